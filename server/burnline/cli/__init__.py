@@ -1,0 +1,53 @@
+"""The command line. Each command imports what it needs when it runs, so that all of them start quickly."""
+
+import errno
+import gc
+import io
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+_INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    gc.disable()  # start-up makes no garbage worth the search; long-running commands switch it on again
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        code = _run()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
+        code = 0
+    except OSError as error:
+        if error.errno == errno.EINVAL and sys.platform == "win32":  # its way to say that the pipe is closed
+            os._exit(0)
+        print(f"burnline: {error}", file=sys.stderr)
+        code = 1
+    sys.exit(code)
+
+
+def _run() -> int:
+    from burnline.cli import arguments, output
+    from burnline.params import BadParameterError
+
+    parser = arguments.parser()
+    options = parser.parse_args()
+    if options.command is None:
+        parser.print_help()
+        return 0
+    module, _, function = options.handler.partition(":")
+    try:
+        getattr(import_module(f"burnline.cli.{module}"), function)(options)
+    except BadParameterError as error:
+        output.warn(f"{arguments.flag(error.name)}: {error.reason}")
+        return 2
+    except output.CommandError as error:
+        output.warn(str(error))
+        return 1
+    return 0

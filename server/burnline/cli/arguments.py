@@ -1,0 +1,102 @@
+"""The commands, their flags and their help."""
+
+import argparse
+import re
+from typing import TypeVar
+
+from burnline import __version__, params
+from burnline.sources import SOURCES
+
+ParamsT = TypeVar("ParamsT", bound=params.Params)
+
+# Each parameter's placeholder and help. Values are validated by `params.parse`, as they are for the language server.
+_PARAMETERS = {
+    "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
+    "limit": ("N", "only the newest or costliest N rows"),
+    "id": ("ID", "a session id, or its first 8 characters"),
+    "folder": ("PATH", "a project folder; it stands for its repository and worktrees"),
+    "branch": ("NAME", "only this git branch"),
+    "source": ("NAME", f"only one agent: {', '.join(SOURCES)}"),
+    "provider": ("NAME", "only one provider, such as anthropic or openai"),
+    "session": ("ID", "only this session"),
+    "since": ("DATE", "from this day on, such as 2026-06-01"),
+    "until": ("DATE", "up to and including this day"),
+    "blockStart": ("HOUR", "start the current block at this hour, 0 to 23"),
+    "timezone": ("ZONE", "such as Europe/Rome (default: the system's)"),
+}
+
+
+def flag(parameter: str) -> str:
+    return "--" + re.sub(r"[A-Z]", lambda capital: f"-{capital[0].lower()}", parameter)
+
+
+def parameters(options: argparse.Namespace, kind: type[ParamsT]) -> ParamsT:
+    return params.parse({name: getattr(options, name) for name in kind.__struct_encode_fields__}, kind)
+
+
+def parser() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser(
+        prog="burnline",
+        description="How much Claude Code, Codex and pi have used, from their local logs.",
+        epilog=_examples("demo", "status", "report --by branch --folder .", "COMMAND --help"),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    root.add_argument("--version", action="version", version=f"burnline {__version__}")
+    commands = root.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+
+    def command(name: str, handler: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name,
+            help=summary,
+            description=summary[0].upper() + summary[1:] + ".",
+            epilog=_examples(*(f"{name} {example}" for example in examples)) if examples else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        added.set_defaults(handler=handler)
+        return added
+
+    def query(name: str, kind: type[params.Params], summary: str, *examples: str) -> argparse.ArgumentParser:
+        added = command(name, "queries:run", summary, *examples)
+        _add_parameters(added, kind)
+        _add_formats(added, "json")
+        return added
+
+    query("status", params.StatusParams, "the active block, today, and this project", "", "--folder ~/work/app --json")
+    query(
+        "report",
+        params.ReportParams,
+        "usage by day, project, branch, model and more",
+        "--limit 7",
+        "--by branch --folder .",
+        "--by model --since 2026-06-01 --json",
+    )
+    query("blocks", params.BlocksParams, "the 5-hour blocks", "--source claude --since 2026-06-01", "--block-start 9")
+    query("session", params.SessionParams, "a summary of this project's latest session", "", "--id 3f2a9c1e")
+    query("doctor", params.DoctorParams, "where burnline looked, and what it found and skipped", "")
+
+    _add_formats(command("config", "config:run", "the settings in force, and their file", "", "--json"), "json")
+
+    demo = command("demo", "demo:run", "try burnline on generated logs", "", "--keep /tmp/burnline-demo")
+    demo.add_argument("--keep", metavar="DIR", help="keep the logs in this new or empty folder, for trying an editor")
+
+    serve = command("serve", "serve:run", "run the language server on stdio, as editors do")
+    serve.add_argument("--stdio", action="store_true", help="accepted and ignored")
+    serve.add_argument("--clientProcessId", metavar="PID", help="accepted and ignored")
+    return root
+
+
+def _add_parameters(command: argparse.ArgumentParser, kind: type[params.Params]) -> None:
+    for name, (placeholder, summary) in _PARAMETERS.items():
+        if name in kind.__struct_encode_fields__:
+            command.add_argument(flag(name), dest=name, metavar=placeholder, help=summary)
+
+
+def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:
+    group = command.add_mutually_exclusive_group()
+    for name in formats:
+        summary = f"print {name.title() if name == 'markdown' else name.upper()}"
+        group.add_argument(f"--{name}", dest="format", action="store_const", const=name, help=summary)
+
+
+def _examples(*lines: str) -> str:
+    return "examples:\n" + "\n".join(f"  burnline {line}".rstrip() for line in lines)

@@ -1,0 +1,12 @@
+"""`burnline serve`."""
+
+import gc
+from argparse import Namespace
+
+
+def run(_: Namespace) -> None:
+    from burnline.lsp.server import serve
+
+    gc.freeze()  # the imports stay for good, so no collection needs to walk them
+    gc.enable()
+    serve()

@@ -1,0 +1,171 @@
+"""Merges the layers of settings. A bad setting is named and left out, and the rest still applies."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from datetime import tzinfo
+from typing import Any, get_args, get_origin
+
+import msgspec
+from msgspec.structs import FieldInfo
+
+from burnline import locations
+from burnline.periods import named_zone, system_zone
+from burnline.settings import TEMPLATE_FIELDS, Settings
+from burnline.sources import SOURCES
+
+_PREFIX = "BURNLINE_"
+_LOCATION_VARIABLES = ("BURNLINE_CONFIG_DIR", "BURNLINE_DATA_DIR", "BURNLINE_CACHE_DIR")
+# A project's own files can supply an editor's settings, so these never come from an editor.
+_PRIVATE = ("webhooks", "claude_command", "prices_url")
+_CASELESS_VALUES = ("kind", "period")
+_BACKSLASH_HINT = "put a Windows path in 'single quotes', or use forward slashes"
+
+
+class Complaint(msgspec.Struct, frozen=True):
+    origin: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.origin}: {self.reason}"
+
+
+class Config(msgspec.Struct):
+    settings: Settings
+    zone: tzinfo
+    origins: dict[str, str]  # which layer set each setting
+    complaints: list[Complaint]
+
+
+def load(editor: object = None) -> Config:
+    merger = _Merger()
+    merger.add_file()
+    merger.add_environment(os.environ)
+    if isinstance(editor, dict):
+        merger.add("editor settings", editor, trusted=False)
+    elif editor:
+        merger.complaints.append(Complaint("editor settings", "expected an object"))
+    settings = Settings(**merger.values)
+    zone = named_zone(settings.timezone) if settings.timezone else system_zone()
+    return Config(settings, zone, merger.origins, merger.complaints)
+
+
+class _Merger:
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+        self.origins: dict[str, str] = {}
+        self.complaints: list[Complaint] = []
+
+    def add_file(self) -> None:
+        path = locations.config_file()
+        try:
+            document = msgspec.toml.decode(locations.decode_text(path.read_bytes()).replace("\r\n", "\n"))
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        except OSError as error:
+            reason = f"cannot be read: {error.strerror}"
+        except UnicodeDecodeError as error:
+            line = error.object.count(b"\n", 0, error.start) + 1
+            reason = f"line {line} is not valid UTF-8; save the file as UTF-8"
+        except (msgspec.DecodeError, RecursionError) as error:
+            hint = f"; {_BACKSLASH_HINT}" if re.search(r"(?i)escape|hex value", str(error)) else ""
+            reason = f"not valid TOML: {error}{hint}"
+        else:
+            self.add(str(path), document)
+            return
+        self.complaints.append(Complaint(str(path), f"{reason}. The whole file is ignored."))
+
+    def add_environment(self, environ: Mapping[str, str]) -> None:
+        for variable, text in environ.items():
+            if variable.startswith(_PREFIX) and variable not in _LOCATION_VARIABLES and text:
+                name = variable.removeprefix(_PREFIX)
+                field = _fields(Settings).get(_loose(name))
+                try:
+                    structured = field is not None and get_origin(field.type) in (list, dict)
+                    self.add(variable, {name: msgspec.json.decode(text) if structured else text})
+                except msgspec.DecodeError as error:
+                    self.complaints.append(Complaint(variable, f"{error}. It is ignored."))
+
+    def add(self, origin: str, layer: Mapping[str, Any], *, trusted: bool = True) -> None:
+        for name, value in layer.items():
+            if value is None or value == "":
+                continue
+            if not (field := _fields(Settings).get(_loose(name))):
+                self.complaints.append(Complaint(origin, f"{name} is not a setting{_suggestion(name)}"))
+            elif field.name in _PRIVATE and not trusted:
+                self.complaints.append(Complaint(origin, f"{name} can only be set in config.toml. It is ignored."))
+            else:
+                self._add_setting(origin, field, value)
+
+    def _add_setting(self, origin: str, field: FieldInfo, value: Any) -> None:
+        container, name = get_origin(field.type), field.encode_name
+        if container is list and isinstance(value, list):
+            numbered = {f"entry {number}": item for number, item in enumerate(value, 1)}
+            value = [item for _, item in self._valid_items(origin, field, numbered)]
+        elif container is dict and isinstance(value, dict):
+            value = self.values.get(field.name, {}) | dict(self._valid_items(origin, field, value))
+        else:
+            try:
+                value = _checked(name, _convert(value, field.type))
+            except (ValueError, msgspec.ValidationError) as error:
+                self.complaints.append(Complaint(origin, f"{name}: {error}. It is ignored."))
+                return
+        self.values[field.name], self.origins[name] = value, origin
+
+    def _valid_items(self, origin: str, field: FieldInfo, items: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, item in items.items():
+            try:
+                if field.name == "roots":
+                    yield _source_name(key), _convert([item] if isinstance(item, str) else item or [], list[str])
+                else:
+                    yield key, _convert(item, get_args(field.type)[-1])
+            except (ValueError, msgspec.ValidationError) as error:
+                self.complaints.append(Complaint(origin, f"{field.encode_name}, {key}: {error}. It is ignored."))
+
+
+def _convert(value: Any, kind: Any) -> Any:
+    if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, msgspec.Struct):
+        fields = _fields(kind)
+        value = {(field.encode_name if (field := fields.get(_loose(k))) else k): v for k, v in value.items()}
+        value |= {key: value[key].strip().lower() for key in _CASELESS_VALUES if isinstance(value.get(key), str)}
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    if any(isinstance(part, str) and re.search(r"[\x00-\x1f]", part) for part in parts):
+        raise ValueError(f"it holds a control character; {_BACKSLASH_HINT}")
+    return msgspec.convert(value, kind, strict=False)
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name == "timezone":
+        return named_zone(value).key
+    if name == "statusTemplate":
+        for placeholder in re.findall(r"\{(\w*)\}", value):
+            if placeholder not in TEMPLATE_FIELDS:
+                raise ValueError(f"{{{placeholder}}} is not one of {', '.join(TEMPLATE_FIELDS)}")
+    return value
+
+
+def _source_name(name: str) -> str:
+    if name.lower() not in SOURCES:
+        raise ValueError(f"not one of {', '.join(SOURCES)}")
+    return name.lower()
+
+
+def _loose(name: str) -> str:
+    """`blockStart`, `block_start` and `BLOCK-START` are one name."""
+    return re.sub(r"[-_ ]", "", name).lower()
+
+
+_known_fields: dict[type, dict[str, FieldInfo]] = {}
+
+
+def _fields(section: type[msgspec.Struct]) -> dict[str, FieldInfo]:
+    if section not in _known_fields:
+        _known_fields[section] = {_loose(field.encode_name): field for field in msgspec.structs.fields(section)}
+    return _known_fields[section]
+
+
+def _suggestion(name: str) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(_loose(name), _fields(Settings), n=1)
+    return f"; did you mean {_fields(Settings)[close[0]].encode_name}?" if close else "."

@@ -1,0 +1,1 @@
+"""Believable logs of all three agents, and a small editor to show them in."""

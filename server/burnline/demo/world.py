@@ -1,0 +1,111 @@
+"""A folder with three projects, four weeks of work on them, and a session that is still going."""
+
+import os
+import random
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+import msgspec
+
+from burnline.demo import logs
+from burnline.demo.logs import Conversation, Line, Turn
+from burnline.model import DAY, HOUR, MINUTE, SECOND, to_datetime
+
+_DAYS = 28
+_OPUS, _SONNET, _HAIKU = "claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001"
+_TOOLS = ["Read"] * 6 + ["Bash"] * 5 + ["Edit"] * 4 + ["Grep"] * 2 + ["Write", None, None]
+_CURRENT_TASK = ("storefront", "topic/checkout", "Add Apple Pay to the checkout")
+_TASKS = (
+    ("storefront", "main", "Upgrade the router"),
+    ("storefront", "main", "Review the release notes"),
+    ("storefront", "topic/checkout", "Validate shipping addresses"),
+    ("storefront", "topic/search", "Rank search results by stock"),
+    ("storefront", "topic/search", "Suggest spellings in search"),
+    ("storefront", "fix/cart-race", "Find the race in the cart"),
+    ("billing-api", "main", "Tidy the invoice tests"),
+    ("billing-api", "topic/refunds", "Support partial refunds"),
+    ("billing-api", "topic/refunds", "Make refunds idempotent"),
+    ("handbook", "main", "Rewrite the on-call guide"),
+)
+_AGENTS = {
+    "claude": (logs.claude, (_OPUS, _OPUS, _SONNET)),
+    "codex": (logs.codex, ("gpt-5.5", "gpt-5.4")),
+    "pi": (logs.pi, (_SONNET,)),
+}
+
+
+class World:
+    def __init__(self, folder: Path, now: int) -> None:
+        self.folder = folder
+        self.project = folder / "work" / _CURRENT_TASK[0]
+        self._now = now
+        self._rng = random.Random(7)
+        self._current = self._conversation(_CURRENT_TASK, _OPUS, now - 110 * MINUTE, 105 * MINUTE, subagents=True)
+
+    def variables(self) -> dict[str, str]:
+        """These point burnline at this world, and away from the user's own logs, ledger and settings."""
+        return {
+            "CLAUDE_CONFIG_DIR": str(self.folder / "claude"),
+            "CODEX_HOME": str(self.folder / "codex"),
+            "PI_CODING_AGENT_SESSION_DIR": str(self.folder / "pi" / "sessions"),
+            **{f"BURNLINE_{kind.upper()}_DIR": str(self.folder / "burnline") for kind in ("config", "data", "cache")},
+        }
+
+    def environment(self) -> dict[str, str]:
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith("BURNLINE_")}
+        return inherited | self.variables()
+
+    def generate(self) -> None:
+        for project, branch, _ in (*_TASKS, _CURRENT_TASK):
+            self._make_repository(self.folder / "work" / project, branch)
+        for days_ago in range(_DAYS, 0, -1):
+            self._work_for_a_day(self._now - self._now % DAY - days_ago * DAY)
+        self._write("claude", logs.claude(self._current, self._rng))
+
+    def append_response(self, at: int) -> None:
+        turn = Turn(at, _OPUS, 6, 4200, 148_000, 21_000, "Edit")
+        self._write("claude", logs.claude(msgspec.structs.replace(self._current, turns=[turn]), self._rng))
+
+    def _work_for_a_day(self, midnight: int) -> None:
+        rng = self._rng
+        is_weekend = to_datetime(midnight).weekday() >= 5
+        for hour in rng.sample(range(7, 16), rng.randint(0, 1) if is_weekend else rng.randint(2, 4)):
+            agent = rng.choice(["claude"] * 5 + ["codex"] * 2 + ["pi"])
+            write, models = _AGENTS[agent]
+            start, length = midnight + hour * HOUR + rng.randrange(HOUR), rng.randint(15, 100) * MINUTE
+            chat = self._conversation(rng.choice(_TASKS), rng.choice(models), start, length, agent == "claude")
+            self._write(agent, write(chat, rng))
+
+    def _conversation(
+        self, task: tuple[str, str, str], model: str, start: int, length: int, subagents: bool
+    ) -> Conversation:
+        rng, turns = self._rng, []
+        at, context = start, 18_000
+        while at < start + length:
+            subagent = subagents and rng.random() < 0.2
+            written, output = rng.randint(300, 5000), int(rng.lognormvariate(6.3, 0.9))
+            turn = Turn(at, _HAIKU if subagent else model, rng.randint(2, 40), output, context, written)
+            turn.tool, turn.subagent, turn.interrupted = rng.choice(_TOOLS), subagent, rng.random() < 0.02
+            turns.append(turn)
+            context = context + written if context < 160_000 else 30_000  # a compaction
+            at += rng.randint(10, 130) * SECOND
+        project, branch, title = task
+        return Conversation(logs.new_id(rng), self.folder / "work" / project, branch, title, turns)
+
+    def _write(self, agent: str, lines: Iterable[tuple[str, Line]]) -> None:
+        files = defaultdict(list)
+        for name, line in lines:
+            files[self.folder / agent / name].append(line)
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("ab") as file:
+                file.write(msgspec.json.Encoder().encode_lines(content))
+
+    @staticmethod
+    def _make_repository(folder: Path, branch: str) -> None:
+        """The least that git accepts as a repository, so the demo needs no git."""
+        for part in ("objects", "refs"):
+            (folder / ".git" / part).mkdir(parents=True, exist_ok=True)
+        (folder / ".git" / "HEAD").write_bytes(f"ref: refs/heads/{branch}\n".encode())
+        (folder / "README.md").write_bytes(f"# {folder.name}\n\nA project for trying burnline.\n".encode())

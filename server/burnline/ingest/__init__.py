@@ -1,0 +1,1 @@
+"""Finding logs, reading their new bytes into the ledger, and noticing when they change."""

@@ -1,0 +1,102 @@
+"""Finds the log files under the agents' folders."""
+
+import os
+import stat
+from collections.abc import Mapping
+
+from msgspec import Struct
+
+from burnline.sources import SOURCES
+
+_SUFFIXES = (".jsonl", ".jsonl.zst")
+
+
+class Root(Struct, frozen=True, array_like=True):
+    source: str
+    home: bytes  # the agent's folder, which stands for an account
+    folder: bytes
+
+    def holds(self, path: bytes) -> bool:
+        return path.startswith(self.folder + os.fsencode(os.sep))
+
+
+class LogFile(Struct, array_like=True, gc=False):
+    root: Root
+    path: bytes
+    size: int
+    modified: int
+
+
+class Scan(Struct):
+    files: list[LogFile] = []
+    unreadable: dict[bytes, str] = {}
+
+
+def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
+    roots: dict[tuple[str, str], Root] = {}
+    for name, parser in SOURCES.items():
+        for given in configured.get(name) or parser.homes(environ):
+            home = os.path.abspath(os.path.expanduser(given))
+            for folder in parser.log_folders(home):
+                root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(folder)))
+                roots.setdefault((name, os.fsdecode(root.folder)), root)
+    return list(roots.values())
+
+
+def is_log_name(path: bytes) -> bool:
+    return os.fsdecode(path).lower().endswith(_SUFFIXES)
+
+
+def scan(root: Root, found: Scan, start: bytes | None = None) -> None:
+    """Add the logs at or below `start`, or the whole root. Links are followed, but never in a circle."""
+    visited = [root]
+    pending = [start or root.folder]
+    suffixes = tuple(map(os.fsencode, _SUFFIXES))
+    while pending:
+        path = pending.pop()
+        try:
+            with os.scandir(path) as listing:
+                entries = list(listing)
+        except NotADirectoryError:
+            if is_log_name(path):
+                _add_file(root, path, found)
+            continue
+        except OSError as error:
+            _note(path, error, found)
+            continue
+        for entry in entries:
+            if _is_folder(entry):
+                if not entry.is_symlink() or _is_new_ground(entry.path, visited):
+                    pending.append(entry.path)
+            elif entry.name.lower().endswith(suffixes):
+                _add_file(root, entry.path, found)
+
+
+def _is_folder(entry: os.DirEntry[bytes]) -> bool:
+    try:
+        return entry.is_dir()
+    except OSError:  # a link to itself
+        return False
+
+
+def _is_new_ground(link: bytes, visited: list[Root]) -> bool:
+    target = Root("", b"", os.path.realpath(link).rstrip(os.fsencode(os.sep)))
+    if any(seen.folder == target.folder or seen.holds(target.folder) or target.holds(seen.folder) for seen in visited):
+        return False
+    visited.append(target)
+    return True
+
+
+def _add_file(root: Root, path: bytes, found: Scan) -> None:
+    try:
+        status = os.stat(path)
+    except OSError as error:
+        _note(path, error, found)
+        return
+    if stat.S_ISREG(status.st_mode):
+        found.files.append(LogFile(root, path, status.st_size, status.st_mtime_ns))
+
+
+def _note(path: bytes, error: OSError, found: Scan) -> None:
+    if not isinstance(error, FileNotFoundError):
+        found.unreadable[path] = f"cannot be read: {error.strerror}"

@@ -1,0 +1,120 @@
+"""Notices changed logs: through file system events, with cheap polling for whatever those miss."""
+
+import heapq
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+
+from burnline.ingest.discovery import LogFile, Root
+from burnline.locations import signature
+
+log = logging.getLogger(__name__)
+
+# watchfiles wakes once a step, and reports after two. This balances delay against idle CPU.
+_STEP_MILLISECONDS = 30
+_RECENT_FILES = 12
+# A full scan is repeated after this many times its own duration, which caps its share of a core.
+_PAUSE_WITH_EVENTS = 4000
+_PAUSE_WITHOUT_EVENTS = 50
+_MIN_PAUSE_SECONDS = 1.5
+
+
+class Watcher:
+    """Calls `on_change` from its own thread, with paths that may have changed."""
+
+    def __init__(self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None], *, poll: bool) -> None:
+        self._roots, self._on_change, self._poll = roots, on_change, poll
+        self._watched: dict[bytes, int] = {}
+        self._events: _EventThread | None = None
+        self._recent: list[LogFile] = []
+        self._signatures: dict[bytes, tuple[int, int] | None] = {}
+        self._scanned_at = self._scan_seconds = 0.0
+
+    def close(self) -> None:
+        if self._events:
+            self._events.stopped = True
+        self._events = None
+
+    def note_scan(self, seconds: float) -> None:
+        self._scanned_at, self._scan_seconds = time.monotonic(), seconds
+
+    def note_files(self, files: Iterable[LogFile]) -> None:
+        """Keep an eye on the logs that were written last, and on the folders above them."""
+        merged = {file.path: file for group in (self._recent, files) for file in group}
+        self._recent = heapq.nlargest(_RECENT_FILES, merged.values(), key=lambda file: file.modified)
+        known, self._signatures = self._signatures, {}
+        for file in self._recent:
+            self._signatures[file.path] = (file.size, file.modified)
+            folder = os.path.dirname(file.path)
+            self._signatures[folder] = known.get(folder) or signature(os.fsdecode(folder))
+
+    def is_scan_due(self) -> bool:
+        pause = _PAUSE_WITH_EVENTS if self._has_events() else _PAUSE_WITHOUT_EVENTS
+        return time.monotonic() - self._scanned_at >= max(_MIN_PAUSE_SECONDS, pause * self._scan_seconds)
+
+    def poll(self) -> set[bytes]:
+        """Recent logs and folders that changed, and roots that appeared."""
+        changed = self._follow_roots()
+        for path, known in self._signatures.items():
+            if (current := signature(os.fsdecode(path))) != known:
+                self._signatures[path] = current
+                changed.add(path)
+        return changed
+
+    def _has_events(self) -> bool:
+        return self._events is not None and self._events.is_alive()
+
+    def _follow_roots(self) -> set[bytes]:
+        existing = {root.folder: inode for root in self._roots if (inode := _inode(root.folder)) is not None}
+        if existing == self._watched:
+            return set()
+        self.close()
+        self._watched = existing
+        if self._poll or not existing:
+            return set(existing)
+        self._events = _EventThread(list(existing), self._on_change)
+        self._events.start()
+        return set()
+
+
+class _EventThread(threading.Thread):
+    def __init__(self, folders: list[bytes], on_change: Callable[[set[bytes]], None]) -> None:
+        super().__init__(name="burnline-watch", daemon=True)
+        self.stopped = False
+        self._folders, self._on_change = folders, on_change
+        self._established = False
+
+    def run(self) -> None:
+        import watchfiles
+
+        try:
+            for changes in watchfiles.watch(
+                *map(os.fsdecode, self._folders),
+                watch_filter=None,
+                debounce=10 * _STEP_MILLISECONDS,
+                step=_STEP_MILLISECONDS,
+                stop_event=self,
+                rust_timeout=0,
+                force_polling=False,
+                ignore_permission_denied=True,
+            ):
+                self._on_change({os.fsencode(path) for _, path in changes})
+        except (OSError, RuntimeError, ValueError) as error:
+            log.warning("File events are not available (%s); polling the logs instead.", error)
+            self._on_change(set(self._folders))
+
+    def is_set(self) -> bool:
+        """The stop check of watchfiles. Its first call is the only sign that the watches are in place."""
+        if not self._established:
+            self._established = True
+            self._on_change(set(self._folders))  # for what was written until now
+        return self.stopped
+
+
+def _inode(folder: bytes) -> int | None:
+    try:
+        return os.stat(folder).st_ino
+    except OSError:
+        return None

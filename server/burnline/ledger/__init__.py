@@ -1,0 +1,1 @@
+"""The user's history in SQLite, shared by every window. This package holds all the SQL."""

@@ -1,0 +1,106 @@
+"""Opening a ledger file, and transactions on it."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from burnline.ledger import schema
+
+_RETRY_SECONDS = 0.02
+
+# Each connection's own workspace. `stale` and `suspects` collect the work that a write leaves for its end.
+_TEMPORARY = """
+    PRAGMA temp_store = MEMORY;
+    CREATE TEMP TABLE stale (slot INTEGER, scope INTEGER, PRIMARY KEY (slot, scope)) WITHOUT ROWID;
+    CREATE TEMP TABLE suspects (id INTEGER PRIMARY KEY);
+    CREATE TEMP TABLE rates (
+        tariff INTEGER, since INTEGER, day_from INTEGER, above INTEGER, until INTEGER, day_to INTEGER, up_to INTEGER,
+        weight INTEGER, provider TEXT, model TEXT, input REAL, output REAL, cache_read REAL, cache_write_5m REAL,
+        cache_write_1h REAL, search REAL,
+        PRIMARY KEY (tariff, since, day_from, above)
+    ) WITHOUT ROWID;
+"""
+
+
+def connect(path: Path | None, patience: float) -> sqlite3.Connection:
+    """Open and migrate a ledger, in memory if there is no path. A lock is awaited for `patience` seconds."""
+    if path:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not path.exists():  # closing a descriptor of an open ledger would drop this process's locks on it
+            os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
+    db = sqlite3.connect(path or ":memory:", timeout=patience, isolation_level=None, cached_statements=256)
+    try:
+        schema.stored_version(db)
+        _use_write_ahead_log(db, patience)
+        db.executescript("PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8000000;")
+        schema.migrate(db)
+        db.executescript(_TEMPORARY)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:
+    """SQLite does not wait for locks here, and windows that start together do collide."""
+    deadline = time.monotonic() + patience
+    while True:
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if not is_busy(error) or time.monotonic() > deadline:
+                raise
+            time.sleep(_RETRY_SECONDS)
+
+
+def error_code(error: BaseException) -> int:
+    code: int = getattr(error, "sqlite_errorcode", 0)
+    return code & 0xFF
+
+
+def is_busy(error: BaseException) -> bool:
+    return error_code(error) == sqlite3.SQLITE_BUSY
+
+
+def foreign_commits(db: sqlite3.Connection) -> int:
+    """A number that changes when another connection commits."""
+    version: int = db.execute("PRAGMA data_version").fetchone()[0]
+    return version
+
+
+@contextmanager
+def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
+    """A write transaction. With `queue`, it keeps waiting for as long as other writers make progress."""
+    while True:
+        commits = foreign_commits(db)
+        try:
+            db.execute("BEGIN IMMEDIATE")
+            break
+        except sqlite3.OperationalError as error:
+            if not (queue and is_busy(error) and foreign_commits(db) != commits):
+                raise
+    with db:
+        schema.stored_version(db)  # a newer burnline may have migrated it meanwhile
+        yield
+
+
+@contextmanager
+def snapshot(db: sqlite3.Connection) -> Iterator[None]:
+    """A read transaction: all queries in it see the same ledger."""
+    with db:
+        db.execute("BEGIN")
+        yield
+
+
+@contextmanager
+def bulk_mode(db: sqlite3.Connection) -> Iterator[None]:
+    """Trade memory for speed during a long index."""
+    db.executescript("PRAGMA cache_size = -40000; PRAGMA wal_autocheckpoint = 16000;")
+    try:
+        yield
+    finally:
+        db.executescript("PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 1000; PRAGMA shrink_memory;")

@@ -1,0 +1,65 @@
+"""Names in the ledger, and the times of single requests."""
+
+import sqlite3
+
+from burnline.ledger.schema import SLOT
+from burnline.model import END_OF_TIME, Role, Tariff
+
+_MIN_ID_PREFIX = 8
+
+
+def projects_after(db: sqlite3.Connection, known: int) -> list[tuple[int, str]]:
+    return db.execute("SELECT id, path FROM projects WHERE id > ? ORDER BY id", (known,)).fetchall()
+
+
+def tariffs(db: sqlite3.Connection) -> list[Tariff]:
+    return [Tariff(*fields) for _, *fields in db.execute("SELECT * FROM tariffs WHERE model IS NOT NULL ORDER BY 3")]
+
+
+def title(db: sqlite3.Connection, session: str) -> str | None:
+    row = db.execute("SELECT text FROM titles WHERE session = ?", (session,)).fetchone()
+    return row[0] if row else None
+
+
+def titles(db: sqlite3.Connection) -> dict[str, str]:
+    return dict(db.execute("SELECT session, text FROM titles").fetchall())
+
+
+def session_id(db: sqlite3.Connection, wanted: str) -> str | None:
+    """The session with this id, or the only one whose id starts so."""
+    found: list[str] = [
+        session
+        for (session,) in db.execute(
+            "SELECT DISTINCT session FROM scopes WHERE session >= ? ORDER BY session LIMIT 2", (wanted,)
+        )
+        if session.startswith(wanted)
+    ]
+    return found[0] if wanted in found or (len(found) == 1 and len(wanted) >= _MIN_ID_PREFIX) else None
+
+
+def is_empty(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM rollups LIMIT 1").fetchone() is None
+
+
+class Timeline:
+    """The times of one source's requests."""
+
+    def __init__(self, db: sqlite3.Connection, source: str) -> None:
+        self._db, self._source = db, source
+
+    def first_from(self, at: int) -> int | None:
+        return self._find("min", "u.slot >= :slot AND u.last_at >= :at ORDER BY u.slot", "at >= :at", at)
+
+    def last_before(self, at: int = END_OF_TIME) -> int | None:
+        return self._find("max", "u.slot <= :slot AND u.first_at < :at ORDER BY u.slot DESC", "at < :at", at)
+
+    def _find(self, extreme: str, nearest_slot: str, side: str, at: int) -> int | None:
+        found: int | None = self._db.execute(
+            f"""
+            SELECT {extreme}(at) FROM requests CROSS JOIN scopes ON scopes.id = scope
+            WHERE slot = (SELECT u.slot FROM rollups u WHERE u.source = :source AND {nearest_slot} LIMIT 1)
+                AND source = :source AND {side} AND NOT replay AND role != {Role.WITNESS}
+            """,
+            {"source": self._source, "at": at, "slot": at // SLOT},
+        ).fetchone()[0]
+        return found

@@ -1,0 +1,60 @@
+"""The providers' own figures for their limits."""
+
+import sqlite3
+from collections.abc import Sequence
+
+from msgspec.structs import astuple
+
+from burnline.model import MINUTE, Reading, identity
+
+_COLUMNS = ", ".join(Reading.__struct_fields__)
+
+
+def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
+    """Keep one row per figure and window, with the last time that it was seen."""
+    db.executemany(
+        """
+        INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+        ON CONFLICT (id) DO UPDATE SET observed_at = excluded.observed_at, resets_at = excluded.resets_at
+        WHERE reporter = '' AND (excluded.observed_at, excluded.resets_at) > (observed_at, resets_at)
+        """,
+        [(_key(reading), *astuple(reading)) for reading in readings],
+    )
+
+
+def _key(reading: Reading) -> int:
+    window = (reading.source, reading.root, reading.model, reading.window_minutes, reading.resets_at // MINUTE)
+    return identity(*window, float(reading.used_percent), reading.reporter)
+
+
+def current(db: sqlite3.Connection, now: int) -> list[Reading]:
+    """The newest reading of each window, if it has not reset yet."""
+    windows = db.execute(
+        "SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset WHERE resets_at > ?",
+        (now,),
+    ).fetchall()
+    newest = (reading for source, minutes, model in windows for reading in latest(db, source, minutes, model, 1))
+    return [reading for reading in newest if reading.resets_at > now]
+
+
+def latest(db: sqlite3.Connection, source: str, window_minutes: int, model: str | None, limit: int) -> list[Reading]:
+    """The last readings of one limit, newest first."""
+    rows = db.execute(
+        f"""
+        SELECT {_COLUMNS} FROM readings WHERE source = ? AND window_minutes = ? AND model IS ?
+        ORDER BY observed_at DESC, used_percent DESC LIMIT ?
+        """,
+        (source, window_minutes, model, limit),
+    )
+    return [Reading(*row) for row in rows]
+
+
+def resets(db: sqlite3.Connection, source: str, window_minutes: int, since: int) -> list[tuple[int, int]]:
+    """Each reported reset of an account's limit after `since`, with the last time that it was reported."""
+    return db.execute(
+        """
+        SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_reset
+        WHERE resets_at > ? AND source = ? AND window_minutes = ? AND model IS NULL GROUP BY resets_at
+        """,
+        (since, source, window_minutes),
+    ).fetchall()

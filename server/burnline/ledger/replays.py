@@ -1,0 +1,51 @@
+"""Decides which requests only replay another one.
+
+The evidence can arrive before or after the suspect, so every suspect is stored, and judged again when evidence comes.
+"""
+
+import sqlite3
+from collections.abc import Iterable
+
+from burnline.model import Role
+
+_SESSION = "(SELECT session FROM scopes WHERE id = requests.scope)"
+
+_IS_REPLAY = f"""
+    CASE WHEN role = {Role.SIDECHAIN} THEN EXISTS (
+        SELECT 1 FROM requests other WHERE other.family = requests.family AND other.role = {Role.PLAIN}
+    ) WHEN role IN ({Role.FORKED}, {Role.FORK_BURST}) THEN EXISTS (
+        WITH RECURSIVE ancestors (session) AS (
+            SELECT parent FROM threads WHERE session = {_SESSION}
+            UNION SELECT parent FROM threads JOIN ancestors USING (session)
+        )
+        SELECT 1 FROM requests other CROSS JOIN scopes ON scopes.id = other.scope
+        WHERE other.family = requests.family AND scopes.session IN ancestors AND scopes.session != {_SESSION}
+    ) OR role = {Role.FORK_BURST} AND NOT EXISTS (
+        SELECT 1 FROM threads child JOIN threads parent ON parent.session = child.parent
+        WHERE child.session = {_SESSION}
+    ) ELSE 0 END
+"""
+
+_DESCENDANTS = """
+    WITH RECURSIVE descendants (session) AS (
+        SELECT session FROM threads WHERE parent = ?
+        UNION SELECT threads.session FROM threads JOIN descendants ON threads.parent = descendants.session
+    )
+    INSERT OR IGNORE INTO suspects
+    SELECT requests.id FROM descendants CROSS JOIN scopes USING (session) CROSS JOIN requests ON scope = scopes.id
+    WHERE role > 1
+"""
+
+
+def judge(db: sqlite3.Connection, newest_known_request: int, new_sessions: Iterable[str]) -> None:
+    db.execute(
+        """
+        INSERT OR IGNORE INTO suspects
+        SELECT suspect.id FROM requests new CROSS JOIN requests suspect INDEXED BY suspects_by_family USING (family)
+        WHERE new.id > ? AND suspect.role > 0
+        """,
+        (newest_known_request,),
+    )
+    db.executemany(_DESCENDANTS, [(session,) for session in new_sessions])
+    db.execute(f"UPDATE requests SET replay = NOT replay WHERE id IN suspects AND replay != ({_IS_REPLAY})")
+    db.execute("DELETE FROM suspects")

@@ -1,0 +1,115 @@
+"""The ledger's tables, and the steps from each format version to the next."""
+
+import sqlite3
+
+from burnline.model import MINUTE
+
+# Every time zone's midnight falls on a quarter of an hour, so sums per slot serve any zone.
+SLOT = 15 * MINUTE
+
+# MIGRATIONS[n] takes a ledger from version n to n + 1. Never edit a released step: add one.
+MIGRATIONS = (
+    f"""
+    CREATE TABLE scopes (
+        id INTEGER PRIMARY KEY, source TEXT NOT NULL, root TEXT NOT NULL, session TEXT NOT NULL, project TEXT,
+        branch TEXT, subagent INTEGER NOT NULL, copied INTEGER NOT NULL, started INTEGER NOT NULL,
+        revision INTEGER NOT NULL
+    );
+    CREATE INDEX scopes_by_session ON scopes (session);
+    CREATE INDEX scopes_by_project ON scopes (project, branch);
+    CREATE TABLE projects (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
+    CREATE TABLE tariffs (
+        id INTEGER PRIMARY KEY, provider TEXT, model TEXT, service_tier TEXT NOT NULL, speed TEXT NOT NULL,
+        region TEXT NOT NULL
+    );
+    CREATE TABLE titles (
+        session TEXT PRIMARY KEY, text TEXT NOT NULL, custom INTEGER NOT NULL, at INTEGER NOT NULL
+    ) WITHOUT ROWID;
+    CREATE TABLE threads (session TEXT PRIMARY KEY, parent TEXT) WITHOUT ROWID;
+    CREATE INDEX threads_by_parent ON threads (parent);
+
+    CREATE TABLE requests (
+        id INTEGER PRIMARY KEY, family INTEGER NOT NULL, member INTEGER NOT NULL, at INTEGER NOT NULL,
+        scope INTEGER NOT NULL, tariff INTEGER NOT NULL, role INTEGER NOT NULL, input INTEGER NOT NULL,
+        output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write INTEGER NOT NULL,
+        cache_write_1h INTEGER NOT NULL, reasoning INTEGER NOT NULL, declared_total INTEGER NOT NULL,
+        searches INTEGER NOT NULL, logged_cost REAL NOT NULL, replay INTEGER NOT NULL DEFAULT 0,
+        slot INTEGER AS (at / {SLOT}),
+        UNIQUE (family, member)
+    );
+    CREATE INDEX requests_by_slot ON requests (slot, scope);
+    CREATE INDEX suspects_by_family ON requests (family) WHERE role > 0;
+    CREATE INDEX suspects_by_scope ON requests (scope) WHERE role > 1;
+    CREATE TABLE actions (
+        id INTEGER PRIMARY KEY, key INTEGER NOT NULL UNIQUE, at INTEGER NOT NULL, scope INTEGER NOT NULL,
+        tariff INTEGER NOT NULL, tool TEXT,
+        slot INTEGER AS (at / {SLOT})
+    );
+    CREATE INDEX actions_by_slot ON actions (slot, scope);
+
+    CREATE TABLE readings (
+        id INTEGER PRIMARY KEY, source TEXT NOT NULL, root TEXT NOT NULL, model TEXT, window_minutes INTEGER NOT NULL,
+        used_percent REAL NOT NULL, resets_at INTEGER NOT NULL, observed_at INTEGER NOT NULL, reporter TEXT NOT NULL
+    );
+    CREATE INDEX readings_by_reset ON readings (resets_at);
+    CREATE INDEX readings_by_window ON readings (source, window_minutes, model, observed_at);
+
+    CREATE TABLE claims (key TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
+    CREATE TABLE outbox (
+        id INTEGER PRIMARY KEY, target INTEGER NOT NULL, body BLOB NOT NULL, created_at INTEGER NOT NULL,
+        due_at INTEGER, attempts INTEGER NOT NULL DEFAULT 0, error TEXT
+    );
+
+    CREATE TABLE files (
+        path BLOB PRIMARY KEY, revision INTEGER NOT NULL, offset INTEGER NOT NULL, line INTEGER NOT NULL,
+        tail_hash INTEGER NOT NULL, skipping INTEGER NOT NULL, state BLOB NOT NULL, size INTEGER NOT NULL,
+        modified INTEGER NOT NULL
+    );
+    CREATE TABLE problems (
+        path BLOB NOT NULL, line INTEGER NOT NULL, reason TEXT NOT NULL, PRIMARY KEY (path, line)
+    ) WITHOUT ROWID;
+
+    -- The rest is derived from requests and actions: see rollups.py.
+    CREATE TABLE bands (above INTEGER PRIMARY KEY);
+    INSERT INTO bands VALUES (0), (200000), (272000);
+    CREATE TABLE rollups (
+        slot INTEGER NOT NULL, scope INTEGER NOT NULL, tariff INTEGER NOT NULL, band INTEGER NOT NULL,
+        logged INTEGER NOT NULL, source TEXT NOT NULL, requests INTEGER NOT NULL, input INTEGER NOT NULL,
+        output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write_5m INTEGER NOT NULL,
+        cache_write_1h INTEGER NOT NULL, reasoning INTEGER NOT NULL, total INTEGER NOT NULL,
+        searches INTEGER NOT NULL, logged_cost REAL NOT NULL, tool_calls INTEGER NOT NULL,
+        interrupted INTEGER NOT NULL, first_at INTEGER, last_at INTEGER,
+        PRIMARY KEY (slot, scope, tariff, band, logged)
+    ) WITHOUT ROWID;
+    CREATE INDEX rollups_by_scope ON rollups (scope);
+    CREATE INDEX rollups_by_source ON rollups (source, slot);
+    CREATE TABLE changes (version INTEGER PRIMARY KEY AUTOINCREMENT, oldest_day INTEGER NOT NULL)
+    """,
+)
+VERSION = len(MIGRATIONS)
+
+# What cannot be made again from the logs that still exist.
+HISTORY_TABLES = ("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims")
+
+
+class NewerLedgerError(sqlite3.DatabaseError):
+    def __init__(self, version: int) -> None:
+        super().__init__(f"it is from a newer burnline (format {version}; this version knows {VERSION})")
+
+
+def stored_version(db: sqlite3.Connection) -> int:
+    version: int = db.execute("PRAGMA user_version").fetchone()[0]
+    if version > VERSION:
+        raise NewerLedgerError(version)
+    return version
+
+
+def migrate(db: sqlite3.Connection) -> None:
+    if stored_version(db) == VERSION:
+        return
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        for step in MIGRATIONS[stored_version(db) :]:  # read again: another window may have been first
+            for statement in step.split(";"):  # executescript would commit
+                db.execute(statement)
+        db.execute(f"PRAGMA user_version = {VERSION}")

@@ -1,0 +1,136 @@
+"""Sums of usage, for any selection and grouping."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from typing import Any, Literal
+
+import msgspec
+
+from burnline.ledger import rates, rollups
+from burnline.ledger.schema import SLOT
+from burnline.model import END_OF_TIME
+from burnline.results import Tally
+
+Dimension = Literal["session", "project", "branch", "model", "source", "subagent"]
+# A time → the key, start and end of the period that holds it.
+Periods = Callable[[int], tuple[str, int, int]]
+
+_KEYS: dict[Dimension, str] = {
+    "session": "s.session",
+    "project": "s.project",
+    "branch": "s.branch",
+    "model": "r.model",
+    "source": "s.source",
+    "subagent": "s.subagent",
+}
+_INPUT = "u.input * r.input"
+_OUTPUT = "u.output * r.output"
+_CACHE_READ = "u.cache_read * r.cache_read"
+_CACHE_WRITE = "u.cache_write_5m * r.cache_write_5m + u.cache_write_1h * r.cache_write_1h"
+_ESTIMATE = f"({_INPUT} + {_OUTPUT} + {_CACHE_READ} + {_CACHE_WRITE} + u.searches * r.search)"
+_COST = f"CASE WHEN u.logged THEN u.logged_cost ELSE {_ESTIMATE} END"
+_TALLY = f"""
+    sum(u.requests), sum(u.input), sum(u.output), sum(u.cache_read), sum(u.cache_write_5m), sum(u.cache_write_1h),
+    sum(u.reasoning), sum(u.total), sum(u.total * r.weight), total({_COST}),
+    sum(u.requests * (r.input IS NULL AND NOT u.logged)), sum(u.tool_calls), sum(u.interrupted),
+    min(u.first_at), max(u.last_at)
+"""
+
+
+class Selection(msgspec.Struct, frozen=True):
+    """Which events to count. None leaves a dimension open; `until` is exclusive."""
+
+    source: str | None = None
+    provider: str | None = None
+    session: str | None = None
+    branch: str | None = None
+    projects: tuple[str, ...] | None = None
+    since: int = 0
+    until: int = END_OF_TIME
+
+    def within(self, since: int = 0, until: int = END_OF_TIME) -> "Selection":
+        return msgspec.structs.replace(self, since=max(self.since, since), until=min(self.until, until))
+
+
+def total(db: sqlite3.Connection, selection: Selection) -> Tally:
+    return Tally.sum(_tallies(db, selection, "NULL").values())
+
+
+def grouped(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict[Any, Tally]:
+    return _tallies(db, selection, _KEYS[by])
+
+
+def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -> dict[str, Tally]:
+    key, start, end = "", 0, 0
+
+    def period(slot: int) -> str:
+        nonlocal key, start, end
+        if not start <= slot * SLOT < end:  # rows mostly come in order of time
+            key, start, end = periods(slot * SLOT)
+        return key
+
+    db.create_function("period", 1, period)
+    return dict(sorted(_tallies(db, selection, "period(u.slot)").items()))
+
+
+def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
+    rows = db.execute(
+        f"""
+        SELECT a.tool, count(*) FROM (
+            SELECT DISTINCT u.slot, u.scope, u.tariff {_rollups_of(selection)} AND u.tool_calls
+        ) u CROSS JOIN actions a ON a.slot = u.slot AND a.scope = u.scope AND a.tariff = u.tariff
+        WHERE a.tool IS NOT NULL AND a.at >= :since AND a.at < :until GROUP BY 1
+        """,
+        _arguments(selection) | {"first": selection.since // SLOT, "end": -(-selection.until // SLOT)},
+    )
+    return dict(rows.fetchall())
+
+
+def _tallies(db: sqlite3.Connection, selection: Selection, key: str) -> dict[Any, Tally]:
+    tallies: dict[Any, Tally] = {}
+    for row in _aggregate(db, selection, key, _TALLY):
+        tally = Tally(*row[1:])
+        tallies[row[0]] = tallies[row[0]] + tally if row[0] in tallies else tally
+    return tallies
+
+
+def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: str) -> Iterator[tuple[Any, ...]]:
+    """Whole slots come from the rollups, and the ragged ends of the time range from single events."""
+    if selection.since >= selection.until:
+        return
+    arguments = _arguments(selection)
+    first, end = -(-selection.since // SLOT), selection.until // SLOT
+    tables = _rollups_of(selection, needs_scope=key.startswith("s."))
+    yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", arguments | {"first": first, "end": end})
+
+    events = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
+    tables = f"FROM ({events}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {_conditions(selection)}"
+    for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT and at != END_OF_TIME}:
+        yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", arguments | {"slot": slot})
+
+
+def _rollups_of(selection: Selection, *, needs_scope: bool = False) -> str:
+    """FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
+    conditions = _conditions(selection)
+    if selection.session is not None or (selection.projects is not None and not selection.since):
+        tables = "scopes s CROSS JOIN rollups u INDEXED BY rollups_by_scope ON u.scope = s.id"
+    elif needs_scope or "s." in conditions:
+        tables = "rollups u CROSS JOIN scopes s ON s.id = u.scope"
+    else:
+        tables = "rollups u"
+    return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {conditions}"
+
+
+def _conditions(selection: Selection) -> str:
+    optional = (
+        (selection.source, "s.source = :source"),
+        (selection.provider, "r.provider = :provider"),
+        (selection.session, "s.session = :session"),
+        (selection.branch, "s.branch = :branch"),
+        (selection.projects, "s.project IN (SELECT value FROM json_each(:projects))"),
+    )
+    return " AND ".join(condition for value, condition in optional if value is not None) or "1"
+
+
+def _arguments(selection: Selection) -> dict[str, Any]:
+    return msgspec.structs.asdict(selection) | {"projects": msgspec.json.encode(selection.projects).decode()}

@@ -1,0 +1,61 @@
+"""Where burnline keeps its own files, and how it reads and writes the small ones."""
+
+import codecs
+import contextlib
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def _folder(variable: str, default: str) -> Path:
+    return Path(os.environ.get(variable) or default).expanduser().absolute()
+
+
+def config_file() -> Path:
+    return _folder("BURNLINE_CONFIG_DIR", platformdirs.user_config_dir("burnline", appauthor=False)) / "config.toml"
+
+
+def data_dir() -> Path:
+    return _folder("BURNLINE_DATA_DIR", platformdirs.user_data_dir("burnline", appauthor=False))
+
+
+def cache_dir() -> Path:
+    return _folder("BURNLINE_CACHE_DIR", platformdirs.user_cache_dir("burnline", appauthor=False))
+
+
+def signature(path: str | Path) -> tuple[int, int] | None:
+    """A cheap value that changes when the file does."""
+    try:
+        stat = os.stat(path)
+    except OSError:
+        return None
+    return stat.st_size, stat.st_mtime_ns
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding of a text that starts with ASCII, from its first four bytes."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    zeros = "".join("x" if byte else "0" for byte in head[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros, "utf-8-sig")
+
+
+def decode_text(data: bytes) -> str:
+    return data.decode(encoding_of(data[:4]))
+
+
+def write_atomically(path: Path, data: bytes, mode: int = 0o600) -> None:
+    """Replace a file so that no reader, and no crash, ever sees half of it."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(data)
+        draft.replace(path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+        raise

@@ -1,0 +1,54 @@
+"""Every custom method. docs/protocol.md describes them, and a test keeps the two in step."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta
+
+from burnline.params import BadParameterError, Params, parse
+from burnline.render import markdown
+from burnline.service import Service
+from burnline.service.views import QUERIES, Query
+
+STATUS = "burnline/status"
+STATUS_CHANGED = "burnline/statusChanged"
+
+# A request validates its parameters at once, and returns the work for the follower's thread.
+Work = Callable[[Service], Any]
+Request = Callable[[Any], Work]
+
+
+class ViewParams(Params, frozen=True):
+    of: str = "status"
+    params: Any = None
+    format: Literal["markdown", "text"] = "markdown"
+    width: Annotated[int, Meta(ge=20, le=1000)] = 80
+
+
+def _query(query: Query, given: Any) -> Work:
+    params = parse(given, query.params)
+    return lambda service: query.answer(service, params)
+
+
+def _view(given: Any) -> Work:
+    view = parse(given, ViewParams)
+    if view.of not in QUERIES:
+        raise BadParameterError("of", f"{view.of!r} is not one of {', '.join(QUERIES)}")
+    params = parse(view.params, QUERIES[view.of].params)
+
+    def draw(service: Service) -> dict[str, str]:
+        document = QUERIES[view.of].document(service, params)
+        if view.format == "markdown":
+            return {"text": markdown.write(document)}
+        from burnline.render import terminal
+
+        return {"text": terminal.plain(document, view.width)}
+
+    return draw
+
+
+REQUESTS: dict[str, Request] = {
+    **{f"burnline/{name}": partial(_query, query) for name, query in QUERIES.items()},
+    "burnline/view": _view,
+}

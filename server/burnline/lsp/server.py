@@ -1,0 +1,150 @@
+"""Connects an editor to a follower."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Awaitable, Callable
+from typing import Any, NoReturn
+
+import msgspec
+from lsprotocol import types
+from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
+
+from burnline import workspace
+from burnline.lsp import methods
+from burnline.lsp.progress import ProgressLine
+from burnline.lsp.transport import Transport
+from burnline.params import BadParameterError
+from burnline.render.words import printable
+from burnline.results import Severity, Status
+from burnline.service.follower import Follower
+
+_MESSAGE_TYPES: dict[Severity, types.MessageType] = {
+    "ok": types.MessageType.Info,
+    "warning": types.MessageType.Warning,
+    "critical": types.MessageType.Error,
+}
+_EXIT_SECONDS = 1.0
+
+
+class Server:
+    def __init__(self) -> None:
+        self.transport = Transport()
+        self._follower: Follower | None = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._folders: list[str] = []
+        self._wants_status = False
+        self._shut_down = False
+        self._index_progress = ProgressLine(self.transport, "Indexing agent logs")
+
+        self._handle(types.INITIALIZE, self._initialize)
+        self._handle(types.INITIALIZED, lambda _: self._start())
+        self._handle(types.SHUTDOWN, self._shutdown)
+        self._handle(types.EXIT, lambda _: self.exit(0 if self._shut_down else 1))
+        self._handle(types.WORKSPACE_DID_CHANGE_CONFIGURATION, self._change_settings)
+        self._handle(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, self._change_folders)
+        for name in methods.REQUESTS:
+            self.transport.feature(name)(self._request_handler(name))
+
+    def exit(self, code: int) -> NoReturn:
+        if self._follower and self._follower.is_alive():
+            self._follower.stop()
+            self._follower.join(_EXIT_SECONDS)
+        os._exit(code)  # a normal exit would wait for the thread that reads stdin
+
+    def status_changed(self, status: Status) -> None:
+        if self._wants_status:
+            self._soon(self.transport.protocol.notify, methods.STATUS_CHANGED, msgspec.to_builtins(status))
+
+    def index_progressed(self, share: float | None) -> None:
+        if share is None:
+            self._soon(self._index_progress.hide)
+        else:
+            self._soon(self._index_progress.show, f"{share:.0%}", round(100 * share))
+
+    def announce(self, severity: Severity, message: str) -> None:
+        params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {printable(message)}")
+        self._soon(self.transport.window_show_message, params)
+
+    def _soon(self, function: Callable[..., None], *arguments: Any) -> None:
+        """Hand a message from the follower's thread to the event loop, which alone writes to the editor."""
+        if self._loop and not self._shut_down:
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(function, *arguments)
+
+    def _handle(self, method: str, handler: Callable[[Any], object]) -> None:
+        self.transport.feature(method)(lambda params: handler(params))  # pygls cannot mark a bound method
+
+    def _initialize(self, params: types.InitializeParams) -> None:
+        experimental = params.capabilities.experimental
+        self._wants_status = isinstance(experimental, dict) and experimental.get("burnlineStatus") is True
+        uris = [folder.uri for folder in params.workspace_folders or ()]
+        self._folders = _local(uris or [params.root_uri or params.root_path])
+        self._loop = asyncio.get_running_loop()
+        self._follower = Follower(self, self._folders, params.initialization_options)
+
+    def _start(self) -> Follower:
+        if not self._follower:
+            raise JsonRpcServerNotInitialized
+        if self._follower.ident is None:
+            self._follower.start()
+        return self._follower
+
+    def _shutdown(self, _: None) -> None:
+        self._shut_down = True
+        if self._follower:
+            self._follower.stop()
+
+    def _change_settings(self, params: types.DidChangeConfigurationParams) -> None:
+        if isinstance(params.settings, dict) and "burnline" in params.settings:
+            self._start().set_settings(params.settings["burnline"])
+
+    def _change_folders(self, params: types.DidChangeWorkspaceFoldersParams) -> None:
+        removed = {folder.uri for folder in params.event.removed}
+        kept = [uri for uri in self._folders if uri not in removed]
+        self._folders = _local([*kept, *(folder.uri for folder in params.event.added)])
+        self._start().set_folders(self._folders)
+
+    def _request_handler(self, name: str) -> Callable[[Any], Awaitable[Any]]:
+        async def handle(params: Any) -> Any:
+            return await self._answer(name, params)
+
+        return handle
+
+    async def _answer(self, name: str, params: Any) -> Any:
+        follower = self._start()
+        try:
+            work = methods.REQUESTS[name](params)
+        except BadParameterError as error:
+            raise JsonRpcInvalidParams(str(error)) from None
+        latest = follower.status
+        if name == methods.STATUS and not params and latest and latest.state == "indexing":
+            return msgspec.to_builtins(latest)
+        answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=name == methods.STATUS)
+        return await asyncio.wrap_future(answer)
+
+
+def _local(uris: list[str | None] | list[str]) -> list[str]:
+    """The folders that are on this machine, each once."""
+    local = []
+    for uri in filter(None, dict.fromkeys(uris)):
+        with contextlib.suppress(ValueError):
+            if "\0" not in workspace.to_path(uri):
+                local.append(uri)
+    return local
+
+
+def serve() -> NoReturn:
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
+    # A refused parameter is the client's news, not a fault of the server.
+    logging.getLogger("pygls.protocol.json_rpc").addFilter(
+        lambda record: not (record.exc_info and record.exc_info[0] is JsonRpcInvalidParams)
+    )
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # the ledger is safe at any moment, and workers follow their parent
+    protocol_output, sys.stdout = sys.stdout.buffer, sys.stderr
+    server = Server()
+    server.transport.start_io(sys.stdin.buffer, protocol_output)
+    server.exit(0)

@@ -1,0 +1,222 @@
+"""The events that every agent's log is reduced to, and the rules that normalise their values.
+
+Times are whole milliseconds since the epoch. Ids are 64-bit hashes, so that any process can make them unaided.
+"""
+
+import math
+from datetime import UTC, datetime
+from enum import IntEnum
+from hashlib import blake2b
+
+from msgspec import Struct
+
+SECOND = 1000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+END_OF_TIME = 200_000_000_000_000  # the year 8307: far enough from 9999 for any date arithmetic
+
+FIVE_HOUR_MINUTES = 300
+WEEK_MINUTES = 7 * 24 * 60
+
+COUNT_LIMIT = 10**12
+UNKNOWN_MODEL = "unknown"
+OPUS_WEIGHT = 5
+
+
+class Scope(Struct, frozen=True, array_like=True):
+    """Where events happened. `copied` and `started` decide which session owns an event that several hold."""
+
+    source: str
+    root: str
+    session: str
+    project: str | None
+    branch: str | None
+    subagent: bool
+    copied: bool
+    started: int
+    revision: int
+
+
+class Tariff(Struct, frozen=True, array_like=True):
+    """What decides a request's rates, besides its time and size. A standard option is an empty string."""
+
+    provider: str | None
+    model: str | None
+    service_tier: str = ""
+    speed: str = ""
+    region: str = ""
+
+    @property
+    def weight(self) -> int:
+        return OPUS_WEIGHT if "opus" in (self.model or "").lower() else 1
+
+
+class Role(IntEnum):
+    """Whether a request can turn out to be a replay of another one in its family."""
+
+    PLAIN = 0
+    SIDECHAIN = 1  # a replay if its family has a plain member
+    FORKED = 2  # a replay if an ancestor session has a member of its family
+    FORK_BURST = 3  # the same, and also if the parent session is unknown
+    WITNESS = 4  # never counted: it only shows that its session had such a member
+
+
+class Request(Struct, array_like=True, gc=False):
+    """One API response. Sightings with the same `family` and `member` are merged."""
+
+    family: int
+    member: int
+    at: int
+    scope: int
+    tariff: int
+    role: int
+    input: int = 0
+    output: int = 0
+    cache_read: int = 0
+    cache_write: int = 0
+    cache_write_1h: int = 0  # a part of cache_write
+    reasoning: int = 0  # a part of output
+    declared_total: int = 0
+    searches: int = 0
+    logged_cost: float = 0.0
+
+
+class Action(Struct, array_like=True, gc=False):
+    """A tool call or, with no tool, an interruption."""
+
+    id: int
+    at: int
+    scope: int
+    tariff: int
+    tool: str | None
+
+
+class Title(Struct, array_like=True):
+    session: str
+    text: str
+    custom: bool
+    at: int
+
+
+class Thread(Struct, array_like=True):
+    """A session of an agent whose forks replay their parent's requests."""
+
+    session: str
+    parent: str | None
+
+
+class Reading(Struct, frozen=True, array_like=True):
+    """The provider's own figure for one limit. A repeat by the same `reporter`, if one is named, is no new reading."""
+
+    source: str
+    root: str
+    model: str | None
+    window_minutes: int
+    used_percent: float
+    resets_at: int
+    observed_at: int
+    reporter: str = ""
+
+
+class Problem(Struct, array_like=True):
+    line: int
+    reason: str
+
+
+class Batch(Struct, array_like=True):
+    """All that a stretch of one log holds."""
+
+    scopes: dict[int, Scope] = {}
+    tariffs: dict[int, Tariff] = {}
+    requests: list[Request] = []
+    actions: list[Action] = []
+    titles: list[Title] = []
+    threads: list[Thread] = []
+    readings: list[Reading] = []
+    problems: list[Problem] = []
+
+
+class Cursor(Struct, array_like=True):
+    """How far a log has been read."""
+
+    revision: int
+    offset: int = 0
+    line: int = 0
+    tail_hash: int = 0
+    skipping: bool = False  # the offset is inside a line that is too long
+    state: bytes = b""
+    size: int = -1  # with `modified`, the file as it was when read to its end
+    modified: int = 0
+
+
+class Chunk(Struct, array_like=True):
+    """A batch with the cursor behind it: the two are stored together or not at all."""
+
+    path: bytes
+    batch: Batch
+    cursor: Cursor
+    restarted: bool
+
+
+def digest(data: bytes) -> int:
+    return int.from_bytes(blake2b(data, digest_size=8).digest(), signed=True)
+
+
+def identity(*parts: object) -> int:
+    """The id of a list of values. Ledgers store these, so the recipe can never change."""
+    return digest("\0".join(map(str, parts)).encode("utf-8", "surrogatepass"))
+
+
+def number(value: object) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        return None
+    try:
+        parsed = float(value)
+    except (ValueError, OverflowError):
+        return None
+    return parsed if math.isfinite(parsed) else None
+
+
+def count(value: object) -> int:
+    parsed = number(value) or 0
+    return int(parsed) if 0 < parsed < COUNT_LIMIT else 0
+
+
+def cost(value: object) -> float:
+    """A logged cost in dollars, where 0 stands for none."""
+    parsed = number(value) or 0.0
+    return parsed if 0 < parsed < COUNT_LIMIT else 0.0
+
+
+def instant(value: str | float | None) -> int | None:
+    """Read an ISO 8601 time (UTC unless it names a zone), epoch seconds or epoch milliseconds."""
+    if isinstance(value, str) and not value.isdigit():
+        try:
+            moment = datetime.fromisoformat(value)
+        except ValueError:
+            return _respelled_instant(value)
+        seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    else:
+        seconds = number(value) or 0
+        if seconds >= 1e11:  # as seconds this would be past the year 5000
+            seconds /= SECOND
+    return round(seconds * SECOND) if DAY < seconds * SECOND < END_OF_TIME else None
+
+
+def _respelled_instant(text: str) -> int | None:
+    tidy = text.strip().upper().replace("/", "-").replace(" UTC", "Z").replace(" GMT", "Z")
+    return instant(tidy) if tidy != text else instant(number(text))
+
+
+def to_datetime(at: int) -> datetime:
+    return datetime.fromtimestamp(at / SECOND, UTC)
+
+
+def to_instant(moment: datetime) -> int:
+    return round(moment.timestamp() * SECOND)
+
+
+def valid_text(text: str) -> str:
+    """Replace the lone surrogates that odd file names and JSON escapes can hold, and that nothing can store."""
+    return text if text.isascii() else text.encode("utf-8", "replace").decode()

@@ -1,0 +1,116 @@
+"""The parameters of each query, validated alike for both front ends."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+import msgspec
+from msgspec import Meta, Struct
+
+from burnline.model import valid_text
+from burnline.periods import named_zone
+from burnline.settings import Hour
+from burnline.sources import SOURCES
+from burnline.workspace import to_path
+
+Grouping = Literal["day", "week", "month", "session", "project", "branch", "model", "source", "tool"]
+GROUPINGS: tuple[str, ...] = get_args(Grouping)
+
+_YEARS = range(1970, 8000)
+
+
+class BadParameterError(ValueError):
+    def __init__(self, name: str, reason: str) -> None:
+        super().__init__(f"{name}: {reason}")
+        self.name, self.reason = name, reason
+
+
+class Params(Struct, frozen=True, rename="camel"):
+    timezone: str | None = None
+
+
+class StatusParams(Params, frozen=True):
+    folder: str | None = None
+    block_start: Hour | None = None
+
+
+class Filters(Params, frozen=True):
+    folder: str | None = None
+    branch: str | None = None
+    source: str | None = None
+    provider: str | None = None
+    session: str | None = None
+    since: date | None = None
+    until: date | None = None
+
+
+class ReportParams(Filters, frozen=True):
+    by: Grouping = "day"
+    limit: Annotated[int, Meta(ge=0)] | None = None
+
+
+class BlocksParams(Params, frozen=True):
+    source: str | None = None
+    since: date | None = None
+    until: date | None = None
+    block_start: Hour | None = None
+
+
+class SessionParams(Params, frozen=True):
+    id: str | None = None
+    folder: str | None = None
+
+
+class DoctorParams(Params, frozen=True):
+    folder: str | None = None
+
+
+ParamsT = TypeVar("ParamsT", bound=Params)
+
+
+def parse(given: object, kind: type[ParamsT]) -> ParamsT:
+    """Raises BadParameterError. Absent, null and [] all mean no parameters; a null value means its default."""
+    if given is None or given == []:
+        return kind()
+    if not isinstance(given, dict):
+        raise BadParameterError("params", "expected an object")
+    fields = {field.encode_name: field for field in msgspec.structs.fields(kind)}
+    values = {}
+    for name, value in given.items():
+        if value is None or name in ("workDoneToken", "partialResultToken"):
+            continue
+        if name not in fields:
+            raise BadParameterError(name, f"not a parameter; use {', '.join(fields)}")
+        try:
+            values[fields[name].name] = _checked(name, value, fields[name].type)
+        except (ValueError, msgspec.ValidationError) as error:
+            raise BadParameterError(name, str(error).replace(" | null`", "`")) from None
+    if "since" in values and "until" in values and values["since"] > values["until"]:
+        raise BadParameterError("since", f"{values['since']} is after until, {values['until']}")
+    return kind(**values)
+
+
+def _checked(name: str, value: Any, kind: Any) -> Any:
+    if choices := {"by": GROUPINGS, "source": tuple(SOURCES)}.get(name):
+        if str(value).lower() not in choices:
+            raise ValueError(f"{value!r} is not one of {', '.join(choices)}")
+        return value.lower()
+    if name in ("since", "until"):
+        return _date(value)
+    value = msgspec.convert(value, kind, strict=False)
+    if name == "timezone":
+        return named_zone(value).key
+    if name == "folder":
+        if "\0" in to_path(value):
+            raise ValueError("a path cannot hold a null character")
+        return value
+    return valid_text(value) if isinstance(value, str) else value
+
+
+def _date(value: object) -> date:
+    parts = re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))", str(value).strip())
+    if not parts:
+        raise ValueError(f"{value!r} is not a date such as 2026-06-01")
+    year, month, day = (int(part) for part in parts.groups() if part)
+    stated = date(year, month, day)
+    return min(max(stated, date(_YEARS.start, 1, 2)), date(_YEARS.stop, 1, 1))

@@ -1,0 +1,1 @@
+"""Model names, dated rates and the user's own prices."""

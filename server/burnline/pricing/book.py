@@ -1,0 +1,94 @@
+"""The rates of each tariff: the user's own, else those of genai-prices, which are kept between runs."""
+
+import contextlib
+from collections.abc import Collection, Mapping
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from burnline import __version__, locations
+from burnline.model import Tariff
+from burnline.pricing.names import plain_name
+from burnline.pricing.rates import Prices, Rate
+from burnline.settings import OwnPrice
+
+if TYPE_CHECKING:
+    from burnline.children import Child
+
+
+class Kept(msgspec.Struct):
+    edition: str
+    rates: list[tuple[Tariff, list[Rate]]]
+
+
+class PriceBook:
+    def __init__(self, own: Mapping[str, OwnPrice]) -> None:
+        self.failure: str | None = None
+        self._own = {name.lower(): price for name, price in own.items()}
+        self._file = locations.cache_dir() / "rates.json"
+        self._edition = _edition()
+        self._listed: dict[Tariff, list[Rate]] = {}
+        self._catalog: Child | None = None
+
+    def look_up(self, tariffs: Collection[Tariff]) -> dict[Tariff, list[Rate]]:
+        """No rates means unpriced."""
+        wanted = {tariff for tariff in tariffs if tariff.model and not self.own_price(tariff)}
+        if wanted - self._listed.keys():
+            self._listed |= self._read_kept()
+        if missing := list(wanted - self._listed.keys()):
+            self._ask_catalog(missing)
+        return {tariff: self._own_rates(tariff) or self._listed.get(tariff, []) for tariff in tariffs}
+
+    def own_price(self, tariff: Tariff) -> OwnPrice | None:
+        model = tariff.model or ""
+        return self._own.get(model.lower()) or self._own.get(plain_name(model))
+
+    def warm_up(self) -> None:
+        """Let the catalog load while a first index runs, since its models will need prices."""
+        if not self._catalog and not self._read_kept():
+            with contextlib.suppress(OSError):
+                self._catalog = _start_catalog()
+
+    def close(self) -> None:
+        if self._catalog:
+            self._catalog.kill()
+            self._catalog.communicate()
+        self._catalog = None
+
+    def _own_rates(self, tariff: Tariff) -> list[Rate]:
+        if not (own := self.own_price(tariff)):
+            return []
+        cache = own.cache_read, own.cache_write_5m, own.cache_write_1h
+        return [Rate(Prices.complete(own.input, own.output, *cache, own.search))]
+
+    def _read_kept(self) -> dict[Tariff, list[Rate]]:
+        try:
+            kept = msgspec.json.decode(self._file.read_bytes(), type=Kept)
+        except (OSError, ValueError, msgspec.DecodeError):
+            return {}
+        return dict(kept.rates) if kept.edition == self._edition else {}
+
+    def _ask_catalog(self, tariffs: list[Tariff]) -> None:
+        catalog, self._catalog = self._catalog, None
+        try:
+            answer, _ = (catalog or _start_catalog()).communicate(msgspec.json.encode(tariffs))
+            self._listed.update(zip(tariffs, msgspec.json.decode(answer, type=list[list[Rate]]), strict=True))
+        except (OSError, msgspec.DecodeError):
+            self.failure = "The price table of genai-prices could not be read, so some models show as unpriced."
+            return
+        self.failure = None
+        with contextlib.suppress(OSError):
+            locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
+
+
+def _start_catalog() -> "Child":
+    from burnline import children
+
+    return children.start("burnline.pricing.catalog")
+
+
+def _edition() -> str:
+    """Tells price tables apart without the cost of importing one."""
+    spec = find_spec("genai_prices")
+    return f"{__version__} {spec and spec.origin and locations.signature(spec.origin)}"

@@ -1,0 +1,1 @@
+"""All that people read. Text from logs stays plain until a format's writer escapes it."""

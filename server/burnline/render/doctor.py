@@ -1,0 +1,54 @@
+"""The doctor's findings as a document."""
+
+from burnline.render import words
+from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
+from burnline.results import Diagnosis, FolderFinding, RootFinding
+
+_SHOWN_PROBLEMS = 40
+_SHOWN_PATHS = 8
+
+
+def doctor(result: Diagnosis) -> Document:
+    ledger = f"{words.short_path(result.ledger_file)} ({words.plural(result.requests, 'request')})"
+    columns = [Column("Source", numeric=False), Column("Folder", numeric=False), Column("Files"), Column("Size")]
+    document: Document = [
+        Heading(f"burnline {result.version}"),
+        Facts([("Settings", words.short_path(result.config_file)), ("Ledger", ledger), ("Time zone", result.timezone)]),
+        Heading("Logs", minor=True),
+        Table(columns, [_root(root) for root in result.roots]),
+    ]
+    for folder in result.folders:
+        document += [Heading(f"Folder {words.short_path(folder.path)}", minor=True), _folder(folder)]
+    if result.unpriced_models:
+        models = ", ".join(result.unpriced_models)
+        document += [Heading("Models without a price", minor=True), Paragraph(f"{models}. {words.UNPRICED_ADVICE}")]
+
+    document.append(Heading("Problems", minor=True))
+    for problem in result.problems[:_SHOWN_PROBLEMS]:
+        line = f", line {problem.line}" if problem.line else ""
+        document.append(Paragraph(f"{words.short_path(problem.file)}{line}: {problem.reason}"))
+    if (more := len(result.problems) - _SHOWN_PROBLEMS) > 0:
+        document.append(Paragraph(f"`burnline doctor --json` lists {more:,} more.", quiet=True))
+    return document if result.problems else [*document, Paragraph("None.")]
+
+
+def _root(root: RootFinding) -> list[str]:
+    found = [f"{root.files:,}", f"{root.bytes / 1e6:,.1f} MB"] if root.exists else ["not there", ""]
+    return [root.source, words.short_path(root.path), *found]
+
+
+def _folder(folder: FolderFinding) -> Facts:
+    return Facts(
+        [
+            ("Project", words.short_path(folder.project)),
+            ("Branch", folder.branch or "none: not in a git repository"),
+            ("Worktrees", _paths(folder.worktrees)),
+            ("Claude logs", _paths([folder.claude_project_dir] if folder.claude_project_dir else [])),
+            ("Counts usage in", _paths(folder.covered_projects)),
+        ]
+    )
+
+
+def _paths(paths: list[str]) -> str:
+    more = f" and {len(paths) - _SHOWN_PATHS:,} more" if len(paths) > _SHOWN_PATHS else ""
+    return ", ".join(map(words.short_path, paths[:_SHOWN_PATHS])) + more or "none"

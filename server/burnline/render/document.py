@@ -1,0 +1,35 @@
+"""A small model of a page, which the Markdown and terminal writers both draw. Every string in it is plain text."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+
+class Heading(Struct):
+    text: str
+    minor: bool = False
+
+
+class Paragraph(Struct):
+    text: str
+    quiet: bool = False
+
+
+class Facts(Struct):
+    pairs: Sequence[tuple[str, str]]
+
+
+class Column(Struct):
+    title: str
+    numeric: bool = True
+    optional: bool = False  # left out, last first, where the table would be too wide
+
+
+class Table(Struct):
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str]]
+    footer: Sequence[str] | None = None
+
+
+Part = Heading | Paragraph | Facts | Table
+Document = list[Part]

@@ -1,0 +1,53 @@
+"""Writes a document as Markdown in which no name can become markup, a link, an icon or a mention."""
+
+import re
+from collections.abc import Sequence
+
+from burnline.render.document import Document, Facts, Heading, Paragraph, Part, Table
+from burnline.render.words import printable
+
+_MARKUP = re.compile(
+    r"""
+    [\\`*\[\]<>|&@]
+    | ~(?![$\d])|(?<=\S)~           # the tilde that marks an estimate can open a strike-through, but never close one
+    | (?<![^\W_])_|_(?![^\W_])      # an underscore inside a word is inert
+    | \$(?!\d)|(?<![\s~<(])(?<!^)\$ # icons and maths, but not prices
+    | :(?=\S)(?!\d\d)|(?<=www)\.    # bare links and emoji
+    | \#
+    | ^[-+=]|(?<=^\d)[.)](?=\s)
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+def escape(text: str) -> str:
+    return _MARKUP.sub(lambda match: "\\" + match[0], printable(text).strip())
+
+
+def write(document: Document, *, compact: bool = False) -> str:
+    """`compact` suits a tooltip, which has large headings and no room between table cells."""
+    return "\n\n".join(_part(part, compact) for part in document) + "\n"
+
+
+def _part(part: Part, compact: bool) -> str:
+    match part:
+        case Heading(text, minor):
+            return f"**{escape(text)}**" if compact else f"{'###' if minor else '##'} {escape(text)}"
+        case Paragraph(text, quiet):
+            return f"*{escape(text)}*" if quiet else escape(text)
+        case Facts(pairs) if compact:
+            return "  \n".join(f"{escape(name)}: {escape(value)}" for name, value in pairs)
+        case Facts(pairs):
+            return "\n".join(f"- **{escape(name)}:** {escape(value)}" for name, value in pairs)
+        case Table():
+            return _table(part, " | &emsp;" if compact else " | ")
+
+
+def _table(table: Table, separator: str) -> str:
+    def line(cells: Sequence[str], emphasis: str = "") -> str:
+        texts = [f"{emphasis}{text}{emphasis}" if text else "" for text in map(escape, cells)]
+        return f"| {separator.join(texts)} |"
+
+    rule = f"| {' | '.join('---:' if column.numeric else ':---' for column in table.columns)} |"
+    footer = [line(table.footer, "**")] if table.footer else []
+    return "\n".join([line([column.title for column in table.columns]), rule, *map(line, table.rows), *footer])

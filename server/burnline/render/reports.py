@@ -1,0 +1,129 @@
+"""Reports, blocks and the session summary as documents."""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+
+from burnline.model import to_instant
+from burnline.params import ReportParams
+from burnline.render import words
+from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
+from burnline.results import Block, Blocks, Report, Row, Session, SessionRow, Totals
+from burnline.sources import label
+
+_NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
+_SHORT_ID = 8
+_TOOLS_IN_SUMMARY = 10
+
+
+def report(result: Report, params: ReportParams) -> Document:
+    heading = Heading(f"Usage by {params.by}{_filters(params)}")
+    if not result.rows:
+        return [heading, Paragraph(_NOTHING)]
+    if params.by == "tool":
+        return [heading, _tool_table(result.rows, result.totals.tool_calls)]
+    return [heading, _usage_table(params.by, result.rows, result.totals), *_price_notes(result.totals)]
+
+
+def row_name(by: str, row: Row) -> str:
+    if row.key is None:
+        return words.NONE
+    if isinstance(row, SessionRow):
+        return f"{row.key[:_SHORT_ID]} {words.clipped(row.title, 60)}" if row.title else row.key
+    return words.short_path(row.key) if by == "project" else row.key
+
+
+def _filters(params: ReportParams) -> str:
+    named = ("folder", "branch", "source", "provider", "session", "since", "until")
+    return "".join(f", {name} {value}" for name in named if (value := getattr(params, name)) is not None)
+
+
+def _usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None) -> Table:
+    def cells(name: str, row: Totals) -> list[str]:
+        counts = row.tokens
+        cached = counts.cache_read + counts.cache_write_5m + counts.cache_write_1h
+        amounts = map(words.tokens, (counts.input, counts.output, cached, counts.total))
+        return [name, f"{row.requests:,}", *amounts, words.cost(row)]
+
+    kinds = (Column(title, optional=True) for title in ("Input", "Output", "Cache"))
+    return Table(
+        [Column(by.title(), numeric=False), Column("Requests"), *kinds, Column("Tokens"), Column("Cost")],
+        [cells(row_name(by, row), row) for row in rows],
+        cells("Total", totals) if totals else None,
+    )
+
+
+def _tool_table(rows: Sequence[Row], calls: int) -> Table:
+    return Table(
+        [Column("Tool", numeric=False), Column("Calls")],
+        [[row.key or words.NONE, f"{row.tool_calls:,}"] for row in rows],
+        ["Total", f"{calls:,}"],
+    )
+
+
+def _price_notes(totals: Totals) -> Document:
+    notes: Document = [Paragraph(words.API_PRICES, quiet=True)]
+    if totals.unpriced_requests:
+        unpriced = words.plural(totals.unpriced_requests, "request")
+        notes.insert(0, Paragraph(f"No price is known for {unpriced}. {words.UNPRICED_ADVICE}"))
+    return notes
+
+
+def blocks(result: Blocks, zone: tzinfo) -> Document:
+    def cells(block: Block) -> list[str]:
+        span = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
+        if block.gap:
+            idle = words.duration(to_instant(block.end) - to_instant(block.start))
+            return [f"  idle for {idle}", label(block.source), "", "", "", "", ""]
+        amounts = map(words.tokens, (block.tokens.total, block.tokens.weighted))
+        span += " active" if block.active else ""
+        return [span, label(block.source), block.basis, f"{block.requests:,}", *amounts, words.cost(block)]
+
+    if not result.blocks:
+        return [Heading("5-hour blocks"), Paragraph(_NOTHING)]
+    names = (Column(title, numeric=False) for title in ("Block", "Source", "Basis"))
+    amounts = Column("Requests", optional=True), Column("Tokens"), Column("Weighted", optional=True), Column("Cost")
+    table = Table([*names, *amounts], [cells(block) for block in result.blocks])
+    return [Heading(f"5-hour blocks, in {zone} time"), table, Paragraph(words.API_PRICES, quiet=True)]
+
+
+def session(result: Session | None, zone: tzinfo) -> Document:
+    if result is None:
+        return [Paragraph("No session found. `burnline report --by session` lists them all.")]
+    document: Document = [Heading(result.title or f"Session {result.id}"), Facts(_session_facts(result, zone))]
+    if result.models:
+        document += [Heading("Models", minor=True), _usage_table("model", result.models)]
+    if result.tools:
+        document += [Heading("Tools", minor=True), _tool_table(result.tools[:_TOOLS_IN_SUMMARY], result.tool_calls)]
+    return document + _price_notes(result)
+
+
+def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
+    counts = result.tokens
+    facts = [("Cost", f"{words.cost(result)} for {words.plural(result.requests, 'request')}")]
+    if result.first_at and result.last_at:
+        length = words.duration(to_instant(result.last_at) - to_instant(result.first_at))
+        facts.append(("Duration", f"{length}, from {words.day_and_clock(result.first_at, zone)}"))
+    kinds = {
+        "input": counts.input,
+        "output": counts.output,
+        "cache read": counts.cache_read,
+        "cache write": counts.cache_write_5m + counts.cache_write_1h,
+    }
+    facts.append(("Tokens", " · ".join(f"{words.tokens(count)} {kind}" for kind, count in kinds.items())))
+    if result.cache_hit_rate is not None:
+        facts.append(("Cache hit rate", words.percent(100 * result.cache_hit_rate)))
+    facts += [("Subagents", subagent_share(result.subagents, result)), ("Interruptions", f"{result.interrupted:,}")]
+    if result.project:
+        facts.append(("Project", words.short_path(result.project)))
+    if result.branches:
+        facts.append(("Branch", ", ".join(result.branches)))
+    return [*facts, ("Session", f"{result.id} ({label(result.source)})")]
+
+
+def subagent_share(subagents: Totals, whole: Totals) -> str:
+    if not subagents.requests:
+        return "none"
+    if whole.cost_usd and not whole.unpriced_requests:
+        return f"{words.cost(subagents)}, {words.percent(100 * subagents.cost_usd / whole.cost_usd)} of the cost"
+    share = words.percent(100 * subagents.tokens.total / max(1, whole.tokens.total))
+    return f"{words.cost(subagents)}, {share} of the tokens"

@@ -1,0 +1,75 @@
+"""Numbers, times and names in the form that people read."""
+
+import os
+import re
+from datetime import datetime, tzinfo
+
+from burnline.model import DAY, HOUR, MINUTE, valid_text
+from burnline.results import Totals
+
+API_PRICES = "Costs are at API prices; a subscription is not billed this way."
+UNPRICED_ADVICE = "Add the model under [prices] in config.toml."
+NONE = "(none)"
+
+# Control characters, line separators, and the marks that reorder text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Spell out what a terminal or editor would act on."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), valid_text(text))
+
+
+def dollars(usd: float) -> str:
+    return "<$0.01" if 0 < usd < 0.005 else f"${usd:,.2f}"
+
+
+def cost(totals: Totals) -> str:
+    if not totals.unpriced_requests:
+        return dollars(totals.cost_usd)
+    return f"{dollars(totals.cost_usd)} + unpriced" if totals.cost_usd else "unpriced"
+
+
+def tokens(count: float) -> str:
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")):
+        if count >= size * 0.9995:
+            return f"{count / size:.{1 if count < 99.95 * size else 0}f}{suffix}"
+    return f"{count:.0f}"
+
+
+def percent(value: float) -> str:
+    """Rounded down, so that a level is never shown before it is reached."""
+    return f"{int(value + 1e-9)}%"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(milliseconds: int) -> str:
+    days, rest = divmod(max(0, milliseconds), DAY)
+    hours, minutes = rest // HOUR, rest % HOUR // MINUTE
+    if days:
+        return f"{days}d{hours}h"
+    return f"{hours}h{minutes:02}m" if hours else f"{minutes}m"
+
+
+def clock(moment: datetime, zone: tzinfo) -> str:
+    return f"{moment.astimezone(zone):%H:%M}"
+
+
+def day_and_clock(moment: datetime, zone: tzinfo) -> str:
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}"
+
+
+def short_path(path: str) -> str:
+    home = os.path.expanduser("~").rstrip(os.sep)
+    return "~" + path.removeprefix(home) if home and (path + os.sep).startswith(home + os.sep) else path
+
+
+def base_name(path: str) -> str:
+    return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path
+
+
+def clipped(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

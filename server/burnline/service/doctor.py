@@ -1,0 +1,72 @@
+"""Gathers where burnline looked, what it found and what it had to skip."""
+
+import os
+from collections.abc import Sequence
+
+from burnline import __version__, locations, workspace
+from burnline.config import Config
+from burnline.ingest.discovery import Root, Scan
+from burnline.ingest.indexer import Indexer
+from burnline.ledger import files, usage
+from burnline.ledger.store import Store
+from burnline.ledger.usage import Selection
+from burnline.model import valid_text
+from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
+from burnline.service.history import History
+from burnline.service.status import claude_project_dir
+
+
+def diagnose(history: History, config: Config, store: Store, indexer: Indexer, folders: Sequence[str]) -> Diagnosis:
+    found = indexer.scan()
+    models = usage.grouped(history.db, Selection(), "model")
+    return Diagnosis(
+        version=__version__,
+        config_file=_text(locations.config_file()),
+        ledger_file=_text(store.path),
+        timezone=str(config.zone),
+        requests=sum(tally.requests for tally in models.values()),
+        roots=[_root(root, found) for root in indexer.roots],
+        folders=[_folder(history, folder, indexer.roots) for folder in folders],
+        unpriced_models=sorted(model for model, tally in models.items() if tally.unpriced),
+        problems=[*_own_problems(history, config, store), *_log_problems(history, indexer)],
+    )
+
+
+def _text(path: bytes | str | os.PathLike[str]) -> str:
+    return valid_text(os.fsdecode(path))
+
+
+def _root(root: Root, found: Scan) -> RootFinding:
+    sizes = [file.size for file in found.files if file.root == root]
+    return RootFinding(root.source, _text(root.folder), os.path.isdir(root.folder), len(sizes), sum(sizes))
+
+
+def _folder(history: History, folder: str, roots: Sequence[Root]) -> FolderFinding:
+    space = workspace.resolve(folder)
+    return FolderFinding(
+        path=_text(space.folder),
+        project=_text(space.project),
+        worktrees=[_text(checkout) for checkout in space.checkouts[1:]],
+        branch=space.branch(),
+        claude_project_dir=claude_project_dir(space, roots),
+        covered_projects=list(history.projects_of(space)),
+    )
+
+
+def _own_problems(history: History, config: Config, store: Store) -> list[FileProblem]:
+    problems = [FileProblem(_text(each.origin), valid_text(each.reason)) for each in config.complaints]
+    if store.obstacle:
+        problems.append(FileProblem(_text(store.path), valid_text(store.obstacle)))
+    if history.prices.failure:
+        problems.append(FileProblem("prices", history.prices.failure))
+    damaged = "a damaged ledger, set aside after recovering what could be read. Delete it when you no longer need it."
+    return problems + [FileProblem(_text(path), damaged) for path in store.set_aside()]
+
+
+def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:
+    unreadable = [FileProblem(_text(path), reason) for path, reason in sorted(indexer.unreadable.items())]
+    return unreadable + [
+        FileProblem(_text(path), problem.reason, problem.line)
+        for path, problem in files.problems(history.db)
+        if any(root.holds(path) for root in indexer.roots)
+    ]

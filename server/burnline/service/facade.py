@@ -1,0 +1,182 @@
+"""The queries, over a ledger that is kept up to date and in working order."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from burnline import locations, workspace
+from burnline.config import Config
+from burnline.engine.blocks import manual_start
+from burnline.ingest.discovery import Scan, find_roots
+from burnline.ingest.indexer import Indexer, Progress
+from burnline.ledger import lookups
+from burnline.ledger.store import LedgerError, Store
+from burnline.ledger.usage import Selection
+from burnline.params import BlocksParams, DoctorParams, Params, ReportParams, SessionParams, StatusParams
+from burnline.periods import named_zone
+from burnline.pricing.book import PriceBook
+from burnline.render import markdown
+from burnline.render import reports as report_views
+from burnline.render.overview import overview
+from burnline.render.status_text import status_text
+from burnline.results import Blocks, Diagnosis, Folder, Report, Session, Status
+from burnline.service import blocks, doctor, reports, status
+from burnline.service.history import History
+from burnline.service.status import Moment
+from burnline.sources import SOURCES
+
+T = TypeVar("T")
+
+_MAX_RECOVERIES = 4
+
+
+def wall_clock() -> int:
+    return time.time_ns() // 1_000_000
+
+
+class Service:
+    """Use it from one thread. The first query reads all new logs; after that, `index` does."""
+
+    def __init__(
+        self,
+        config: Config,
+        folders: Sequence[str] = (),
+        *,
+        store: Store | None = None,
+        clock: Callable[[], int] = wall_clock,
+    ) -> None:
+        self.folders = list(folders)
+        self.store = store or Store(locations.data_dir())
+        self.clock = clock
+        self.needs_scan = True
+        self.is_indexing = False
+        self.on_progress: Progress = lambda share: None
+        self._history: History | None = None
+        self._adopt(config)
+
+    def configure(self, config: Config) -> None:
+        roots = self.indexer.roots
+        self.prices.close()
+        self._adopt(config)
+        self.needs_scan |= self.indexer.roots != roots
+
+    def close(self) -> None:
+        self.prices.close()
+        self.store.close()
+
+    def index(self, paths: Iterable[bytes] | None = None) -> Scan:
+        """Read the given files and folders, or all roots."""
+        changed = None if paths is None else list(paths)
+
+        def run() -> Scan:
+            try:
+                if changed is not None and not self.needs_scan:
+                    return self.indexer.index_paths(changed, self._report_progress)
+                found = self.indexer.index_all(self._report_progress)
+                self.needs_scan = False
+                return found
+            finally:
+                self.is_indexing = False
+
+        return self._recovering(run)
+
+    def status(self, params: StatusParams) -> Status:
+        moment = self.moment(params, params.block_start)
+        folders = [params.folder] if params.folder else self.folders
+        result = self.query(lambda history: status.gather(history, moment, folders, self.indexer.roots))
+        result.state = "indexing" if self.is_indexing else "ready"
+        result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
+
+        def describe(folder: Folder | None) -> tuple[str, str]:
+            text = status_text(result, folder, self.config.settings.status_template, moment.now, moment.zone)
+            return text, markdown.write(overview(result, folder, moment.now, moment.zone), compact=True)
+
+        for folder in result.folders:
+            folder.text, folder.tooltip = describe(folder)
+        first = result.folders[0] if result.folders else None
+        result.text, result.tooltip = (first.text, first.tooltip) if first else describe(None)
+        return result
+
+    def report(self, params: ReportParams) -> Report:
+        zone = self.moment(params).zone
+        return self.query(
+            lambda history: reports.report(
+                history, reports.select(history, params, zone), params.by, zone, params.limit
+            )
+        )
+
+    def blocks(self, params: BlocksParams) -> Blocks:
+        moment = self.moment(params, params.block_start)
+        since, until = reports.date_range(params.since, params.until, moment.zone)
+
+        def find(history: History) -> Blocks:
+            found = [
+                blocks.count(history, source, window, moment.now)[0]
+                for source in ([params.source] if params.source else SOURCES)
+                for window in blocks.windows(history, source, since, moment.now, moment.manual_start)
+                if window.start < until
+            ]
+            return Blocks(sorted(found, key=lambda block: (block.start, block.source)))
+
+        return self.query(find)
+
+    def session(self, params: SessionParams) -> Session | None:
+        def find(history: History) -> Session | None:
+            if params.id is not None:
+                session_id = lookups.session_id(history.db, params.id)
+            else:
+                folder = params.folder or next(iter(self.folders), None)
+                projects = history.projects_of(workspace.resolve(folder)) if folder else None
+                session_id = history.latest_session(Selection(projects=projects))
+            return reports.session(history, session_id) if session_id else None
+
+        if not (found := self.query(find)):
+            return None
+        return replace(found, markdown=markdown.write(report_views.session(found, self.moment(params).zone)))
+
+    def doctor(self, params: DoctorParams) -> Diagnosis:
+        folders = [params.folder] if params.folder else self.folders
+        return self.query(lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders))
+
+    def moment(self, params: Params, block_start: int | None = None) -> Moment:
+        now, zone = self.clock(), named_zone(params.timezone) if params.timezone else self.config.zone
+        hour = self.config.settings.block_start if block_start is None else block_start
+        return Moment(now, zone, manual_start(hour, now, zone))
+
+    def query(self, question: Callable[[History], T]) -> T:
+        def ask() -> T:
+            if not self._history or self._history.db is not self.store.db:
+                self._history = History(self.store.db, self.prices)
+            with self._history.reading(self.clock()):
+                return question(self._history)
+
+        def index_and_ask() -> T:
+            if self.needs_scan:
+                self.index()
+            return ask()
+
+        return ask() if self.is_indexing else self._recovering(index_and_ask)  # an index does its own recovering
+
+    def _adopt(self, config: Config) -> None:
+        self.config = config
+        self.prices = PriceBook(config.settings.prices)
+        self.indexer = Indexer(self.store, find_roots(config.settings.roots, os.environ))
+        self._history = None
+
+    def _recovering(self, action: Callable[[], T]) -> T:
+        for _ in range(_MAX_RECOVERIES):
+            try:
+                return action()
+            except LedgerError as error:
+                self.needs_scan = True
+                self.store.recover(error)
+        return action()
+
+    def _report_progress(self, share: float) -> None:
+        if not self.is_indexing:
+            self.is_indexing = True
+            self.prices.warm_up()
+        self.on_progress(share)

@@ -1,0 +1,205 @@
+"""Keeps a status current for as long as a front end runs. One thread owns the service, and does all its work."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any, Protocol, TypeVar
+
+from burnline import config, locations, workspace
+from burnline.ingest.watch import Watcher
+from burnline.ledger.store import LedgerError
+from burnline.model import MINUTE, SECOND, to_instant
+from burnline.params import StatusParams
+from burnline.results import Severity, Status
+from burnline.service.facade import Service, wall_clock
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+Job = tuple[Callable[[Service], Any], Future[Any]]
+
+_TICK_SECONDS = 1.5
+_INDEXING_STATUS_SECONDS = 1.0
+_CLOCK_JUMP = 30 * SECOND
+
+
+class Listener(Protocol):
+    """Called on the follower's thread."""
+
+    def status_changed(self, status: Status) -> None: ...
+
+    def index_progressed(self, share: float | None) -> None:
+        """None means that the index is done."""
+
+    def announce(self, severity: Severity, message: str) -> None: ...
+
+
+class Follower(threading.Thread):
+    def __init__(
+        self, listener: Listener, folders: Sequence[str], settings: object = None, clock: Callable[[], int] = wall_clock
+    ) -> None:
+        super().__init__(name="burnline-follower", daemon=True)
+        self.status: Status | None = None
+        self._listener, self._editor_settings = listener, settings
+        self._config_signature = locations.signature(locations.config_file())
+        self._service = Service(config.load(settings), folders, clock=clock)
+        self._service.on_progress = self._while_indexing
+        self._watcher = self._new_watcher()
+        self._wake = threading.Event()
+        self._stopped = False
+        self._jobs: deque[Job] = deque()
+        self._urgent_jobs: deque[Job] = deque()
+        self._changed_paths: deque[set[bytes]] = deque()
+        self._complaints: set[config.Complaint] = set()
+        self._inputs: object = None
+        self._last_tick = clock()
+        self._published_at = 0.0
+
+    def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
+        """Run a job once the index is up to date or, if urgent, also in the middle of indexing."""
+        future: Future[T] = Future()
+        (self._urgent_jobs if urgent else self._jobs).append((job, future))
+        self._wake.set()
+        return future
+
+    def set_folders(self, folders: Sequence[str]) -> None:
+        self.submit(lambda service: setattr(service, "folders", list(folders)), urgent=True)
+
+    def set_settings(self, settings: object) -> None:
+        self._editor_settings, self._config_signature = settings, (-1, -1)  # unlike any file, so it is loaded again
+        self._wake.set()
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._wake.set()
+
+    def run(self) -> None:
+        while not self._stopped:
+            self._wake.clear()
+            try:
+                self._step()
+            except _StoppedError:
+                break
+            except Exception as error:
+                log.exception("Following the logs failed; trying again.")
+                self._fail_jobs(error)
+                time.sleep(_TICK_SECONDS)
+            self._wake.wait(_TICK_SECONDS)
+        self._watcher.close()
+        self._service.close()
+
+    def _step(self) -> None:
+        # Jobs that come later must wait for the changes that were announced before them.
+        urgent, waiting = len(self._urgent_jobs), len(self._jobs)
+        self._follow_clock()
+        self._follow_config()
+        self._follow_logs()
+        self._run(self._urgent_jobs, urgent)
+        self._publish_if_due()
+        self._run(self._jobs, waiting)
+        self._announce_problems()
+
+    def _follow_clock(self) -> None:
+        now = self._service.clock()
+        if abs(now - self._last_tick) > _CLOCK_JUMP:  # after sleep, events may be lost and the time zone another
+            self._service.needs_scan, self._config_signature = True, (-1, -1)
+        self._last_tick = now
+
+    def _follow_config(self) -> None:
+        signature = locations.signature(locations.config_file())
+        if signature == self._config_signature:
+            return
+        service, self._config_signature = self._service, signature
+        watched = service.indexer.roots, service.config.settings.poll
+        service.configure(config.load(self._editor_settings))
+        if watched != (service.indexer.roots, service.config.settings.poll):
+            self._watcher.close()
+            self._watcher = self._new_watcher()
+        self._inputs = None
+
+    def _follow_logs(self) -> None:
+        service, watcher = self._service, self._watcher
+        paths = watcher.poll() if self.status else set()  # the first status does not wait for the watches
+        while self._changed_paths:
+            paths |= self._changed_paths.popleft()
+        service.needs_scan |= service.store.reconnect()
+        if service.needs_scan or watcher.is_scan_due() or any(root.folder in paths for root in service.indexer.roots):
+            watcher.note_files(service.index().files)
+            watcher.note_scan(service.indexer.scan_seconds)
+        elif paths:
+            watcher.note_files(service.index(paths).files)
+        if not self.status:
+            self._wake.set()
+        elif self.status.state == "indexing":
+            self._listener.index_progressed(None)
+            self._inputs = None
+
+    def _while_indexing(self, share: float) -> None:
+        if self._stopped:
+            raise _StoppedError
+        self._last_tick = self._service.clock()
+        self._run(self._urgent_jobs, len(self._urgent_jobs))
+        just_begun = not self.status or self.status.state == "ready"
+        if just_begun or time.monotonic() - self._published_at >= _INDEXING_STATUS_SECONDS:
+            self._publish()
+        self._listener.index_progressed(share)
+
+    def _publish_if_due(self) -> None:
+        service, now = self._service, self._service.clock()
+        try:
+            version: object = service.store.version()
+        except LedgerError:
+            version = now  # computing the status recovers from it
+        spaces = [workspace.resolve(folder) for folder in service.folders]
+        inputs = (service.store.obstacle, version, now // MINUTE, spaces, [space.branch() for space in spaces])
+        if inputs != self._inputs or self._has_expired(now):
+            self._publish()
+            self._inputs = inputs
+
+    def _has_expired(self, now: int) -> bool:
+        return not self.status or any(to_instant(block.end) <= now for block in self.status.blocks)
+
+    def _publish(self) -> None:
+        status = self._service.status(StatusParams())
+        self._published_at = time.monotonic()
+        if status != self.status:
+            self.status = status
+            self._listener.status_changed(status)
+
+    def _run(self, jobs: deque[Job], count: int) -> None:
+        for _ in range(min(count, len(jobs))):
+            job, future = jobs.popleft()
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job(self._service))
+                except Exception as error:
+                    future.set_exception(error)
+
+    def _fail_jobs(self, error: Exception) -> None:
+        for jobs in (self._urgent_jobs, self._jobs):
+            while jobs:
+                if (future := jobs.popleft()[1]).set_running_or_notify_cancel():
+                    future.set_exception(error)
+
+    def _announce_problems(self) -> None:
+        service = self._service
+        for complaint in service.config.complaints:
+            if complaint not in self._complaints:
+                self._listener.announce("warning", str(complaint))
+        self._complaints = set(service.config.complaints)
+        while service.store.notices:
+            self._listener.announce("warning", service.store.notices.pop(0))
+
+    def _new_watcher(self) -> Watcher:
+        def on_change(paths: set[bytes]) -> None:
+            self._changed_paths.append(paths)
+            self._wake.set()
+
+        return Watcher(self._service.indexer.roots, on_change, poll=self._service.config.settings.poll)
+
+
+class _StoppedError(Exception):
+    """Unwinds a long index, which stops its workers on the way."""

@@ -1,0 +1,78 @@
+"""Priced questions to one ledger connection, which remembers the answers about the settled past."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from burnline.ledger import lookups, rates, rollups, usage
+from burnline.ledger.connection import snapshot
+from burnline.ledger.store import Connection
+from burnline.ledger.usage import Selection
+from burnline.model import DAY, HOUR
+from burnline.pricing.book import PriceBook
+from burnline.results import Tally
+from burnline.workspace import ProjectIndex, Workspace
+
+T = TypeVar("T")
+
+_SETTLING_TIME = 6 * HOUR
+_MAX_REMEMBERED = 500
+
+
+class History:
+    def __init__(self, db: Connection, prices: PriceBook) -> None:
+        self.db, self.prices = db, prices
+        self.settled_until = 0
+        self._remembered: dict[Hashable, Any] = {}
+        self._version = 0
+        self._projects = ProjectIndex()
+        self._newest_project = 0
+        rates.unload(db)
+
+    @contextmanager
+    def reading(self, now: int) -> Iterator[None]:
+        """One consistent view of the ledger, with rates for all that is in it."""
+        while True:
+            with snapshot(self.db):
+                if not (unpriced := rates.unloaded(self.db)):
+                    self._forget_what_changed(now)
+                    yield
+                    return
+            rates.load(self.db, unpriced, self.prices.look_up)
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """For answers that depend only on events before `settled_until`."""
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        answer: T = self._remembered[key]
+        return answer
+
+    def total(self, selection: Selection) -> Tally:
+        """Asked again after an append, it reads only the last day or two."""
+        past = selection.within(until=self.settled_until)
+        recent = usage.total(self.db, selection.within(since=self.settled_until))
+        return recent + self.remember(past, lambda: usage.total(self.db, past)) if past.since < past.until else recent
+
+    def latest_session(self, selection: Selection) -> str | None:
+        def newest(part: Selection) -> str | None:
+            sessions = usage.grouped(self.db, part, "session")
+            times = ((tally.last_at, session) for session, tally in sessions.items() if tally.last_at)
+            return max(times, default=(0, None))[1]
+
+        past = selection.within(until=self.settled_until)
+        recent = newest(selection.within(since=self.settled_until))
+        return recent or self.remember(("session", past), lambda: newest(past))
+
+    def projects_of(self, workspace: Workspace) -> tuple[str, ...]:
+        if added := lookups.projects_after(self.db, self._newest_project):
+            self._newest_project = added[-1][0]
+            self._projects.add(path for _, path in added)
+        return self._projects.covered_by(workspace)
+
+    def _forget_what_changed(self, now: int) -> None:
+        settled_until = (now - _SETTLING_TIME) // DAY * DAY
+        self._version, oldest_change = rollups.changes_since(self.db, self._version)
+        reaches_back = oldest_change is not None and oldest_change < settled_until
+        if reaches_back or settled_until != self.settled_until or len(self._remembered) > _MAX_REMEMBERED:
+            self._remembered.clear()
+        self.settled_until = settled_until

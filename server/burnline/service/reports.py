@@ -1,0 +1,95 @@
+"""Reports and session summaries."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta, tzinfo
+from functools import partial
+
+from burnline import periods, workspace
+from burnline.ledger import lookups, usage
+from burnline.ledger.usage import Selection
+from burnline.model import END_OF_TIME, to_datetime
+from burnline.params import Filters, Grouping
+from burnline.results import Report, Row, Session, SessionRow, Tally, Totals
+from burnline.service.history import History
+
+
+def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
+    projects = history.projects_of(workspace.resolve(filters.folder)) if filters.folder else None
+    session = filters.session and (lookups.session_id(history.db, filters.session) or filters.session)
+    since, until = date_range(filters.since, filters.until, zone)
+    return Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
+
+
+def date_range(since: date | None, until: date | None, zone: tzinfo) -> tuple[int, int]:
+    end = periods.midnight(until + timedelta(days=1), zone) if until else END_OF_TIME
+    return periods.midnight(since, zone) if since else 0, end
+
+
+def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, limit: int | None = None) -> Report:
+    db = history.db
+    if by == "tool":
+        return Report(tool_rows(history, selection)[:limit], Totals.of(usage.total(db, selection)))
+    if by == "day" or by == "week" or by == "month":
+        tallies = usage.per_period(db, selection, partial(periods.period_of, by, zone=zone))
+        rows = [Row.of(tally, key=key) for key, tally in tallies.items()]
+        rows = rows if limit is None else rows[max(0, len(rows) - limit) :]
+    else:
+        tallies = usage.grouped(db, selection, by)
+        rows = _session_rows(history, tallies, limit) if by == "session" else ranked_rows(tallies, limit)
+    return Report(rows, Totals.of(Tally.sum(tallies.values())))
+
+
+def ranked_rows(tallies: Mapping[str, Tally], limit: int | None = None) -> list[Row]:
+    return [Row.of(tally, key=key) for key, tally in _ranked(tallies)[:limit]]
+
+
+def _ranked(tallies: Mapping[str, Tally]) -> list[tuple[str, Tally]]:
+    return sorted(tallies.items(), key=lambda item: (-item[1].cost, -item[1].total, item[0] or ""))
+
+
+def _session_rows(history: History, tallies: Mapping[str, Tally], limit: int | None) -> list[Row]:
+    titles = lookups.titles(history.db)
+    return [
+        SessionRow.of(tally, key=key, title=titles.get(key), last_at=tally.last_at and to_datetime(tally.last_at))
+        for key, tally in _ranked(tallies)[:limit]
+    ]
+
+
+def tool_rows(history: History, selection: Selection) -> list[Row]:
+    calls = sorted(usage.tool_calls(history.db, selection).items(), key=lambda item: (-item[1], item[0]))
+    return [Row.of(Tally(tool_calls=count), key=tool) for tool, count in calls]
+
+
+def model_rows(history: History, selection: Selection) -> tuple[list[Row], Tally]:
+    """The models that answered, and the sum of all events."""
+    tallies = usage.grouped(history.db, selection, "model")
+    return [row for row in ranked_rows(tallies) if row.requests], Tally.sum(tallies.values())
+
+
+def subagent_totals(history: History, selection: Selection) -> Totals:
+    return Totals.of(usage.grouped(history.db, selection, "subagent").get(True, Tally()))
+
+
+def session(history: History, session_id: str) -> Session | None:
+    def names(by: usage.Dimension) -> list[str]:
+        return [key for key, _ in _ranked(usage.grouped(history.db, selection, by)) if key is not None]
+
+    selection = Selection(session=session_id)
+    if not (sources := names("source")):
+        return None
+    models, tally = model_rows(history, selection)
+    prompt_tokens = tally.input + tally.cache_read + tally.cache_write_5m + tally.cache_write_1h
+    return Session.of(
+        tally,
+        id=session_id,
+        title=lookups.title(history.db, session_id),
+        source=sources[0],
+        project=next(iter(names("project")), None),
+        branches=names("branch"),
+        first_at=tally.first_at and to_datetime(tally.first_at),
+        last_at=tally.last_at and to_datetime(tally.last_at),
+        cache_hit_rate=tally.cache_read / prompt_tokens if prompt_tokens else None,
+        subagents=subagent_totals(history, selection),
+        models=models,
+        tools=tool_rows(history, selection),
+    )

@@ -1,0 +1,89 @@
+"""JSON lines into typed structs.
+
+A well-formed line is decoded by msgspec alone, which skips all that the struct does not name. Any other line takes the
+slow path here, which keeps what can be read of it.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from burnline.model import COUNT_LIMIT, count, number, valid_text
+
+T = TypeVar("T")
+
+Count = Annotated[int, msgspec.Meta(ge=0, lt=COUNT_LIMIT)]
+Name = Annotated[str, msgspec.Meta(max_length=4096)]
+Time = str | float | None
+
+MAX_LINE_BYTES = 32 << 20
+MAX_LINE_VALUES = 500_000
+
+_PADDING = re.compile("[\\s\0\ufeff]*")
+_JSON = json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
+_DROP = object()
+_type_info: Callable[[type], inspect.Type] = cache(inspect.type_info)
+
+
+def is_crowded(line: bytes) -> bool:
+    """Whether decoding the line could take many times its size in memory."""
+    return len(line) > MAX_LINE_VALUES and sum(map(line.count, b",{[")) > MAX_LINE_VALUES
+
+
+def split_values(line: bytes) -> tuple[list[object], str | None]:
+    """The JSON values on a line, up to the first fault, and that fault."""
+    if is_crowded(line):
+        return [], f"more than {MAX_LINE_VALUES:,} values on one line"
+    text = line.decode("utf-8", "replace")
+    values: list[object] = []
+    position = 0
+    while (padding := _PADDING.match(text, position)) and padding.end() < len(text):
+        try:
+            value, position = _JSON.raw_decode(text, padding.end())
+        except json.JSONDecodeError as error:
+            return values, f"invalid JSON at column {error.pos + 1}: {error.msg.removesuffix(' at')}"
+        except RecursionError:
+            return values, "JSON is nested too deeply"
+        values.append(value)
+    return values, None
+
+
+def is_complete(line: bytes) -> bool:
+    """Whether a last line without a newline is whole, rather than still being written."""
+    return line.rstrip().endswith(b"}") and split_values(line)[1] is None
+
+
+def coerce(value: object, struct: type[T]) -> T:
+    """Build a struct whose fields all have defaults: counts are normalised, and other misfits left out."""
+    fitted = _fit(value, _type_info(struct))
+    return msgspec.convert({} if fitted is _DROP else fitted, struct)
+
+
+def decode_leniently(data: bytes, struct: type[T]) -> T:
+    values, _ = split_values(data)
+    return coerce(values[0] if values else None, struct)
+
+
+def _fit(value: object, kind: inspect.Type) -> Any:
+    match kind, value:
+        case inspect.UnionType(types=options), _:
+            return next((fitted for option in options if (fitted := _fit(value, option)) is not _DROP), _DROP)
+        case inspect.StructType(fields=fields), dict() as given:
+            pairs = ((f.encode_name, _fit(given[f.encode_name], f.type)) for f in fields if f.encode_name in given)
+            return {name: fitted for name, fitted in pairs if fitted is not _DROP}
+        case inspect.ListType(item_type=item_type), list() as items:
+            return [fitted for item in items if (fitted := _fit(item, item_type)) is not _DROP]
+        case inspect.StrType(max_length=max_length), str() as text:
+            return valid_text(text[:max_length])
+        case inspect.IntType(), _:
+            return count(value)
+        case inspect.FloatType(), _ if (parsed := number(value)) is not None:
+            return parsed
+        case inspect.BoolType(), bool():
+            return value
+    return _DROP

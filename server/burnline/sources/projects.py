@@ -1,0 +1,42 @@
+"""Project paths as logs spell them, which may be from another operating system."""
+
+import re
+import unicodedata
+
+_MAX_FOLDER_NAME = 200
+_AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
+_SEPARATOR = re.compile(r"[/\\]")
+_DRIVE = re.compile(r"[a-z]:")
+_ENCODED_DRIVE = re.compile(r"[a-zA-Z]--")
+
+
+def canonical_project(path: str) -> str:
+    """One spelling per project; the worktrees that Claude Code makes belong to their checkout."""
+    path = _AGENT_WORKTREE.sub("", unicodedata.normalize("NFC", path))
+    if _DRIVE.match(path):
+        path = path[0].upper() + path[1:]
+    bare = path.rstrip("/\\")
+    return bare if bare and not bare.endswith(":") else path
+
+
+def claude_folder_name(path: str) -> str:
+    """The name that Claude Code gives a project's log folder, before it cuts a long one."""
+    path = unicodedata.normalize("NFC", path)
+    return re.sub(r"[^a-zA-Z0-9]", lambda match: "--" if ord(match[0]) > 0xFFFF else "-", path)
+
+
+def is_claude_folder_of(folder: str, path: str) -> bool:
+    name = claude_folder_name(path)
+    if _ENCODED_DRIVE.match(name):
+        name, folder = name[0].upper() + name[1:], folder[:1].upper() + folder[1:]
+    if len(name) > _MAX_FOLDER_NAME:
+        return folder.startswith(name[:_MAX_FOLDER_NAME] + "-")
+    return name == folder
+
+
+def claude_start_directory(folder: str, cwd: str) -> str | None:
+    """The cwd, or its nearest ancestor, that a log folder is named after."""
+    ends = [len(cwd), *reversed([match.start() or 1 for match in _SEPARATOR.finditer(cwd)])]
+    # Ancestors longer than a cut name all look alike, so leave those to the caller's fallback.
+    candidates = (cwd[:end] for end in ends if end <= _MAX_FOLDER_NAME)
+    return next((path for path in candidates if is_claude_folder_of(folder, path)), None)
