@@ -13,7 +13,7 @@ from urllib.parse import unquote, urlsplit
 
 from msgspec import Struct
 
-from burnline.sources.projects import canonical_project, claude_folder_name, is_claude_folder_of
+from burnline.sources.projects import MAX_FOLDER_NAME, canonical_project, claude_folder_name, is_claude_folder_of
 
 _DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
 _IGNORES_CASE = sys.platform in ("win32", "darwin")
@@ -36,7 +36,7 @@ class Workspace(Struct, frozen=True):
         return _reftable_branch(self.git_dir) if ref == _REFTABLE_HEAD else ref.removeprefix("refs/heads/")
 
     def claude_project_dir(self, log_folders: Iterable[str]) -> str | None:
-        for path in dict.fromkeys((os.path.realpath(self.folder), self.project)):
+        for path in dict.fromkeys((self.project, os.path.realpath(self.folder))):
             for logs in log_folders:
                 if found := _claude_folder(logs, path):
                     return found
@@ -133,7 +133,7 @@ def _claude_folder(logs: str, project: str) -> str | None:
     name = claude_folder_name(project)
     if os.path.isdir(exact := os.path.join(logs, name)):
         return exact
-    if is_claude_folder_of(name, project) and name.startswith("-"):  # neither cut short nor on a drive
+    if len(name) <= MAX_FOLDER_NAME and name.startswith("-"):  # neither cut short nor on a drive
         return None
     try:
         return next((os.path.join(logs, n) for n in sorted(os.listdir(logs)) if is_claude_folder_of(n, project)), None)

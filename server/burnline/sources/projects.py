@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_MAX_FOLDER_NAME = 200
+MAX_FOLDER_NAME = 200
 _AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
 _SEPARATOR = re.compile(r"[/\\]")
 _DRIVE = re.compile(r"[a-z]:")
@@ -29,8 +29,8 @@ def is_claude_folder_of(folder: str, path: str) -> bool:
     name = claude_folder_name(path)
     if _ENCODED_DRIVE.match(name):
         name, folder = name[0].upper() + name[1:], folder[:1].upper() + folder[1:]
-    if len(name) > _MAX_FOLDER_NAME:
-        return folder.startswith(name[:_MAX_FOLDER_NAME] + "-")
+    if len(name) > MAX_FOLDER_NAME:
+        return folder.startswith(name[:MAX_FOLDER_NAME] + "-")
     return name == folder
 
 
@@ -38,5 +38,5 @@ def claude_start_directory(folder: str, cwd: str) -> str | None:
     """The cwd, or its nearest ancestor, that a log folder is named after."""
     ends = [len(cwd), *reversed([match.start() or 1 for match in _SEPARATOR.finditer(cwd)])]
     # Ancestors longer than a cut name all look alike, so leave those to the caller's fallback.
-    candidates = (cwd[:end] for end in ends if end <= _MAX_FOLDER_NAME)
+    candidates = (cwd[:end] for end in ends if end <= MAX_FOLDER_NAME)
     return next((path for path in candidates if is_claude_folder_of(folder, path)), None)

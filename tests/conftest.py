@@ -1,0 +1,39 @@
+import os
+
+import pytest
+
+from support.home import Home
+
+# Anything else that is inherited could point burnline, or git, at the real user's files.
+_INHERITED = ("PATH", "SYSTEMROOT", "COMSPEC", "PATHEXT", "TEMP", "TMP", "TMPDIR", "CI")
+
+
+@pytest.fixture(scope="session")
+def shared_cache(tmp_path_factory):
+    """Resolved rates, shared so that each test need not load the price table."""
+    return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture
+def home(tmp_path, shared_cache, monkeypatch):
+    """A scratch home folder, for this process and all that it starts."""
+    folder = tmp_path.resolve() / "home"
+    folder.mkdir()
+    for name in list(os.environ):
+        if name not in _INHERITED and not name.startswith("PYTEST_"):
+            monkeypatch.delenv(name)
+    variables = {
+        "HOME": folder,
+        "USERPROFILE": folder,
+        "TZ": "UTC",
+        "LANG": "C.UTF-8",
+        "PYTHONUTF8": "1",
+        "BURNLINE_CONFIG_DIR": folder / "config",
+        "BURNLINE_DATA_DIR": folder / "data",
+        "BURNLINE_CACHE_DIR": shared_cache,
+    }
+    for name, value in variables.items():
+        monkeypatch.setenv(name, str(value))
+    monkeypatch.chdir(folder)
+    with Home(folder) as scratch:
+        yield scratch

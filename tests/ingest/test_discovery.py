@@ -1,0 +1,43 @@
+import os
+
+from support.logs import claude_path, codex_start, pi_message, response, token_count
+
+
+def test_variables_replace_the_default_roots(home, monkeypatch):
+    home.write(claude_path(), response(0))
+    home.write("a/projects/p/s.jsonl", response(1))
+    home.write("b/projects/p/s.jsonl", response(2))
+    home.write("c/archived_sessions/r.jsonl", *codex_start("t"), token_count(5, 5))
+    home.write("d/sessions/p/s.jsonl", pi_message())
+    monkeypatch.setenv("CLAUDE_CONFIG_DIR", f"~/a, {home.path / 'b'},~/missing")
+    monkeypatch.setenv("CODEX_HOME", "~/c")
+    monkeypatch.setenv("PI_CODING_AGENT_DIR", "~/d")
+    assert home.tokens_by("source") == {"claude": 2200, "codex": 5, "pi": 1100}
+    assert home.ask("doctor")["problems"] == []
+
+
+def test_settings_beat_variables(home, monkeypatch):
+    home.write("a/projects/p/s.jsonl", response(1))
+    home.write("b/projects/p/s.jsonl", response(2, usage={"output_tokens": 0}))
+    monkeypatch.setenv("CLAUDE_CONFIG_DIR", "~/a")
+    home.configure('[roots]\nclaude = ["~/b"]')
+    assert home.spent() == (1, 1000)
+
+
+def test_links_are_followed_but_not_in_circles(home):
+    folder = home.write(claude_path(), response(1)).parent
+    elsewhere = home.write("disk/logs/s.jsonl", response(2)).parent
+    for link, target in {"up": folder.parent, "top": home.path, "out": elsewhere, "self": folder / "self"}.items():
+        (folder / link).symlink_to(target)
+    (elsewhere / "back").symlink_to(elsewhere)
+    assert home.spent() == (2, 2200)
+    assert sum(root["files"] for root in home.ask("doctor")["roots"]) == 2
+
+
+def test_an_unreadable_file_is_named_and_the_rest_counts(home):
+    folder = home.write(claude_path(), response(1)).parent
+    os.symlink(folder / "loop.jsonl", folder / "loop.jsonl")  # unlike a permission, this also stops root
+    assert home.spent() == (1, 1100)
+    (problem,) = home.ask("doctor")["problems"]
+    assert problem["file"].endswith("loop.jsonl")
+    assert problem["reason"].startswith("cannot be read")

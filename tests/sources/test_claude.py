@@ -1,0 +1,140 @@
+import pytest
+
+from support.logs import SONNET, SONNET_USD, claude_path, response, titled, tool_use, user_says, without
+
+LOG = claude_path()
+LATER = "2026-05-05T12:00:00Z"
+
+
+def test_streamed_lines_keep_the_largest_counts_and_the_earliest_place(home):
+    home.write(LOG, response(1, LATER, usage={"output_tokens": 700}, gitBranch="later"), response(1))
+    assert home.tokens_by("day") == {"2026-05-04": 1700}
+    assert home.tokens_by("branch") == {"main": 1700}
+
+
+def test_a_speed_told_only_on_the_last_line_prices_the_response(home):
+    opus = {"model": "claude-opus-4-6"}
+    home.write(LOG, response(1, **opus), response(1, LATER, usage={"speed": "fast"}, **opus))
+    assert home.totals()["costUsd"] == pytest.approx(6 * 0.0075)
+
+
+def test_a_gateway_with_one_message_id_still_has_distinct_requests(home):
+    lines = [response(0, usage=u) for u in ({"output_tokens": 5}, {"output_tokens": 50}, {"input_tokens": 7})]
+    home.write(LOG, *(without(line, "requestId") for line in lines))
+    assert home.spent() == (2, 1050 + 107)
+
+
+def test_the_line_uuid_is_the_key_without_a_message_id(home):
+    first, second = response(1), response(1)
+    del first["message"]["id"], second["message"]["id"]
+    home.write(LOG, first, first, second)
+    assert home.spent() == (2, 2200)
+
+
+@pytest.mark.parametrize("fork_first", [True, False])
+def test_a_copy_stays_with_the_original(home, fork_first):
+    files = [
+        (claude_path(session="a"), response(1, sessionId="a", forkedFrom={"sessionId": "z"})),
+        (claude_path(session="z"), response(1, sessionId="z")),
+    ]
+    for name, line in files if fork_first else reversed(files):
+        home.write(name, line)
+        home.totals()
+    assert home.tokens_by("session") == {"z": 1100}
+
+
+def test_an_unmarked_copy_goes_to_the_session_that_started_first_then_the_smallest_id(home):
+    home.write(claude_path(session="z"), user_says("hi", "2026-05-04T09:00:00Z"), response(1, sessionId="z"))
+    home.write(claude_path(session="b"), response(1, sessionId="b"), response(2, sessionId="b"))
+    home.write(claude_path(session="a"), response(2, sessionId="a"))
+    assert home.tokens_by("session") == {"z": 1100, "a": 1100}
+
+
+def test_a_side_question_is_dropped_when_its_parent_turns_up(home):
+    home.write(claude_path(session="one/subagents/agent-x"), response(1, requestId="other", isSidechain=True))
+    assert home.spent() == (1, 1100)
+    home.write(LOG, response(1, usage={"output_tokens": 1}))
+    assert home.spent() == (1, 1001)
+
+
+def test_a_progress_line_has_the_inner_time_and_the_outer_place(home):
+    inner = without(response(1), "cwd", "sessionId", "gitBranch")
+    outer = {"type": "progress", "timestamp": LATER, "sessionId": "parent", "gitBranch": "outer", "cwd": "/code/shop"}
+    home.write(LOG, outer | {"data": {"message": inner}}, outer | {"data": {"message": "compiling"}})
+    assert home.tokens_by("day", branch="outer", session="parent") == {"2026-05-04": 1100}
+    assert home.ask("session", id="parent")["subagents"]["requests"] == 1
+
+
+def test_summaries_and_synthetic_messages_are_not_usage(home):
+    usage = {"usage": {"input_tokens": 5}}
+    home.write(
+        LOG, user_says("x", toolUseResult=usage), {"type": "cost-state"} | usage, response(1, model="<synthetic>")
+    )
+    assert home.ask("report")["rows"] == []
+    assert home.ask("blocks")["blocks"] == []
+    assert home.ask("doctor")["problems"] == []
+
+
+@pytest.mark.parametrize(
+    ("flat", "short", "long", "expected"), [(100, 10, 20, (80, 20)), (0, 10, 20, (10, 20)), (50, 0, 0, (50, 0))]
+)
+def test_cache_writes_are_split(home, flat, short, long, expected):
+    split = {"ephemeral_5m_input_tokens": short, "ephemeral_1h_input_tokens": long}
+    home.write(LOG, response(1, usage={"cache_creation_input_tokens": flat, "cache_creation": split}))
+    tokens = home.totals()["tokens"]
+    assert (tokens["cacheWrite5m"], tokens["cacheWrite1h"]) == expected
+
+
+def test_each_advisor_step_is_a_request_of_its_own_model(home):
+    advice = {"type": "advisor_message", "model": "claude-opus-4-6", "input_tokens": 30}
+    usage = {"iterations": [{"type": "message", "model": None, "input_tokens": 1000}, advice, advice]}
+    home.write(LOG, response(1, usage=usage), response(1, usage=usage))
+    assert home.tokens_by("model") == {SONNET: 1100, "claude-opus-4-6": 60}
+    assert home.totals()["tokens"]["weighted"] == 1100 + 5 * 60
+
+
+def test_tools_and_interruptions_are_counted_once_and_open_no_block(home):
+    flagged = response(2)
+    flagged["message"]["wasInterrupted"] = True
+    stop = user_says("[Request interrupted by user for tool use]", LATER)
+    read = response(1, content=[tool_use("t1", "Read")])
+    home.write(LOG, read, read, flagged, flagged, stop, stop, user_says("why [Request interrupted by user]?"))
+    totals = home.totals()
+    assert (totals["requests"], totals["toolCalls"], totals["interrupted"]) == (2, 1, 2)
+    assert len(home.ask("blocks")["blocks"]) == 1
+
+
+@pytest.mark.parametrize(("logged", "usd"), [(2, 2), ("2.5", 2.5), (0, SONNET_USD), (-1, SONNET_USD), ("", SONNET_USD)])
+def test_a_logged_cost_above_zero_wins(home, logged, usd):
+    home.write(LOG, response(1, costUSD=logged))
+    assert home.totals()["costUsd"] == pytest.approx(usd)
+
+
+def test_the_last_custom_title_beats_any_generated_one(home):
+    generated = {"type": "ai-title", "aiTitle": "Generated", "sessionId": "one"}
+    home.write(LOG, response(1), generated)
+    assert home.ask("session")["title"] == "Generated"
+    home.append(LOG, titled("First"), titled("Second"), generated)
+    assert home.ask("session")["title"] == "Second"
+
+
+@pytest.mark.parametrize(
+    ("start", "cwds", "project"),
+    [
+        ("/a/my_app", ["/a/my_app/src/deep"], "/a/my_app"),
+        ("/a/app", ["/a/app", "/tmp"], "/a/app"),
+        ("/a/app/.claude/worktrees/fix", ["/a/app/.claude/worktrees/fix"], "/a/app"),
+        ("C:\\code\\app", ["c:\\code\\app\\src", "C:\\code\\app"], "C:\\code\\app"),
+        ("/a/caf\u00e9 🙂", ["/a/cafe\u0301 🙂/src"], "/a/caf\u00e9 🙂"),
+    ],
+)
+def test_the_project_is_the_start_directory(home, start, cwds, project):
+    home.write(claude_path(start), *(response(n, cwd=cwd) for n, cwd in enumerate(cwds)))
+    assert list(home.tokens_by("project")) == [project]
+
+
+def test_missing_names_have_their_defaults(home):
+    line = without(response(1, model=None, gitBranch=""), "cwd", "sessionId")
+    home.write(claude_path(session="stem"), line)
+    keys = {by: list(home.tokens_by(by)) for by in ("model", "project", "branch", "session")}
+    assert keys == {"model": ["unknown"], "project": [None], "branch": [None], "session": ["stem"]}

@@ -1,0 +1,97 @@
+from itertools import permutations
+
+import pytest
+
+from support.logs import codex_line, codex_path, codex_start, codex_usage, token_count
+
+FORKED_AT = "2026-05-04T13:00:00Z"
+
+
+def fork(thread, parent, *events, at=FORKED_AT):
+    return codex_path(thread), *codex_start(thread, at, forked_from_id=parent), *events
+
+
+def test_cached_and_written_tokens_come_out_of_the_input(home):
+    usage = codex_usage(100, 30, cached_input_tokens=60, cache_write_input_tokens=15, reasoning_output_tokens=9)
+    home.write(codex_path("a"), *codex_start("a"), token_count(usage, usage), token_count(usage, usage, FORKED_AT))
+    assert home.totals(provider="openai", branch="main")["tokens"] == {
+        "input": 25,
+        "output": 30,
+        "cacheRead": 60,
+        "cacheWrite5m": 15,
+        "cacheWrite1h": 0,
+        "reasoning": 9,
+        "total": 130,
+        "weighted": 130,
+    }
+
+
+def test_without_last_usage_the_rise_counts_across_appends(home):
+    for total in (100, 130, 20, 25):
+        home.append(codex_path("a"), token_count(total, None))
+        home.totals()
+    assert home.tokens_by("model") == {"legacy-codex-unknown": 135}
+
+
+def test_a_compaction_is_counted_from_its_record_alone(home):
+    record = codex_line("token_usage_record", response_id="r1", usage=codex_usage(40))
+    home.write(codex_path("a"), *codex_start("a"), token_count(5, {"total_tokens": 9000}), record)
+    assert home.spent() == (1, 40)
+
+
+def test_a_record_and_its_token_count_are_one_response_also_for_a_fork(home):
+    record = codex_line("token_usage_record", response_id="r1", usage=codex_usage(40))
+    home.write(codex_path("p"), *codex_start("p"), record)
+    home.totals()
+    home.append(codex_path("p"), token_count(40, 40), token_count(80, 40, "2026-05-04T12:01:00Z"))
+    home.write(*fork("c", "p", token_count(40, 40, "2026-05-04T13:00:05Z")))
+    assert home.tokens_by("session") == {"p": 80}
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_replays_of_any_ancestor_are_dropped_in_any_order_of_arrival(home, order):
+    slow = "2026-05-04T14:00:04Z"
+    files = [
+        (codex_path("root"), *codex_start("root"), token_count(100, 100)),
+        fork("child", "root", token_count(120, 20, "2026-05-04T13:05:00Z")),
+        fork(
+            "grandchild",
+            "child",
+            *(token_count(100, 100, slow), token_count(120, 20, slow), token_count(123, 3, "2026-05-04T14:09:00Z")),
+            at="2026-05-04T14:00:00Z",
+        ),
+    ]
+    for number in order:
+        home.write(*files[number])
+        home.totals()
+    assert home.tokens_by("session") == {"root": 100, "child": 20, "grandchild": 3}
+
+
+def test_equal_siblings_are_both_real(home):
+    home.write(codex_path("p"), *codex_start("p"))
+    for thread in "ab":
+        home.write(*fork(thread, "p", token_count(50, 50, "2026-05-04T13:01:00Z")))
+    assert home.tokens_by("session") == {"a": 50, "b": 50}
+
+
+def test_the_first_second_counts_only_if_the_parent_shows_it_is_no_replay(home):
+    home.write(*fork("c", "p", token_count(50, 50, FORKED_AT), token_count(57, 7, "2026-05-04T13:01:00Z")))
+    assert home.spent() == (1, 7)
+    home.write(codex_path("p"), *codex_start("p"))
+    assert home.spent() == (2, 57)
+
+
+def test_the_service_tier_prices_what_follows(home):
+    tier = codex_line("event_msg", type="thread_settings_applied", thread_settings={"service_tier": "fast"})
+    home.write(codex_path("a"), *codex_start("a"), token_count(1000, 1000), tier, token_count(2000, 1000))
+    assert home.totals()["costUsd"] == pytest.approx(0.0025 * (1 + 2))
+
+
+def test_tools_interruptions_and_the_title(home):
+    call = codex_line("response_item", type="function_call", call_id="c1", name="shell")
+    patch = codex_line("response_item", type="custom_tool_call", call_id="c2", name="apply_patch")
+    aborted = codex_line("event_msg", type="turn_aborted")
+    named = codex_line("event_msg", type="thread_name_updated", thread_id="a", thread_name="Fix it")
+    home.write(codex_path("a"), *codex_start("a"), call, call, patch, aborted, named, token_count(1, 1))
+    session = home.ask("session", id="a")
+    assert (session["title"], session["toolCalls"], session["interrupted"]) == ("Fix it", 2, 1)

@@ -1,0 +1,101 @@
+"""Log lines for tests. Unless told otherwise, a response has 1,000 input and 100 output tokens."""
+
+import itertools
+import json
+import time
+from datetime import UTC, datetime
+
+from burnline.sources.projects import claude_folder_name
+
+NOON = "2026-05-04T12:00:00Z"
+SONNET = "claude-sonnet-4-5"
+SONNET_USD = 0.0045
+_serial = itertools.count()
+
+
+def iso(seconds):
+    return datetime.fromtimestamp(seconds, UTC).isoformat().replace("+00:00", "Z")
+
+
+def seconds(text):
+    return int(datetime.fromisoformat(text).timestamp())
+
+
+def minutes_ago(minutes):
+    return iso(int(time.time() - 60 * minutes))
+
+
+def encode(*lines):
+    return b"".join(line if isinstance(line, bytes) else json.dumps(line).encode() + b"\n" for line in lines)
+
+
+def without(line, *keys):
+    return {key: value for key, value in line.items() if key not in keys}
+
+
+def claude_path(project="/code/shop", session="one"):
+    return f".claude/projects/{claude_folder_name(str(project))}/{session}.jsonl"
+
+
+def response(key, at=NOON, *, model=SONNET, usage=None, content=(), cwd="/code/shop", **outer):
+    counts = {"input_tokens": 1000, "output_tokens": 100} | (usage or {})
+    message = {"id": f"msg-{key}", "model": model, "content": list(content), "usage": counts}
+    place = {"cwd": str(cwd), "sessionId": "one", "gitBranch": "main", "uuid": f"line-{next(_serial)}"}
+    return place | {"message": message, "requestId": f"req-{key}", "timestamp": at, "type": "assistant"} | outer
+
+
+def fresh_response(key, cwd="/code/shop", **more):
+    return response(key, minutes_ago(0), cwd=cwd, **more)
+
+
+def tool_use(key, name):
+    return {"type": "tool_use", "id": key, "name": name, "input": {"command": "a secret command"}}
+
+
+def user_says(text, at=NOON, **outer):
+    message = {"role": "user", "content": text}
+    return {"type": "user", "message": message, "sessionId": "one", "uuid": f"user-{at}", "timestamp": at} | outer
+
+
+def titled(title, session="one"):
+    return {"type": "custom-title", "customTitle": title, "sessionId": session}
+
+
+def codex_path(thread):
+    return f".codex/sessions/2026/05/04/rollout-{thread}.jsonl"
+
+
+def codex_line(kind, at=NOON, **payload):
+    return {"timestamp": at, "type": kind, "payload": payload}
+
+
+def codex_start(thread, at="2026-05-04T11:00:00Z", model="gpt-5.4", **meta):
+    return [
+        codex_line("session_meta", at, id=thread, cwd="/code/shop", git={"branch": "main"}, **meta),
+        codex_line("turn_context", at, model=model),
+    ]
+
+
+def codex_usage(input, output=0, **more):
+    return {"input_tokens": input, "output_tokens": output, "total_tokens": input + output, **more}
+
+
+def token_count(total, last, at=NOON, **more):
+    """Totals and last usage, each as a dictionary or a number of input tokens."""
+    total, last = (codex_usage(value) if isinstance(value, int) else value for value in (total, last))
+    info = {"total_token_usage": total, "last_token_usage": last}
+    return codex_line("event_msg", at, type="token_count", info=info, **more)
+
+
+def pi_path(session):
+    return f".pi/agent/sessions/--code-shop--/{session}.jsonl"
+
+
+def pi_start(session, at="2026-05-04T11:00:00Z"):
+    return {"type": "session", "id": session, "timestamp": at, "cwd": "/code/shop"}
+
+
+def pi_message(at=NOON, usage=None, **message):
+    counts = {"input": 1000, "output": 100, "cost": {"total": 0.25}} | (usage or {})
+    named = {"role": "assistant", "provider": "anthropic", "model": SONNET, "usage": counts}
+    return {"type": "message", "timestamp": at, "message": named | message}

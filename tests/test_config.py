@@ -1,0 +1,52 @@
+import pytest
+
+from burnline import config
+
+
+def complaints(loaded):
+    return " ".join(map(str, loaded.complaints))
+
+
+def test_each_layer_beats_the_one_before(home, monkeypatch):
+    home.configure('timezone = "Europe/Rome"\nblockStart = 1\npoll = true')
+    monkeypatch.setenv("BURNLINE_BLOCK_START", "2")
+    monkeypatch.setenv("BURNLINE_POLL", "false")
+    settings = config.load({"blockStart": 3, "timezone": None}).settings
+    assert (settings.timezone, settings.poll, settings.block_start) == ("Europe/Rome", False, 3)
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("blockStart = 24", "blockStart"),
+        ('timezone = "Mars/Base"', "Mars/Base"),
+        ('statusTemplate = "{costs}"', "{costs}"),
+        ("timezon = 1", "did you mean timezone"),
+        ('roots.gemini = ["x"]', "gemini"),
+        ('roots.claude = ["C:\\temp"]', "single quotes"),
+        ("prices.x = {input = 1}", "output"),
+    ],
+)
+def test_a_bad_setting_is_named_and_the_rest_applies(home, line, named):
+    home.configure(f"poll = true\n{line}")
+    loaded = config.load()
+    assert loaded.settings == config.Settings(poll=True)
+    assert named in complaints(loaded)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_file_reads_the_same_however_it_was_saved(home, encoding):
+    text = "TimeZone = 'europe/rome'\r\nblock_start = '9'\r\n[Roots]\r\nClaude = 'C:\\Users\\zoë'\r\n"
+    home.write("config/config.toml", text.encode(encoding))
+    loaded = config.load()
+    assert loaded.settings == config.Settings("Europe/Rome", 9, roots={"claude": ["C:\\Users\\zoë"]})
+    assert loaded.complaints == []
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(b'roots.claude = ["C:\\Users\\me"]', "single quotes"), (b"\n# caf\xe9", "line 2"), (b"poll = = 1", "line 1")],
+)
+def test_a_file_that_cannot_be_parsed_names_the_cause(home, data, cause):
+    home.write("config/config.toml", data)
+    assert cause in complaints(config.load())

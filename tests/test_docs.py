@@ -1,0 +1,53 @@
+"""The docs name all that exists, and their examples run."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from burnline import config
+from burnline.lsp import methods
+from burnline.settings import TEMPLATE_FIELDS, Settings
+from support.logs import claude_path, fresh_response
+
+REPOSITORY = Path(__file__).parent.parent
+
+
+def page(name):
+    return (REPOSITORY / "docs" / name).read_text(encoding="utf-8")
+
+
+def examples(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def test_the_protocol_page_lists_exactly_the_custom_methods():
+    assert set(re.findall(r"`(burnline/\w+)`", page("protocol.md"))) == {*methods.REQUESTS, methods.STATUS_CHANGED}
+
+
+def test_the_example_client_runs(home, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    home.write(claude_path(), fresh_response(1, costUSD=4.2))
+    (client,) = examples("protocol.md", "python")
+    done = subprocess.run([sys.executable, "-c", client], capture_output=True, encoding="utf-8", timeout=60, check=True)
+    assert done.stdout.startswith("$4.20")
+
+
+def test_every_setting_and_placeholder_is_documented():
+    names = [*Settings.__struct_encode_fields__, *(f"{{{name}}}" for name in TEMPLATE_FIELDS)]
+    assert [name for name in names if f"`{name}`" not in page("settings.md")] == []
+
+
+@pytest.mark.parametrize("example", examples("settings.md", "toml"))
+def test_example_settings_are_valid(home, example):
+    home.configure(example)
+    assert config.load().complaints == []
+
+
+def test_links_between_pages_lead_somewhere():
+    for file in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!https?:|#|command:)([^)#]+)", file.read_text(encoding="utf-8")):
+            assert (file.parent / target).exists(), f"{file.name} links to {target}"
