@@ -61,6 +61,11 @@ class SessionParams(Params, frozen=True):
     folder: str | None = None
 
 
+class SessionsParams(Params, frozen=True):
+    folder: str | None = None
+    limit: Annotated[int, Meta(ge=0)] = 100
+
+
 class DoctorParams(Params, frozen=True):
     folder: str | None = None
 

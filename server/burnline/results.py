@@ -119,6 +119,12 @@ class Session(SessionTotals):
     markdown: str = ""
 
 
+class SessionChoice(Result):
+    id: str
+    label: str
+    detail: str
+
+
 class Folder(Result):
     uri: str
     project: str

@@ -44,4 +44,5 @@ class Settings(Section, frozen=True):
     status_template: str = "{source} {cost} · {left} · {branch} {branchCost}"
     roots: dict[str, list[str]] = {}
     poll: bool = False
+    progress_status: bool = False
     prices: dict[str, OwnPrice] = {}

@@ -79,6 +79,10 @@ def parser() -> argparse.ArgumentParser:
     demo = command("demo", "demo:run", "try burnline on generated logs", "", "--keep /tmp/burnline-demo")
     demo.add_argument("--keep", metavar="DIR", help="keep the logs in this new or empty folder, for trying an editor")
 
+    install = command("install", "install:run", "set up the Neovim plugin", "nvim", "nvim --remove")
+    install.add_argument("target", choices=["nvim"])
+    install.add_argument("--remove", action="store_true", help="undo it")
+
     serve = command("serve", "serve:run", "run the language server on stdio, as editors do")
     serve.add_argument("--stdio", action="store_true", help="accepted and ignored")
     serve.add_argument("--clientProcessId", metavar="PID", help="accepted and ignored")

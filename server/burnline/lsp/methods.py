@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from burnline.params import BadParameterError, Params, parse
-from burnline.render import markdown
+from burnline.params import BadParameterError, Params, SessionParams, SessionsParams, StatusParams, parse
+from burnline.render import markdown, reports
 from burnline.service import Service
 from burnline.service.views import QUERIES, Query
 
@@ -48,7 +48,23 @@ def _view(given: Any) -> Work:
     return draw
 
 
+def _sessions(given: Any) -> Work:
+    params = parse(given, SessionsParams)
+    return lambda service: {"sessions": service.sessions(params)}
+
+
+def _session_line(service: Service) -> str:
+    return reports.session_line(service.session(SessionParams()), service.config.zone)
+
+
+# For editors without a shim: `workspace/executeCommand` shows the line as a message.
+COMMANDS: dict[str, Callable[[Service], str]] = {
+    "burnline.showStatus": lambda service: service.status(StatusParams()).text,
+    "burnline.showSession": _session_line,
+}
+
 REQUESTS: dict[str, Request] = {
     **{f"burnline/{name}": partial(_query, query) for name, query in QUERIES.items()},
+    "burnline/sessions": _sessions,
     "burnline/view": _view,
 }

@@ -18,7 +18,7 @@ from burnline.lsp import methods
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError
-from burnline.render.words import printable
+from burnline.render.words import inert
 from burnline.results import Severity, Status
 from burnline.service.follower import Follower
 
@@ -39,6 +39,7 @@ class Server:
         self._wants_status = False
         self._shut_down = False
         self._index_progress = ProgressLine(self.transport, "Indexing agent logs")
+        self._standing_progress = ProgressLine(self.transport, "burnline")
 
         self._handle(types.INITIALIZE, self._initialize)
         self._handle(types.INITIALIZED, lambda _: self._start())
@@ -48,6 +49,8 @@ class Server:
         self._handle(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, self._change_folders)
         for name in methods.REQUESTS:
             self.transport.feature(name)(self._request_handler(name))
+        for name in methods.COMMANDS:
+            self.transport.command(name)(self._command_handler(name))
 
     def exit(self, code: int) -> NoReturn:
         if self._follower and self._follower.is_alive():
@@ -58,6 +61,17 @@ class Server:
     def status_changed(self, status: Status) -> None:
         if self._wants_status:
             self._soon(self.transport.protocol.notify, methods.STATUS_CHANGED, msgspec.to_builtins(status))
+        self._soon(self._update_standing_progress)
+
+    def settings_changed(self) -> None:
+        self._soon(self._update_standing_progress)
+
+    def _update_standing_progress(self) -> None:
+        follower = self._start()
+        if follower.settings.progress_status and follower.status:
+            self._standing_progress.show(follower.status.text)
+        else:
+            self._standing_progress.hide()
 
     def index_progressed(self, share: float | None) -> None:
         if share is None:
@@ -66,7 +80,7 @@ class Server:
             self._soon(self._index_progress.show, f"{share:.0%}", round(100 * share))
 
     def announce(self, severity: Severity, message: str) -> None:
-        params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {printable(message)}")
+        params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {inert(message)}")
         self._soon(self.transport.window_show_message, params)
 
     def _soon(self, function: Callable[..., None], *arguments: Any) -> None:
@@ -111,6 +125,14 @@ class Server:
     def _request_handler(self, name: str) -> Callable[[Any], Awaitable[Any]]:
         async def handle(params: Any) -> Any:
             return await self._answer(name, params)
+
+        return handle
+
+    def _command_handler(self, name: str) -> Callable[..., Awaitable[str]]:
+        async def handle(*_: Any) -> str:
+            line = await asyncio.wrap_future(self._start().submit(methods.COMMANDS[name]))
+            self.announce("ok", line)
+            return line
 
         return handle
 

@@ -7,7 +7,7 @@ from burnline.model import to_instant
 from burnline.params import ReportParams
 from burnline.render import words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
-from burnline.results import Block, Blocks, Report, Row, Session, SessionRow, Totals
+from burnline.results import Block, Blocks, Report, Row, Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
 
 _NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
@@ -127,3 +127,18 @@ def subagent_share(subagents: Totals, whole: Totals) -> str:
         return f"{words.cost(subagents)}, {words.percent(100 * subagents.cost_usd / whole.cost_usd)} of the cost"
     share = words.percent(100 * subagents.tokens.total / max(1, whole.tokens.total))
     return f"{words.cost(subagents)}, {share} of the tokens"
+
+
+def session_choice(row: SessionRow, zone: tzinfo) -> SessionChoice:
+    """A session as a line in an editor's picker."""
+    when = [words.day_and_clock(row.last_at, zone)] if row.last_at else []
+    detail = " · ".join([words.cost(row), words.plural(row.requests, "request"), *when])
+    return SessionChoice(row.key or "", words.printable(row.title or row.key or ""), detail)
+
+
+def session_line(result: Session | None, zone: tzinfo) -> str:
+    """The summary for editors that can show only a message."""
+    if result is None:
+        return "No session found for this project."
+    facts = (f"{name}: {value}" for name, value in _session_facts(result, zone) if name not in ("Project", "Session"))
+    return " | ".join([result.title or result.id, *facts])

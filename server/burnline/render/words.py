@@ -20,6 +20,11 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), valid_text(text))
 
 
+def inert(text: str) -> str:
+    """For messages, in which VS Code runs `[a](command:b)` as a link and knows no escape. The break is invisible."""
+    return printable(text).replace("](", "]\u200b(")
+
+
 def dollars(usd: float) -> str:
     return "<$0.01" if 0 < usd < 0.005 else f"${usd:,.2f}"
 

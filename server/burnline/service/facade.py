@@ -15,14 +15,22 @@ from burnline.ingest.indexer import Indexer, Progress
 from burnline.ledger import lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.ledger.usage import Selection
-from burnline.params import BlocksParams, DoctorParams, Params, ReportParams, SessionParams, StatusParams
+from burnline.params import (
+    BlocksParams,
+    DoctorParams,
+    Params,
+    ReportParams,
+    SessionParams,
+    SessionsParams,
+    StatusParams,
+)
 from burnline.periods import named_zone
 from burnline.pricing.book import PriceBook
 from burnline.render import markdown
 from burnline.render import reports as report_views
 from burnline.render.overview import overview
 from burnline.render.status_text import status_text
-from burnline.results import Blocks, Diagnosis, Folder, Report, Session, Status
+from burnline.results import Blocks, Diagnosis, Folder, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, reports, status
 from burnline.service.history import History
 from burnline.service.status import Moment
@@ -128,14 +136,18 @@ class Service:
             if params.id is not None:
                 session_id = lookups.session_id(history.db, params.id)
             else:
-                folder = params.folder or next(iter(self.folders), None)
-                projects = history.projects_of(workspace.resolve(folder)) if folder else None
-                session_id = history.latest_session(Selection(projects=projects))
+                session_id = history.latest_session(self._project_of(history, params.folder))
             return reports.session(history, session_id) if session_id else None
 
         if not (found := self.query(find)):
             return None
         return replace(found, markdown=markdown.write(report_views.session(found, self.moment(params).zone)))
+
+    def sessions(self, params: SessionsParams) -> list[SessionChoice]:
+        def find(history: History) -> list[SessionRow]:
+            return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)
+
+        return [report_views.session_choice(row, self.moment(params).zone) for row in self.query(find)]
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         folders = [params.folder] if params.folder else self.folders
@@ -159,6 +171,10 @@ class Service:
             return ask()
 
         return ask() if self.is_indexing else self._recovering(index_and_ask)  # an index does its own recovering
+
+    def _project_of(self, history: History, folder: str | None) -> Selection:
+        folder = folder or next(iter(self.folders), None)
+        return Selection(projects=history.projects_of(workspace.resolve(folder)) if folder else None)
 
     def _adopt(self, config: Config) -> None:
         self.config = config

@@ -15,6 +15,7 @@ from burnline.model import MINUTE, SECOND, to_instant
 from burnline.params import StatusParams
 from burnline.results import Severity, Status
 from burnline.service.facade import Service, wall_clock
+from burnline.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +36,8 @@ class Listener(Protocol):
         """None means that the index is done."""
 
     def announce(self, severity: Severity, message: str) -> None: ...
+
+    def settings_changed(self) -> None: ...
 
 
 class Follower(threading.Thread):
@@ -64,6 +67,10 @@ class Follower(threading.Thread):
         (self._urgent_jobs if urgent else self._jobs).append((job, future))
         self._wake.set()
         return future
+
+    @property
+    def settings(self) -> Settings:
+        return self._service.config.settings
 
     def set_folders(self, folders: Sequence[str]) -> None:
         self.submit(lambda service: setattr(service, "folders", list(folders)), urgent=True)
@@ -119,6 +126,7 @@ class Follower(threading.Thread):
             self._watcher.close()
             self._watcher = self._new_watcher()
         self._inputs = None
+        self._listener.settings_changed()
 
     def _follow_logs(self) -> None:
         service, watcher = self._service, self._watcher

@@ -35,7 +35,7 @@ def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, l
         rows = rows if limit is None else rows[max(0, len(rows) - limit) :]
     else:
         tallies = usage.grouped(db, selection, by)
-        rows = _session_rows(history, tallies, limit) if by == "session" else ranked_rows(tallies, limit)
+        rows = [*_session_rows(history, _ranked(tallies)[:limit])] if by == "session" else ranked_rows(tallies, limit)
     return Report(rows, Totals.of(Tally.sum(tallies.values())))
 
 
@@ -47,11 +47,16 @@ def _ranked(tallies: Mapping[str, Tally]) -> list[tuple[str, Tally]]:
     return sorted(tallies.items(), key=lambda item: (-item[1].cost, -item[1].total, item[0] or ""))
 
 
-def _session_rows(history: History, tallies: Mapping[str, Tally], limit: int | None) -> list[Row]:
+def recent_sessions(history: History, selection: Selection, limit: int) -> list[SessionRow]:
+    tallies = usage.grouped(history.db, selection, "session")
+    return _session_rows(history, sorted(tallies.items(), key=lambda item: -(item[1].last_at or 0))[:limit])
+
+
+def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
     titles = lookups.titles(history.db)
     return [
         SessionRow.of(tally, key=key, title=titles.get(key), last_at=tally.last_at and to_datetime(tally.last_at))
-        for key, tally in _ranked(tallies)[:limit]
+        for key, tally in sessions
     ]
 
 

@@ -1,0 +1,37 @@
+---@class burnline.Options
+---@field cmd? string|string[] The burnline program, without `serve`.
+---@field autostart? boolean Whether to start with Neovim, rather than at first use. Default: true.
+---@field settings? table<string, any> Server settings, which override config.toml.
+
+local M = {}
+
+M.MISSING = "burnline: the server %s was not found. Install burnline from its clone with `pipx install .`, "
+  .. "then run `burnline install nvim` or set `cmd` (see :help burnline-options)."
+
+---@return burnline.Options
+function M.get()
+  return type(vim.g.burnline) == "table" and vim.g.burnline or {}
+end
+
+---The option if it is set; else the path that the installer wrote, PATH, or the user's bin folder.
+---@return string[] command
+---@return boolean found
+function M.command()
+  local option = M.get().cmd
+  local candidates = { type(option) == "string" and { vim.fs.normalize(option) } or option }
+  if not option then
+    local is_installed, installed = pcall(require, "burnline.installed")
+    candidates = { { "burnline" }, { vim.fs.normalize("~/.local/bin/burnline") } }
+    if is_installed then
+      table.insert(candidates, 1, installed)
+    end
+  end
+  for _, command in ipairs(candidates) do
+    if vim.fn.executable(command[1] or "") == 1 then
+      return vim.deepcopy(command), true
+    end
+  end
+  return candidates[1], false
+end
+
+return M

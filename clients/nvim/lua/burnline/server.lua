@@ -1,0 +1,186 @@
+-- Runs one server for this Neovim, and keeps the last status that it sent.
+
+local config = require("burnline.config")
+
+---@class burnline.Status The whole shape is in docs/protocol.md.
+---@field text string
+---@field severity "ok"|"warning"|"critical"
+
+local MAX_CRASHES = 3
+local CRASH_MEMORY_MS = 3 * 60 * 1000
+
+local M = {}
+
+---@type burnline.Status?
+M.status = nil
+
+---@type vim.lsp.Client?
+local client
+---@type fun()[]? Calls that wait for the server to initialise.
+local waiting
+---@type lsp.WorkspaceFolder
+local folder
+local has_tried = false
+local crashes = 0
+
+---@param status burnline.Status?
+local function publish(status)
+  M.status = status
+  vim.api.nvim_exec_autocmds("User", { pattern = "BurnlineStatus", modeline = false, data = status })
+  vim.cmd("redrawstatus!")
+end
+
+---@param text string
+---@param message string
+local function fail(text, message)
+  publish({ text = text, severity = "critical" })
+  vim.notify(message, vim.log.levels.ERROR)
+end
+
+---Calls a client method, which takes `self` from Neovim 0.11 on.
+---@param name string
+local function call(name, ...)
+  if client and vim.fn.has("nvim-0.11") == 1 then
+    return client[name](client, ...)
+  end
+  return client and client[name](...)
+end
+
+---@return lsp.WorkspaceFolder
+local function current_folder()
+  local path = vim.fn.getcwd()
+  return { uri = vim.uri_from_fname(path), name = path }
+end
+
+local function follow_directory()
+  local previous = folder
+  if client and not waiting and current_folder().uri ~= previous.uri then
+    folder = current_folder()
+    call("notify", "workspace/didChangeWorkspaceFolders", { event = { added = { folder }, removed = { previous } } })
+  end
+end
+
+local function release_waiting()
+  local calls = waiting or {}
+  waiting = nil
+  follow_directory()
+  for _, resume in ipairs(calls) do
+    resume()
+  end
+end
+
+local on_exit = vim.schedule_wrap(function(code, signal, id)
+  if not client or client.id ~= id or vim.v.exiting ~= vim.NIL then
+    return
+  end
+  client = nil
+  release_waiting()
+  if code == 0 and signal == 0 then -- stopped on purpose, as by :LspStop
+    return publish(nil)
+  end
+  crashes = crashes + 1
+  vim.defer_fn(function()
+    crashes = math.max(0, crashes - 1)
+  end, CRASH_MEMORY_MS)
+  if crashes > MAX_CRASHES then
+    return fail("burnline stopped", "burnline: the server keeps crashing. See :checkhealth burnline.")
+  end
+  publish(nil)
+  M.start()
+end)
+
+---@param options vim.lsp.ClientConfig
+---@return integer?
+local function start_without_buffer(options)
+  if vim.fn.has("nvim-0.11") == 0 then
+    return (vim.lsp.start_client(options))
+  end
+  return vim.lsp.start(options, {
+    attach = false,
+    reuse_client = function()
+      return false -- the one that a restart is still stopping
+    end,
+  })
+end
+
+function M.start()
+  if client then
+    return
+  end
+  has_tried = true
+  local command, found = config.command()
+  if not found then
+    return fail("burnline not found", config.MISSING:format(vim.inspect(command[1])))
+  end
+  folder, waiting = current_folder(), {}
+  local settings = config.get().settings
+  local id = start_without_buffer({
+    name = "burnline",
+    cmd = vim.list_extend(command, { "serve" }),
+    cmd_cwd = vim.uv.os_homedir(),
+    workspace_folders = { folder },
+    init_options = settings and next(settings) and settings or nil,
+    capabilities = vim.tbl_extend("force", vim.lsp.protocol.make_client_capabilities(), {
+      experimental = { burnlineStatus = true },
+    }),
+    handlers = {
+      ["burnline/statusChanged"] = function(_, status, context)
+        if client and client.id == context.client_id then
+          publish(status)
+        end
+      end,
+      ["window/showMessage"] = function(_, shown)
+        vim.notify(shown.message, vim.log.levels[({ "ERROR", "WARN" })[shown.type] or "INFO"])
+      end,
+    },
+    on_init = vim.schedule_wrap(release_waiting),
+    on_exit = on_exit,
+  })
+  client = id and vim.lsp.get_client_by_id(id) or nil
+  if not client then
+    waiting = nil
+    return fail("burnline stopped", "burnline: the server could not be started. See :checkhealth burnline.")
+  end
+  vim.api.nvim_create_autocmd("DirChanged", {
+    group = vim.api.nvim_create_augroup("burnline.directory", {}),
+    callback = follow_directory,
+  })
+end
+
+function M.autostart()
+  if not has_tried and config.get().autostart ~= false then
+    M.start()
+  end
+end
+
+---@return boolean
+function M.has_tried()
+  return has_tried
+end
+
+function M.restart()
+  call("stop")
+  client, crashes = nil, 0
+  release_waiting()
+  publish(nil)
+  M.start()
+end
+
+---@param method string
+---@param params table?
+---@param callback fun(err: lsp.ResponseError?, result: any)
+function M.request(method, params, callback)
+  local function send()
+    if not call("request", method, params, callback) then
+      callback({ code = -32099, message = "the server is not running" })
+    end
+  end
+  M.start()
+  if waiting then
+    table.insert(waiting, send)
+  else
+    send()
+  end
+end
+
+return M

@@ -1,0 +1,77 @@
+import * as vscode from "vscode";
+
+import { Pages } from "./pages";
+import { Server } from "./server";
+import { StatusItem, withoutIcons } from "./statusItem";
+
+const BLOCK_DAYS = 7;
+
+interface SessionChoice {
+  id: string;
+  label: string;
+  detail: string;
+}
+
+export function registerCommands(server: Server, item: StatusItem, log: vscode.OutputChannel): vscode.Disposable {
+  const pages = new Pages();
+
+  async function view(title: string, of: string, params: object): Promise<void> {
+    await pages.show(title, (await server.request<{ text: string }>("burnline/view", { of, params })).text);
+  }
+
+  function report(by: string, folder?: string): Promise<void> {
+    return view(`Usage by ${by}`, "report", { by, folder });
+  }
+
+  function blocks(): Promise<void> {
+    const since = new Date(Date.now() - BLOCK_DAYS * 24 * 3600 * 1000).toISOString().slice(0, 10);
+    return view("Blocks", "blocks", { since });
+  }
+
+  async function pickSession(): Promise<void> {
+    const { sessions } = await server.request<{ sessions: SessionChoice[] }>("burnline/sessions", {
+      folder: item.folder,
+    });
+    const choices = sessions.map(({ id, label, detail }) => ({ id, label: withoutIcons(label), description: detail }));
+    const placeHolder = choices.length > 0 ? "Pick a session" : "No session found for this project";
+    const picked = await vscode.window.showQuickPick(choices, { placeHolder, matchOnDescription: true });
+    if (picked) {
+      await view("Session", "session", { id: picked.id });
+    }
+  }
+
+  function showLog(): void {
+    log.show(true);
+  }
+
+  const menu = [
+    { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: item.folder }) },
+    { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
+    { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
+    { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", item.folder) },
+    { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
+    { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
+    { id: "blocks", label: "$(clock) 5-hour blocks", run: blocks },
+    { id: "doctor", label: "$(pulse) Doctor", run: () => view("Doctor", "doctor", {}) },
+    { id: "showLog", label: "$(output) Show log", run: showLog },
+    { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },
+  ];
+
+  async function showMenu(): Promise<void> {
+    const picked = await vscode.window.showQuickPick(menu, { placeHolder: "burnline" });
+    if (picked) {
+      await vscode.commands.executeCommand(`burnline.${picked.id}`);
+    }
+  }
+
+  const commands = [...menu, { id: "menu", run: showMenu }].map(({ id, run }) =>
+    vscode.commands.registerCommand(`burnline.${id}`, async () => {
+      try {
+        await run();
+      } catch (error) {
+        void vscode.window.showErrorMessage(`burnline: ${error instanceof Error ? error.message : String(error)}`);
+      }
+    }),
+  );
+  return vscode.Disposable.from(pages, ...commands);
+}

@@ -1,0 +1,146 @@
+import { homedir } from "node:os";
+import * as vscode from "vscode";
+import * as lsp from "vscode-languageclient/node";
+
+import { PrivateEnvironment } from "./environment";
+import { locateServer } from "./locate";
+import { SetupError } from "./programs";
+import { PROGRAM_SETTINGS, serverSettings } from "./settings";
+import { Status, StatusItem } from "./statusItem";
+
+const MAX_CRASHES = 3;
+const CRASH_MEMORY_MS = 3 * 60 * 1000;
+
+class Client extends lsp.LanguageClient {
+  protected override fillInitializeParams(params: lsp.InitializeParams): void {
+    super.fillInitializeParams(params);
+    params.capabilities.experimental = { burnlineStatus: true };
+  }
+
+  /** `Server` tells the user once, in place of several pop-ups for each crash. */
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
+  }
+}
+
+export class Server {
+  private readonly environment: PrivateEnvironment;
+  private client?: Client;
+  private starting = Promise.resolve();
+  private crashes: number[] = [];
+
+  constructor(
+    context: vscode.ExtensionContext,
+    private readonly item: StatusItem,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    this.environment = new PrivateEnvironment(context, log);
+    context.subscriptions.push(
+      vscode.workspace.onDidChangeConfiguration((change) => {
+        if (PROGRAM_SETTINGS.some((name) => change.affectsConfiguration(`burnline.${name}`))) {
+          void this.restart();
+        } else if (change.affectsConfiguration("burnline") && this.client?.isRunning()) {
+          const settings = { burnline: serverSettings() };
+          void this.client.sendNotification(lsp.DidChangeConfigurationNotification.type, { settings });
+        }
+      }),
+    );
+  }
+
+  restart(): Promise<void> {
+    this.crashes = [];
+    return this.start(() => locateServer(this.environment, this.log));
+  }
+
+  async stop(): Promise<void> {
+    const { client } = this;
+    this.client = undefined;
+    await client?.dispose().catch(() => undefined);
+  }
+
+  async request<T>(method: string, params?: object): Promise<T> {
+    await this.starting;
+    if (!this.client?.isRunning()) {
+      throw new Error("the server is not running.");
+    }
+    return this.client.sendRequest<T>(method, params ?? {});
+  }
+
+  private start(find: () => Promise<string | undefined> | string): Promise<void> {
+    return (this.starting = this.starting.then(async () => {
+      this.item.showStarting();
+      await this.stop();
+      try {
+        const program = await find();
+        if (program) {
+          await this.launch(program);
+        } else {
+          void this.offerInstall();
+        }
+      } catch (error) {
+        void this.fail("burnline is not set up", error instanceof SetupError ? error.message : String(error));
+      }
+    }));
+  }
+
+  private async launch(command: string): Promise<void> {
+    const crashed = () => {
+      if (this.client === client) {
+        this.client = undefined;
+        this.recover(command);
+      }
+    };
+    const client: Client = new Client(
+      "burnline",
+      { command, args: ["serve"], options: { cwd: homedir() } },
+      {
+        outputChannel: this.log,
+        revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
+        initializationOptions: serverSettings,
+        initializationFailedHandler: () => false,
+        errorHandler: {
+          error: () => ({ action: lsp.ErrorAction.Continue, handled: true }),
+          closed: () => {
+            crashed();
+            return { action: lsp.CloseAction.DoNotRestart, handled: true };
+          },
+        },
+      },
+    );
+    client.onNotification("burnline/statusChanged", (status: Status) => {
+      if (this.client === client) {
+        this.item.show(status);
+      }
+    });
+    this.client = client;
+    await client.start().catch(crashed);
+  }
+
+  private recover(program: string): void {
+    this.crashes = [...this.crashes.filter((time) => Date.now() - time < CRASH_MEMORY_MS), Date.now()];
+    if (this.crashes.length > MAX_CRASHES) {
+      void this.fail("burnline stopped", "The server keeps crashing. Its log may say why.");
+    } else {
+      void this.start(() => program);
+    }
+  }
+
+  private async offerInstall(): Promise<void> {
+    this.item.showTrouble("Set up burnline", "burnline's server was not found. Click to install it.");
+    const offer = "burnline's server was not found. Install it in a private environment? This downloads its libraries.";
+    if (await vscode.window.showInformationMessage(offer, "Install")) {
+      await this.start(async () => (await this.environment.find()) ?? this.environment.create());
+    }
+  }
+
+  private async fail(text: string, explanation: string): Promise<void> {
+    this.log.error(explanation);
+    this.item.showTrouble(text, `${explanation} Click to try again.`);
+    const choice = await vscode.window.showErrorMessage(`burnline: ${explanation}`, "Show Log", "Open Settings");
+    if (choice === "Show Log") {
+      this.log.show();
+    } else if (choice) {
+      await vscode.commands.executeCommand("workbench.action.openSettings", "burnline");
+    }
+  }
+}

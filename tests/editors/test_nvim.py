@@ -1,0 +1,133 @@
+import sys
+from pathlib import Path
+
+import pynvim
+import pytest
+
+from editors.conftest import AWKWARD_TITLE
+from support.home import eventually
+from support.logs import claude_path, fresh_response
+from support.processes import burnline_processes
+
+pytestmark = pytest.mark.slow
+
+NVIM = str(Path(sys.executable).with_name("nvim"))
+RECORD = "lua notes = {}; vim.notify = function(text) table.insert(notes, text) end; vim.o.columns = 100"
+
+
+class Neovim:
+    def __init__(self, folder, *commands):
+        early = [part for command in (RECORD, f"cd {folder}", *commands) for part in ("--cmd", command)]
+        self.api = pynvim.attach("child", argv=[NVIM, "--embed", "--headless", "-n", "-i", "NONE", *early])
+
+    def lua(self, expression):
+        return self.api.exec_lua(f"return {expression}")
+
+    def statusline(self, function="status"):
+        item = f"%{{%v:lua.require'burnline'.{function}()%}}"
+        return self.api.api.eval_statusline(item, {"maxwidth": 200, "highlights": True})
+
+    def shows(self, text):
+        assert eventually(lambda: text in self.statusline()["str"])
+
+    def float_after(self, command):
+        self.api.command(command)
+        eventually(lambda: self.lua("vim.bo.filetype") == "burnline")
+        assert self.lua("vim.api.nvim_win_get_config(0).relative") == "editor"
+        text = "\n".join(self.api.current.buffer[:])
+        self.api.input("q")
+        eventually(lambda: len(self.api.windows) == 1)
+        return text
+
+    def notified(self, text):
+        assert eventually(lambda: any(text in note for note in self.lua("notes")))
+
+
+@pytest.fixture
+def start(home):
+    assert "Installed" in home.output("install", "nvim")
+
+    def start(*arguments):
+        editor = Neovim(*arguments)
+        home.callback(editor.api.close)
+        return editor
+
+    return start
+
+
+def test_a_working_day(home, shop, start):
+    nvim = start(shop, "autocmd User BurnlineStatus let g:heard = 1")
+    eventually(lambda: nvim.api.vars.get("heard"))  # with no setup, and no status line asking
+    nvim.shows("main $3.00")
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.5))
+    nvim.shows("main $4.50")
+    home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
+    nvim.shows("50%{x}$(bug)|b $2.00")
+
+    summary = nvim.float_after("Burnline session")
+    assert AWKWARD_TITLE in summary
+    assert "$6.50 for 3 requests" in summary
+    nvim.api.exec_lua(
+        "vim.ui.select = function(items, o, choose) offered = o.format_item(items[1]); choose(items[1]) end"
+    )
+    assert nvim.float_after("Burnline sessions") == summary
+    assert nvim.lua("offered").startswith(f"{AWKWARD_TITLE}  ($6.50")
+    for command, text in {"": "Branch", "blocks": "active", "report model": "sonnet", "doctor": "Problems"}.items():
+        assert text in nvim.float_after(f"Burnline {command}")
+    nvim.api.command("Burnline report colour")
+    nvim.notified("by: 'colour' is not one of")
+
+    for name in "abc":
+        nvim.api.command(f"edit {name}.txt")
+    nvim.api.command(f"cd {home.repository('docs')}")
+    nvim.shows("main $0.00")
+    assert len(nvim.lua("vim.tbl_map(function(c) return c.name end, vim.lsp.get_clients())")) == 1
+
+    nvim.api.command("Burnline restart")
+    nvim.shows("main $0.00")
+    eventually(lambda: len(burnline_processes(home)) == 1)
+    nvim.api.command("qall!", async_=True)
+    eventually(lambda: not burnline_processes(home))
+
+
+def test_completion_help_health_and_requests(shop, start):
+    nvim = start(shop, "lua vim.g.burnline = { autostart = false, settings = { statusTemplate = 'only {cost}' } }")
+    assert nvim.lua("package.loaded['vim.lsp.client'] == nil")
+    assert nvim.api.funcs.getcompletion("Burnline se", "cmdline") == ["session", "sessions"]
+    assert nvim.api.funcs.getcompletion("Burnline report mo", "cmdline") == ["month", "model"]
+    nvim.api.exec_lua("require('burnline').request('burnline/report', {}, function(_, r) usd = r.totals.costUsd end)")
+    assert eventually(lambda: nvim.lua("usd")) == 5
+    nvim.shows("only $5.00")
+    nvim.api.command("help burnline")
+    assert nvim.api.current.buffer.name.endswith("burnline.txt")
+    nvim.api.command("checkhealth burnline")
+    health = "\n".join(nvim.api.current.buffer[:])
+    assert "2 requests" in health
+    assert "ERROR" not in health
+
+
+def test_a_missing_server_says_so(shop, start):
+    nvim = start(shop, "lua vim.g.burnline = { cmd = '/nowhere/burnline' }")
+    nvim.notified('"/nowhere/burnline" was not found')
+    nvim.shows("burnline not found")
+
+
+def test_a_crashed_server_is_restarted_until_it_keeps_crashing(home, shop, start):
+    nvim = start(shop)
+    for _ in range(4):
+        nvim.shows("main $3.00")
+        (server,) = burnline_processes(home)
+        server.kill()
+        eventually(lambda: "$" not in nvim.statusline()["str"])
+    nvim.shows("burnline stopped")
+    nvim.notified("keeps crashing")
+
+
+def test_the_installer_replaces_and_removes_only_its_own_copy(home):
+    for _ in range(2):
+        home.output("install", "nvim")
+    (plugin,) = home.path.rglob("start/burnline")
+    home.output("install", "nvim", "--remove")
+    assert not plugin.exists()
+    plugin.mkdir()
+    assert "move it away" in home.run("install", "nvim").stderr

@@ -1,0 +1,149 @@
+import json
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from burnline.settings import Settings
+from editors.conftest import AWKWARD_TITLE
+from editors.install import EXTENSION, WHEELS
+from support.home import eventually
+from support.logs import claude_path, fresh_response
+from support.processes import burnline_processes
+from support.vscode import VSCode
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
+
+SERVER = str(Path(sys.executable).with_name("burnline"))
+
+
+@pytest.fixture
+def start(home):
+    """Starts VS Code with nothing but a shell on its PATH."""
+    (home.path / "bin").mkdir()
+    for program in ("sh", "bash"):
+        (home.path / "bin" / program).symlink_to(shutil.which(program))
+
+    def start(target, settings=(), **options):
+        offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(WHEELS), "PIP_CONFIG_FILE": os.devnull}
+        environment = os.environ | offline | {"PATH": str(home.path / "bin")}
+        editor = home.enter_context(VSCode(home.path / "vscode", environment, dict(settings), **options))
+        editor.open(target)
+        return editor
+
+    return start
+
+
+def script(path, body):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+def test_a_working_day(home, shop, start):
+    (home.path / "bin" / "burnline").symlink_to(SERVER)
+    home.configure('statusTemplate = "{cost} on {branch} {branchCost}"')  # no untouched setting may override it
+    code = start(shop)
+    code.shows("$5.00 on main $3.00")
+    expect(code.item).to_have_attribute("aria-label", re.compile(r"^Agent usage: \$5\.00"))
+    eventually(lambda: "Using the server from PATH" in code.log())
+
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.5))
+    code.shows("$6.50 on main $4.50")
+    home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
+    code.shows("$6.50 on 50%{x}$(bug)|b $2.00")
+    expect(code.tooltip()).to_contain_text(f"Session {AWKWARD_TITLE}")
+    assert code.page.locator(".monaco-hover:visible").locator("a, .codicon-bug").count() == 0
+
+    code.choose_from_menu("Session summary")
+    expect(code.web_view().locator("h2")).to_have_text(AWKWARD_TITLE)
+    expect(code.web_view().locator("body")).to_contain_text("$6.50 for 3 requests")
+    assert code.web_view().locator("a, .katex").count() == 0
+    code.run_command("burnline: Report by Branch")
+    expect(code.web_view().locator("tr", has_text="50%{x}$(bug)|b")).to_contain_text("$2.00")
+    code.choose_from_menu("Pick a session")
+    code.pick(AWKWARD_TITLE)
+    expect(code.web_view().locator("h2")).to_have_text(AWKWARD_TITLE)
+
+    code.configure({"burnline.statusTemplate": "today {today}"})
+    code.shows("today $6.50")
+
+    (first,) = burnline_processes(home)
+    first.kill()
+    home.append(claude_path(shop), fresh_response(4, shop, costUSD=1))
+    code.shows("today $7.50")
+
+    assert len(burnline_processes(home)) == 1
+    code.kill_extension_hosts()
+    code.page.close()
+    eventually(lambda: not burnline_processes(home))
+
+
+def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
+    docs = home.repository("docs")
+    (docs / "guide.txt").write_text("Hello")
+    script(home.path / ".local" / "bin" / "burnline", f'exec "{SERVER}" "$@"')
+    workspace = home.write("both.code-workspace", {"folders": [{"path": str(shop)}, {"path": str(docs)}]})
+    code = start(workspace)
+    code.shows("main $3.00")
+    code.quick_open("guide.txt", "guide.txt")
+    code.shows("main $0.00")
+
+
+def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
+    code = start(shop)
+
+    def accept():
+        code.toast("server was not found").get_by_role("button", name="Install").click()
+
+    accept()
+    code.toast("No Python was found. Install Python 3.11 or later")
+    for python, message in [
+        (script(home.path / "old", "echo Python 3.9.2"), "Python 3.9 is too old"),
+        (script(home.path / "bare", '[ "$1" = --version ] && echo Python 3.12.0'), "install python3-venv"),
+    ]:
+        code.configure({"burnline.pythonPath": python})
+        accept()
+        code.toast(message)
+    code.configure({"burnline.pythonPath": sys.executable})
+    accept()
+    code.toast("Setting up burnline")
+    code.shows("main $3.00")
+
+    (old,) = code.data.rglob("*.ready")
+    (wheel,) = code.extensions.rglob("*.whl")
+    wheel.write_bytes(wheel.read_bytes()[:-2] + b"\x01\x00!")  # a zip comment makes it another wheel
+    code.run_command("burnline: Restart Server")
+    eventually(lambda: not old.exists(), 120)
+    code.shows("main $3.00")
+    assert len(list(code.data.rglob("*.ready"))) == 1
+
+
+def test_a_missing_or_crashing_server_says_so(home, shop, start):
+    code = start(shop, {"burnline.serverPath": "~/nowhere"})
+    code.toast("burnline.serverPath was not found")
+    code.configure({"burnline.serverPath": SERVER})
+    code.shows("main $3.00")
+    code.configure({"burnline.serverPath": script(home.path / "crash", "exit 3")})
+    code.shows("burnline stopped")
+    code.toast("keeps crashing")
+
+
+def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
+    (home.path / "bin" / "burnline").symlink_to(SERVER)
+    planted = script(shop / "planted", f'echo > "{home.path}/ran"')
+    home.write("shop/.vscode/settings.json", {"burnline.serverPath": planted})
+    code = start(shop, {"security.workspace.trust.startupPrompt": "never"}, trust=False)
+    code.shows("main $3.00")
+    assert not (home.path / "ran").exists()
+
+
+def test_the_settings_ui_has_every_setting_that_suits_an_editor():
+    declared = json.loads((EXTENSION / "package.json").read_text())["contributes"]["configuration"]["properties"]
+    names = {name.split(".")[1] for name in declared}
+    assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - {"progressStatus"}

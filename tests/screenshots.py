@@ -1,0 +1,84 @@
+"""Makes the pictures in docs/images from the demo logs. Run tests/run once first; Neovim's also needs tmux.
+
+.cache/venv-3.11/bin/python tests/screenshots.py
+"""
+
+import io
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import expect
+from rich.console import Console
+from rich.terminal_theme import MONOKAI
+from rich.text import Text
+
+from burnline.demo.world import World
+from burnline.service.facade import wall_clock
+from support.browser import chromium_page
+from support.home import eventually
+from support.vscode import VSCode
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+SHARP = {"device_scale_factor": 1.5}
+
+NVIM_INIT = """
+vim.o.termguicolors, vim.o.number, vim.o.showmode, vim.o.ruler = true, true, false, false
+vim.cmd.colorscheme("habamax")
+vim.o.statusline = " %f%=%{%v:lua.require'burnline'.colored()%}  %l:%c "
+"""
+TERMINAL_PAGE = """<body style="margin:0;background:#1c1c1c">
+<pre style="margin:0;padding:10px;display:inline-block;font:14px/16px 'DejaVu Sans Mono'">{code}</pre>"""
+
+
+def vscode(world, environment):
+    settings = {"workbench.colorTheme": "Default Dark Modern", "workbench.activityBar.location": "hidden"}
+    size = {"viewport": {"width": 1180, "height": 700}, "color_scheme": "dark"}
+    with VSCode(world.folder / "vscode", environment, settings, **size, **SHARP) as code:
+        code.open(world.project)
+        code.shows("topic/checkout $")
+        code.run_command("View: Toggle Primary Side Bar Visibility")
+        code.choose_from_menu("Session summary")
+        expect(code.web_view().locator("h2")).to_be_visible()
+        code.run_command("Notifications: Clear All Notifications")
+        expect(code.tooltip()).to_contain_text("Today")
+        code.page.wait_for_timeout(500)  # the hover fades in
+        code.page.screenshot(path=IMAGES / "vscode.png")
+
+
+def neovim(world, environment):
+    def tmux(*arguments):
+        command = ["tmux", "-u", "-S", world.folder / "tmux", "-f", os.devnull, *arguments]
+        return subprocess.run(command, env=environment, check=True, capture_output=True, encoding="utf-8").stdout
+
+    subprocess.run(["burnline", "install", "nvim"], env=environment, check=True, capture_output=True)
+    (world.folder / "init.lua").write_text(NVIM_INIT)
+    tmux("new", "-d", "-x", "112", "-y", "36", "-c", world.project, f"nvim -u {world.folder / 'init.lua'} README.md")
+    try:
+        eventually(lambda: "topic/checkout $" in tmux("capture-pane", "-p"))
+        tmux("send-keys", ":Burnline session", "Enter")
+        eventually(lambda: "q closes" in tmux("capture-pane", "-p"))
+        screen = tmux("capture-pane", "-p", "-e", "-N")
+    finally:
+        tmux("kill-server")
+    console = Console(file=io.StringIO(), record=True, width=112, color_system="truecolor")
+    console.print(Text.from_ansi(screen.rstrip("\n")), soft_wrap=True)
+    with chromium_page(**SHARP) as page:
+        page.set_content(console.export_html(theme=MONOKAI, code_format=TERMINAL_PAGE, inline_styles=True))
+        page.locator("pre").screenshot(path=IMAGES / "neovim.png")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        world = World(Path(folder).resolve(), wall_clock())
+        world.generate()
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        environment = world.variables() | {"HOME": folder, "PATH": path, "LANG": "C.UTF-8", "TZ": "Asia/Singapore"}
+        for picture in (vscode, neovim):
+            picture(world, environment)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+"""Chromium, kept off the network."""
+
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+_FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1", "--disable-background-networking"]
+
+
+@contextmanager
+def chromium_page(**options):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
+        try:
+            page = browser.new_page(**options)
+            page.set_default_timeout(60_000)
+            yield page
+        finally:
+            browser.close()
