@@ -26,16 +26,18 @@ SHARP = {"device_scale_factor": 1.5}
 
 NVIM_INIT = """
 vim.o.termguicolors, vim.o.number, vim.o.showmode, vim.o.ruler = true, true, false, false
-vim.cmd.colorscheme("habamax")
+vim.o.background = "dark"
+vim.cmd("highlight StatusLine guifg=#e0e2ea guibg=#2c2e33 | highlight NormalFloat guibg=#14161b")
 vim.o.statusline = " %f%=%{%v:lua.require'burnline'.colored()%}  %l:%c "
 """
-TERMINAL_PAGE = """<body style="margin:0;background:#1c1c1c">
-<pre style="margin:0;padding:10px;display:inline-block;font:14px/16px 'DejaVu Sans Mono'">{code}</pre>"""
+TERMINAL_PAGE = """<body style="margin:0;background:#14161b">
+<pre style="margin:0;padding:10px;display:inline-block;font:14px/17px 'DejaVu Sans Mono'">{code}</pre>"""
 
 
 def vscode(world, environment):
     settings = {"workbench.colorTheme": "Default Dark Modern", "workbench.activityBar.location": "hidden"}
-    size = {"viewport": {"width": 1180, "height": 700}, "color_scheme": "dark"}
+    settings["burnline.serverPath"] = str(Path(sys.executable).with_name("burnline"))
+    size = {"viewport": {"width": 1320, "height": 760}, "color_scheme": "dark"}
     with VSCode(world.folder / "vscode", environment, settings, **size, **SHARP) as code:
         code.open(world.project)
         code.shows("topic/checkout $")

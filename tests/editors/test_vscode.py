@@ -27,6 +27,7 @@ def start(home):
     (home.path / "bin").mkdir()
     for program in ("sh", "bash"):
         (home.path / "bin" / program).symlink_to(shutil.which(program))
+    home.write(".profile", b'export PATH="$HOME/bin"\n')  # VS Code takes its PATH from a login shell
 
     def start(target, settings=(), **options):
         offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(WHEELS), "PIP_CONFIG_FILE": os.devnull}

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from editors.install import CODE_SERVER, EXTENSION, NODE_HOME
 from support.browser import chromium_page
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=60_000)
 
 _CALM = {
     "workbench.startupEditor": "none",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from burnline.render.document import Document, Facts, Heading, Paragraph, Part, Table
 from burnline.render.words import printable
@@ -26,7 +27,12 @@ def escape(text: str) -> str:
 
 def write(document: Document, *, compact: bool = False) -> str:
     """`compact` suits a tooltip, which has large headings and no room between table cells."""
-    return "\n\n".join(_part(part, compact) for part in document) + "\n"
+    parts = []
+    for previous, part in pairwise([None, *document]):
+        if compact and previous and (isinstance(previous, Table) or isinstance(part, Heading)):
+            parts.append("---")
+        parts.append(_part(part, compact))
+    return "\n\n".join(parts) + "\n"
 
 
 def _part(part: Part, compact: bool) -> str:

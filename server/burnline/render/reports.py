@@ -91,9 +91,9 @@ def session(result: Session | None, zone: tzinfo) -> Document:
         return [Paragraph("No session found. `burnline report --by session` lists them all.")]
     document: Document = [Heading(result.title or f"Session {result.id}"), Facts(_session_facts(result, zone))]
     if result.models:
-        document += [Heading("Models", minor=True), _usage_table("model", result.models)]
+        document.append(_usage_table("model", result.models))
     if result.tools:
-        document += [Heading("Tools", minor=True), _tool_table(result.tools[:_TOOLS_IN_SUMMARY], result.tool_calls)]
+        document.append(_tool_table(result.tools[:_TOOLS_IN_SUMMARY], result.tool_calls))
     return document + _price_notes(result)
 
 
