@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from burnline.render.document import Document, Facts, Heading, Paragraph, Part, Table
 from burnline.render.words import printable
@@ -28,7 +27,7 @@ def escape(text: str) -> str:
 def write(document: Document, *, compact: bool = False) -> str:
     """`compact` suits a tooltip, which has large headings and no room between table cells."""
     parts = []
-    for previous, part in pairwise([None, *document]):
+    for previous, part in zip([None, *document], document, strict=False):
         if compact and previous and (isinstance(previous, Table) or isinstance(part, Heading)):
             parts.append("---")
         parts.append(_part(part, compact))

@@ -1,7 +1,6 @@
 """Writes a document for a terminal, or as aligned plain text. Import it late: it loads rich."""
 
 import io
-from itertools import pairwise
 
 from rich import box
 from rich.cells import cell_len
@@ -18,7 +17,7 @@ _RULES = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
 
 def draw(document: Document, width: int) -> RenderableType:
     drawn: list[RenderableType] = []
-    for previous, part in pairwise([None, *document]):
+    for previous, part in zip([None, *document], document, strict=False):
         if previous and not isinstance(previous, Heading):
             drawn.append("")
         drawn.append(_part(part, width))
