@@ -16,7 +16,7 @@ from rich.terminal_theme import MONOKAI
 from rich.text import Text
 
 from burnline.demo.world import World
-from burnline.service.facade import wall_clock
+from burnline.service.moment import wall_clock
 from support.browser import chromium_page
 from support.home import eventually
 from support.vscode import VSCode

@@ -25,7 +25,11 @@ def examples(name, language):
 
 
 def test_the_protocol_page_lists_exactly_the_custom_methods():
-    assert set(re.findall(r"`(burnline/\w+)`", page("protocol.md"))) == {*methods.REQUESTS, methods.STATUS_CHANGED}
+    assert set(re.findall(r"`(burnline/\w+)`", page("protocol.md"))) == {
+        *methods.REQUESTS,
+        methods.STATUS_CHANGED,
+        methods.REFRESH_LIMITS,
+    }
 
 
 def test_the_example_client_runs(home, monkeypatch):

@@ -1,23 +1,59 @@
-"""Starts burnline's own modules as child processes."""
+"""Child processes that do not outlive their use."""
 
+import contextlib
+import os
+import signal
 import subprocess
 import sys
+from collections.abc import Mapping, Sequence
 
 Child = subprocess.Popen[bytes]
 
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+
 
 def start(module: str, *arguments: str) -> Child:
-    """The child talks over pipes alone, so it ends when its parent does, and it inherits no lock."""
+    """Run one of burnline's modules. It talks over pipes alone, so it ends with its parent and inherits no lock."""
     return subprocess.Popen(
         # -P keeps the working directory, which is someone's project, off the import path.
         [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        creationflags=_NO_WINDOW,
     )
 
 
 def stop(child: Child) -> None:
     child.kill()
     child.wait()
+
+
+def run(
+    command: Sequence[str],
+    timeout: float,
+    *,
+    input: bytes = b"",
+    cwd: str | None = None,
+    env: Mapping[str, str] | None = None,
+) -> tuple[int, bytes]:
+    """Another program's exit status and output. On a time-out, whatever it started is ended too."""
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        cwd=cwd,
+        env=env,
+        start_new_session=True,
+        creationflags=_NO_WINDOW,
+    ) as child:
+        try:
+            output, _ = child.communicate(input, timeout)
+        except BaseException:
+            if sys.platform != "win32":
+                with contextlib.suppress(OSError):
+                    os.killpg(child.pid, signal.SIGKILL)
+            child.kill()
+            raise
+    return child.returncode, output

@@ -120,7 +120,9 @@ class _Merger:
                 else:
                     yield key, _convert(item, get_args(field.type)[-1])
             except (ValueError, msgspec.ValidationError) as error:
-                self.complaints.append(Complaint(origin, f"{field.encode_name}, {key}: {error}. It is ignored."))
+                self.complaints.append(
+                    Complaint(origin, f"{field.encode_name}, {key}: {_explained(error)}. It is ignored.")
+                )
 
 
 def _convert(value: Any, kind: Any) -> Any:
@@ -142,6 +144,13 @@ def _checked(name: str, value: Any) -> Any:
             if placeholder not in TEMPLATE_FIELDS:
                 raise ValueError(f"{{{placeholder}}} is not one of {', '.join(TEMPLATE_FIELDS)}")
     return value
+
+
+def _explained(error: Exception) -> str:
+    """A webhook's URL is a secret, also when it stands in the wrong field."""
+    if "matching regex" in str(error):
+        return "the URL must start with https:// or http://"
+    return re.sub(r"\S*/\S*", "(hidden)", str(error))
 
 
 def _source_name(name: str) -> str:

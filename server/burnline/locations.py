@@ -24,6 +24,10 @@ def cache_dir() -> Path:
     return _folder("BURNLINE_CACHE_DIR", platformdirs.user_cache_dir("burnline", appauthor=False))
 
 
+def prices_dir() -> Path:
+    return data_dir() / "prices"
+
+
 def signature(path: str | Path) -> tuple[int, int] | None:
     """A cheap value that changes when the file does."""
     try:

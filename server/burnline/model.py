@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from enum import IntEnum
 from hashlib import blake2b
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 SECOND = 1000
 MINUTE = 60 * SECOND
@@ -18,6 +18,7 @@ END_OF_TIME = 200_000_000_000_000  # the year 8307: far enough from 9999 for any
 
 FIVE_HOUR_MINUTES = 300
 WEEK_MINUTES = 7 * 24 * 60
+_YEAR_MINUTES = 366 * 24 * 60
 
 COUNT_LIMIT = 10**12
 UNKNOWN_MODEL = "unknown"
@@ -50,6 +51,44 @@ class Tariff(Struct, frozen=True, array_like=True):
     @property
     def weight(self) -> int:
         return OPUS_WEIGHT if "opus" in (self.model or "").lower() else 1
+
+
+class Prices(Struct, frozen=True, rename="camel"):
+    """Dollars per million tokens, and per thousand searches."""
+
+    input: float
+    output: float
+    cache_read: float
+    cache_write_5m: float = field(name="cacheWrite5m")
+    cache_write_1h: float = field(name="cacheWrite1h")
+    search: float
+
+    @classmethod
+    def complete(
+        cls,
+        input: float,
+        output: float,
+        cache_read: float | None,
+        cache_write_5m: float | None,
+        cache_write_1h: float | None,
+        search: float,
+    ) -> "Prices":
+        """Tokens of a kind with no price of its own cost as much as the wider kind that they belong to."""
+        write = input if cache_write_5m is None else cache_write_5m
+        read = input if cache_read is None else cache_read
+        return cls(input, output, read, write, write if cache_write_1h is None else cache_write_1h, search)
+
+    @property
+    def per_million(self) -> tuple[float, ...]:
+        return self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h
+
+    def times(self, factor: float) -> "Prices":
+        """Multipliers apply to tokens, never to searches."""
+        input, output, read, write_5m, write_1h = (price * factor for price in self.per_million)
+        return Prices(input, output, read, write_5m, write_1h, self.search)
+
+    def per_unit(self) -> tuple[float, ...]:
+        return *(price / 1e6 for price in self.per_million), self.search / 1e3
 
 
 class Role(IntEnum):
@@ -207,6 +246,25 @@ def instant(value: str | float | None) -> int | None:
 def _respelled_instant(text: str) -> int | None:
     tidy = text.strip().upper().replace("/", "-").replace(" UTC", "Z").replace(" GMT", "Z")
     return instant(tidy) if tidy != text else instant(number(text))
+
+
+def readings(
+    source: str,
+    root: str,
+    model: str | None,
+    window_minutes: int,
+    used_percent: float | None,
+    resets_at: int | None,
+    observed_at: int | None,
+    reporter: str = "",
+) -> list[Reading]:
+    """The reading, or nothing if a part is missing or it cannot be true. The reset is kept to the second."""
+    if used_percent is None or resets_at is None or observed_at is None or not 0 < window_minutes <= _YEAR_MINUTES:
+        return []
+    if not 0 <= used_percent <= 1000 or not 0 < resets_at - observed_at <= window_minutes * MINUTE + DAY:
+        return []
+    resets_at -= resets_at % SECOND
+    return [Reading(source, root, model, window_minutes, used_percent, resets_at, observed_at, reporter)]
 
 
 def to_datetime(at: int) -> datetime:

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field
 from msgspec.structs import astuple
 
+from burnline.model import FIVE_HOUR_MINUTES, Prices
+
 Severity = Literal["ok", "warning", "critical"]
 Basis = Literal["estimated", "reported", "manual"]
+
+
+def worst(severities: Iterable[Severity]) -> Severity:
+    return max(severities, key=get_args(Severity).index, default="ok")
 
 
 class Tally(Struct, frozen=True, gc=False):
@@ -87,6 +93,61 @@ class Report(Result):
     totals: Totals
 
 
+class BurnRate(Result):
+    tokens_per_minute: int
+    usd_per_hour: float
+
+
+class Forecast(Result):
+    """The block at its end, at the current burn rate."""
+
+    cost_usd: float
+    tokens: int
+
+
+class Yardstick(Result):
+    kind: Literal["blockLimit", "percentile90"]
+    usd: float
+    used_percent: float
+    reached_at: datetime | None
+    severity: Severity
+
+    @property
+    def is_own(self) -> bool:
+        return self.kind == "blockLimit"
+
+
+class Limit(Result):
+    source: str
+    model: str | None
+    window_minutes: int
+    used_percent: float
+    resets_at: datetime
+    observed_at: datetime
+    estimated_percent: float | None
+    hits_at: datetime | None
+    severity: Severity
+    reported_severity: Severity
+    root: str
+
+    @property
+    def bounds_the_block(self) -> bool:
+        return self.window_minutes == FIVE_HOUR_MINUTES and self.model is None
+
+
+class Budget(Result):
+    project: str | None
+    branch: str | None
+    period: str
+    usd: float
+    spent_usd: float
+    used_percent: float
+    unpriced_requests: int
+    resets_at: datetime | None
+    last_spent_at: datetime | None
+    severity: Severity
+
+
 class Block(Totals):
     source: str
     start: datetime
@@ -95,6 +156,9 @@ class Block(Totals):
     gap: bool
     basis: Basis
     models: list[Row]
+    burn_rate: BurnRate | None = None
+    forecast: Forecast | None = None
+    yardstick: Yardstick | None = None
 
 
 class Blocks(Result):
@@ -145,12 +209,37 @@ class Status(Result, kw_only=True):
     tooltip: str = ""
     severity: Severity = "ok"
     blocks: list[Block]
-    limits: list[object] = []
-    budgets: list[object] = []
+    limits: list[Limit]
+    budgets: list[Budget]
     today: Totals
     folders: list[Folder]
     has_history: bool
     warnings: list[str]
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self.has_history or self.blocks or self.limits)
+
+    def worst_severity(self) -> Severity:
+        yardsticks = [block.yardstick.severity for block in self.blocks if block.yardstick]
+        return worst([*(each.severity for each in self.limits), *(each.severity for each in self.budgets), *yardsticks])
+
+
+class Refresh(Result):
+    ok: bool
+    message: str
+
+
+class ModelPrice(Result):
+    model: str
+    options: list[str]
+    above_tokens: int
+    own: bool
+    prices: Prices | None
+
+
+class PriceList(Result):
+    models: list[ModelPrice]
 
 
 class RootFinding(Result):

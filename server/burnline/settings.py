@@ -1,14 +1,18 @@
 """Every setting, with its default. docs/settings.md describes them."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
 Hour = Annotated[int, Meta(ge=0, le=23)]
 Percent = Annotated[float, Meta(gt=0, le=1000)]
 Dollars = Annotated[float, Meta(ge=0, le=1e9)]
+SomeDollars = Annotated[float, Meta(ge=1e-6, le=1e9)]
+Url = Annotated[str, Meta(pattern=r"^https?://[^\s/]\S*$")]
 
 TEMPLATE_FIELDS = (
+    "limit",
+    "warning",
     "source",
     "cost",
     "tokens",
@@ -38,11 +42,36 @@ class OwnPrice(Section, frozen=True):
     search: Dollars = 0.0
 
 
+class BudgetRule(Section, frozen=True):
+    period: Literal["block", "day", "week", "month", "total"]
+    usd: SomeDollars
+    project: str | None = None
+    branch: str | None = None
+
+
+class Webhook(Section, frozen=True):
+    kind: Literal["discord", "slack"]
+    url: Url
+
+    def __repr__(self) -> str:
+        return f"Webhook({self.kind})"  # the URL is a secret
+
+
 class Settings(Section, frozen=True):
     timezone: str | None = None
     block_start: Hour | None = None
-    status_template: str = "{source} {cost} · {left} · {branch} {branchCost}"
+    status_template: str = "{limit} · {source} {cost} · {left} · {branch} {branchCost} · {warning}"
     roots: dict[str, list[str]] = {}
     poll: bool = False
     progress_status: bool = False
     prices: dict[str, OwnPrice] = {}
+    prices_url: Url | None = None
+    warning_percent: Percent = 75
+    critical_percent: Percent = 90
+    block_limit_usd: SomeDollars | None = None
+    budgets: list[BudgetRule] = []
+    alerts: bool = True
+    webhooks: list[Webhook] = []
+    cooldown_minutes: Annotated[float, Meta(ge=0, le=600)] = 1
+    refresh_minutes: Annotated[int, Meta(ge=15, le=10_000)] | None = None
+    claude_command: str | None = None

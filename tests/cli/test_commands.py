@@ -3,8 +3,8 @@ import subprocess
 import pytest
 
 import burnline
-from support.home import BURNLINE
-from support.logs import claude_path, fresh_response, titled, tool_use
+from support.home import BURNLINE, eventually
+from support.logs import cached_usage, claude_path, fresh_response, titled, tool_use
 
 
 @pytest.fixture
@@ -84,3 +84,16 @@ def test_the_demo_shows_an_update_and_leaves_the_ledger_alone(home):
     assert not home.ledger.exists()
     assert all(list((home.path / "kept" / agent).rglob("*.jsonl")) for agent in ("claude", "codex", "pi"))
     assert "not an empty folder" in home.run("demo", "--keep", home.path / "kept").stderr
+
+
+def test_watch_follows_the_logs_and_sends_webhooks(busy_home):
+    server = busy_home.web()
+    busy_home.configure(f"[[webhooks]]\nkind = 'slack'\nurl = '{server.url}'")
+    with subprocess.Popen([*BURNLINE, "status", "--watch"], stdout=subprocess.PIPE, encoding="utf-8") as watch:
+        try:
+            busy_home.write(".claude.json", cached_usage(93))
+            for wanted in ("93% resets", "block time", "Active session", "Tools"):
+                assert any(wanted in line for line in watch.stdout)
+            assert eventually(lambda: server.posts)
+        finally:
+            watch.kill()

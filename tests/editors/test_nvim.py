@@ -6,7 +6,7 @@ import pytest
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
-from support.logs import claude_path, fresh_response
+from support.logs import cached_usage, claude_path, fresh_response
 from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow
@@ -88,6 +88,18 @@ def test_a_working_day(home, shop, start):
     eventually(lambda: len(burnline_processes(home)) == 1)
     nvim.api.command("qall!", async_=True)
     eventually(lambda: not burnline_processes(home))
+
+
+def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
+    home.configure("claudeCommand = '~/nowhere'")
+    nvim = start(shop)
+    nvim.shows("main $3.00")
+    home.write(".claude.json", cached_usage(96))
+    nvim.shows("96% · $5.00")
+    assert nvim.statusline("colored")["highlights"][0]["group"] == "BurnlineCritical"
+    nvim.notified("Claude 5-hour limit is at 96%")
+    nvim.api.command("Burnline refresh")
+    nvim.notified("Claude Code was not found")
 
 
 def test_completion_help_health_and_requests(shop, start):

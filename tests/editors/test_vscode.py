@@ -12,7 +12,7 @@ from burnline.settings import Settings
 from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
-from support.logs import claude_path, fresh_response
+from support.logs import cached_usage, claude_path, fresh_response
 from support.processes import burnline_processes
 from support.vscode import VSCode
 
@@ -85,6 +85,18 @@ def test_a_working_day(home, shop, start):
     eventually(lambda: not burnline_processes(home))
 
 
+def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
+    home.configure("claudeCommand = '~/nowhere'")
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.shows("main $3.00")
+    home.write(".claude.json", cached_usage(96))
+    code.shows("96% · $5.00")
+    expect(code.item).to_have_class(re.compile("error-kind"))
+    code.toast("Claude 5-hour limit is at 96%")
+    code.choose_from_menu("Refresh limits")
+    code.toast("Claude Code was not found")
+
+
 def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
     docs = home.repository("docs")
     (docs / "guide.txt").write_text("Hello")
@@ -146,5 +158,6 @@ def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
 
 def test_the_settings_ui_has_every_setting_that_suits_an_editor():
     declared = json.loads((EXTENSION / "package.json").read_text())["contributes"]["configuration"]["properties"]
+    not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
     names = {name.split(".")[1] for name in declared}
-    assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - {"progressStatus"}
+    assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode

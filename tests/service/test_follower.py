@@ -1,29 +1,13 @@
 """The status follows the clock. The follower is real, and only its clock is turned."""
 
-import pytest
-
-from burnline.service.follower import Follower
 from support.home import eventually
 from support.logs import claude_path, response
 
 
-class Silent:
-    def __getattr__(self, name):
-        return lambda *arguments: None
-
-
-@pytest.fixture
-def follower(home):
+def test_the_countdown_midnight_and_the_end_of_the_block(home):
     home.write(claude_path(), response(1, "2026-05-04T20:30:00Z", costUSD=2))
     home.now = "2026-05-04T22:47:00Z"
-    running = Follower(Silent(), [], clock=home.clock)
-    running.start()
-    yield running
-    running.stop()
-    running.join()
-
-
-def test_the_countdown_midnight_and_the_end_of_the_block(home, follower):
+    follower = home.follow()
     for now, text in [
         ("2026-05-04T22:47:59Z", "$2.00 · ~2h13m left"),
         ("2026-05-04T22:48:00Z", "$2.00 · ~2h12m left"),

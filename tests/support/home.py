@@ -10,12 +10,32 @@ import msgspec
 
 from burnline import config, params
 from burnline.service import Service
-from burnline.service.facade import wall_clock
+from burnline.service.follower import Follower
+from burnline.service.moment import wall_clock
 from burnline.service.views import QUERIES
 from support.editor import Editor
 from support.logs import encode, seconds
+from support.web import WebServer
 
 BURNLINE = [sys.executable, "-m", "burnline"]
+
+
+class _Listener:
+    def __init__(self):
+        self.heard = []
+
+    def announce(self, severity, message):
+        self.heard.append((severity, message))
+
+    def __getattr__(self, name):
+        return lambda *arguments: None
+
+
+def settle(*followers):
+    """Let each follower read all logs and go through a whole step, with its alerts."""
+    for follower in followers:
+        for job in (lambda service: service.index(), str, str):
+            follower.submit(job).result(30)
 
 
 class Home(ExitStack):
@@ -85,6 +105,20 @@ class Home(ExitStack):
 
     def editor(self, *folders, **options):
         return self.enter_context(closing(Editor(BURNLINE, folders, **options)))
+
+    def web(self, *replies):
+        return self.enter_context(closing(WebServer(*replies)))
+
+    def follow(self, *folders):
+        """A follower in this process, on this home's clock. It collects its announcements in `heard`."""
+        listener = _Listener()
+        follower = Follower(listener, [*map(str, folders)], clock=self.clock)
+        follower.heard = listener.heard
+        follower.start()
+        self.callback(follower.join)
+        self.callback(follower.stop)
+        settle(follower)
+        return follower
 
     def files_holding(self, secret):
         return [path.name for path in self.path.rglob("*") if path.is_file() and secret in path.read_bytes()]

@@ -99,3 +99,24 @@ def pi_message(at=NOON, usage=None, **message):
     counts = {"input": 1000, "output": 100, "cost": {"total": 0.25}} | (usage or {})
     named = {"role": "assistant", "provider": "anthropic", "model": SONNET, "usage": counts}
     return {"type": "message", "timestamp": at, "message": named | message}
+
+
+def window(percent, resets_at, minutes=300):
+    return {"used_percent": percent, "window_minutes": minutes, "resets_at": seconds(resets_at)}
+
+
+def codex_reading(at, primary, **more):
+    return codex_line("event_msg", at, type="token_count", info=None, rate_limits={"primary": primary, **more})
+
+
+def refusal(text, at=NOON, **outer):
+    content = [{"type": "text", "text": text}]
+    return response(text, at, model="<synthetic>", content=content, isApiErrorMessage=True, **outer)
+
+
+def cached_usage(percent, resets_at=None, fetched_at=None, **more):
+    """The content of Claude Code's .claude.json."""
+    five_hour = {"utilization": percent, "resets_at": resets_at or minutes_ago(-120)}
+    fetched = 1000 * seconds(fetched_at or minutes_ago(0))
+    cached = {"fetchedAtMs": fetched, "utilization": {"five_hour": five_hour, **more}}
+    return {"oauthAccount": {"emailAddress": "a secret address"}, "cachedUsageUtilization": cached}

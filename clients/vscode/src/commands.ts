@@ -40,6 +40,14 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
     }
   }
 
+  async function refreshLimits(): Promise<void> {
+    const { ok, message } = await vscode.window.withProgress(
+      { location: vscode.ProgressLocation.Window, title: "Refreshing limits" },
+      () => server.request<{ ok: boolean; message: string }>("burnline/refreshLimits"),
+    );
+    void vscode.window[ok ? "showInformationMessage" : "showWarningMessage"](`burnline: ${message}`);
+  }
+
   function showLog(): void {
     log.show(true);
   }
@@ -52,6 +60,7 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
     { id: "blocks", label: "$(clock) 5-hour blocks", run: blocks },
+    { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
     { id: "doctor", label: "$(pulse) Doctor", run: () => view("Doctor", "doctor", {}) },
     { id: "showLog", label: "$(output) Show log", run: showLog },
     { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },

@@ -61,7 +61,8 @@ def parser() -> argparse.ArgumentParser:
         _add_formats(added, "json")
         return added
 
-    query("status", params.StatusParams, "the active block, today, and this project", "", "--folder ~/work/app --json")
+    status = query("status", params.StatusParams, "limits, the active block and this project", "", "--watch", "--json")
+    status.add_argument("--watch", action="store_true", help="keep it live, and send the webhooks")
     query(
         "report",
         params.ReportParams,
@@ -74,13 +75,29 @@ def parser() -> argparse.ArgumentParser:
     query("session", params.SessionParams, "a summary of this project's latest session", "", "--id 3f2a9c1e")
     query("doctor", params.DoctorParams, "where burnline looked, and what it found and skipped", "")
 
+    refresh = command("refresh", "refresh:run", "ask your own Claude Code to renew its limit readings", "")
+    _add_formats(refresh, "json")
+
+    prices = command("prices", "prices:run", "the rates in force", "", "gpt-5.4", "--update")
+    prices.add_argument("models", nargs="*", metavar="MODEL", help="default: the models that you have used")
+    prices.add_argument("--update", action="store_true", help="first fetch the current table of genai-prices")
+    _add_formats(prices, "json")
+
+    notify = command("notify", "notify:run", "try the webhooks", "--test")
+    notify.add_argument("--test", action="store_true", required=True, help="send a sample message to each")
+
+    statusline = command("statusline", "statusline:run", "print Claude Code's status line, from its JSON on stdin")
+    statusline.add_argument("--after", metavar="COMMAND", help="run this status line too, and show it first")
+
     _add_formats(command("config", "config:run", "the settings in force, and their file", "", "--json"), "json")
 
     demo = command("demo", "demo:run", "try burnline on generated logs", "", "--keep /tmp/burnline-demo")
     demo.add_argument("--keep", metavar="DIR", help="keep the logs in this new or empty folder, for trying an editor")
 
-    install = command("install", "install:run", "set up the Neovim plugin", "nvim", "nvim --remove")
-    install.add_argument("target", choices=["nvim"])
+    install = command(
+        "install", "install:run", "set up Neovim, or Claude Code's status line", "nvim", "statusline --remove"
+    )
+    install.add_argument("target", choices=["nvim", "statusline"])
     install.add_argument("--remove", action="store_true", help="undo it")
 
     serve = command("serve", "serve:run", "run the language server on stdio, as editors do")

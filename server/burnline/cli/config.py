@@ -14,6 +14,7 @@ from burnline.render.document import Column, Heading, Paragraph, Table
 def run(options: Namespace) -> None:
     loaded, path = load_config(), locations.config_file()
     values = msgspec.to_builtins(loaded.settings) | {"timezone": str(loaded.zone)}
+    values["webhooks"] = [{"kind": webhook.kind, "url": "(hidden)"} for webhook in loaded.settings.webhooks]
     if options.format == "json":
         output.print_json({"file": valid_text(str(path)), "settings": values})
         return

@@ -9,7 +9,7 @@ from burnline.cli import output
 from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
 from burnline.render.document import Facts, Heading, Paragraph
-from burnline.service.facade import wall_clock
+from burnline.service.moment import wall_clock
 
 
 def run(options: Namespace) -> None:

@@ -2,8 +2,9 @@
 
 from argparse import Namespace
 
-from burnline.cli import install_nvim
+from burnline.cli import install_nvim, install_statusline
 
 
 def run(options: Namespace) -> None:
-    print(install_nvim.remove() if options.remove else install_nvim.install())
+    installer = {"nvim": install_nvim, "statusline": install_statusline}[options.target]
+    print(installer.remove() if options.remove else installer.install())

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager
 from burnline import config
 from burnline.cli import arguments, output
 from burnline.ledger.store import LedgerError
+from burnline.params import StatusParams
 from burnline.service import Service
 from burnline.service.views import QUERIES
 
@@ -15,6 +16,11 @@ from burnline.service.views import QUERIES
 def run(options: Namespace) -> None:
     query = QUERIES[options.command]
     params = arguments.parameters(options, query.params)
+    if isinstance(params, StatusParams) and options.watch:
+        from burnline.cli import watch
+
+        watch.run(params, as_json=options.format == "json")
+        return
     with indexed_service() as service:
         if options.format == "json":
             output.print_json(query.answer(service, params))

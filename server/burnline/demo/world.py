@@ -62,6 +62,19 @@ class World:
         for days_ago in range(_DAYS, 0, -1):
             self._work_for_a_day(self._now - self._now % DAY - days_ago * DAY)
         self._write("claude", logs.claude(self._current, self._rng))
+        self._write_limits_and_budget()
+
+    def _write_limits_and_budget(self) -> None:
+        def used(percent: int, resets_in: int) -> Line:
+            reset = (self._now + resets_in) // (10 * MINUTE) * (10 * MINUTE)
+            return {"utilization": percent, "resets_at": to_datetime(reset).isoformat()}
+
+        limits = {"five_hour": used(36, 185 * MINUTE), "seven_day": used(48, 3 * DAY)}
+        cached = {"cachedUsageUtilization": {"fetchedAtMs": self._now - 2 * MINUTE, "utilization": limits}}
+        (self.folder / "claude" / ".claude.json").write_bytes(msgspec.json.encode(cached))
+        (self.folder / "burnline").mkdir(exist_ok=True)
+        budget = b'[[budgets]]\nbranch = "topic/*"\nperiod = "total"\nusd = 60\n'
+        (self.folder / "burnline" / "config.toml").write_bytes(budget)
 
     def append_response(self, at: int) -> None:
         turn = Turn(at, _OPUS, 6, 4200, 148_000, 21_000, "Edit")

@@ -17,6 +17,8 @@ from burnline.sources import SOURCES
 Progress = Callable[[float], None]
 
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
+_BRIEF_BYTES = 6 << 20
+_BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
 _LOCK_POLL_SECONDS = 0.1
 _COMMIT_SECONDS = 0.5
 _COMMIT_EVENTS = 40_000
@@ -38,11 +40,10 @@ class Indexer:
     def index_all(self, progress: Progress) -> Scan:
         started = time.monotonic()
         found = self.scan()
-        stamps = files.stamps(self._store.db)
-        changed = [file for file in found.files if stamps.pop(file.path, None) != _stamp(file)]
+        changed, absent = self._changed(found)
         self.scan_seconds = time.monotonic() - started
         if not found.unreadable:
-            files.forget(self._store.db, (path for path in stamps if any(root.holds(path) for root in self.roots)))
+            files.forget(self._store.db, (path for path in absent if any(root.holds(path) for root in self.roots)))
         retries = {file.path for file in changed} & self.unreadable.keys()
         self.unreadable = dict(found.unreadable)
         self._index([file for file in changed if file.path not in retries], progress)
@@ -56,12 +57,25 @@ class Indexer:
         self._index(found.files, progress)
         return found
 
-    def index_briefly(self, paths: Iterable[bytes]) -> None:
-        """Read the given logs if that is quick, and never queue for the ledger."""
-        jobs = self._plan(self.scan_paths(paths).files)
-        if jobs and _backlog(jobs) < LONG_BACKLOG_BYTES:
-            chunks = [step.chunk for job in jobs for step in tail.read(job) if step.chunk]
+    def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
+        """Read a few megabytes of the given logs, or of all, without queueing. Tell whether that was everything."""
+        candidates = self._changed(self.scan())[0] if paths is None else self.scan_paths(paths).files
+        newest = sorted(candidates, key=lambda file: -file.modified)
+        jobs = (job for file in newest for job in self._plan([file]))
+        chunks, budget = [], _BRIEF_BYTES
+        for step in (step for job in jobs for step in tail.read(job)):
+            budget -= step.bytes_read + _BRIEF_FILE_COST
+            chunks += [step.chunk] if step.chunk else []
+            if budget < 0 and not step.path.endswith(b".zst"):  # an archive cannot be resumed
+                break
+        if chunks:
             events.store(self._store.db, chunks, queue=False)
+        return budget >= 0
+
+    def _changed(self, found: Scan) -> tuple[list[LogFile], Iterable[bytes]]:
+        """The logs that differ from when they were read, and the paths of those that were not found."""
+        stamps = files.stamps(self._store.db)
+        return [file for file in found.files if stamps.pop(file.path, None) != _stamp(file)], stamps.keys()
 
     def scan_paths(self, paths: Iterable[bytes]) -> Scan:
         found = Scan()

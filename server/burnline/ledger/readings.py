@@ -5,9 +5,11 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple
 
+from burnline.ledger.connection import writing
 from burnline.model import MINUTE, Reading, identity
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
+_CLOCK_SKEW = 5 * MINUTE
 
 
 def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
@@ -22,6 +24,18 @@ def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
     )
 
 
+def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
+    """Like `insert`, in a transaction of its own, which repeats do not need."""
+
+    def is_new(reading: Reading) -> bool:
+        known = db.execute("SELECT observed_at FROM readings WHERE id = ?", (_key(reading),)).fetchone()
+        return not known or (not reading.reporter and known[0] < reading.observed_at)
+
+    if any(map(is_new, readings)):
+        with writing(db):
+            insert(db, readings)
+
+
 def _key(reading: Reading) -> int:
     window = (reading.source, reading.root, reading.model, reading.window_minutes, reading.resets_at // MINUTE)
     return identity(*window, float(reading.used_percent), reading.reporter)
@@ -33,20 +47,31 @@ def current(db: sqlite3.Connection, now: int) -> list[Reading]:
         "SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset WHERE resets_at > ?",
         (now,),
     ).fetchall()
-    newest = (reading for source, minutes, model in windows for reading in latest(db, source, minutes, model, 1))
+    seen_by = now + _CLOCK_SKEW
+    newest = (
+        reading for source, minutes, model in windows for reading in latest(db, source, minutes, model, seen_by, 1)
+    )
     return [reading for reading in newest if reading.resets_at > now]
 
 
-def latest(db: sqlite3.Connection, source: str, window_minutes: int, model: str | None, limit: int) -> list[Reading]:
+def latest(
+    db: sqlite3.Connection, source: str, window_minutes: int, model: str | None, seen_by: int, limit: int
+) -> list[Reading]:
     """The last readings of one limit, newest first."""
     rows = db.execute(
         f"""
-        SELECT {_COLUMNS} FROM readings WHERE source = ? AND window_minutes = ? AND model IS ?
+        SELECT {_COLUMNS} FROM readings WHERE source = ? AND window_minutes = ? AND model IS ? AND observed_at <= ?
         ORDER BY observed_at DESC, used_percent DESC LIMIT ?
         """,
-        (source, window_minutes, model, limit),
+        (source, window_minutes, model, seen_by, limit),
     )
     return [Reading(*row) for row in rows]
+
+
+def hit_and_reset(db: sqlite3.Connection, since: int, now: int) -> list[Reading]:
+    """Readings of a full limit whose reset came after `since`."""
+    query = f"SELECT {_COLUMNS} FROM readings WHERE resets_at > ? AND resets_at <= ? AND used_percent >= 100"
+    return [Reading(*row) for row in db.execute(query, (since, now))]
 
 
 def resets(db: sqlite3.Connection, source: str, window_minutes: int, since: int) -> list[tuple[int, int]]:

@@ -6,7 +6,7 @@ import sqlite3
 import time
 from pathlib import Path
 
-from burnline.ledger import salvage
+from burnline.ledger import claims, salvage
 from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, writing
 from burnline.ledger.schema import NewerLedgerError
 
@@ -127,7 +127,7 @@ class Store:
     def _is_writable(self) -> bool:
         try:
             with contextlib.closing(connect(self.path, 0)) as db, writing(db):
-                db.execute("INSERT OR REPLACE INTO claims VALUES ('writable', ?)", (time.time_ns() // 10**6,))
+                claims.hold(db, "writable", time.time_ns() // 10**6)
         except (OSError, LedgerError):
             self._put_off_retry()
             return False

@@ -12,6 +12,7 @@ from burnline.service import Service
 from burnline.service.views import QUERIES, Query
 
 STATUS = "burnline/status"
+REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a thread of its own
 STATUS_CHANGED = "burnline/statusChanged"
 
 # A request validates its parameters at once, and returns the work for the follower's thread.

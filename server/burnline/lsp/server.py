@@ -20,7 +20,10 @@ from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError
 from burnline.render.words import inert
 from burnline.results import Severity, Status
+from burnline.service.errands import in_background
 from burnline.service.follower import Follower
+from burnline.service.moment import wall_clock
+from burnline.service.refresh import outcome, refresh_limits
 
 _MESSAGE_TYPES: dict[Severity, types.MessageType] = {
     "ok": types.MessageType.Info,
@@ -49,6 +52,7 @@ class Server:
         self._handle(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, self._change_folders)
         for name in methods.REQUESTS:
             self.transport.feature(name)(self._request_handler(name))
+        self.transport.feature(methods.REFRESH_LIMITS)(self._refresh_handler())
         for name in methods.COMMANDS:
             self.transport.command(name)(self._command_handler(name))
 
@@ -133,6 +137,16 @@ class Server:
             line = await asyncio.wrap_future(self._start().submit(methods.COMMANDS[name]))
             self.announce("ok", line)
             return line
+
+        return handle
+
+    def _refresh_handler(self) -> Callable[[Any], Awaitable[Any]]:
+        async def handle(_: Any) -> Any:
+            follower, started = self._start(), wall_clock()
+            asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(follower.settings)))
+            result = await asyncio.wrap_future(follower.submit(lambda service: outcome(service, asked, started)))
+            follower.wake()
+            return msgspec.to_builtins(result)
 
         return handle
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from burnline import __version__, locations
-from burnline.model import Tariff
+from burnline.model import Prices, Tariff
 from burnline.pricing.names import plain_name
-from burnline.pricing.rates import Prices, Rate
+from burnline.pricing.rates import Rate
 from burnline.settings import OwnPrice
 
 if TYPE_CHECKING:
@@ -43,6 +43,10 @@ class PriceBook:
     def own_price(self, tariff: Tariff) -> OwnPrice | None:
         model = tariff.model or ""
         return self._own.get(model.lower()) or self._own.get(plain_name(model))
+
+    def well_known(self) -> list[Tariff]:
+        answer, _ = _start_catalog("--well-known").communicate()
+        return msgspec.json.decode(answer or b"[]", type=list[Tariff])
 
     def warm_up(self) -> None:
         """Let the catalog load while a first index runs, since its models will need prices."""
@@ -82,13 +86,14 @@ class PriceBook:
             locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
 
 
-def _start_catalog() -> "Child":
+def _start_catalog(*arguments: str) -> "Child":
     from burnline import children
 
-    return children.start("burnline.pricing.catalog")
+    return children.start("burnline.pricing.catalog", *arguments)
 
 
 def _edition() -> str:
     """Tells price tables apart without the cost of importing one."""
     spec = find_spec("genai_prices")
-    return f"{__version__} {spec and spec.origin and locations.signature(spec.origin)}"
+    bundled = spec and spec.origin and locations.signature(spec.origin)
+    return f"{__version__} {bundled} {locations.signature(locations.prices_dir())}"

@@ -3,26 +3,67 @@
 It reads a JSON list of tariffs on stdin, and writes each one's rates.
 """
 
+import contextlib
+import json
+import re
 import sys
 from collections.abc import Iterator
 from datetime import UTC, datetime, time
 from itertools import pairwise, product
+from pathlib import Path
 
+import genai_prices
 import msgspec
 from genai_prices.data_snapshot import DataSnapshot, get_snapshot
-from genai_prices.types import ModelInfo, ModelPrice, StartDateConstraint, TieredPrices, TimeOfDateConstraint
+from genai_prices.types import (
+    ModelInfo,
+    ModelPrice,
+    StartDateConstraint,
+    TieredPrices,
+    TimeOfDateConstraint,
+    _providers_from_raw,
+)
+from genai_prices.units import UnitRegistry
+from genai_prices.update_prices import DEFAULT_UPDATE_URL
 
-from burnline.model import DAY, Tariff, to_datetime, to_instant
+from burnline import locations
+from burnline.model import DAY, Prices, Tariff, to_datetime, to_instant
 from burnline.pricing.modifiers import PRIORITY_LISTED_FROM, modifiers
 from burnline.pricing.names import candidates
-from burnline.pricing.rates import ANY_SIZE, Prices, Rate
+from burnline.pricing.rates import ANY_SIZE, Rate
+
+UPDATE_URL = DEFAULT_UPDATE_URL
 
 _KEYS = ("input_mtok", "output_mtok", "cache_read_mtok", "cache_write_mtok", "cache_write_1h_mtok")
 _SEARCH_KEY = "web_searches_kcount"
 
 
-def rates_of(tariff: Tariff, table: DataSnapshot) -> list[Rate]:
-    for provider, name in candidates(tariff):
+def downloaded_file() -> Path:
+    """Named after the library's version, so that an upgrade's newer table replaces an older download."""
+    return locations.prices_dir() / f"genai-prices-{genai_prices.__version__}.json"
+
+
+def parse(data: bytes) -> DataSnapshot:
+    """Raises ValueError. The library can fetch a table but not keep one, so this uses its private reader."""
+    try:
+        table = json.loads(data)
+        raw, units = (table["providers"], UnitRegistry(table["units"])) if isinstance(table, dict) else (table, None)
+        providers = _providers_from_raw(raw, units)
+    except Exception as error:
+        raise ValueError("it is not in the format of genai-prices") from error
+    if not any(provider.models for provider in providers):
+        raise ValueError("it has no models")
+    return DataSnapshot(providers, from_auto_update=True)
+
+
+def _tables() -> list[DataSnapshot]:
+    with contextlib.suppress(OSError, ValueError):
+        return [parse(downloaded_file().read_bytes()), get_snapshot()]
+    return [get_snapshot()]
+
+
+def rates_of(tariff: Tariff, tables: list[DataSnapshot]) -> list[Rate]:
+    for (provider, name), table in product(candidates(tariff), tables):
         try:
             _, model = table.find_provider_model(name, None, provider, None)
         except LookupError:
@@ -67,10 +108,14 @@ def _time_of_day(moment: time) -> int:
 
 
 def main() -> None:
-    table = get_snapshot()
-    if request := sys.stdin.buffer.read():
+    tables = _tables()
+    if "--well-known" in sys.argv:
+        listed = (model.id for p in tables[0].providers if p.id in ("anthropic", "openai") for model in p.models)
+        known = [Tariff(None, name) for name in listed if re.match(r"claude-[a-z]|gpt-[5-9]", name)]
+        sys.stdout.buffer.write(msgspec.json.encode(known))
+    elif request := sys.stdin.buffer.read():
         tariffs = msgspec.json.decode(request, type=list[Tariff])
-        sys.stdout.buffer.write(msgspec.json.encode([rates_of(tariff, table) for tariff in tariffs]))
+        sys.stdout.buffer.write(msgspec.json.encode([rates_of(tariff, tables) for tariff in tariffs]))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from burnline.results import Severity
+
 
 class Heading(Struct):
     text: str
@@ -31,5 +33,17 @@ class Table(Struct):
     footer: Sequence[str] | None = None
 
 
-Part = Heading | Paragraph | Facts | Table
+class Gauge(Struct):
+    name: str
+    percent: float
+    figure: str
+    detail: str
+    severity: Severity = "ok"
+
+
+class Gauges(Struct):
+    gauges: Sequence[Gauge]
+
+
+Part = Heading | Paragraph | Facts | Table | Gauges
 Document = list[Part]

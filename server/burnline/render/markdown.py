@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from burnline.render.document import Document, Facts, Heading, Paragraph, Part, Table
-from burnline.render.words import printable
+from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph, Part, Table
+from burnline.render.words import meter, printable
 
 _MARKUP = re.compile(
     r"""
@@ -44,6 +44,11 @@ def _part(part: Part, compact: bool) -> str:
             return "  \n".join(f"{escape(name)}: {escape(value)}" for name, value in pairs)
         case Facts(pairs):
             return "\n".join(f"- **{escape(name)}:** {escape(value)}" for name, value in pairs)
+        case Gauges(gauges):
+            return "  \n".join(
+                f"{meter(g.percent / 100, 10)} **{escape(g.figure)}** {escape(g.name)} · {escape(g.detail)}"
+                for g in gauges
+            )
         case Table():
             return _table(part, " | &emsp;" if compact else " | ")
 

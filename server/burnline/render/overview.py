@@ -2,28 +2,47 @@
 
 from datetime import tzinfo
 
-from burnline.render import words
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.model import to_instant
+from burnline.render import limits, words
+from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
+from burnline.render.reports import row_name
 from burnline.render.status_text import time_left
-from burnline.results import Block, Folder, Status, Totals
+from burnline.results import Block, Folder, Report, Status, Totals
 from burnline.sources import label
 
 _LONGEST_NAME = 44
 _BASIS = {"estimated": "estimated from the logs", "reported": "as reported", "manual": "as you set it"}
 
 
-def overview(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> Document:
+def overview(status: Status, folder: Folder | None, now: int, zone: tzinfo, live: Document | None = None) -> Document:
+    """`live` is what the terminal's live view adds. That view also shows how far each block has run."""
     document: Document = [Paragraph(warning) for warning in status.warnings]
     if status.state == "indexing":
         document.append(Paragraph("Reading the logs, newest first. These figures are not complete yet."))
-    elif not status.has_history and not status.blocks:
+    elif status.is_blank:
         looked = "No usage of Claude Code, Codex or pi found yet. burnline's doctor shows where it looked."
         return [*document, Paragraph(looked)]
+    elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
+    if gauges := [*limits.gauges(status, now, zone), *elapsed]:
+        document.append(Gauges(gauges))
     for block in status.blocks:
         document += _block(block, now, zone)
     if not status.blocks:
         document += [Heading("No active block"), Paragraph("The next request starts one.")]
-    return [*document, _spending(status, folder), Paragraph(words.API_PRICES, quiet=True)]
+    return [*document, *(live or ()), _spending(status, folder), Paragraph(words.API_PRICES, quiet=True)]
+
+
+def activity(tools: Report, sessions: Report) -> Document:
+    facts = [("Active session", f"{row_name('session', row)}: {words.cost(row)} in 30m") for row in sessions.rows]
+    if tools.rows:
+        facts.append(("Tools", " · ".join(f"{row.key} {row.tool_calls:,}" for row in tools.rows)))
+    return [Facts(facts)] if facts else []
+
+
+def _elapsed(block: Block, now: int) -> Gauge:
+    start, end = to_instant(block.start), to_instant(block.end)
+    percent = max(0, 100 * (now - start) / (end - start))
+    return Gauge(f"{label(block.source)} block time", percent, words.percent(percent), time_left(block, now))
 
 
 def _block(block: Block, now: int, zone: tzinfo) -> Document:
@@ -31,6 +50,8 @@ def _block(block: Block, now: int, zone: tzinfo) -> Document:
     document: Document = [
         Heading(f"{label(block.source)} block {window} · {time_left(block, now)} ({_BASIS[block.basis]})")
     ]
+    if pace := limits.pace(block):
+        document.append(Paragraph(pace))
     if not block.models:
         return [*document, Paragraph("No requests from this machine yet.")]
 

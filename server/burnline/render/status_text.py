@@ -4,8 +4,8 @@ import re
 from datetime import tzinfo
 
 from burnline.model import MINUTE, to_instant
-from burnline.render import words
-from burnline.results import Block, Folder, Status
+from burnline.render import limits, words
+from burnline.results import Block, Folder, Limit, Status
 from burnline.settings import TEMPLATE_FIELDS
 from burnline.sources import label
 
@@ -15,9 +15,9 @@ _LONGEST_NAME = 32
 
 
 def status_text(status: Status, folder: Folder | None, template: str, now: int, zone: tzinfo) -> str:
-    if status.state == "indexing" and not status.blocks:
+    if status.state == "indexing" and not status.blocks and not status.limits:
         return "indexing agent logs…"
-    if not status.has_history and not status.blocks:
+    if status.is_blank:
         return "no agent usage yet"
     text = fill(template, _values(status, folder, now, zone)) or "burnline"
     return f"{text}{SEPARATOR}indexing…" if status.state == "indexing" else text
@@ -42,6 +42,9 @@ def time_left(block: Block, now: int) -> str:
 
 def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
     values = dict.fromkeys(TEMPLATE_FIELDS, "") | {"today": words.cost(status.today)}
+    lead = _leading_limit(status)
+    values["limit"] = _limit_text(lead, status, now) if lead else _own_limit_text(status)
+    values["warning"] = _warning(status, lead, now)
     if status.blocks:
         block = status.blocks[0]
         values["source"] = label(block.source) if len(status.blocks) > 1 else ""
@@ -58,3 +61,48 @@ def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> di
         values["branchCost"] = words.cost(folder.branch_totals)
         values["sessionCost"] = words.cost(folder.session) if folder.session else ""
     return values
+
+
+def _leading_limit(status: Status) -> Limit | None:
+    """A 5-hour limit if there is one, and of the agent that was used last if it has one."""
+    sources = [block.source for block in status.blocks]
+
+    def rank(limit: Limit) -> tuple[bool, int, bool, int]:
+        recency = sources.index(limit.source) if limit.source in sources else len(sources)
+        return not limit.bounds_the_block, recency, limit.model is not None, limit.window_minutes
+
+    return min(status.limits, key=rank, default=None)
+
+
+def _limit_text(limit: Limit, status: Status, now: int) -> str:
+    is_other_agent = bool(status.blocks) and status.blocks[0].source != limit.source
+    age = limits.age(limit, now)
+    parts = [
+        limits.used(limit),
+        label(limit.source) if is_other_agent else "",
+        "" if limit.bounds_the_block else limits.window_name(limit),
+        f"({age})" if age else "",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def _own_limit_text(status: Status) -> str:
+    yardstick = status.blocks[0].yardstick if status.blocks else None
+    return f"~{words.percent(yardstick.used_percent)} of your limit" if yardstick and yardstick.is_own else ""
+
+
+def _warning(status: Status, lead: Limit | None, now: int) -> str:
+    """Why the item has its colour, if the leading figure does not say; else a limit that is about to be hit."""
+    others = [
+        (limit.estimated_percent or limit.used_percent, _limit_text(limit, status, now))
+        for limit in status.limits
+        if limit is not lead and limit.severity != "ok"
+    ]
+    others += [
+        (b.used_percent, f"budget {words.percent(b.used_percent)}") for b in status.budgets if b.severity != "ok"
+    ]
+    if others:
+        return max(others)[1]
+    if lead and lead.bounds_the_block and lead.hits_at:
+        return f"full in ~{words.duration(to_instant(lead.hits_at) - (now - now % MINUTE))}"
+    return ""

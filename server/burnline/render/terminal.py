@@ -5,13 +5,15 @@ import io
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, Group, JustifyMethod, RenderableType
+from rich.table import Column as Cell
 from rich.table import Table as Grid
 from rich.text import Text
 
-from burnline.render.document import Document, Facts, Heading, Paragraph, Part, Table
-from burnline.render.words import printable
+from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph, Part, Table
+from burnline.render.words import meter, printable
 
 _GAP = 2
+_COLOURS = {"ok": "cyan", "warning": "yellow", "critical": "red"}
 _RULES = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
 
 
@@ -46,6 +48,13 @@ def _part(part: Part, width: int) -> RenderableType:
             grid.add_column(overflow="fold")
             for name, value in pairs:
                 grid.add_row(_text(name), _text(value))
+            return grid
+        case Gauges(gauges):
+            grid = Grid.grid(Cell(overflow="fold"), Cell(no_wrap=True), Cell(justify="right"), padding=(0, 1))
+            grid.add_column(overflow="fold")
+            for gauge in gauges:
+                bar = Text(meter(gauge.percent / 100, 24 if width >= 110 else 12), _COLOURS[gauge.severity])
+                grid.add_row(_text(gauge.name), bar, _text(gauge.figure, "bold"), _text(gauge.detail, "dim"))
             return grid
         case Table():
             return _table(part, width)

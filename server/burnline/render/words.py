@@ -8,7 +8,7 @@ from burnline.model import DAY, HOUR, MINUTE, valid_text
 from burnline.results import Totals
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
-UNPRICED_ADVICE = "Add the model under [prices] in config.toml."
+UNPRICED_ADVICE = "Run `burnline prices --update`, or add the model under [prices] in config.toml."
 NONE = "(none)"
 
 # Control characters, line separators, and the marks that reorder text.
@@ -45,6 +45,11 @@ def tokens(count: float) -> str:
 def percent(value: float) -> str:
     """Rounded down, so that a level is never shown before it is reached."""
     return f"{int(value + 1e-9)}%"
+
+
+def meter(share: float, cells: int) -> str:
+    full = round(cells * min(1.0, max(0.0, share)))
+    return "█" * full + "░" * (cells - full)
 
 
 def plural(count: int, noun: str) -> str:

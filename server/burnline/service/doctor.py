@@ -7,16 +7,19 @@ from burnline import __version__, locations, workspace
 from burnline.config import Config
 from burnline.ingest.discovery import Root, Scan
 from burnline.ingest.indexer import Indexer
-from burnline.ledger import files, usage
+from burnline.ledger import files, outbox, usage
 from burnline.ledger.store import Store
 from burnline.ledger.usage import Selection
 from burnline.model import valid_text
+from burnline.notify.payloads import target_of
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
 from burnline.service.history import History
 from burnline.service.status import claude_project_dir
 
 
-def diagnose(history: History, config: Config, store: Store, indexer: Indexer, folders: Sequence[str]) -> Diagnosis:
+def diagnose(
+    history: History, config: Config, store: Store, indexer: Indexer, folders: Sequence[str], now: int
+) -> Diagnosis:
     found = indexer.scan()
     models = usage.grouped(history.db, Selection(), "model")
     return Diagnosis(
@@ -28,7 +31,11 @@ def diagnose(history: History, config: Config, store: Store, indexer: Indexer, f
         roots=[_root(root, found) for root in indexer.roots],
         folders=[_folder(history, folder, indexer.roots) for folder in folders],
         unpriced_models=sorted(model for model, tally in models.items() if tally.unpriced),
-        problems=[*_own_problems(history, config, store), *_log_problems(history, indexer)],
+        problems=[
+            *_own_problems(history, config, store),
+            *_webhook_problems(history, config, now),
+            *_log_problems(history, indexer),
+        ],
     )
 
 
@@ -61,6 +68,15 @@ def _own_problems(history: History, config: Config, store: Store) -> list[FilePr
         problems.append(FileProblem("prices", history.prices.failure))
     damaged = "a damaged ledger, set aside after recovering what could be read. Delete it when you no longer need it."
     return problems + [FileProblem(_text(path), damaged) for path in store.set_aside()]
+
+
+def _webhook_problems(history: History, config: Config, now: int) -> list[FileProblem]:
+    names = {target_of(hook): f"webhook {n} ({hook.kind})" for n, hook in enumerate(config.settings.webhooks, 1)}
+    return [
+        FileProblem(names[target], f"attempt {attempts} failed: {error}; {'retrying' if due_at else 'given up'}")
+        for target, error, attempts, due_at in outbox.failures(history.db, now)
+        if target in names
+    ]
 
 
 def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:

@@ -1,7 +1,6 @@
 """The queries, over a ledger that is kept up to date and in working order."""
 
 import os
-import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -12,6 +11,7 @@ from burnline.config import Config
 from burnline.engine.blocks import manual_start
 from burnline.ingest.discovery import Scan, find_roots
 from burnline.ingest.indexer import Indexer, Progress
+from burnline.ingest.side_readings import SideReadings
 from burnline.ledger import lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.ledger.usage import Selection
@@ -31,18 +31,14 @@ from burnline.render import reports as report_views
 from burnline.render.overview import overview
 from burnline.render.status_text import status_text
 from burnline.results import Blocks, Diagnosis, Folder, Report, Session, SessionChoice, SessionRow, Status
-from burnline.service import blocks, doctor, reports, status
+from burnline.service import blocks, doctor, outlook, reports, status
 from burnline.service.history import History
-from burnline.service.status import Moment
+from burnline.service.moment import Moment, wall_clock
 from burnline.sources import SOURCES
 
 T = TypeVar("T")
 
 _MAX_RECOVERIES = 4
-
-
-def wall_clock() -> int:
-    return time.time_ns() // 1_000_000
 
 
 class Service:
@@ -83,6 +79,8 @@ class Service:
             try:
                 if changed is not None and not self.needs_scan:
                     return self.indexer.index_paths(changed, self._report_progress)
+                self.side_readings.collect_inbox()
+                self.side_readings.collect_cached(even_unchanged=self.needs_scan)
                 found = self.indexer.index_all(self._report_progress)
                 self.needs_scan = False
                 return found
@@ -94,12 +92,13 @@ class Service:
     def status(self, params: StatusParams) -> Status:
         moment = self.moment(params, params.block_start)
         folders = [params.folder] if params.folder else self.folders
-        result = self.query(lambda history: status.gather(history, moment, folders, self.indexer.roots))
+        settings, roots = self.config.settings, self.indexer.roots
+        result = self.query(lambda history: status.gather(history, settings, moment, folders, roots))
         result.state = "indexing" if self.is_indexing else "ready"
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
 
         def describe(folder: Folder | None) -> tuple[str, str]:
-            text = status_text(result, folder, self.config.settings.status_template, moment.now, moment.zone)
+            text = status_text(result, folder, settings.status_template, moment.now, moment.zone)
             return text, markdown.write(overview(result, folder, moment.now, moment.zone), compact=True)
 
         for folder in result.folders:
@@ -121,12 +120,14 @@ class Service:
         since, until = reports.date_range(params.since, params.until, moment.zone)
 
         def find(history: History) -> Blocks:
-            found = [
-                blocks.count(history, source, window, moment.now)[0]
-                for source in ([params.source] if params.source else SOURCES)
-                for window in blocks.windows(history, source, since, moment.now, moment.manual_start)
-                if window.start < until
-            ]
+            found = []
+            for source in [params.source] if params.source else SOURCES:
+                for window in blocks.windows(history, source, since, moment.now, moment.manual_start):
+                    if window.start < until:
+                        block, tally = blocks.count(history, source, window, moment.now)
+                        found.append(block)
+                        if block.active:
+                            outlook.add_forecast(history, block, window, tally, moment.now)
             return Blocks(sorted(found, key=lambda block: (block.start, block.source)))
 
         return self.query(find)
@@ -151,12 +152,17 @@ class Service:
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         folders = [params.folder] if params.folder else self.folders
-        return self.query(lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders))
+        return self.query(
+            lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders, self.clock())
+        )
 
     def moment(self, params: Params, block_start: int | None = None) -> Moment:
         now, zone = self.clock(), named_zone(params.timezone) if params.timezone else self.config.zone
         hour = self.config.settings.block_start if block_start is None else block_start
         return Moment(now, zone, manual_start(hour, now, zone))
+
+    def manual_start_at(self, at: int) -> int | None:
+        return manual_start(self.config.settings.block_start, at, self.config.zone)
 
     def query(self, question: Callable[[History], T]) -> T:
         def ask() -> T:
@@ -180,6 +186,7 @@ class Service:
         self.config = config
         self.prices = PriceBook(config.settings.prices)
         self.indexer = Indexer(self.store, find_roots(config.settings.roots, os.environ))
+        self.side_readings = SideReadings(self.store, self.indexer.roots)
         self._history = None
 
     def _recovering(self, action: Callable[[], T]) -> T:

@@ -4,8 +4,9 @@ import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from burnline import config, locations, workspace
@@ -14,7 +15,10 @@ from burnline.ledger.store import LedgerError
 from burnline.model import MINUTE, SECOND, to_instant
 from burnline.params import StatusParams
 from burnline.results import Severity, Status
-from burnline.service.facade import Service, wall_clock
+from burnline.service.errands import Errands
+from burnline.service.facade import Service
+from burnline.service.moment import wall_clock
+from burnline.service.notifier import Notifier
 from burnline.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -24,6 +28,7 @@ Job = tuple[Callable[[Service], Any], Future[Any]]
 
 _TICK_SECONDS = 1.5
 _INDEXING_STATUS_SECONDS = 1.0
+_CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
 _CLOCK_JUMP = 30 * SECOND
 
 
@@ -42,15 +47,23 @@ class Listener(Protocol):
 
 class Follower(threading.Thread):
     def __init__(
-        self, listener: Listener, folders: Sequence[str], settings: object = None, clock: Callable[[], int] = wall_clock
+        self,
+        listener: Listener,
+        folders: Sequence[str],
+        settings: object = None,
+        clock: Callable[[], int] = wall_clock,
+        *,
+        alerts: bool = True,
     ) -> None:
         super().__init__(name="burnline-follower", daemon=True)
         self.status: Status | None = None
         self._listener, self._editor_settings = listener, settings
-        self._config_signature = locations.signature(locations.config_file())
+        self._gives_alerts = alerts
+        self._config_signature: object = _config_signature()
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress = self._while_indexing
         self._watcher = self._new_watcher()
+        self._errands = Errands(self._service, self.submit)
         self._wake = threading.Event()
         self._stopped = False
         self._jobs: deque[Job] = deque()
@@ -59,7 +72,8 @@ class Follower(threading.Thread):
         self._complaints: set[config.Complaint] = set()
         self._inputs: object = None
         self._last_tick = clock()
-        self._published_at = 0.0
+        self._published_at = self._cache_read_at = 0.0
+        self._is_notified = False
 
     def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
         """Run a job once the index is up to date or, if urgent, also in the middle of indexing."""
@@ -76,7 +90,11 @@ class Follower(threading.Thread):
         self.submit(lambda service: setattr(service, "folders", list(folders)), urgent=True)
 
     def set_settings(self, settings: object) -> None:
-        self._editor_settings, self._config_signature = settings, (-1, -1)  # unlike any file, so it is loaded again
+        self._editor_settings, self._config_signature = settings, None
+        self._wake.set()
+
+    def wake(self) -> None:
+        """Look for changes now, rather than at the next tick."""
         self._wake.set()
 
     def stop(self) -> None:
@@ -104,19 +122,21 @@ class Follower(threading.Thread):
         self._follow_clock()
         self._follow_config()
         self._follow_logs()
+        self._follow_side_readings()
         self._run(self._urgent_jobs, urgent)
         self._publish_if_due()
         self._run(self._jobs, waiting)
         self._announce_problems()
+        self._notify()
 
     def _follow_clock(self) -> None:
         now = self._service.clock()
         if abs(now - self._last_tick) > _CLOCK_JUMP:  # after sleep, events may be lost and the time zone another
-            self._service.needs_scan, self._config_signature = True, (-1, -1)
+            self._service.needs_scan, self._config_signature = True, None
         self._last_tick = now
 
     def _follow_config(self) -> None:
-        signature = locations.signature(locations.config_file())
+        signature = _config_signature()
         if signature == self._config_signature:
             return
         service, self._config_signature = self._service, signature
@@ -145,6 +165,24 @@ class Follower(threading.Thread):
             self._listener.index_progressed(None)
             self._inputs = None
 
+    def _follow_side_readings(self) -> None:
+        with _unless_ledger_fails():
+            self._service.side_readings.collect_inbox()
+            if time.monotonic() - self._cache_read_at >= _CACHE_READ_SECONDS:
+                self._cache_read_at = time.monotonic()
+                self._service.side_readings.collect_cached()
+
+    def _notify(self) -> None:
+        with _unless_ledger_fails():
+            if self.status and not self._is_notified:
+                notifier = Notifier(self._service, self.status)
+                for message in notifier.editor_alerts() if self._gives_alerts else ():
+                    self._listener.announce(message.severity, message.title)
+                notifier.queue_webhooks()
+                self._errands.refresh_if_due()
+                self._is_notified = True
+            self._errands.send_webhooks()
+
     def _while_indexing(self, share: float) -> None:
         if self._stopped:
             raise _StoppedError
@@ -168,11 +206,14 @@ class Follower(threading.Thread):
             self._inputs = inputs
 
     def _has_expired(self, now: int) -> bool:
-        return not self.status or any(to_instant(block.end) <= now for block in self.status.blocks)
+        if not self.status:
+            return True
+        ends = [block.end for block in self.status.blocks] + [limit.resets_at for limit in self.status.limits]
+        return any(to_instant(end) <= now for end in ends)
 
     def _publish(self) -> None:
         status = self._service.status(StatusParams())
-        self._published_at = time.monotonic()
+        self._published_at, self._is_notified = time.monotonic(), False
         if status != self.status:
             self.status = status
             self._listener.status_changed(status)
@@ -207,6 +248,19 @@ class Follower(threading.Thread):
             self._wake.set()
 
         return Watcher(self._service.indexer.roots, on_change, poll=self._service.config.settings.poll)
+
+
+def _config_signature() -> object:
+    return locations.signature(locations.config_file()), locations.signature(locations.prices_dir())
+
+
+@contextmanager
+def _unless_ledger_fails() -> Iterator[None]:
+    """For work that the next tick can do as well. Indexing and queries are what recover a ledger."""
+    try:
+        yield
+    except LedgerError as error:
+        log.info("Put off: %s", error)
 
 
 class _StoppedError(Exception):

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from datetime import tzinfo
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,17 +13,11 @@ from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import valid_text
 from burnline.results import Block, Folder, SessionTotals, Status, Tally, Totals
-from burnline.service import blocks
+from burnline.service import blocks, budgets, outlook
 from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.settings import Settings
 from burnline.sources import SOURCES
-
-
-class Moment(Struct, frozen=True):
-    """The time of a query, as the user sees it."""
-
-    now: int
-    zone: tzinfo
-    manual_start: int | None
 
 
 class ActiveBlock(Struct):
@@ -37,18 +30,38 @@ class ActiveBlock(Struct):
         return blocks.selection_of(self.block.source, self.window)
 
 
-def gather(history: History, moment: Moment, folders: Sequence[str], roots: Sequence[Root]) -> Status:
-    active = active_blocks(history, moment)
-    _, midnight, next_midnight = periods.period_of("day", moment.now, moment.zone)
+def gather(
+    history: History,
+    settings: Settings,
+    moment: Moment,
+    folders: Sequence[str],
+    roots: Sequence[Root],
+    *,
+    brief: bool = False,
+) -> Status:
+    """`brief` leaves out the comparison with past blocks, which only a tooltip shows."""
+    now, active = moment.now, active_blocks(history, moment)
+    limits = outlook.current_limits(history, [each.block for each in active], settings, now)
+    reported = {limit.source for limit in limits if limit.bounds_the_block}
+    for each in active:
+        if each.block.source not in reported and (settings.block_limit_usd or not brief):
+            each.block.yardstick = outlook.yardstick(history, each.block, each.window, settings, now)
+
+    _, midnight, next_midnight = periods.period_of("day", now, moment.zone)
     today = Selection(since=midnight, until=next_midnight)
-    return Status(
+    spaces = {folder: workspace.resolve(folder) for folder in folders}
+    status = Status(
         state="ready",
         blocks=[each.block for each in active],
+        limits=limits,
+        budgets=budgets.spending(history, settings, moment, [*spaces.values()], [each.selection for each in active]),
         today=Totals.of(history.total(today)),
-        folders=[_folder(history, folder, today, active, roots) for folder in folders],
+        folders=[_folder(history, folder, space, today, active, roots) for folder, space in spaces.items()],
         has_history=not lookups.is_empty(history.db),
         warnings=[],
     )
+    status.severity = status.worst_severity()
+    return status
 
 
 def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
@@ -57,6 +70,8 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
         for source in SOURCES
         if (window := blocks.active_window(history, source, moment.now, moment.manual_start))
     ]
+    for each in active:
+        outlook.add_forecast(history, each.block, each.window, each.tally, moment.now)
     return sorted(active, key=lambda each: -(each.tally.last_at or 0))
 
 
@@ -66,9 +81,13 @@ def claude_project_dir(space: workspace.Workspace, roots: Sequence[Root]) -> str
 
 
 def _folder(
-    history: History, folder: str, today: Selection, active: Sequence[ActiveBlock], roots: Sequence[Root]
+    history: History,
+    folder: str,
+    space: workspace.Workspace,
+    today: Selection,
+    active: Sequence[ActiveBlock],
+    roots: Sequence[Root],
 ) -> Folder:
-    space = workspace.resolve(folder)
     projects, branch = history.projects_of(space), space.branch()
     everything = Selection(projects=projects)
     in_blocks = (usage.total(history.db, replace(each.selection, projects=projects)) for each in active)

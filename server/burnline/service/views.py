@@ -4,12 +4,20 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from burnline import params as p
+from burnline.ledger.usage import Selection
+from burnline.model import MINUTE, to_instant
 from burnline.render import reports
 from burnline.render.doctor import doctor
 from burnline.render.document import Document
-from burnline.render.overview import overview
+from burnline.render.overview import activity, overview
+from burnline.results import Report, Status
 from burnline.service.facade import Service
-from burnline.service.status import Moment
+from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.service.reports import report
+
+_ACTIVE_SESSION = 30 * MINUTE
+_LIVE_ROWS = 5
 
 
 class Query(NamedTuple):
@@ -32,3 +40,18 @@ QUERIES = {
     "session": Query(p.SessionParams, Service.session, lambda result, _, moment: reports.session(result, moment.zone)),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
 }
+
+
+def live_view(service: Service, status: Status) -> Document:
+    """The overview, with the active block's tools and the sessions of the last half hour."""
+    moment = service.moment(p.Params())
+    recent = Selection(since=moment.now - _ACTIVE_SESSION)
+    lead = status.blocks[0] if status.blocks else None
+    block = Selection(lead.source, since=to_instant(lead.start), until=to_instant(lead.end)) if lead else recent
+
+    def gather(history: History) -> tuple[Report, Report]:
+        tools = report(history, block, "tool", moment.zone, _LIVE_ROWS)
+        return tools, report(history, recent, "session", moment.zone, _LIVE_ROWS)
+
+    folder = next(iter(status.folders), None)
+    return overview(status, folder, moment.now, moment.zone, activity(*service.query(gather)))

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from msgspec import Struct, field
 
 from burnline.model import UNKNOWN_MODEL, Action, Request, Role, cost, digest, identity, instant
+from burnline.sources import claude_limits
 from burnline.sources.base import Parser, path_list, trimmed
 from burnline.sources.decoding import Count, Name, Time
 from burnline.sources.projects import claude_start_directory
@@ -90,6 +91,8 @@ class Line(Entry, gc=False):
     git_branch: Name | None = None
     is_sidechain: bool | None = None
     forked_from: Fork | str | None = None
+    is_api_error_message: bool | None = None
+    quota_limits: claude_limits.Quota | None = None
     data: Progress | None = None
     custom_title: str | None = None
     ai_title: str | None = None
@@ -131,6 +134,10 @@ class ClaudeParser(Parser[Line, State]):
             state.started = instant(line.timestamp)
         if state.first_cwd is None:
             state.first_cwd = line.cwd
+
+        if line.is_api_error_message and (at := instant(line.timestamp)):
+            text = " ".join(line.message.texts()) if line.message else ""
+            self.batch.readings += claude_limits.from_message(self.root, at, line.quota_limits, text)
 
         entry = line.data.message if line.data and line.type == "progress" else line
         if entry and (message := entry.message):

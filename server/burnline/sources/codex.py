@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from burnline.model import SECOND, Action, Request, Role, Thread, identity, instant
+from burnline.model import SECOND, Action, Request, Role, Thread, identity, instant, readings
 from burnline.sources.base import Parser, path_list, trimmed
 from burnline.sources.decoding import Count, Name, Time
 
 _LEGACY_MODEL = "legacy-codex-unknown"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
+_SLOWEST_REPLAY = 5 * SECOND
+_ROUNDED_WINDOWS = {299: 300, 10_079: 10_080}  # allow for a length that was rounded down
 
 
 class Usage(Struct, frozen=True, gc=False):
@@ -37,6 +39,20 @@ class Info(Struct, gc=False):
     last_token_usage: Usage | None = None
 
 
+class Window(Struct, gc=False):
+    used_percent: float | None = None
+    window_minutes: Count = 0
+    resets_at: Time = None
+    resets_in_seconds: Count = 0
+
+
+class RateLimits(Struct, gc=False):
+    limit_id: Name | None = None
+    limit_name: Name | None = None
+    primary: Window | None = None
+    secondary: Window | None = None
+
+
 class Git(Struct, gc=False):
     branch: Name | None = None
 
@@ -55,6 +71,7 @@ class Payload(Struct, gc=False):
     forked_from_id: Name | None = None
     model: Name | None = None
     info: Info | None = None
+    rate_limits: RateLimits | None = None
     response_id: str | None = None
     usage: Usage | None = None
     thread_settings: ThreadSettings | None = None
@@ -118,7 +135,9 @@ class CodexParser(Parser[Line, State]):
             case "token_usage_record", _:
                 self._read_record(instant(line.timestamp), payload)
             case "event_msg", "token_count":
-                self._read_token_count(instant(line.timestamp), payload)
+                self._read_token_count(at := instant(line.timestamp), payload)
+                if at and payload.rate_limits:
+                    self._read_limits(at, payload.rate_limits)
             case "event_msg", "thread_settings_applied" if payload.thread_settings:
                 tier = payload.thread_settings.service_tier
                 state.service_tier = "" if tier in _STANDARD_TIERS else tier or ""
@@ -168,6 +187,15 @@ class CodexParser(Parser[Line, State]):
             self.batch.requests.append(Request(family, member, at, self._scope(at), self._tariff(), Role.WITNESS))
         elif any(usage.billed):
             self._add_request(family, member, at, usage)
+
+    def _read_limits(self, at: int, limits: RateLimits) -> None:
+        if self.state.parent and at - (self.state.started or 0) <= _SLOWEST_REPLAY:
+            return  # old figures under a new time
+        model = None if limits.limit_id in (None, "codex") else limits.limit_name or limits.limit_id
+        for window in filter(None, (limits.primary, limits.secondary)):
+            reset = instant(window.resets_at) or at + window.resets_in_seconds * SECOND
+            minutes = _ROUNDED_WINDOWS.get(window.window_minutes, window.window_minutes)
+            self.batch.readings += readings(self.name, self.root, model, minutes, window.used_percent, reset, at)
 
     def _add_request(self, family: int, member: int, at: int, usage: Usage) -> None:
         if self._in_burst(at):

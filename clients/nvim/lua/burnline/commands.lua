@@ -65,6 +65,12 @@ function subcommands.blocks()
   show("blocks", { since = os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) })
 end
 
+function subcommands.refresh()
+  ask("burnline/refreshLimits", nil, function(result)
+    vim.notify("burnline: " .. result.message, result.ok and vim.log.levels.INFO or vim.log.levels.WARN)
+  end)
+end
+
 function subcommands.doctor()
   show("doctor")
 end

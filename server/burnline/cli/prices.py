@@ -1,0 +1,25 @@
+"""`burnline prices`."""
+
+import sys
+from argparse import Namespace
+
+from burnline.cli import output
+from burnline.cli.queries import indexed_service, load_config
+from burnline.render.prices import price_list
+from burnline.service.prices import in_force
+
+
+def run(options: Namespace) -> None:
+    if options.update:
+        from burnline.pricing.update import UpdateError, update
+
+        try:
+            print(f"Fetched the prices of {update(load_config().settings.prices_url):,} models.", file=sys.stderr)
+        except UpdateError as error:
+            raise output.CommandError(f"the prices were not updated, and the old ones stay: {error}") from error
+    with indexed_service() as service:
+        result = in_force(service, options.models)
+    if options.format == "json":
+        output.print_json(result)
+    else:
+        output.print_document(price_list(result))

@@ -1,0 +1,58 @@
+"""`burnline statusline`. Claude Code runs it very often, so it waits for nothing and always prints a line."""
+
+import contextlib
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+
+from burnline import config, locations
+from burnline.cli import output
+from burnline.ledger.store import Store
+from burnline.render import claude_line
+from burnline.render.status_text import SEPARATOR
+from burnline.service import Service, statusline
+from burnline.sources.claude_limits import StatusLineInput, from_status_line
+
+_LOCK_PATIENCE_SECONDS = 0.02
+_OTHER_COMMAND_SECONDS = 5
+_MAX_INPUT_BYTES = 4 << 20
+
+
+def run(options: Namespace) -> None:
+    data = b"" if not sys.stdin or sys.stdin.isatty() else sys.stdin.buffer.read(_MAX_INPUT_BYTES)
+    other_output = _start(options.after, data) if options.after else str
+    given = from_status_line(data)
+    try:
+        usage = _usage(given)
+    except Exception as error:  # an empty status line would help nobody; Claude Code's debug log shows stderr
+        output.warn(f"{type(error).__name__}: {error}")
+        usage = claude_line.fallback_part(given)
+    output.print_text(SEPARATOR.join(filter(None, [other_output(), claude_line.line(usage, given)])) + "\n")
+
+
+def _usage(given: StatusLineInput) -> str:
+    store = Store(locations.data_dir(), _LOCK_PATIENCE_SECONDS)
+    with contextlib.closing(Service(config.load(), store=store)) as service:
+        status, session, moment = statusline.report(service, given)
+        template, colour = service.config.settings.status_template, not os.environ.get("NO_COLOR")
+        return claude_line.usage_part(status, session, template, moment.now, moment.zone, colour=colour)
+
+
+def _start(command: str, data: bytes) -> Callable[[], str]:
+    """Run the status line that was there before, meanwhile, in the shell that Claude Code would use."""
+    import shutil
+    import subprocess
+    from concurrent.futures import ThreadPoolExecutor
+
+    from burnline import children
+
+    def capture() -> str:
+        shell = shutil.which("bash") or shutil.which("sh")
+        arguments = [shell, "-c", command] if shell else [os.environ.get("COMSPEC", "/bin/sh"), "/c", command]
+        try:
+            return children.run(arguments, _OTHER_COMMAND_SECONDS, input=data)[1].decode(errors="replace").rstrip()
+        except (OSError, subprocess.TimeoutExpired):
+            return ""
+
+    return ThreadPoolExecutor(1).submit(capture).result

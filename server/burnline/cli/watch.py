@@ -1,0 +1,69 @@
+"""`burnline status --watch`: a follower with a terminal for an editor."""
+
+import gc
+import sys
+from queue import Empty, SimpleQueue
+
+from rich.console import Console
+from rich.live import Live
+
+from burnline.cli import output
+from burnline.cli.queries import current_folder
+from burnline.params import StatusParams
+from burnline.render import terminal
+from burnline.render.document import Document, Heading, Paragraph
+from burnline.results import Severity, Status
+from burnline.service.follower import Follower
+from burnline.service.views import live_view
+
+_RESIZE_CHECK_SECONDS = 0.5
+
+
+class _Listener:
+    def __init__(self) -> None:
+        self.statuses: SimpleQueue[Status] = SimpleQueue()
+        self.notes: list[str] = []
+
+    def status_changed(self, status: Status) -> None:
+        self.statuses.put(status)
+
+    def announce(self, severity: Severity, message: str) -> None:
+        self.notes.append(message)
+
+    def index_progressed(self, share: float | None) -> None:
+        """The status itself says that it is indexing."""
+
+    def settings_changed(self) -> None:
+        """A setting that shows here changes the status."""
+
+
+def run(params: StatusParams, *, as_json: bool) -> None:
+    gc.enable()
+    listener, console = _Listener(), Console()
+    flags = {"timezone": params.timezone, "blockStart": params.block_start}
+    follower = Follower(listener, [params.folder] if params.folder else current_folder(), flags, alerts=False)
+
+    def document(status: Status) -> Document:
+        view = follower.submit(lambda service: live_view(service, status), urgent=True).result()
+        return [Heading(status.text), *map(Paragraph, listener.notes[-3:]), *view]
+
+    follower.start()
+    try:
+        while as_json or not console.is_terminal:
+            status = listener.statuses.get()
+            output.print_json(status) if as_json else output.print_document(document(status))
+            sys.stdout.flush()
+        with Live(console=console, screen=True, auto_refresh=False) as live:
+            shown: Document = []
+            size = None
+            while True:
+                try:
+                    shown = document(listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS))
+                except Empty:
+                    if console.size == size:
+                        continue
+                size = console.size
+                live.update(terminal.draw(shown, size.width), refresh=True)
+    finally:
+        follower.stop()
+        follower.join(2)

@@ -1,0 +1,43 @@
+"""What is worth an alert now, and how to tell that it has been given before."""
+
+from collections.abc import Iterator, Sequence
+
+from msgspec import Struct
+
+from burnline.engine.blocks import SAME_RESET
+from burnline.model import END_OF_TIME, MINUTE, Reading, to_instant
+from burnline.results import Budget, Limit, Severity, Status
+
+NEWS_AGE = 30 * MINUTE
+
+
+class Alert(Struct):
+    """It is new unless its key is held at `held_at`. Giving it holds all its keys until `until`."""
+
+    subject: Limit | Budget | Reading  # a reading stands for the reset of a limit that was hit
+    severity: Severity
+    keys: list[str]  # its own, then those of the milder alerts that it makes pointless
+    held_at: int
+    until: int
+    caused_at: int
+
+
+def due(status: Status, just_reset: Sequence[Reading], now: int) -> Iterator[Alert]:
+    for limit in status.limits:
+        if (level := limit.reported_severity) != "ok":
+            reset = to_instant(limit.resets_at)
+            keys = _keys(f"limit {limit.source} {limit.window_minutes} {limit.model}", level)
+            yield Alert(limit, level, keys, reset - 2 * SAME_RESET, reset, to_instant(limit.observed_at))
+    for budget in status.budgets:
+        if budget.severity != "ok":
+            keys = _keys(f"budget {budget.period} {budget.usd} {budget.project} {budget.branch}", budget.severity)
+            until = to_instant(budget.resets_at) if budget.resets_at else END_OF_TIME
+            spent_at = to_instant(budget.last_spent_at) if budget.last_spent_at else 0
+            yield Alert(budget, budget.severity, keys, now, until, spent_at)
+    for reading in just_reset:
+        key, reset = f"reset {reading.source} {reading.window_minutes} {reading.model}", reading.resets_at
+        yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset)
+
+
+def _keys(subject: str, level: Severity) -> list[str]:
+    return [f"{subject} {each}" for each in (("critical", "warning") if level == "critical" else ("warning",))]

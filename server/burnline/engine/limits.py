@@ -1,0 +1,66 @@
+"""What a limit's last reading says about now. docs/limits.md has the method and its measured error."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from burnline.engine.blocks import SAME_RESET
+from burnline.engine.forecast import time_to_reach
+from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
+from burnline.results import BurnRate, Severity
+from burnline.settings import Settings
+
+# Dollars spent after the first time, up to and including the second.
+Spend = Callable[[int, int], float]
+
+_LEARNED_WINDOWS = 5
+_MIN_RISE = 3  # readings are whole percents, so a smaller rise is mostly rounding
+_MIN_ELAPSED_SHARE = 0.15
+_MIN_PERCENT_FOR_PACE = 10
+_HIGHEST_ESTIMATE = 99.0  # only the provider can say that a limit is hit
+
+
+def severity(percent: float, settings: Settings) -> Severity:
+    if percent >= settings.critical_percent:
+        return "critical"
+    return "warning" if percent >= settings.warning_percent else "ok"
+
+
+def percent_per_dollar(newest_first: Sequence[Reading], spend: Spend) -> float | None:
+    """The middle rate of the last few windows. A median, because other devices add rises that no log here explains."""
+    rates: list[float] = []
+    for first, last in _window_ends(newest_first):
+        rise = last.used_percent - first.used_percent
+        if rise >= _MIN_RISE and (usd := spend(first.observed_at, last.observed_at)) > 0:
+            rates.append(rise / usd)
+        if len(rates) == _LEARNED_WINDOWS:
+            break
+    return sorted(rates)[(len(rates) - 1) // 2] if rates else None
+
+
+def _window_ends(newest_first: Sequence[Reading]) -> Iterator[tuple[Reading, Reading]]:
+    start = 0
+    for position, reading in enumerate(newest_first):
+        last, older = newest_first[start], newest_first[position + 1 : position + 2]
+        if not older or older[0].root != last.root or abs(older[0].resets_at - last.resets_at) > SAME_RESET:
+            yield reading, last
+            start = position + 1
+
+
+def carried_forward(reading: Reading, rate: float | None, spent_since: float) -> float | None:
+    """None if the reading is still the best figure."""
+    estimate = min(_HIGHEST_ESTIMATE, reading.used_percent + (rate or 0) * spent_since)
+    return round(estimate, 1) if estimate >= reading.used_percent + 1 else None
+
+
+def hit_time(reading: Reading, percent: float, rate: float | None, burn: BurnRate | None, now: int) -> int | None:
+    """When the limit will be hit, if that is before it resets."""
+    is_short = reading.window_minutes <= FIVE_HOUR_MINUTES
+    if is_short and not (burn and burn.tokens_per_minute):
+        return None
+    if is_short and burn and rate:
+        return time_to_reach(100 - percent, rate * burn.usd_per_hour, now, reading.resets_at)
+    # One hour's pace says little about a week, so go by the window's own average.
+    window = reading.window_minutes * MINUTE
+    elapsed = now - (reading.resets_at - window)
+    if elapsed < _MIN_ELAPSED_SHARE * window or percent < _MIN_PERCENT_FOR_PACE:
+        return None
+    return time_to_reach(100 - percent, percent * HOUR / elapsed, now, reading.resets_at)

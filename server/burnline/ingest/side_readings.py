@@ -1,0 +1,61 @@
+"""Limit readings that are in no log: Claude Code's cached `/usage`, and those that a status line left behind."""
+
+import contextlib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import msgspec
+
+from burnline import locations
+from burnline.ingest.discovery import Root
+from burnline.ledger import readings
+from burnline.ledger.store import LedgerError, Store
+from burnline.model import Reading, valid_text
+from burnline.sources import claude_limits
+
+_ACCOUNT_FILE = ".claude.json"
+
+
+class SideReadings:
+    def __init__(self, store: Store, roots: Sequence[Root]) -> None:
+        self._store = store
+        self._inbox = store.path.with_name("inbox")
+        homes = [Path(os.fsdecode(root.home)) for root in roots if root.source == claude_limits.SOURCE]
+        self._account_files = [(home / _ACCOUNT_FILE, home) for home in homes]
+        # The default folder alone has its file beside it.
+        self._account_files += [(home.parent / _ACCOUNT_FILE, home) for home in homes if home.name == ".claude"]
+        self._signatures: dict[Path, tuple[int, int] | None] = {}
+
+    def record(self, new: Sequence[Reading]) -> bool:
+        """Store readings or, if the ledger is busy, leave them for the next process and return False."""
+        try:
+            readings.record(self._store.db, new)
+        except LedgerError:
+            with contextlib.suppress(OSError):
+                if new:
+                    locations.write_atomically(self._inbox / f"{os.urandom(8).hex()}.json", msgspec.json.encode(new))
+            return False
+        return True
+
+    def collect_inbox(self) -> None:
+        try:
+            names = [name for name in os.listdir(self._inbox) if name.endswith(".json")]
+        except OSError:
+            return
+        for name in names:
+            with contextlib.suppress(OSError):  # another window may be first
+                with contextlib.suppress(ValueError, msgspec.DecodeError):
+                    left = msgspec.json.decode((self._inbox / name).read_bytes(), type=list[Reading])
+                    readings.record(self._store.db, left)
+                if not self._store.obstacle:
+                    (self._inbox / name).unlink()
+
+    def collect_cached(self, *, even_unchanged: bool = False) -> None:
+        for file, home in self._account_files:
+            signature = locations.signature(file)
+            if signature and (even_unchanged or signature != self._signatures.get(file)):
+                with contextlib.suppress(OSError, UnicodeDecodeError):
+                    text = locations.decode_text(file.read_bytes())
+                    readings.record(self._store.db, [*claude_limits.from_account_file(valid_text(str(home)), text)])
+            self._signatures[file] = signature

@@ -1,0 +1,46 @@
+"""Fetches the current price table. The old one stays unless the new one can be used."""
+
+import time
+
+import httpx
+
+from burnline import locations
+from burnline.pricing import catalog
+
+TIMEOUT_SECONDS = 30.0
+_MAX_BYTES = 50 << 20
+
+
+class UpdateError(Exception):
+    pass
+
+
+def update(url: str | None) -> int:
+    """Returns the number of models in the new table."""
+    data = _download(url or catalog.UPDATE_URL)
+    try:
+        table = catalog.parse(data)
+    except ValueError as error:
+        raise UpdateError(f"the reply is not a price table ({error})") from error
+    try:
+        locations.write_atomically(catalog.downloaded_file(), data)
+    except OSError as error:
+        raise UpdateError(f"{catalog.downloaded_file()} cannot be written: {error.strerror}") from error
+    return sum(len(provider.models) for provider in table.providers)
+
+
+def _download(url: str) -> bytes:
+    data, deadline = bytearray(), time.monotonic() + 4 * TIMEOUT_SECONDS
+    try:
+        with httpx.stream("GET", url, timeout=TIMEOUT_SECONDS, follow_redirects=True) as reply:
+            if not reply.is_success:
+                raise UpdateError(f"the server answered HTTP {reply.status_code}")
+            for part in reply.iter_bytes():
+                data += part
+                if len(data) > _MAX_BYTES or time.monotonic() > deadline:
+                    raise UpdateError("the reply does not end")
+    except httpx.TimeoutException as error:
+        raise UpdateError("the server timed out") from error
+    except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+        raise UpdateError(f"the connection failed: {error}") from error
+    return bytes(data)

@@ -1,0 +1,35 @@
+"""Claude Code's own status line."""
+
+from datetime import tzinfo
+
+from msgspec.structs import replace
+
+from burnline.render import words
+from burnline.render.status_text import SEPARATOR, status_text
+from burnline.results import Status, Totals
+from burnline.sources.claude_limits import SOURCE, StatusLineInput
+
+_COLOURS = {"warning": "\x1b[33m", "critical": "\x1b[31m"}
+_PLAIN = "\x1b[0m"
+
+
+def usage_part(status: Status, session: Totals | None, template: str, now: int, zone: tzinfo, *, colour: bool) -> str:
+    blocks = [block for block in status.blocks if block.source == SOURCE]
+    own = replace(status, blocks=blocks, limits=[limit for limit in status.limits if limit.source == SOURCE])
+    text = status_text(own, next(iter(own.folders), None), template, now, zone)
+    if colour and (code := _COLOURS.get(own.worst_severity())):
+        text = f"{code}{text}{_PLAIN}"
+    return f"{text}{SEPARATOR}session {words.cost(session)}" if session and session.requests else text
+
+
+def fallback_part(given: StatusLineInput) -> str:
+    """What can be said without the ledger."""
+    five_hour = given.rate_limits.five_hour
+    return words.percent(five_hour.used_percentage) if five_hour and five_hour.used_percentage is not None else ""
+
+
+def line(usage: str, given: StatusLineInput) -> str:
+    context = given.context_window.used_percentage
+    parts = [usage, words.printable(given.model.display_name or "")]
+    parts.append("" if context is None else f"context {words.percent(context)}")
+    return SEPARATOR.join(filter(None, parts)) or "burnline"

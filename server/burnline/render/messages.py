@@ -1,0 +1,67 @@
+"""Alerts and block summaries, for an editor's pop-up or a webhook."""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+
+from msgspec import Struct
+
+from burnline.engine.alerts import Alert
+from burnline.render import limits, words
+from burnline.render.reports import row_name
+from burnline.results import Block, Budget, Limit, Row, Severity, worst
+from burnline.sources import label
+
+_LISTED = 5
+
+
+class Message(Struct):
+    title: str
+    severity: Severity = "ok"
+    sections: list[tuple[str, list[str]]] = []
+
+
+def alert(alert: Alert, now: int, zone: tzinfo) -> Message:
+    match subject := alert.subject:
+        case Limit():
+            reset = limits.when(subject.resets_at, now, zone)
+            text = f"{limits.limit_name(subject)} is at {words.percent(subject.used_percent)}. It resets at {reset}."
+        case Budget():
+            percent = words.percent(subject.used_percent)
+            text = f"{limits.budget_name(subject)} is at {percent}: {limits.budget_spent(subject)}."
+        case _:
+            text = f"{limits.limit_name(subject)} has reset."
+    return Message(text, alert.severity)
+
+
+def combined(alerts: Sequence[Message]) -> Message:
+    if len(alerts) == 1:
+        return alerts[0]
+    severity = worst(each.severity for each in alerts)
+    return Message(words.plural(len(alerts), "usage alert"), severity, [("Alerts", [each.title for each in alerts])])
+
+
+def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Row], zone: tzinfo) -> Message:
+    window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} {zone} ({block.basis})"
+    tokens = f"{words.tokens(block.tokens.total)} in {words.plural(block.requests, 'request')}"
+    return Message(
+        f"{label(block.source)} block completed: {words.cost(block)} at API prices",
+        sections=[
+            ("Window", [window]),
+            ("Tokens", [tokens]),
+            ("Models", _listed("model", block.models)),
+            ("Projects", _listed("project", projects)),
+            ("Sessions", _listed("session", sessions)),
+        ],
+    )
+
+
+def sample() -> Message:
+    return Message("burnline can post here", sections=[("What to expect", ["Block summaries and usage alerts."])])
+
+
+def _listed(by: str, rows: Sequence[Row]) -> list[str]:
+    def name(row: Row) -> str:
+        return words.base_name(row.key) if by == "project" and row.key else row_name(by, row)  # no local paths
+
+    more = [f"and {len(rows) - _LISTED:,} more"] if len(rows) > _LISTED else []
+    return [f"{words.clipped(name(row), 80)}: {words.cost(row)}" for row in rows[:_LISTED]] + more or [words.NONE]

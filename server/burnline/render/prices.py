@@ -1,0 +1,22 @@
+"""The list of rates as a document."""
+
+from burnline.render import words
+from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.results import ModelPrice, PriceList
+
+
+def price_list(result: PriceList) -> Document:
+    titles = ("Input", "Output", "Read", "Write", "Write 1h")
+    document: Document = [
+        Heading("Dollars per million tokens, and for reading and writing the cache"),
+        Table([Column("Model", numeric=False), *map(Column, titles)], [_cells(row) for row in result.models]),
+    ]
+    if any(row.prices is None for row in result.models):
+        document.append(Paragraph(words.UNPRICED_ADVICE))
+    return document
+
+
+def _cells(row: ModelPrice) -> list[str]:
+    notes = [*row.options, *[f"over {words.tokens(row.above_tokens)}"] * bool(row.above_tokens), *["yours"] * row.own]
+    prices = [f"{price:.4g}" for price in row.prices.per_million] if row.prices else ["unpriced", "", "", "", ""]
+    return [row.model + (f" ({', '.join(notes)})" if notes else ""), *prices]

@@ -1,0 +1,95 @@
+"""Turns a status into alerts and webhook messages, each of which one window alone gives."""
+
+from collections.abc import Iterator, Sequence
+
+from burnline.engine import alerts
+from burnline.engine.alerts import Alert
+from burnline.engine.blocks import Window
+from burnline.ledger import claims, outbox, readings
+from burnline.ledger.connection import writing
+from burnline.model import HOUR, MINUTE
+from burnline.notify.payloads import payload, target_of
+from burnline.params import Params
+from burnline.render import messages
+from burnline.render.messages import Message
+from burnline.results import Status
+from burnline.service import blocks, reports
+from burnline.service.facade import Service
+from burnline.service.history import History
+from burnline.sources import SOURCES
+
+_LATE_SUMMARY = 12 * HOUR  # a block that ended while the machine slept is still posted, up to this late
+_FIRST_SEEN = "webhooks first seen"
+
+
+class Notifier:
+    def __init__(self, service: Service, status: Status) -> None:
+        self._service, self._settings = service, service.config.settings
+        self._db, self._moment = service.store.db, service.moment(Params())
+        now = self._moment.now
+        self._due = list(alerts.due(status, readings.hit_and_reset(self._db, now - alerts.NEWS_AGE, now), now))
+
+    def editor_alerts(self) -> list[Message]:
+        if not self._settings.alerts or not (new := self._unclaimed("editor", self._due)):
+            return []
+        with writing(self._db):
+            return [self._describe(alert) for alert in new if self._claim("editor", alert)]
+
+    def queue_webhooks(self) -> None:
+        if not self._settings.webhooks or self._service.store.obstacle:  # windows could not agree on who sends
+            return
+        now = self._moment.now
+        if (first_seen := claims.held_until(self._db, _FIRST_SEEN)) is None:
+            with writing(self._db):
+                claims.take(self._db, _FIRST_SEEN, 0, first_seen := now)
+        self._queue_alerts(first_seen)
+        since = max(first_seen, now - _LATE_SUMMARY)
+        for key, window, message in self._service.query(lambda history: list(self._completed(history, since))):
+            with writing(self._db):
+                if claims.take(self._db, key, _middle(window), window.end):
+                    self._queue(message, due_at=now)
+
+    def _queue_alerts(self, first_seen: int) -> None:
+        """What old logs hold is no news: a webhook waits for fresh usage."""
+        now = self._moment.now
+        news = [a for a in self._due if a.caused_at >= (first_seen if a.severity == "ok" else now - alerts.NEWS_AGE)]
+        if not (new := self._unclaimed("webhook", news)):
+            return
+        with writing(self._db):
+            if given := [self._describe(alert) for alert in new if self._claim("webhook", alert)]:
+                due_at = max(now, claims.held_until(self._db, "cooldown") or 0)
+                claims.hold(self._db, "cooldown", due_at + round(self._settings.cooldown_minutes * MINUTE))
+                self._queue(messages.combined(given), due_at)
+
+    def _completed(self, history: History, since: int) -> Iterator[tuple[str, Window, Message]]:
+        now, zone = self._moment.now, self._moment.zone
+        for source in SOURCES:
+            # A manual block loses its effect at its very end, so ask as of just before.
+            manual = self._service.manual_start_at(now - 2 * MINUTE)
+            for window in blocks.windows(history, source, since, now, manual):
+                key = f"block {source}"
+                if window.gap or window.is_active(now) or not claims.is_free(history.db, key, _middle(window)):
+                    continue
+                block, _ = blocks.count(history, source, window, now)
+                selection = blocks.selection_of(source, window)
+                projects, sessions = (reports.report(history, selection, by, zone) for by in ("project", "session"))
+                yield key, window, messages.block_completed(block, projects.rows, sessions.rows, zone)
+
+    def _queue(self, message: Message, due_at: int) -> None:
+        for target, webhook in {target_of(webhook): webhook for webhook in self._settings.webhooks}.items():
+            outbox.add(self._db, target, payload(webhook, message), self._moment.now, due_at)
+
+    def _unclaimed(self, channel: str, due: Sequence[Alert]) -> list[Alert]:
+        return [alert for alert in due if claims.is_free(self._db, f"{channel} {alert.keys[0]}", alert.held_at)]
+
+    def _claim(self, channel: str, alert: Alert) -> bool:
+        own, *_ = [claims.take(self._db, f"{channel} {key}", alert.held_at, alert.until) for key in alert.keys]
+        return own
+
+    def _describe(self, alert: Alert) -> Message:
+        return messages.alert(alert, self._moment.now, self._moment.zone)
+
+
+def _middle(window: Window) -> int:
+    """A block counts as posted if a posted one covers its middle, since a new reading can shift its ends."""
+    return (window.start + window.end) // 2

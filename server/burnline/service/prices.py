@@ -1,0 +1,27 @@
+"""The rates in force now."""
+
+from collections.abc import Sequence
+
+from burnline.ledger import lookups
+from burnline.model import DAY, Tariff, valid_text
+from burnline.results import ModelPrice, PriceList
+from burnline.service.facade import Service
+
+
+def in_force(service: Service, models: Sequence[str]) -> PriceList:
+    """For the given models; else for those in use or with own rates; else for Anthropic's and OpenAI's."""
+    book, now = service.prices, service.clock()
+    tariffs = [Tariff(None, valid_text(model)) for model in models]
+    if not tariffs:
+        tariffs = service.query(lambda history: lookups.tariffs(history.db))
+        used = {tariff.model for tariff in tariffs}
+        tariffs += [Tariff(None, model) for model in service.config.settings.prices if model not in used]
+    rows: list[ModelPrice] = []
+    for tariff, rates in book.look_up(tariffs or book.well_known()).items():
+        options = [option for option in (tariff.service_tier, tariff.speed, tariff.region) if option]
+        current = [r for r in rates if r.since <= now < r.until and r.day_from <= now % DAY < r.day_to]
+        for above, prices in [(rate.above, rate.prices) for rate in current] or [(0, None)]:
+            row = ModelPrice(tariff.model or "", options, above, bool(book.own_price(tariff)), prices)
+            if row not in rows:
+                rows.append(row)
+    return PriceList(rows)

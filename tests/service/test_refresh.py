@@ -1,0 +1,85 @@
+"""Refreshing, with a stand-in for `claude` on a scratch PATH."""
+
+import json
+import sys
+
+import pytest
+
+from burnline.service import refresh
+from burnline.settings import Settings
+from support.home import eventually, settle
+from support.logs import NOON, cached_usage, claude_path, response
+
+STAND_IN = """#!{python}
+import json, os, pathlib, sys, time
+if sys.argv[1:] == ["--version"]:
+    sys.exit(print("{version} (Claude Code)"))
+with open(pathlib.Path.home() / "calls", "a") as calls:
+    print(json.dumps([sys.argv[1:], os.listdir()]), file=calls)
+{then}
+"""
+
+
+@pytest.fixture
+def stand_in(home, monkeypatch):
+    monkeypatch.setenv("PATH", str(home.path / "bin"))
+
+    def install(then="", version="2.1.302"):
+        home.write("bin/claude", STAND_IN.format(python=sys.executable, version=version, then=then).encode()).chmod(
+            0o755
+        )
+
+    return install
+
+
+def renew():
+    return f"pathlib.Path.home().joinpath('.claude.json').write_text({json.dumps(cached_usage(33))!r})"
+
+
+def calls(home):
+    file = home.path / "calls"
+    return [json.loads(line) for line in file.read_text().splitlines()] if file.exists() else []
+
+
+def test_it_asks_for_usage_in_an_empty_folder_and_reports_the_reading(home, stand_in):
+    stand_in(renew())
+    assert home.output("refresh") == "Claude's limits: 5-hour 33%.\n"
+    flags = ["--no-session-persistence", "--strict-mcp-config", "--settings", '{"disableAllHooks":true}']
+    assert calls(home) == [[["-p", "/usage", *flags], []]]
+
+
+def test_an_editor_can_ask(home, stand_in):
+    stand_in(renew())
+    editor = home.editor()
+    assert editor.request("burnline/refreshLimits")["ok"]
+    editor.status(lambda status: status["text"].startswith("33%"))
+
+
+def test_each_failure_says_why(home, stand_in, monkeypatch):
+    assert "not found" in home.run("refresh").stderr
+    stand_in(version="2.1.99")
+    assert "this one is 2.1.99" in home.run("refresh").stderr
+    assert calls(home) == []
+    stand_in("sys.exit(4)")
+    assert "exit status 4" in home.run("refresh").stderr
+    stand_in()
+    assert "no new reading" in home.run("refresh").stderr
+    stand_in("time.sleep(60)")
+    monkeypatch.setattr(refresh, "TIMEOUT_SECONDS", 1)
+    assert "did not answer" in refresh.refresh_limits(Settings()).message
+
+
+def test_the_timer_is_opt_in_runs_only_during_use_and_once_for_all_windows(home, stand_in):
+    stand_in()
+    home.write(claude_path(), response(1))
+    home.now = NOON
+    windows = [home.follow(), home.follow()]
+    home.now = "2026-05-04T13:00:00Z"
+    home.configure("refreshMinutes = 15")
+    settle(*windows)
+    for number, minute in enumerate(("01", "05", "17"), 2):
+        home.now = f"2026-05-04T13:{minute}:00Z"
+        home.append(claude_path(), response(number, home.now))
+        settle(*windows)
+    assert eventually(lambda: len(calls(home)) >= 2)
+    assert len(calls(home)) == 2
