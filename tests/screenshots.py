@@ -27,7 +27,7 @@ SHARP = {"device_scale_factor": 1.5}
 NVIM_INIT = """
 vim.o.termguicolors, vim.o.number, vim.o.showmode, vim.o.ruler = true, true, false, false
 vim.o.background = "dark"
-vim.cmd("highlight StatusLine guifg=#e0e2ea guibg=#2c2e33 | highlight NormalFloat guibg=#14161b")
+vim.cmd("highlight StatusLine guifg=#e0e2ea guibg=#2c2e33 gui=NONE | highlight NormalFloat guibg=#14161b")
 vim.o.statusline = " %f%=%{%v:lua.require'burnline'.colored()%}  %l:%c "
 """
 TERMINAL_PAGE = """<body style="margin:0;background:#14161b">
@@ -72,13 +72,21 @@ def neovim(world, environment):
         page.locator("pre").screenshot(path=IMAGES / "neovim.png")
 
 
+def dashboard(world, environment):
+    file = world.folder / "dashboard.html"
+    subprocess.run(["burnline", "dashboard", "--output", file], env=environment, cwd=world.project, check=True)
+    with chromium_page(viewport={"width": 1100, "height": 900}, color_scheme="light", **SHARP) as page:
+        page.goto(file.as_uri())
+        page.screenshot(path=IMAGES / "dashboard.png", full_page=True)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         world = World(Path(folder).resolve(), wall_clock())
         world.generate()
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         environment = world.variables() | {"HOME": folder, "PATH": path, "LANG": "C.UTF-8", "TZ": "Asia/Singapore"}
-        for picture in (vscode, neovim):
+        for picture in (vscode, neovim, dashboard):
             picture(world, environment)
 
 

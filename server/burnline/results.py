@@ -1,7 +1,7 @@
-"""What queries return. Every struct but `Tally` is public JSON: see docs/protocol.md."""
+"""What queries return. Each `Result` is public JSON: see docs/protocol.md."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field
@@ -213,6 +213,7 @@ class Status(Result, kw_only=True):
     budgets: list[Budget]
     today: Totals
     folders: list[Folder]
+    recent_days: list[Row]
     has_history: bool
     warnings: list[str]
 
@@ -240,6 +241,53 @@ class ModelPrice(Result):
 
 class PriceList(Result):
     models: list[ModelPrice]
+
+
+class Event(Result):
+    time: datetime
+    kind: Literal["request", "toolCall", "interruption"]
+    subagent: bool
+    source: str
+    root: str
+    session: str
+    project: str | None
+    branch: str | None
+    provider: str | None
+    model: str | None
+    tool: str | None
+    input: int
+    output: int
+    cache_read: int
+    cache_write_5m: int = field(name="cacheWrite5m")
+    cache_write_1h: int = field(name="cacheWrite1h")
+    reasoning: int
+    total: int
+    searches: int
+    cost_usd: float | None
+    cost_basis: Literal["logged", "estimated", "unpriced"] | None
+
+
+class CostParts(Struct):
+    input: float = 0
+    output: float = 0
+    cache_read: float = 0
+    cache_write: float = 0
+    searches: float = 0
+    saved: float = 0  # by the cache; not a part of the cost
+    unitemised: float = 0
+
+
+class Breakdown(Struct):
+    """All that the dashboard shows."""
+
+    status: Status
+    whole: Tally
+    curves: list[tuple[Block, list[tuple[int, float]]]]
+    days: dict[date, dict[str, Tally]]
+    blocks: list[Block]
+    rankings: dict[str, Report]
+    cost_parts: CostParts
+    subagents: Totals
 
 
 class RootFinding(Result):

@@ -44,9 +44,10 @@ def test_a_bad_flag_is_named(home, flag, value):
     assert (done.returncode, done.stderr.startswith(f"burnline: {flag}: ")) == (2, True)
 
 
-@pytest.mark.parametrize("flags", [[], ["--json"]])
-def test_a_closed_pipe_is_no_error(busy_home, flags):
-    with subprocess.Popen([*BURNLINE, "report", *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+@pytest.mark.parametrize("command", [["report"], ["report", "--json"], ["export"]])
+def test_a_closed_pipe_is_no_error(busy_home, command):
+    busy_home.append(claude_path(), *map(fresh_response, range(100)))  # more than one buffer of output
+    with subprocess.Popen([*BURNLINE, *command], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
 

@@ -74,6 +74,9 @@ def test_a_working_day(home, shop, start):
     assert nvim.lua("offered").startswith(f"{AWKWARD_TITLE}  ($6.50")
     for command, text in {"": "Branch", "blocks": "active", "report model": "sonnet", "doctor": "Problems"}.items():
         assert text in nvim.float_after(f"Burnline {command}")
+    nvim.api.exec_lua("vim.ui.open = function(path) opened = path end")
+    nvim.api.command("Burnline dashboard")
+    assert "$6.50" in Path(eventually(lambda: nvim.lua("opened"))).read_text(encoding="utf-8")
     nvim.api.command("Burnline report colour")
     nvim.notified("by: 'colour' is not one of")
 

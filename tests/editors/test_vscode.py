@@ -97,6 +97,26 @@ def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, star
     code.toast("Claude Code was not found")
 
 
+def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(home, shop, start):
+    def cost(*filters):
+        return f"${home.json('report', *filters)['totals']['costUsd']:.2f}"
+
+    home.write(claude_path("/code/other", "two"), fresh_response(8, "/code/other", costUSD=40, sessionId="two"))
+    code = start(shop, {"burnline.serverPath": SERVER, "workbench.colorTheme": "Red"})
+    code.shows("main $3.00")
+    code.choose_from_menu("Dashboard for this project")
+    page = code.web_view()
+    expect(page.locator("#cost")).to_have_text(cost("--folder", shop))
+    expect(page.locator("#by-session")).to_contain_text(AWKWARD_TITLE)
+    expect(page.locator("body")).to_have_css("background-color", "rgb(57, 0, 0)")
+    frame = code.page.frame_locator("iframe.webview.ready:visible").locator("#active-frame")
+    assert "allow-scripts" not in frame.get_attribute("sandbox")
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.25))
+    expect(page.locator("#cost")).to_have_text("$6.25")
+    code.run_command("burnline: Dashboard for All Projects")
+    expect(page.locator("#cost")).to_have_text(cost())
+
+
 def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
     docs = home.repository("docs")
     (docs / "guide.txt").write_text("Hello")

@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 
+import { Dashboard } from "./dashboard";
 import { Pages } from "./pages";
 import { Server } from "./server";
 import { StatusItem, withoutIcons } from "./statusItem";
@@ -14,6 +15,7 @@ interface SessionChoice {
 
 export function registerCommands(server: Server, item: StatusItem, log: vscode.OutputChannel): vscode.Disposable {
   const pages = new Pages();
+  const dashboard = new Dashboard(server);
 
   async function view(title: string, of: string, params: object): Promise<void> {
     await pages.show(title, (await server.request<{ text: string }>("burnline/view", { of, params })).text);
@@ -53,6 +55,8 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
   }
 
   const menu = [
+    { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show(item.folder) },
+    { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show() },
     { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: item.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
@@ -82,5 +86,5 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
       }
     }),
   );
-  return vscode.Disposable.from(pages, ...commands);
+  return vscode.Disposable.from(pages, dashboard, ...commands);
 }

@@ -24,6 +24,8 @@ class Client extends lsp.LanguageClient {
 }
 
 export class Server {
+  /** How many statuses have come, which tells a view that it is out of date. */
+  statusCount = 0;
   private readonly environment: PrivateEnvironment;
   private client?: Client;
   private starting = Promise.resolve();
@@ -109,6 +111,7 @@ export class Server {
     );
     client.onNotification("burnline/statusChanged", (status: Status) => {
       if (this.client === client) {
+        this.statusCount++;
         this.item.show(status);
       }
     });

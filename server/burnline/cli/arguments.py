@@ -58,7 +58,7 @@ def parser() -> argparse.ArgumentParser:
     def query(name: str, kind: type[params.Params], summary: str, *examples: str) -> argparse.ArgumentParser:
         added = command(name, "queries:run", summary, *examples)
         _add_parameters(added, kind)
-        _add_formats(added, "json")
+        _add_formats(added, "json", "markdown", *["csv"] * (name in ("report", "blocks")))
         return added
 
     status = query("status", params.StatusParams, "limits, the active block and this project", "", "--watch", "--json")
@@ -69,11 +69,22 @@ def parser() -> argparse.ArgumentParser:
         "usage by day, project, branch, model and more",
         "--limit 7",
         "--by branch --folder .",
-        "--by model --since 2026-06-01 --json",
+        "--by model --branch topic/x --markdown",
+        "--by project --since 2026-06-01 --csv",
     )
     query("blocks", params.BlocksParams, "the 5-hour blocks", "--source claude --since 2026-06-01", "--block-start 9")
     query("session", params.SessionParams, "a summary of this project's latest session", "", "--id 3f2a9c1e")
     query("doctor", params.DoctorParams, "where burnline looked, and what it found and skipped", "")
+
+    dashboard = command("dashboard", "dashboard:run", "charts, in the browser", "", "--folder . --output usage.html")
+    _add_parameters(dashboard, params.Filters)
+    dashboard.add_argument("--output", metavar="FILE", help="only write the page to this file")
+    _add_formats(dashboard, "json")
+
+    export = command("export", "export:run", "every request, as JSON Lines or CSV", "> usage.jsonl", "--csv --tools")
+    _add_parameters(export, params.Filters)
+    export.add_argument("--tools", action="store_true", help="also each tool call and interruption")
+    _add_formats(export, "json", "csv")
 
     refresh = command("refresh", "refresh:run", "ask your own Claude Code to renew its limit readings", "")
     _add_formats(refresh, "json")

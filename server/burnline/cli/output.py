@@ -1,5 +1,6 @@
 """What commands print, and where."""
 
+import re
 import sys
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 _PIPE_WIDTH = 80
+_C1_CONTROLS = re.compile("[\x80-\x9f]")
 
 
 class CommandError(Exception):
@@ -28,8 +30,14 @@ def print_text(text: str) -> None:
 
 
 def print_json(result: object) -> None:
+    print_text(json_line(result, indent=2 if sys.stdout.isatty() else -1))
+
+
+def json_line(result: object, indent: int = -1) -> str:
     encoded = msgspec.json.encode(result)
-    sys.stdout.buffer.write((msgspec.json.format(encoded) if sys.stdout.isatty() else encoded) + b"\n")
+    text = (encoded if indent < 0 else msgspec.json.format(encoded, indent=indent)).decode()
+    # JSON allows these control characters as they are, but a terminal may act on them.
+    return (text if text.isascii() else _C1_CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", text)) + "\n"
 
 
 def print_document(document: Document) -> None:

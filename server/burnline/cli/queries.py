@@ -8,7 +8,8 @@ from contextlib import closing, contextmanager
 from burnline import config
 from burnline.cli import arguments, output
 from burnline.ledger.store import LedgerError
-from burnline.params import StatusParams
+from burnline.params import ReportParams, StatusParams
+from burnline.render import markdown
 from burnline.service import Service
 from burnline.service.views import QUERIES
 
@@ -24,6 +25,15 @@ def run(options: Namespace) -> None:
     with indexed_service() as service:
         if options.format == "json":
             output.print_json(query.answer(service, params))
+        elif options.format == "markdown":
+            output.print_text(markdown.write(query.document(service, params)))
+        elif options.format == "csv":
+            from burnline.render import csv
+
+            result = query.answer(service, params)
+            output.print_text(
+                "".join(csv.report(result, params.by) if isinstance(params, ReportParams) else csv.blocks(result))
+            )
         else:
             output.print_document(query.document(service, params))
 

@@ -51,7 +51,10 @@ def run(params: StatusParams, *, as_json: bool) -> None:
     try:
         while as_json or not console.is_terminal:
             status = listener.statuses.get()
-            output.print_json(status) if as_json else output.print_document(document(status))
+            if as_json:
+                output.print_text(output.json_line(status))
+            else:
+                output.print_document(document(status))
             sys.stdout.flush()
         with Live(console=console, screen=True, auto_refresh=False) as live:
             shown: Document = []

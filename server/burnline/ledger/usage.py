@@ -9,7 +9,7 @@ import msgspec
 from burnline.ledger import rates, rollups
 from burnline.ledger.schema import SLOT
 from burnline.model import END_OF_TIME
-from burnline.results import Tally
+from burnline.results import CostParts, Tally
 
 Dimension = Literal["session", "project", "branch", "model", "source", "subagent"]
 # A time → the key, start and end of the period that holds it.
@@ -27,11 +27,12 @@ _INPUT = "u.input * r.input"
 _OUTPUT = "u.output * r.output"
 _CACHE_READ = "u.cache_read * r.cache_read"
 _CACHE_WRITE = "u.cache_write_5m * r.cache_write_5m + u.cache_write_1h * r.cache_write_1h"
-_ESTIMATE = f"({_INPUT} + {_OUTPUT} + {_CACHE_READ} + {_CACHE_WRITE} + u.searches * r.search)"
-_COST = f"CASE WHEN u.logged THEN u.logged_cost ELSE {_ESTIMATE} END"
+_SEARCHES = "u.searches * r.search"
+_ESTIMATE = f"({_INPUT} + {_OUTPUT} + {_CACHE_READ} + {_CACHE_WRITE} + {_SEARCHES})"
+COST = f"CASE WHEN u.logged THEN u.logged_cost ELSE {_ESTIMATE} END"
 _TALLY = f"""
     sum(u.requests), sum(u.input), sum(u.output), sum(u.cache_read), sum(u.cache_write_5m), sum(u.cache_write_1h),
-    sum(u.reasoning), sum(u.total), sum(u.total * r.weight), total({_COST}),
+    sum(u.reasoning), sum(u.total), sum(u.total * r.weight), total({COST}),
     sum(u.requests * (r.input IS NULL AND NOT u.logged)), sum(u.tool_calls), sum(u.interrupted),
     min(u.first_at), max(u.last_at)
 """
@@ -73,6 +74,16 @@ def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -
     return dict(sorted(_tallies(db, selection, "period(u.slot)").items()))
 
 
+def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
+    """A logged cost is shared out in proportion to the estimate, where there is one."""
+    scale = f"CASE WHEN u.logged THEN u.logged_cost / nullif({_ESTIMATE}, 0) ELSE 1 END"
+    uncached = "(u.cache_read + u.cache_write_5m + u.cache_write_1h) * r.input"
+    parts = (_INPUT, _OUTPUT, _CACHE_READ, _CACHE_WRITE, _SEARCHES, f"{uncached} - {_CACHE_READ} - ({_CACHE_WRITE})")
+    columns = [f"total(({part}) * {scale})" for part in parts] + [f"total(u.logged_cost * (({scale}) IS NULL))"]
+    rows = [row[1:] for row in _aggregate(db, selection, "NULL", ", ".join(columns))]
+    return CostParts(*map(sum, zip(*rows, strict=True)))
+
+
 def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
     rows = db.execute(
         f"""
@@ -81,7 +92,7 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
         ) u CROSS JOIN actions a ON a.slot = u.slot AND a.scope = u.scope AND a.tariff = u.tariff
         WHERE a.tool IS NOT NULL AND a.at >= :since AND a.at < :until GROUP BY 1
         """,
-        _arguments(selection) | {"first": selection.since // SLOT, "end": -(-selection.until // SLOT)},
+        arguments(selection) | {"first": selection.since // SLOT, "end": -(-selection.until // SLOT)},
     )
     return dict(rows.fetchall())
 
@@ -98,30 +109,30 @@ def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: 
     """Whole slots come from the rollups, and the ragged ends of the time range from single events."""
     if selection.since >= selection.until:
         return
-    arguments = _arguments(selection)
+    given = arguments(selection)
     first, end = -(-selection.since // SLOT), selection.until // SLOT
     tables = _rollups_of(selection, needs_scope=key.startswith("s."))
-    yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", arguments | {"first": first, "end": end})
+    yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"first": first, "end": end})
 
     events = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
-    tables = f"FROM ({events}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {_conditions(selection)}"
+    tables = f"FROM ({events}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
     for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT and at != END_OF_TIME}:
-        yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", arguments | {"slot": slot})
+        yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"slot": slot})
 
 
 def _rollups_of(selection: Selection, *, needs_scope: bool = False) -> str:
     """FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
-    conditions = _conditions(selection)
+    wanted = conditions(selection)
     if selection.session is not None or (selection.projects is not None and not selection.since):
         tables = "scopes s CROSS JOIN rollups u INDEXED BY rollups_by_scope ON u.scope = s.id"
-    elif needs_scope or "s." in conditions:
+    elif needs_scope or "s." in wanted:
         tables = "rollups u CROSS JOIN scopes s ON s.id = u.scope"
     else:
         tables = "rollups u"
-    return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {conditions}"
+    return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {wanted}"
 
 
-def _conditions(selection: Selection) -> str:
+def conditions(selection: Selection) -> str:
     optional = (
         (selection.source, "s.source = :source"),
         (selection.provider, "r.provider = :provider"),
@@ -132,5 +143,5 @@ def _conditions(selection: Selection) -> str:
     return " AND ".join(condition for value, condition in optional if value is not None) or "1"
 
 
-def _arguments(selection: Selection) -> dict[str, Any]:
+def arguments(selection: Selection) -> dict[str, Any]:
     return msgspec.structs.asdict(selection) | {"projects": msgspec.json.encode(selection.projects).decode()}

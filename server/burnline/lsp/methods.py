@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
-from burnline.params import BadParameterError, Params, SessionParams, SessionsParams, StatusParams, parse
+from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
 from burnline.render import markdown, reports
-from burnline.service import Service
+from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES, Query
 
 STATUS = "burnline/status"
@@ -54,6 +54,16 @@ def _sessions(given: Any) -> Work:
     return lambda service: {"sessions": service.sessions(params)}
 
 
+def _dashboard(given: Any) -> Work:
+    filters = parse(given, Filters)
+    return lambda service: {"html": dashboard.html(service, filters)}
+
+
+def _dashboard_file(given: Any) -> Work:
+    filters = parse(given, Filters)
+    return lambda service: {"path": str(dashboard.private_file(service, filters))}
+
+
 def _session_line(service: Service) -> str:
     return reports.session_line(service.session(SessionParams()), service.config.zone)
 
@@ -66,6 +76,8 @@ COMMANDS: dict[str, Callable[[Service], str]] = {
 
 REQUESTS: dict[str, Request] = {
     **{f"burnline/{name}": partial(_query, query) for name, query in QUERIES.items()},
+    "burnline/dashboard": _dashboard,
+    "burnline/dashboardFile": _dashboard_file,
     "burnline/sessions": _sessions,
     "burnline/view": _view,
 }

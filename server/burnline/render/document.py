@@ -25,6 +25,7 @@ class Column(Struct):
     title: str
     numeric: bool = True
     optional: bool = False  # left out, last first, where the table would be too wide
+    picture: bool = False  # never wrapped
 
 
 class Table(Struct):

@@ -29,7 +29,13 @@ def overview(status: Status, folder: Folder | None, now: int, zone: tzinfo, live
         document += _block(block, now, zone)
     if not status.blocks:
         document += [Heading("No active block"), Paragraph("The next request starts one.")]
-    return [*document, *(live or ()), _spending(status, folder), Paragraph(words.API_PRICES, quiet=True)]
+    return [
+        *document,
+        *(live or ()),
+        _spending(status, folder),
+        *_trend(status),
+        Paragraph(words.API_PRICES, quiet=True),
+    ]
 
 
 def activity(tools: Report, sessions: Report) -> Document:
@@ -61,6 +67,15 @@ def _block(block: Block, now: int, zone: tzinfo) -> Document:
     columns = [Column("Model", numeric=False), Column("Tokens"), Column("Weighted"), Column("Cost")]
     rows = [cells(words.clipped(row.key or words.NONE, _LONGEST_NAME), row) for row in block.models]
     return [*document, Table(columns, rows, cells("Block", block) if len(rows) > 1 else None)]
+
+
+def _trend(status: Status) -> Document:
+    days = status.recent_days
+    peak = max(days, key=lambda day: day.cost_usd)
+    if not peak.cost_usd:
+        return []
+    line = words.sparkline([day.cost_usd for day in days])
+    return [Facts([(f"Last {len(days)} days", f"{line} up to {words.cost(peak)} a day")])]
 
 
 def _spending(status: Status, folder: Folder | None) -> Table:

@@ -1,22 +1,24 @@
 """Reports, blocks and the session summary as documents."""
 
+import os
 from collections.abc import Sequence
 from datetime import tzinfo
 
 from burnline.model import to_instant
-from burnline.params import ReportParams
+from burnline.params import Filters, ReportParams
 from burnline.render import words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
 from burnline.results import Block, Blocks, Report, Row, Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
+from burnline.workspace import to_path
 
 _NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
-_SHORT_ID = 8
+_BAR_CELLS = 8
 _TOOLS_IN_SUMMARY = 10
 
 
 def report(result: Report, params: ReportParams) -> Document:
-    heading = Heading(f"Usage by {params.by}{_filters(params)}")
+    heading = Heading(", ".join(filter(None, [f"Usage by {params.by}", describe_filters(params)])))
     if not result.rows:
         return [heading, Paragraph(_NOTHING)]
     if params.by == "tool":
@@ -28,13 +30,31 @@ def row_name(by: str, row: Row) -> str:
     if row.key is None:
         return words.NONE
     if isinstance(row, SessionRow):
-        return f"{row.key[:_SHORT_ID]} {words.clipped(row.title, 60)}" if row.title else row.key
+        return f"{_short_id(row.key)} {words.clipped(row.title, 60)}" if row.title else row.key
     return words.short_path(row.key) if by == "project" else row.key
 
 
-def _filters(params: ReportParams) -> str:
-    named = ("folder", "branch", "source", "provider", "session", "since", "until")
-    return "".join(f", {name} {value}" for name in named if (value := getattr(params, name)) is not None)
+def _short_id(session: str) -> str:
+    """A version 7 UUID starts with its time, so its first 8 characters tell little."""
+    return session[: 13 if session[13:15] == "-7" else 8]
+
+
+def describe_filters(params: Filters) -> str:
+    folder = [words.base_name(os.path.abspath(to_path(params.folder)))] if params.folder else []
+    named = ("branch", "source", "provider", "session", "since", "until")
+    return ", ".join(folder + [f"{name} {value}" for name in named if (value := getattr(params, name)) is not None])
+
+
+def _with_shares(table: Table, amounts: Sequence[float], whole: float) -> Table:
+    """Each row's percentage of the whole, and a bar that is full for the largest."""
+    if not (largest := max(amounts)) or not whole:
+        return table
+    rows = [
+        [*row, words.share(amount, whole), words.bar(amount / largest, _BAR_CELLS)]
+        for row, amount in zip(table.rows, amounts, strict=True)
+    ]
+    columns = [*table.columns, Column("Share"), Column("", numeric=False, picture=True)]
+    return Table(columns, rows, table.footer and [*table.footer, "", ""])
 
 
 def _usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None) -> Table:
@@ -45,19 +65,22 @@ def _usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None) -> 
         return [name, f"{row.requests:,}", *amounts, words.cost(row)]
 
     kinds = (Column(title, optional=True) for title in ("Input", "Output", "Cache"))
-    return Table(
+    table = Table(
         [Column(by.title(), numeric=False), Column("Requests"), *kinds, Column("Tokens"), Column("Cost")],
         [cells(row_name(by, row), row) for row in rows],
         cells("Total", totals) if totals else None,
     )
+    amounts = [row.cost_usd for row in rows]
+    return _with_shares(table, amounts, totals.cost_usd if totals else sum(amounts))
 
 
 def _tool_table(rows: Sequence[Row], calls: int) -> Table:
-    return Table(
+    table = Table(
         [Column("Tool", numeric=False), Column("Calls")],
         [[row.key or words.NONE, f"{row.tool_calls:,}"] for row in rows],
         ["Total", f"{calls:,}"],
     )
+    return _with_shares(table, [row.tool_calls for row in rows], calls)
 
 
 def _price_notes(totals: Totals) -> Document:
@@ -83,6 +106,9 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
     names = (Column(title, numeric=False) for title in ("Block", "Source", "Basis"))
     amounts = Column("Requests", optional=True), Column("Tokens"), Column("Weighted", optional=True), Column("Cost")
     table = Table([*names, *amounts], [cells(block) for block in result.blocks])
+    if most := max(block.cost_usd for block in result.blocks):
+        table.columns = [*table.columns, Column("", numeric=False, picture=True)]
+        table.rows = [[*row, words.bar(b.cost_usd / most, 6)] for row, b in zip(table.rows, result.blocks, strict=True)]
     return [Heading(f"5-hour blocks, in {zone} time"), table, Paragraph(words.API_PRICES, quiet=True)]
 
 
@@ -124,8 +150,8 @@ def subagent_share(subagents: Totals, whole: Totals) -> str:
     if not subagents.requests:
         return "none"
     if whole.cost_usd and not whole.unpriced_requests:
-        return f"{words.cost(subagents)}, {words.percent(100 * subagents.cost_usd / whole.cost_usd)} of the cost"
-    share = words.percent(100 * subagents.tokens.total / max(1, whole.tokens.total))
+        return f"{words.cost(subagents)}, {words.share(subagents.cost_usd, whole.cost_usd)} of the cost"
+    share = words.share(subagents.tokens.total, whole.tokens.total)
     return f"{words.cost(subagents)}, {share} of the tokens"
 
 

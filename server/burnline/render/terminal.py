@@ -73,7 +73,9 @@ def _table(table: Table, width: int) -> Grid:
         column = table.columns[number]
         footer = _text(table.footer[number] if table.footer else "")
         justify: JustifyMethod = "right" if column.numeric else "left"
-        grid.add_column(_text(column.title), footer, justify=justify, no_wrap=column.numeric, overflow="fold")
+        grid.add_column(
+            _text(column.title), footer, justify=justify, no_wrap=column.numeric or column.picture, overflow="fold"
+        )
     for row in table.rows:
         grid.add_row(*(_text(row[number]) for number in widths))
     return grid

@@ -1,7 +1,9 @@
 """Numbers, times and names in the form that people read."""
 
+import math
 import os
 import re
+from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
 from burnline.model import DAY, HOUR, MINUTE, valid_text
@@ -47,9 +49,24 @@ def percent(value: float) -> str:
     return f"{int(value + 1e-9)}%"
 
 
+def share(part: float, whole: float) -> str:
+    return "<1%" if 0 < part < whole / 200 else f"{part / (whole or 1):.0%}"
+
+
 def meter(share: float, cells: int) -> str:
     full = round(cells * min(1.0, max(0.0, share)))
     return "█" * full + "░" * (cells - full)
+
+
+def bar(share: float, cells: int) -> str:
+    full, eighths = divmod(round(8 * cells * share), 8)
+    return "█" * full + " ▏▎▍▌▋▊▉"[eighths].strip()
+
+
+def sparkline(values: Sequence[float]) -> str:
+    """The lowest mark is kept for zero."""
+    top = max(values) or 1
+    return "".join("▁▂▃▄▅▆▇█"[math.ceil(7 * (value / top))] for value in values)
 
 
 def plural(count: int, noun: str) -> str:

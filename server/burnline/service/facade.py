@@ -1,7 +1,7 @@
 """The queries, over a ledger that is kept up to date and in working order."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -12,12 +12,13 @@ from burnline.engine.blocks import manual_start
 from burnline.ingest.discovery import Scan, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.side_readings import SideReadings
-from burnline.ledger import lookups
+from burnline.ledger import export, lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.ledger.usage import Selection
 from burnline.params import (
     BlocksParams,
     DoctorParams,
+    Filters,
     Params,
     ReportParams,
     SessionParams,
@@ -30,7 +31,7 @@ from burnline.render import markdown
 from burnline.render import reports as report_views
 from burnline.render.overview import overview
 from burnline.render.status_text import status_text
-from burnline.results import Blocks, Diagnosis, Folder, Report, Session, SessionChoice, SessionRow, Status
+from burnline.results import Blocks, Diagnosis, Event, Folder, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, outlook, reports, status
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
@@ -149,6 +150,12 @@ class Service:
             return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)
 
         return [report_views.session_choice(row, self.moment(params).zone) for row in self.query(find)]
+
+    def events(self, filters: Filters, *, with_actions: bool) -> Generator[Event, None, None]:
+        zone = self.moment(filters).zone
+        history, selection = self.query(lambda history: (history, reports.select(history, filters, zone)))
+        with history.reading(self.clock()):
+            yield from export.events(history.db, selection, with_actions=with_actions)
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         folders = [params.folder] if params.folder else self.folders

@@ -50,8 +50,10 @@ class History:
     def total(self, selection: Selection) -> Tally:
         """Asked again after an append, it reads only the last day or two."""
         past = selection.within(until=self.settled_until)
-        recent = usage.total(self.db, selection.within(since=self.settled_until))
-        return recent + self.remember(past, lambda: usage.total(self.db, past)) if past.since < past.until else recent
+        if past.since >= past.until:
+            return usage.total(self.db, selection)
+        settled = self.remember(past, lambda: usage.total(self.db, past))
+        return settled if past == selection else settled + usage.total(self.db, selection.within(self.settled_until))
 
     def latest_session(self, selection: Selection) -> str | None:
         def newest(part: Selection) -> str | None:

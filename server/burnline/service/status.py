@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -12,12 +13,14 @@ from burnline.ingest.discovery import Root
 from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import valid_text
-from burnline.results import Block, Folder, SessionTotals, Status, Tally, Totals
-from burnline.service import blocks, budgets, outlook
+from burnline.results import Block, Folder, Row, SessionTotals, Status, Tally, Totals
+from burnline.service import blocks, budgets, outlook, reports
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import Settings
 from burnline.sources import SOURCES
+
+_RECENT_DAYS = 14
 
 
 class ActiveBlock(Struct):
@@ -39,7 +42,7 @@ def gather(
     *,
     brief: bool = False,
 ) -> Status:
-    """`brief` leaves out the comparison with past blocks, which only a tooltip shows."""
+    """`brief` leaves out the past days and blocks, which only a tooltip shows."""
     now, active = moment.now, active_blocks(history, moment)
     limits = outlook.current_limits(history, [each.block for each in active], settings, now)
     reported = {limit.source for limit in limits if limit.bounds_the_block}
@@ -57,6 +60,7 @@ def gather(
         budgets=budgets.spending(history, settings, moment, [*spaces.values()], [each.selection for each in active]),
         today=Totals.of(history.total(today)),
         folders=[_folder(history, folder, space, today, active, roots) for folder, space in spaces.items()],
+        recent_days=[] if brief else _recent_days(history, moment),
         has_history=not lookups.is_empty(history.db),
         warnings=[],
     )
@@ -73,6 +77,15 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
     for each in active:
         outlook.add_forecast(history, each.block, each.window, each.tally, moment.now)
     return sorted(active, key=lambda each: -(each.tally.last_at or 0))
+
+
+def _recent_days(history: History, moment: Moment) -> list[Row]:
+    def total(day: date) -> Row:
+        since, until = reports.date_range(day, day, moment.zone)
+        return Row.of(history.total(Selection(since=since, until=until)), key=day.isoformat())
+
+    today = periods.local_date(moment.now, moment.zone)
+    return [total(today - timedelta(days=back)) for back in reversed(range(_RECENT_DAYS))]
 
 
 def claude_project_dir(space: workspace.Workspace, roots: Sequence[Root]) -> str | None:

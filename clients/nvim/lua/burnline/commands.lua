@@ -1,7 +1,10 @@
 local float = require("burnline.float")
 local server = require("burnline.server")
 
-local GROUPINGS = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool" }
+local ARGUMENTS = {
+  report = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool" },
+  dashboard = { "all" },
+}
 local BLOCK_DAYS = 7
 
 local M = {}
@@ -65,6 +68,15 @@ function subcommands.blocks()
   show("blocks", { since = os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) })
 end
 
+function subcommands.dashboard(scope)
+  ask("burnline/dashboardFile", { folder = scope ~= "all" and vim.fn.getcwd() or nil }, function(file)
+    local _, failure = vim.ui.open(file.path)
+    if failure then
+      vim.notify("burnline: no browser was found. Open " .. file.path, vim.log.levels.WARN)
+    end
+  end)
+end
+
 function subcommands.refresh()
   ask("burnline/refreshLimits", nil, function(result)
     vim.notify("burnline: " .. result.message, result.ok and vim.log.levels.INFO or vim.log.levels.WARN)
@@ -97,7 +109,7 @@ end
 ---@return string[]
 function M.complete(lead, line)
   local subcommand = line:match("Bu%a*%s+(%S+)%s")
-  local choices = not subcommand and names() or subcommand == "report" and GROUPINGS or {}
+  local choices = not subcommand and names() or ARGUMENTS[subcommand] or {}
   return vim.tbl_filter(function(choice)
     return vim.startswith(choice, lead)
   end, choices)

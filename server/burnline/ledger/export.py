@@ -1,0 +1,35 @@
+"""Single events, oldest first, without holding them in memory."""
+
+import sqlite3
+from collections.abc import Iterator
+
+from burnline.ledger import rates, rollups
+from burnline.ledger.schema import SLOT
+from burnline.ledger.usage import COST, Selection, arguments, conditions
+from burnline.model import DAY, to_datetime
+from burnline.results import Event
+
+_SLOTS_AT_ONCE = DAY // SLOT
+
+
+def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) -> Iterator[Event]:
+    entries = rollups.entries(where="e.slot >= :first AND e.slot < :end AND e.at >= :since AND e.at < :until")
+    query = f"""
+        SELECT u.at, CASE WHEN u.requests THEN 'request' WHEN u.tool_calls THEN 'toolCall' ELSE 'interruption' END,
+            s.subagent, s.source, s.root, s.session, s.project, s.branch, r.provider, r.model, u.tool,
+            u.input, u.output, u.cache_read, u.cache_write_5m, u.cache_write_1h, u.reasoning, u.total, u.searches,
+            CASE WHEN u.requests THEN round({COST}, 10) END,
+            CASE WHEN NOT u.requests THEN NULL WHEN u.logged THEN 'logged' WHEN r.input IS NULL THEN 'unpriced'
+                ELSE 'estimated' END
+        FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
+        WHERE {conditions(selection)} AND (u.requests OR :with_actions) ORDER BY 1, 2
+    """
+    given = arguments(selection) | {"with_actions": with_actions}
+    end = selection.since // SLOT
+    while True:
+        (first,) = db.execute("SELECT min(slot) FROM rollups WHERE slot >= ?", (end,)).fetchone()
+        if first is None or first * SLOT >= selection.until:
+            return
+        end = first + _SLOTS_AT_ONCE
+        for at, kind, subagent, *rest in db.execute(query, given | {"first": first, "end": end}):
+            yield Event(to_datetime(at), kind, bool(subagent), *rest)

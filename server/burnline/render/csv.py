@@ -1,0 +1,56 @@
+"""Results as CSV in which no name can run as a spreadsheet formula."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from types import SimpleNamespace
+
+import msgspec
+from msgspec.structs import astuple
+
+from burnline.render.words import printable
+from burnline.results import Blocks, Event, Report, SessionRow, Tokens, Totals
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # also their full-width forms
+_TOTALS = ("requests", *Tokens.__struct_encode_fields__, "costUsd", "unpricedRequests", "toolCalls", "interrupted")
+
+
+def report(result: Report, by: str) -> Iterator[str]:
+    titled = by == "session"
+    rows = ([row.key, *([row.title] if isinstance(row, SessionRow) else []), *_totals(row)] for row in result.rows)
+    return _lines([by, *["title"] * titled, *_TOTALS], rows)
+
+
+def blocks(result: Blocks) -> Iterator[str]:
+    rows = ([b.source, b.start, b.end, b.basis, b.active, b.gap, *_totals(b)] for b in result.blocks)
+    return _lines(["source", "start", "end", "basis", "active", "gap", *_TOTALS], rows)
+
+
+def events(found: Iterable[Event]) -> Iterator[str]:
+    return _lines(Event.__struct_encode_fields__, map(astuple, found))
+
+
+def _totals(row: Totals) -> list[object]:
+    usd = None if row.unpriced_requests and not row.cost_usd else row.cost_usd  # unpriced is not $0
+    return [row.requests, *astuple(row.tokens), usd, row.unpriced_requests, row.tool_calls, row.interrupted]
+
+
+def _lines(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    writer = csv.writer(SimpleNamespace(write=str))  # `writerow` returns what `write` does
+    yield writer.writerow(header)
+    for row in rows:
+        yield writer.writerow(map(_cell, row))
+
+
+def _cell(value: object) -> object:
+    match value:
+        case str():
+            text = printable(value)
+            return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+        case bool():
+            return str(value).lower()
+        case datetime():
+            return msgspec.to_builtins(value)
+        case float():
+            return f"{value:.10f}".rstrip("0").rstrip(".")
+    return value

@@ -1,0 +1,136 @@
+"""The geometry of the charts. Positions are percentages, so a chart fits any width and its text keeps its size."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date, tzinfo
+
+from msgspec import Struct
+
+from burnline.model import HOUR, to_datetime, to_instant
+from burnline.render import words
+from burnline.results import Block, Tally, Totals
+from burnline.sources import SOURCES, label
+
+COLOURS = 6  # of the Okabe-Ito palette in style.css; the next one is grey, for all other models
+_OTHER = "other models"
+_BAR_SHARE = 0.76
+
+
+class Tick(Struct):
+    at: float
+    text: str
+    minor: bool = False  # hidden in a narrow pane
+
+
+class Bar(Struct):
+    x: float
+    y: float
+    width: float
+    height: float
+    colour: int | None  # None is an invisible area that only holds a hover text
+    hover: str
+
+
+class Chart(Struct):
+    y_ticks: list[Tick]
+    x_ticks: list[Tick]
+    bars: list[Bar]
+    legend: list[tuple[int, str]] = []
+    line: list[tuple[float, float]] = []
+    forecast: list[tuple[float, float]] = []
+
+
+class Share(Struct):
+    name: str
+    width: float
+    figure: str
+    detail: str
+
+
+def shares(rows: Sequence[tuple[str, float, str, str]]) -> list[Share]:
+    """From rows of a name, an amount, that amount as text, and a detail."""
+    most = max((amount for _, amount, _, _ in rows), default=0) or 1
+    return [Share(name, 100 * amount / most, figure, detail) for name, amount, figure, detail in rows]
+
+
+def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
+    costs: dict[str, float] = {}
+    for models in days.values():
+        for model, tally in models.items():
+            costs[model] = costs.get(model, 0) + tally.cost
+    ranked = sorted((model for model in costs if costs[model]), key=lambda model: -costs[model])
+    return {model: min(rank, COLOURS) for rank, model in enumerate(ranked)}
+
+
+def daily(days: Mapping[date, Mapping[str, Tally]]) -> Chart:
+    colours = _model_colours(days)
+    totals = [Totals.of(Tally.sum(models.values())) for models in days.values()]
+    top, y_ticks = _dollar_axis(max(total.cost_usd for total in totals))
+    bars, x_ticks, width = [], [], 100 / len(days)
+    for position, ((day, models), total) in enumerate(zip(days.items(), totals, strict=True)):
+        summary = f"{day:%a} {day}: {words.cost(total)}"
+        bars.append(Bar(position * width, 0.0, width, 100.0, None, summary))
+        y = 100.0
+        for model in (model for model in colours if model in models):
+            height = 100 * models[model].cost / top
+            y -= height
+            hover = f"{summary} · {model}: {words.cost(Totals.of(models[model]))}"
+            bars.append(_centred(position, width, y, height, colours[model], hover))
+        if (from_last := len(days) - 1 - position) % 5 == 0:
+            x_ticks.append(Tick((position + 0.5) * width, f"{day:%b} {day.day}", minor=from_last % 10 != 0))
+    legend = {colour: _OTHER if colour == COLOURS else model for model, colour in colours.items()}
+    return Chart(y_ticks, x_ticks, bars, [*legend.items()])
+
+
+def recent_blocks(blocks: Sequence[Block], zone: tzinfo) -> Chart:
+    top, y_ticks = _dollar_axis(max((block.cost_usd for block in blocks), default=0))
+    colours = {source: number for number, source in enumerate(SOURCES)}
+    bars, x_ticks, width = [], [], 100 / max(len(blocks), 8)
+    for position, block in enumerate(blocks):
+        window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} ({block.basis})"
+        hover = f"{label(block.source)} {window}: {words.cost(block)}, {words.tokens(block.tokens.total)} tokens"
+        height = 100 * block.cost_usd / top
+        bars.append(Bar(position * width, 0.0, width, 100.0, None, hover))
+        bars.append(_centred(position, width, 100 - height, height, colours[block.source], hover))
+        if (from_last := len(blocks) - 1 - position) % 3 == 0:
+            start = block.start.astimezone(zone)
+            x_ticks.append(Tick((position + 0.5) * width, f"{start:%b} {start.day}", minor=from_last % 6 != 0))
+    legend = [(colours[source], label(source)) for source in SOURCES if any(b.source == source for b in blocks)]
+    return Chart(y_ticks, x_ticks, bars, legend)
+
+
+def block_spend(block: Block, steps: Sequence[tuple[int, float]], now: int, zone: tzinfo) -> Chart:
+    """`steps` are times up to now, each with the dollars spent by then."""
+    start, end = to_instant(block.start), to_instant(block.end)
+    top, y_ticks = _dollar_axis(block.forecast.cost_usd if block.forecast else block.cost_usd)
+
+    def point(at: int, usd: float) -> tuple[float, float]:
+        return 100 * (min(max(at, start), end) - start) / (end - start), 100 - 100 * usd / top
+
+    chart = Chart(y_ticks, [], [], line=[point(start, 0), *(point(at, usd) for at, usd in steps)])
+    for (left, _), (right, _), (at, usd) in zip(chart.line, chart.line[1:], steps, strict=False):
+        hover = f"{words.clock(to_datetime(at), zone)}: {words.dollars(usd)}"
+        chart.bars.append(Bar(left, 0.0, right - left, 100.0, None, hover))
+    if block.forecast:
+        chart.forecast = [point(now, block.cost_usd), point(end, block.forecast.cost_usd)]
+        left, hover = chart.forecast[0][0], f"{words.clock(block.end, zone)}: ~{words.dollars(block.forecast.cost_usd)}"
+        chart.bars.append(Bar(left, 0.0, 100 - left, 100.0, None, f"{hover}, a forecast"))
+    chart.x_ticks = [Tick(point(at, 0)[0], words.clock(to_datetime(at), zone)) for at in range(start, end + 1, HOUR)]
+    return chart
+
+
+def _centred(position: int, width: float, y: float, height: float, colour: int, hover: str) -> Bar:
+    return Bar((position + (1 - _BAR_SHARE) / 2) * width, y, _BAR_SHARE * width, height, colour, hover)
+
+
+def _dollar_axis(highest: float) -> tuple[float, list[Tick]]:
+    """A round top for the axis, and its ticks."""
+    rough = max(highest or 1, 0.04) / 4
+    magnitude = 10.0 ** math.floor(math.log10(rough))
+    step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor >= rough)
+    count = max(1, math.ceil(4 * rough / step - 1e-9))
+
+    def text(usd: float) -> str:
+        return f"${words.tokens(usd)}" if usd >= 10_000 else f"${usd:,.{2 if step < 1 else 0}f}"
+
+    return count * step, [Tick(100 - 100 * number / count, text(number * step)) for number in range(count + 1)]

@@ -1,0 +1,91 @@
+"""Gathers the figures of the dashboard, and has it drawn."""
+
+from datetime import date, timedelta
+from functools import partial
+from pathlib import Path
+
+from burnline import locations, periods
+from burnline.ledger import usage
+from burnline.ledger.lookups import Timeline
+from burnline.ledger.usage import Selection
+from burnline.model import DAY, MINUTE, to_instant
+from burnline.params import Filters, Grouping
+from burnline.results import Block, Breakdown, Tally
+from burnline.service import blocks, reports, status
+from burnline.service.facade import Service
+from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.sources import SOURCES
+
+_DAYS = 30
+_BLOCKS = 18
+_BLOCK_SEARCH = 90 * DAY
+_RANKED_ROWS = 8
+_RANKINGS: tuple[Grouping, ...] = ("project", "branch", "session", "tool")
+_CURVE_STEP = 5 * MINUTE
+
+
+def html(service: Service, filters: Filters) -> str:
+    from burnline.render import dashboard
+
+    moment = service.moment(filters)
+    data = service.query(partial(_gather, service, filters, moment))
+    return dashboard.page(data, filters, moment.now, moment.zone)
+
+
+def private_file(service: Service, filters: Filters) -> Path:
+    """For a browser. There is one such file, which only the user can read."""
+    path = locations.cache_dir() / "dashboard.html"
+    locations.write_atomically(path, html(service, filters).encode())
+    return path
+
+
+def _gather(service: Service, filters: Filters, moment: Moment, history: History) -> Breakdown:
+    selection = reports.select(history, filters, moment.zone)
+    folders = [filters.folder] if filters.folder else service.folders
+    current = status.gather(history, service.config.settings, moment, folders, service.indexer.roots)
+    sources = [filters.source] if filters.source else list(SOURCES)
+    current.blocks = [block for block in current.blocks if block.source in sources]
+    current.limits = [limit for limit in current.limits if limit.source in sources]
+    whole = usage.total(history.db, selection)
+    return Breakdown(
+        status=current,
+        whole=whole,
+        curves=[(block, _curve(history, block, moment.now)) for block in current.blocks],
+        days=_days(history, selection, whole, moment),
+        blocks=_recent_blocks(history, sources, selection, moment),
+        rankings={by: reports.report(history, selection, by, moment.zone, _RANKED_ROWS) for by in _RANKINGS},
+        cost_parts=usage.cost_parts(history.db, selection),
+        subagents=reports.subagent_totals(history, selection),
+    )
+
+
+def _curve(history: History, block: Block, now: int) -> list[tuple[int, float]]:
+    start = to_instant(block.start)
+    times = range(start + _CURVE_STEP, now, _CURVE_STEP)
+    spent = [(at, usage.total(history.db, Selection(block.source, since=start, until=at)).cost) for at in times]
+    return [*spent, (now, block.cost_usd)]
+
+
+def _days(history: History, selection: Selection, whole: Tally, moment: Moment) -> dict[date, dict[str, Tally]]:
+    """The 30 days up to today or the filter's end; or, if those are empty, up to the last request."""
+    zone = moment.zone
+    last = periods.local_date(min(moment.now, selection.until - 1), zone)
+    if whole.last_at and abs(last - periods.local_date(whole.last_at, zone)).days >= _DAYS:
+        last = periods.local_date(whole.last_at, zone)
+    days = [last - timedelta(days=back) for back in reversed(range(_DAYS))]
+    spans = {day: selection.within(*reports.date_range(day, day, zone)) for day in days}
+    return {day: usage.grouped(history.db, span, "model") for day, span in spans.items()}
+
+
+def _recent_blocks(history: History, sources: list[str], selection: Selection, moment: Moment) -> list[Block]:
+    lasts = (Timeline(history.db, source).last_before(selection.until) for source in sources)
+    since = max(selection.since, max(filter(None, lasts), default=moment.now) - _BLOCK_SEARCH)
+    found = [
+        (window.start, source, window)
+        for source in sources
+        for window in blocks.windows(history, source, since, moment.now, moment.manual_start)
+        if not window.gap and window.start < selection.until
+    ]
+    newest = sorted(found, key=lambda each: each[:2])[-_BLOCKS:]
+    return [blocks.count(history, source, window, moment.now)[0] for _, source, window in newest]
