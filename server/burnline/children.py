@@ -9,14 +9,16 @@ from collections.abc import Mapping, Sequence
 
 Child = subprocess.Popen[bytes]
 
+# A child is short-lived and makes no cycles, so it neither collects garbage nor tidies up at its end.
+_RUN_MAIN = "import gc, os, sys; gc.disable(); from {} import main; main(); sys.stdout.flush(); os._exit(0)"
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 def start(module: str, *arguments: str) -> Child:
-    """Run one of burnline's modules. It talks over pipes alone, so it ends with its parent and inherits no lock."""
+    """Run a module's `main`. It talks over pipes alone, so it ends with its parent and inherits no lock."""
     return subprocess.Popen(
         # -P keeps the working directory, which is someone's project, off the import path.
-        [sys.executable, "-P", "-m", module, *arguments],
+        [sys.executable, "-P", "-c", _RUN_MAIN.format(module), *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -6,15 +6,17 @@ Times are whole milliseconds since the epoch. Ids are 64-bit hashes, so that any
 import math
 from datetime import UTC, datetime
 from enum import IntEnum
-from hashlib import blake2b
 
 from msgspec import Struct, field
+from xxhash import xxh3_64_intdigest
 
 SECOND = 1000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 END_OF_TIME = 200_000_000_000_000  # the year 8307: far enough from 9999 for any date arithmetic
+
+_EARLIEST, _LATEST = float(DAY), float(END_OF_TIME)
 
 FIVE_HOUR_MINUTES = 300
 WEEK_MINUTES = 7 * 24 * 60
@@ -199,7 +201,7 @@ class Chunk(Struct, array_like=True):
 
 
 def digest(data: bytes) -> int:
-    return int.from_bytes(blake2b(data, digest_size=8).digest(), signed=True)
+    return xxh3_64_intdigest(data) - 2**63  # SQLite's integers are signed
 
 
 def identity(*parts: object) -> int:
@@ -228,19 +230,20 @@ def cost(value: object) -> float:
     return parsed if 0 < parsed < COUNT_LIMIT else 0.0
 
 
-def instant(value: str | float | None) -> int | None:
+def instant(value: datetime | str | float | None) -> int | None:
     """Read an ISO 8601 time (UTC unless it names a zone), epoch seconds or epoch milliseconds."""
-    if isinstance(value, str) and not value.isdigit():
+    if type(value) is datetime:
+        at = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp() * SECOND
+    elif isinstance(value, str) and not value.isdigit():
         try:
-            moment = datetime.fromisoformat(value)
+            return instant(datetime.fromisoformat(value))
         except ValueError:
             return _respelled_instant(value)
-        seconds = (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     else:
-        seconds = number(value) or 0
-        if seconds >= 1e11:  # as seconds this would be past the year 5000
-            seconds /= SECOND
-    return round(seconds * SECOND) if DAY < seconds * SECOND < END_OF_TIME else None
+        at = number(value) or 0
+        if at < 1e11:  # as milliseconds this would be before 1974
+            at *= SECOND
+    return int(at + 0.5) if _EARLIEST < at < _LATEST else None
 
 
 def _respelled_instant(text: str) -> int | None:

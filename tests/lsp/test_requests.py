@@ -1,7 +1,7 @@
 import pytest
-from filelock import FileLock
 
 from burnline.ingest.indexer import LONG_BACKLOG_BYTES
+from burnline.ledger.locks import exclusive
 from support.logs import claude_path, response, user_says
 
 
@@ -39,7 +39,7 @@ def test_during_a_long_index_status_answers_progress_shows_and_reports_wait(home
     home.write(claude_path(), *[user_says("x" * (1 << 20))] * (1 + (LONG_BACKLOG_BYTES >> 20)), response(1))
     home.ledger.parent.mkdir()
     capabilities = {"window": {"workDoneProgress": True}, "experimental": {"burnlineStatus": True}}
-    with FileLock(home.ledger.with_name("index.lock")):  # as another window would hold it
+    with exclusive(home.ledger.with_name("index.lock")):  # as another window would hold it
         editor = home.editor(capabilities=capabilities)
         report, cancelled = editor.begin("burnline/report"), editor.begin("burnline/blocks")
         assert editor.request("burnline/status")["state"] == "indexing"

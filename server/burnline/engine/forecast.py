@@ -1,6 +1,5 @@
 """Estimates from the recent pace of spending. Too little data gives None, never a wild figure."""
 
-import statistics
 from collections.abc import Sequence
 
 from burnline.model import HOUR, MINUTE
@@ -35,4 +34,6 @@ def time_to_reach(remaining: float, per_hour: float, now: int, deadline: int) ->
 def ninetieth_percentile(costs: Sequence[float]) -> float | None:
     if len(priced := [usd for usd in costs if usd > 0]) < _MIN_PAST_BLOCKS:
         return None
+    import statistics  # a slow import that most commands do not need
+
     return statistics.quantiles(priced, n=10, method="inclusive")[-1]

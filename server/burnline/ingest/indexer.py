@@ -1,13 +1,13 @@
 """Brings the ledger up to date with the logs."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 
 from burnline.ingest import discovery, tail
 from burnline.ingest.discovery import LogFile, Root, Scan
 from burnline.ingest.tail import Job, Step
-from burnline.ledger import events, files
+from burnline.ledger import events, files, locks
 from burnline.ledger.connection import bulk_mode
 from burnline.ledger.store import Store
 from burnline.model import Chunk
@@ -19,8 +19,7 @@ Progress = Callable[[float], None]
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
 _BRIEF_BYTES = 6 << 20
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
-_LOCK_POLL_SECONDS = 0.1
-_COMMIT_SECONDS = 0.5
+_COMMIT_SECONDS = 0.2
 _COMMIT_EVENTS = 40_000
 
 
@@ -99,38 +98,16 @@ class Indexer:
         from burnline.ingest.workers import read_in_parallel
 
         progress(0)
-        with self._sole_indexer(progress) as waited, bulk_mode(self._store.db):
+        # The lock keeps windows from parsing one backlog side by side. It only saves work: writes are idempotent.
+        lock = locks.exclusive(self._store.path.with_name("index.lock"), while_waiting=lambda: progress(0))
+        with lock as waited, bulk_mode(self._store.db):
             if waited:
                 jobs = self._plan(candidates)
             if _backlog(jobs) >= LONG_BACKLOG_BYTES:
                 with closing(read_in_parallel(jobs)) as arrivals:
                     self._write(arrivals, _backlog(jobs), progress)
-                jobs = self._plan(file for file in candidates if file.path not in self.unreadable)
-            self._read_here(jobs, progress)
-
-    @contextmanager
-    def _sole_indexer(self, progress: Progress) -> Iterator[bool]:
-        """Keep windows from parsing one backlog side by side, and tell whether another was first.
-
-        The lock only saves work, as writes are idempotent. The system frees it when its holder dies.
-        """
-        from filelock import FileLock, Timeout
-
-        lock = FileLock(self._store.path.with_name("index.lock"), mode=0o600)
-        waited = False
-        while not self._store.obstacle:
-            try:
-                lock.acquire(timeout=_LOCK_POLL_SECONDS)
-                break
-            except Timeout:
-                waited = True
-                progress(0)
-            except (OSError, NotImplementedError):
-                break
-        try:
-            yield waited
-        finally:
-            lock.release()
+            else:
+                self._read_here(jobs, progress)
 
     def _read_here(self, jobs: Sequence[Job], progress: Progress | None = None) -> None:
         self._write(([step] for job in jobs for step in tail.read(job)), _backlog(jobs), progress)

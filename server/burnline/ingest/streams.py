@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from burnline.locations import encoding_of
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 18
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 

@@ -1,6 +1,5 @@
 """Reads a log from its cursor to its end, in bounded memory."""
 
-import io
 import os
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -10,11 +9,13 @@ from msgspec.structs import replace
 
 from burnline.ingest import streams
 from burnline.ingest.discovery import LogFile
-from burnline.model import Batch, Chunk, Cursor, Problem, digest
+from burnline.model import Chunk, Cursor, digest
 from burnline.sources import SOURCES
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
+from burnline.sources.lines import Lines
 
 _CHECKED_BYTES = 1024
+_BLOCKS_PER_CHUNK = 8
 _TOO_LONG = f"a line is longer than {MAX_LINE_BYTES >> 20} MiB"
 
 
@@ -30,12 +31,16 @@ class Job(Struct, array_like=True):
 
 
 class Step(Struct, array_like=True):
-    """Some progress on a job: a chunk to store, or the reason why the file cannot be read."""
+    """Some progress on a job: a chunk to store, or the reason why the file cannot be read, or neither if it is gone."""
 
     path: bytes
     bytes_read: int
     chunk: Chunk | None = None
     failure: str | None = None
+
+    @property
+    def is_last(self) -> bool:
+        return self.chunk is None or self.chunk.cursor.size >= 0
 
 
 def read(job: Job) -> Iterator[Step]:
@@ -47,7 +52,7 @@ def read(job: Job) -> Iterator[Step]:
                 yield Step(path, max(0, file.tell() - position), chunk)
                 position = file.tell()
     except FileNotFoundError:
-        return
+        yield Step(path, 0)
     except OSError as error:
         yield Step(path, 0, failure=f"cannot be read: {error.strerror}")
 
@@ -78,65 +83,59 @@ class _Reader:
         return digest(self._checked) == cursor.tail_hash
 
     def chunks(self) -> Iterator[Chunk]:
-        cursor = self._cursor
-        batch, pending = Batch(), bytearray()
+        cursor, parser = self._cursor, self._parser
+        pending = bytearray()  # the start of a line whose end is not read yet
         try:
-            for number, block in enumerate(streams.blocks(self._file, self._head)):
-                if number:
-                    yield self._chunk(batch)
-                batch = self._take(block, pending)
+            for number, block in enumerate(streams.blocks(self._file, self._head), 1):
+                self._take(block, pending)
+                if number % _BLOCKS_PER_CHUNK == 0:
+                    yield self._chunk()
         except streams.BrokenStreamError as error:
-            batch.problems.append(Problem(cursor.line + 1, str(error)))
+            parser.problem(str(error), cursor.line + 1)
         if pending and is_complete(last_line := bytes(pending)):
-            yield self._chunk(batch)
-            batch = self._parser.feed([last_line], cursor.line + 1)
-            self._advance(last_line)
+            self._parse(last_line)
         elif pending and not streams.is_plain(self._head):
-            batch.problems.append(Problem(cursor.line + 1, "the file ends in the middle of a line"))
+            parser.problem("the file ends in the middle of a line", cursor.line + 1)
         cursor.size, cursor.modified = self._stat.st_size, self._stat.st_mtime_ns
-        yield self._chunk(batch)
+        yield self._chunk()
 
-    def _take(self, block: bytes, pending: bytearray) -> Batch:
-        """Parse the lines that this block completes, and leave the start of the next one in `pending`."""
+    def _take(self, block: bytes, pending: bytearray) -> None:
+        """Parse the lines that this block completes."""
         cursor = self._cursor
-        lines = io.BytesIO(block).readlines()
-        problems = []
-        if lines and (cursor.skipping or len(pending) + len(lines[0]) > MAX_LINE_BYTES):
-            if not cursor.skipping:
-                problems.append(Problem(cursor.line + 1, _TOO_LONG))
-            skipped = lines.pop(0)
-            self._advance(pending)
-            self._advance(skipped)
-            pending.clear()
-            cursor.skipping = not skipped.endswith(b"\n")
-            cursor.line += not cursor.skipping
+        if cursor.skipping or len(pending) + (block.find(b"\n") + 1 or len(block)) > MAX_LINE_BYTES:
+            block = self._skip_long_line(block, pending)
+        if end := block.rfind(b"\n") + 1:
+            start = block.find(b"\n") + 1 if pending else 0
+            if pending:
+                self._parse(b"".join((pending, block[:start])))
+                pending.clear()
+            self._parse(block, start, end)
+        pending += block[end:]
 
-        unfinished = lines.pop() if lines and not lines[-1].endswith(b"\n") else b""
-        if lines and pending:
-            lines[0] = b"".join((pending, lines[0]))
-            pending.clear()
-        pending += unfinished
+    def _parse(self, text: bytes, start: int = 0, end: int | None = None) -> None:
+        lines = Lines(text, start, len(text) if end is None else end, self._cursor.line + 1)
+        self._parser.feed(lines)
+        self._cursor.line = lines.number_at(lines.end) - 1
+        self._advance(memoryview(text)[start : lines.end])
 
-        batch = self._parser.feed(lines, cursor.line + 1)
-        batch.problems += problems
-        cursor.line += len(lines)
-        cursor.offset += sum(map(len, lines))
-        self._remember(lines)
-        return batch
+    def _skip_long_line(self, block: bytes, pending: bytearray) -> bytes:
+        """Returns what follows the line in this block."""
+        cursor = self._cursor
+        if not cursor.skipping:
+            self._parser.problem(_TOO_LONG, cursor.line + 1)
+        skipped, newline, rest = block.partition(b"\n")
+        self._advance(pending)
+        self._advance(skipped + newline)
+        pending.clear()
+        cursor.skipping = not newline
+        cursor.line += len(newline)
+        return rest
 
-    def _advance(self, data: bytes | bytearray) -> None:
+    def _advance(self, data: bytes | bytearray | memoryview) -> None:
         self._cursor.offset += len(data)
-        self._remember([bytes(data[-_CHECKED_BYTES:])])
+        self._checked = (self._checked + data[-_CHECKED_BYTES:])[-_CHECKED_BYTES:]
 
-    def _remember(self, lines: list[bytes]) -> None:
-        recent = b""
-        for line in reversed(lines):
-            recent = line[-_CHECKED_BYTES:] + recent
-            if len(recent) >= _CHECKED_BYTES:
-                break
-        self._checked = (self._checked + recent)[-_CHECKED_BYTES:]
-
-    def _chunk(self, batch: Batch) -> Chunk:
+    def _chunk(self) -> Chunk:
         cursor = replace(self._cursor, tail_hash=digest(self._checked), state=self._parser.saved_state())
         restarted, self._restarted = self._restarted, False
-        return Chunk(self._path, batch, cursor, restarted)
+        return Chunk(self._path, self._parser.take_batch(), cursor, restarted)

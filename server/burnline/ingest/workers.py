@@ -1,10 +1,9 @@
-"""Parses a large backlog in several processes. They only parse: the parent alone writes to the ledger."""
+"""Parses a large backlog on several cores. Workers only parse: the parent alone writes to the ledger."""
 
 import contextlib
-import gc
 import os
-import sys
-from collections.abc import Generator, Sequence
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
 from queue import Empty, Queue
 from threading import Thread
 
@@ -14,40 +13,84 @@ from burnline import children
 from burnline.ingest.tail import Job, Step, read
 
 MAX_WORKERS = 3  # the one writer cannot keep up with more
-_FRAME_LOG_BYTES = 4 << 20
-_FRAME_STEPS = 200
-_QUEUED_FRAMES = 64
+_QUEUED_FRAMES = 32
 _HEARTBEAT_SECONDS = 0.1
-_DONE = b""
+
+_decode = msgspec.msgpack.Decoder(list[Step]).decode
 
 
 def read_in_parallel(jobs: Sequence[Job]) -> Generator[list[Step], None, None]:
-    """Steps as they arrive, with an empty list now and then. The share of a worker that dies is left unread."""
-    frames: Queue[bytes] = Queue(_QUEUED_FRAMES)
-    decode = msgspec.msgpack.Decoder(list[Step]).decode
-    workers: list[children.Child] = []
-    running = 0
+    """Steps as they arrive, with an empty list now and then.
+
+    Each worker goes through its share from the front. Whenever none has anything ready, the parent takes a job from
+    the back of the longest share. So the load evens out, and the share of a worker that dies is still read.
+    """
+    arrivals: Queue[tuple[_Worker, bytes]] = Queue(_QUEUED_FRAMES)
+    count = min(MAX_WORKERS, _cores() - 1, len(jobs))
+    workers = [_Worker(share, arrivals) for share in _shares(jobs, count)]
+    own: Iterator[Step] = (step for job in ([] if workers else jobs) for step in read(job))
     try:
-        for share in _shares(jobs, min(MAX_WORKERS, _cores(), len(jobs))):
-            with contextlib.suppress(OSError):
-                workers.append(children.start(__name__))
-                Thread(target=_relay, args=(workers[-1], share, frames), daemon=True).start()
-                running += 1
-        while running:
-            try:
-                frame = frames.get(timeout=_HEARTBEAT_SECONDS)
-            except Empty:
-                yield []
-                continue
-            if frame == _DONE:
-                running -= 1
+        while True:
+            if not arrivals.empty():
+                worker, frame = arrivals.get()
+                yield worker.accept(frame)
+            elif step := next(own, None):
+                yield [step]
+            elif spare := [worker for worker in workers if len(worker.unread) > worker.is_running]:
+                own = read(max(spare, key=lambda worker: len(worker.unread)).unread.pop())
+            elif any(worker.unread for worker in workers):
+                try:
+                    worker, frame = arrivals.get(timeout=_HEARTBEAT_SECONDS)
+                    yield worker.accept(frame)
+                except Empty:
+                    yield []
             else:
-                yield decode(frame)
+                return
     finally:
         for worker in workers:
-            children.stop(worker)
-        while running:
-            running -= frames.get() == _DONE
+            worker.stop()
+        while any(worker.is_running for worker in workers):  # or its thread would wait on the full queue for ever
+            worker, frame = arrivals.get()
+            worker.is_running &= bool(frame)
+
+
+class _Worker:
+    def __init__(self, jobs: list[Job], arrivals: "Queue[tuple[_Worker, bytes]]") -> None:
+        self.unread = deque(jobs)
+        self.is_running = False
+        self._process: children.Child | None = None
+        with contextlib.suppress(OSError):
+            self._process = children.start("burnline.ingest.worker")
+            self.is_running = True
+            Thread(target=self._relay, args=(msgspec.msgpack.encode(jobs), arrivals), daemon=True).start()
+
+    def accept(self, frame: bytes) -> list[Step]:
+        """The frame's steps, without those of jobs that the parent took. An empty frame is the worker's end."""
+        self.is_running = bool(frame)
+        steps = []
+        for step in _decode(frame) if frame else ():
+            if self.unread:
+                steps.append(step)
+                if step.is_last:
+                    self.unread.popleft()
+        if not self.unread and frame:
+            self.stop()
+        return steps
+
+    def stop(self) -> None:
+        if self._process:
+            children.stop(self._process)
+
+    def _relay(self, jobs: bytes, arrivals: "Queue[tuple[_Worker, bytes]]") -> None:
+        assert self._process
+        assert self._process.stdin
+        assert self._process.stdout
+        with contextlib.suppress(OSError), self._process.stdout as output:
+            with self._process.stdin as input:
+                input.write(jobs)
+            while (size := int.from_bytes(output.read(4))) and len(frame := output.read(size)) == size:
+                arrivals.put((self, frame))
+        arrivals.put((self, b""))
 
 
 def _cores() -> int:
@@ -58,40 +101,8 @@ def _shares(jobs: Sequence[Job], count: int) -> list[list[Job]]:
     """Equal loads, each in the order of the jobs."""
     shares: list[list[Job]] = [[] for _ in range(count)]
     loads = [0] * count
-    for job in jobs:
+    for job in jobs if count else ():
         lightest = loads.index(min(loads))
         shares[lightest].append(job)
         loads[lightest] += job.backlog
     return shares
-
-
-def _relay(worker: children.Child, jobs: list[Job], frames: Queue[bytes]) -> None:
-    assert worker.stdin
-    assert worker.stdout
-    with contextlib.suppress(OSError), worker.stdout as output:
-        with worker.stdin as input:
-            input.write(msgspec.msgpack.encode(jobs))
-        while (size := int.from_bytes(output.read(4))) and len(frame := output.read(size)) == size:
-            frames.put(frame)
-    frames.put(_DONE)
-
-
-def main() -> None:
-    def send() -> None:
-        frame = msgspec.msgpack.encode(steps)
-        sys.stdout.buffer.write(len(frame).to_bytes(4) + frame)  # fails once the parent is gone
-        sys.stdout.buffer.flush()
-        steps.clear()
-
-    gc.disable()
-    steps: list[Step] = []
-    for job in msgspec.msgpack.decode(sys.stdin.buffer.read(), type=list[Job]):
-        for step in read(job):
-            steps.append(step)
-            if len(steps) >= _FRAME_STEPS or sum(step.bytes_read for step in steps) >= _FRAME_LOG_BYTES:
-                send()
-    send()
-
-
-if __name__ == "__main__":
-    main()

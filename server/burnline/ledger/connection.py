@@ -34,8 +34,11 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
     db = sqlite3.connect(path or ":memory:", timeout=patience, isolation_level=None, cached_statements=256)
     try:
         schema.stored_version(db)
+        db.execute("PRAGMA page_size = 8192")  # for a new file: hashed keys go in faster
         _use_write_ahead_log(db, patience)
-        db.executescript("PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 8000000;")
+        db.executescript(
+            "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 500; PRAGMA journal_size_limit = 8000000;"
+        )
         schema.migrate(db)
         db.executescript(_TEMPORARY)
     except BaseException:
@@ -99,8 +102,8 @@ def snapshot(db: sqlite3.Connection) -> Iterator[None]:
 @contextmanager
 def bulk_mode(db: sqlite3.Connection) -> Iterator[None]:
     """Trade memory for speed during a long index."""
-    db.executescript("PRAGMA cache_size = -40000; PRAGMA wal_autocheckpoint = 16000;")
+    db.executescript("PRAGMA cache_size = -40000; PRAGMA wal_autocheckpoint = 8000;")
     try:
         yield
     finally:
-        db.executescript("PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 1000; PRAGMA shrink_memory;")
+        db.executescript("PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 500; PRAGMA shrink_memory;")

@@ -2,8 +2,9 @@
 
 import sqlite3
 
+from burnline.ledger.rollups import COUNTED
 from burnline.ledger.schema import SLOT
-from burnline.model import END_OF_TIME, Role, Tariff
+from burnline.model import END_OF_TIME, Tariff
 
 _MIN_ID_PREFIX = 8
 
@@ -56,9 +57,9 @@ class Timeline:
     def _find(self, extreme: str, nearest_slot: str, side: str, at: int) -> int | None:
         found: int | None = self._db.execute(
             f"""
-            SELECT {extreme}(at) FROM requests CROSS JOIN scopes ON scopes.id = scope
+            SELECT {extreme}(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
             WHERE slot = (SELECT u.slot FROM rollups u WHERE u.source = :source AND {nearest_slot} LIMIT 1)
-                AND source = :source AND {side} AND NOT replay AND role != {Role.WITNESS}
+                AND source = :source AND {side} AND {COUNTED}
             """,
             {"source": self._source, "at": at, "slot": at // SLOT},
         ).fetchone()[0]

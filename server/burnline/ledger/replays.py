@@ -37,7 +37,10 @@ _DESCENDANTS = """
 """
 
 
-def judge(db: sqlite3.Connection, newest_known_request: int, new_sessions: Iterable[str]) -> None:
+def judge(
+    db: sqlite3.Connection, newest_known_request: int, families: Iterable[int], new_sessions: Iterable[str]
+) -> None:
+    """Judge the suspects that new requests, changed families or new sessions bear on."""
     db.execute(
         """
         INSERT OR IGNORE INTO suspects
@@ -47,5 +50,8 @@ def judge(db: sqlite3.Connection, newest_known_request: int, new_sessions: Itera
         (newest_known_request,),
     )
     db.executemany(_DESCENDANTS, [(session,) for session in new_sessions])
-    db.execute(f"UPDATE requests SET replay = NOT replay WHERE id IN suspects AND replay != ({_IS_REPLAY})")
+    db.executemany("INSERT OR IGNORE INTO suspects SELECT id FROM requests WHERE family = ?", zip(families))
+    db.execute(f"DELETE FROM suspects WHERE (SELECT replay = ({_IS_REPLAY}) FROM requests WHERE id = suspects.id)")
+    db.execute("UPDATE requests SET replay = NOT replay WHERE id IN suspects")
+    db.execute("INSERT OR IGNORE INTO stale SELECT slot, scope FROM requests WHERE id IN suspects")
     db.execute("DELETE FROM suspects")

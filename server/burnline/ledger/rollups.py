@@ -10,11 +10,10 @@ from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT
 from burnline.model import DAY, Role
 
-_COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
+COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
 
 
-def entries(join: str = "", where: str = "1") -> str:
-    """SQL for single requests and actions (`e`), in the shape of rollup rows."""
+def _requests(join: str, where: str) -> str:
     return f"""
         SELECT e.slot, e.scope, e.tariff,
             coalesce((SELECT max(above) FROM bands WHERE above < input + cache_read + cache_write), 0) AS band,
@@ -22,21 +21,37 @@ def entries(join: str = "", where: str = "1") -> str:
             cache_write - cache_write_1h AS cache_write_5m, cache_write_1h, reasoning,
             coalesce(nullif(declared_total, 0), input + output + cache_read + cache_write) AS total, searches,
             logged_cost, 0 AS tool_calls, 0 AS interrupted, at AS first_at, at AS last_at, NULL AS tool, at
-        FROM {join} requests e WHERE {where} AND {_COUNTED}
-        UNION ALL
-        SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
-            NULL, NULL, tool, at
-        FROM {join} actions e WHERE {where}
+        FROM {join} requests e WHERE {where} AND {COUNTED}
     """
 
 
-_RECOUNT = f"""
+def entries(where: str) -> str:
+    """SQL for single requests and actions (`e`), in the shape of rollup rows."""
+    return f"""
+        {_requests("", where)} UNION ALL
+        SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
+            NULL, NULL, tool, at
+        FROM actions e WHERE {where}
+    """
+
+
+_IS_STALE = "e.slot = stale.slot AND e.scope = stale.scope"
+_SOURCE = "(SELECT source FROM scopes WHERE id = e.scope) AS source"
+_RECOUNT_REQUESTS = f"""
     INSERT INTO rollups
-    SELECT slot, scope, tariff, band, logged, (SELECT source FROM scopes WHERE id = scope) AS source, sum(requests),
-        sum(input), sum(output), sum(cache_read), sum(cache_write_5m), sum(cache_write_1h), sum(reasoning), sum(total),
-        sum(searches), sum(logged_cost), sum(tool_calls), sum(interrupted), min(first_at), max(last_at)
-    FROM ({entries("stale CROSS JOIN", "e.slot = stale.slot AND e.scope = stale.scope")})
+    SELECT slot, scope, tariff, band, logged, {_SOURCE}, count(*), sum(input), sum(output), sum(cache_read),
+        sum(cache_write_5m), sum(cache_write_1h), sum(reasoning), sum(total), sum(searches), sum(logged_cost), 0, 0,
+        min(at), max(at)
+    FROM ({_requests("stale CROSS JOIN", _IS_STALE)}) e
     GROUP BY slot, scope, tariff, band, logged HAVING source IS NOT NULL
+"""
+_RECOUNT_ACTIONS = f"""
+    INSERT INTO rollups
+    SELECT e.slot, e.scope, tariff, 0, 0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, count(tool),
+        count(*) - count(tool), NULL, NULL
+    FROM stale CROSS JOIN actions e WHERE {_IS_STALE} GROUP BY stale.slot, stale.scope, tariff HAVING source IS NOT NULL
+    ON CONFLICT (slot, scope, tariff, band, logged)
+    DO UPDATE SET tool_calls = excluded.tool_calls, interrupted = excluded.interrupted
 """
 
 
@@ -46,7 +61,8 @@ def refresh(db: sqlite3.Connection) -> None:
     if oldest_slot is None:
         return
     db.execute("DELETE FROM rollups WHERE (slot, scope) IN (SELECT slot, scope FROM stale)")
-    db.execute(_RECOUNT)
+    db.execute(_RECOUNT_REQUESTS)
+    db.execute(_RECOUNT_ACTIONS)
     db.execute("DELETE FROM stale")
     note_change(db, oldest_slot * SLOT)
 

@@ -6,7 +6,7 @@ import sqlite3
 import time
 from pathlib import Path
 
-from burnline.ledger import claims, salvage
+from burnline.ledger import claims, locks, salvage
 from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, writing
 from burnline.ledger.schema import NewerLedgerError
 
@@ -95,9 +95,7 @@ class Store:
             return None
 
     def _replace_damaged(self) -> None:
-        from filelock import FileLock
-
-        with FileLock(self.path.with_name("repair.lock"), mode=0o600, timeout=60):
+        with locks.exclusive(self.path.with_name("repair.lock")):
             if self._inode != self._current_inode():  # another window was first
                 self.close()
                 return

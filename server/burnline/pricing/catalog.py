@@ -116,7 +116,3 @@ def main() -> None:
     elif request := sys.stdin.buffer.read():
         tariffs = msgspec.json.decode(request, type=list[Tariff])
         sys.stdout.buffer.write(msgspec.json.encode([rates_of(tariff, tables) for tariff in tariffs]))
-
-
-if __name__ == "__main__":
-    main()

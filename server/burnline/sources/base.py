@@ -1,7 +1,6 @@
 """What every adapter shares: the loop over lines, saved state, and the ids of scopes and tariffs."""
 
 import os
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import ClassVar, Generic, TypeVar
@@ -11,6 +10,7 @@ from msgspec.structs import astuple
 
 from burnline.model import Batch, Problem, Scope, Tariff, Title, identity, valid_text
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
+from burnline.sources.lines import Lines
 from burnline.sources.projects import canonical_project
 
 LineT = TypeVar("LineT", bound=msgspec.Struct)
@@ -27,9 +27,9 @@ class Parser(ABC, Generic[LineT, StateT]):
     label: ClassVar[str]
     # Raise it with a fix to the counting: logs that still exist are then read again, and their events replaced.
     revision: ClassVar[int] = 1
-    # An odd line gets the slow path only if it matches `relevant`, and is a problem only if it matches `usage`.
-    relevant: ClassVar[re.Pattern[bytes]]
-    usage: ClassVar[re.Pattern[bytes]]
+    # Only lines with a marker are decoded. One that cannot be is a problem if it has a marker of usage.
+    markers: ClassVar[tuple[bytes, ...]]
+    usage_markers: ClassVar[tuple[bytes, ...]]
     line_type: type[LineT]
     state_type: type[StateT]
 
@@ -49,7 +49,7 @@ class Parser(ABC, Generic[LineT, StateT]):
         self.state = msgspec.json.decode(saved_state or b"{}", type=self.state_type)
         self.batch = Batch()
         self._decode = msgspec.json.Decoder(self.line_type).decode
-        self._line_number = 0
+        self._lines, self._line_start = Lines(b"", 0, 0), 0
         self._scopes: dict[tuple[object, ...], int] = {}
         self._tariffs: dict[tuple[str | None, ...], int] = {}
 
@@ -57,19 +57,37 @@ class Parser(ABC, Generic[LineT, StateT]):
     def read(self, line: LineT) -> None:
         """Add the line's events to `batch`."""
 
-    def feed(self, lines: Iterable[bytes], first_number: int = 1) -> Batch:
-        self.batch, self._scopes, self._tariffs = Batch(), {}, {}
-        decode, read = self._decode, self.read
-        for self._line_number, raw in enumerate(lines, first_number):
+    def wants_every_line(self) -> bool:
+        """Whether the next line is to be read even without a marker."""
+        return False
+
+    def feed(self, lines: Lines) -> None:
+        self._lines, start = lines, lines.start
+        while start < lines.end and self.wants_every_line():
+            end = lines.end_of_line(start)
+            self._read_lines([(start, end)])
+            start = end
+        self._read_lines(lines.holding(self.markers, start))
+
+    def _read_lines(self, spans: Iterable[tuple[int, int]]) -> None:
+        text, decode, read = self._lines.text, self._decode, self.read
+        for self._line_start, end in spans:
+            raw = text[self._line_start : end]
             try:
                 line = None if len(raw) > MAX_LINE_VALUES and is_crowded(raw) else decode(raw)
             except (ValueError, RecursionError, msgspec.DecodeError):
                 line = None
-            if line is not None:
-                read(line)
-            elif self.relevant.search(raw):
+            if line is None:
                 self._read_slowly(raw)
-        return self.batch
+            else:
+                read(line)
+
+    def take_batch(self) -> Batch:
+        """The events since the last call."""
+        batch, self.batch = self.batch, Batch()
+        self._scopes.clear()
+        self._tariffs.clear()
+        return batch
 
     def saved_state(self) -> bytes:
         return msgspec.json.encode(self.state)
@@ -78,19 +96,23 @@ class Parser(ABC, Generic[LineT, StateT]):
         values, fault = split_values(raw)
         for value in values:
             self.read(coerce(value, self.line_type))
-        if fault and self.usage.search(raw):
+        if fault and any(marker in raw for marker in self.usage_markers):
             self.problem(fault)
 
-    def problem(self, reason: str) -> None:
+    def problem(self, reason: str, line: int | None = None) -> None:
         if len(self.batch.problems) < MAX_PROBLEMS_PER_BATCH:
-            self.batch.problems.append(Problem(self._line_number, reason))
+            line = line or self._lines.number_at(self._line_start)
+            self.batch.problems.append(Problem(line, reason))
 
     def missing_time(self) -> None:
         self.problem("usage without a valid timestamp")
 
     def title(self, session: str, text: str | None, *, custom: bool, at: int) -> None:
         if text and text.strip():
-            self.batch.titles.append(Title(session, text.strip()[:MAX_TITLE_LENGTH], custom, at))
+            titles = self.batch.titles
+            if titles and (titles[-1].session, titles[-1].custom) == (session, custom) and titles[-1].at <= at:
+                titles.pop()  # agents repeat the title all through a log
+            titles.append(Title(session, text.strip()[:MAX_TITLE_LENGTH], custom, at))
 
     def scope(
         self,

@@ -1,10 +1,10 @@
 """Claude Code: `projects/<encoded cwd>/<session>.jsonl`, with subagents beside or below it."""
 
 import os
-import re
 from collections.abc import Mapping
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from burnline.model import UNKNOWN_MODEL, Action, Request, Role, cost, digest, identity, instant
 from burnline.sources import claude_limits
@@ -13,6 +13,7 @@ from burnline.sources.decoding import Count, Name, Time
 from burnline.sources.projects import claude_start_directory
 
 PROVIDER = "anthropic"
+_PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
 _INTERRUPTION = "[Request interrupted by user"
 
 
@@ -33,6 +34,16 @@ class Counts(Struct, gc=False):
     cache_creation: CacheCreation | None = None
     server_tool_use: ServerTools | None = None
 
+    def numbers(self) -> tuple[int, int, int, int, int, int, int, int]:
+        """The counts of a `Request`, in its order."""
+        written, for_an_hour = self.cache_creation_input_tokens, 0
+        if split := self.cache_creation:
+            for_an_hour = split.ephemeral_1h_input_tokens
+            if written < split.ephemeral_5m_input_tokens + for_an_hour:
+                written = split.ephemeral_5m_input_tokens + for_an_hour
+        searches = self.server_tool_use.web_search_requests if self.server_tool_use else 0
+        return self.input_tokens, self.output_tokens, self.cache_read_input_tokens, written, for_an_hour, 0, 0, searches
+
 
 class Iteration(Counts, gc=False):
     type: str | None = None
@@ -44,6 +55,9 @@ class Usage(Counts, gc=False):
     speed: str | None = None
     inference_geo: str | None = None
     iterations: list[Iteration] | None = None
+
+
+_NO_USAGE = Usage()
 
 
 class Block(Struct, gc=False):
@@ -108,8 +122,8 @@ class State(Struct):
 class ClaudeParser(Parser[Line, State]):
     name = "claude"
     label = "Claude"
-    usage = re.compile(rb'"usage"')
-    relevant = re.compile(rb'"usage"|"assistant"|Title"|\[Request interrupted')
+    usage_markers = (b'"usage"',)
+    markers = (*usage_markers, _INTERRUPTION.encode(), b'Title"', b'"wasInterrupted"', b'"isApiErrorMessage"')
     line_type = Line
     state_type = State
 
@@ -126,7 +140,12 @@ class ClaudeParser(Parser[Line, State]):
         super().__init__(root, relative_path, saved_state)
         self._folder = self.relative_path.split(os.sep)[0]
         self._is_subagent_file = self.stem.startswith("agent-")
-        self._start_directories: dict[str, str | None] = {}
+        self._setting: object = None
+        self._response: object = None
+        self._ids = (0, 0)  # the scope and tariff of that setting
+
+    def wants_every_line(self) -> bool:
+        return self.state.started is None or self.state.first_cwd is None
 
     def read(self, line: Line) -> None:
         state = self.state
@@ -134,7 +153,6 @@ class ClaudeParser(Parser[Line, State]):
             state.started = instant(line.timestamp)
         if state.first_cwd is None:
             state.first_cwd = line.cwd
-
         if line.is_api_error_message and (at := instant(line.timestamp)):
             text = " ".join(line.message.texts()) if line.message else ""
             self.batch.readings += claude_limits.from_message(self.root, at, line.quota_limits, text)
@@ -143,62 +161,79 @@ class ClaudeParser(Parser[Line, State]):
         if entry and (message := entry.message):
             if entry.type == "assistant":
                 self._read_response(line, entry, message)
-            elif entry.type == "user" and _is_interruption(message):
-                self._read_interruption(line, entry)
+            elif entry.type == "user":
+                self._read_user_line(line, entry, message)
         elif line.type == "custom-title":
             self.title(line.session_id or self.stem, line.custom_title, custom=True, at=state.latest)
         elif line.type == "ai-title":
             self.title(line.session_id or self.stem, line.ai_title, custom=False, at=state.latest)
 
     def _read_response(self, line: Line, entry: Entry, message: Message) -> None:
-        model = trimmed(message.model) or UNKNOWN_MODEL
-        if model[0] == "<" and model[-1] == ">":
-            return
+        """This runs for every block of every response, so it redoes only what differs from the line before."""
+        usage = message.usage or _NO_USAGE
+        place = (line.type, line.session_id, line.cwd, line.git_branch, line.is_sidechain, line.forked_from)
+        setting = (place, message.model, usage.service_tier, usage.speed, usage.inference_geo)
         at = instant(entry.timestamp or line.timestamp)
         if at is None:
             if message.usage:
                 self.missing_time()
             return
-        self.state.model, self.state.latest = model, at
+        if setting != self._setting:
+            model = trimmed(message.model) or UNKNOWN_MODEL
+            if model[0] == "<" and model[-1] == ">":
+                return
+            self._setting, self._response, self.state.model = setting, None, model
+            self._ids = self._scope(line, entry, at), self._tariff(model, usage)
+        scope, tariff = self._ids
 
-        usage = message.usage or Usage()
-        scope, tariff = self._scope(line, entry, at), self._tariff(model, usage)
-        request = Request(0, 0, at, scope, tariff, Role.PLAIN)
-        _fill(request, usage)
-        if entry.cost_usd:
-            request.logged_cost = cost(entry.cost_usd)
-        if message.id and entry.request_id:
-            request.family, request.member = digest(message.id.encode()), digest(entry.request_id.encode())
-            if line.is_sidechain:
-                request.role = Role.SIDECHAIN
-        elif message.id:  # gateways omit the request id, and some send one message id for ever
-            request.family = identity(message.id, model, request.input, request.cache_read, request.cache_write)
-        else:
-            request.family = identity(entry.uuid or (at, model, request.input, request.output))
-        self._add(request)
+        response = (message.id or entry.uuid, entry.request_id, usage, entry.cost_usd)
+        if response != self._response or at < self.state.latest or response[0] is None:
+            self._add_requests(line, entry, message, at)
+        self._response, self.state.latest = response, at
 
-        for position, step in enumerate(usage.iterations or ()):
-            if step.type == "advisor_message":
-                advisor = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
-                advice = Request(request.family, identity(request.member, position), at, scope, advisor, request.role)
-                _fill(advice, step)
-                self._add(advice)
-        if isinstance(message.content, list):
-            for position, block in enumerate(message.content):
+        if type(message.content) is list:
+            for block in message.content:
                 if block.type == "tool_use":
-                    call = digest(block.id.encode()) if block.id else identity(entry.uuid or at, position)
+                    call = digest(block.id.encode()) if block.id else identity(entry.uuid or at, block.name)
                     self.batch.actions.append(Action(call, at, scope, tariff, block.name or "unknown"))
         if message.was_interrupted:
-            self.batch.actions.append(Action(identity(request.family, "interrupted"), at, scope, tariff, None))
+            key = identity(message.id or entry.uuid or at, entry.request_id, "interrupted")
+            self.batch.actions.append(Action(key, at, scope, tariff, None))
+
+    def _add_requests(self, line: Line, entry: Entry, message: Message, at: int) -> None:
+        usage, (scope, tariff) = message.usage or _NO_USAGE, self._ids
+        counts, usd = usage.numbers(), cost(entry.cost_usd) if entry.cost_usd else 0.0
+        member, role = 0, _PLAIN
+        if message.id and entry.request_id:
+            family, member = digest(message.id.encode()), digest(entry.request_id.encode())
+            role = _SIDECHAIN if line.is_sidechain else _PLAIN
+        elif message.id:  # gateways omit the request id, and some send one message id for ever
+            family = identity(message.id, self.state.model, counts[0], *counts[2:4])
+        else:
+            family = identity(entry.uuid or (at, self.state.model, counts))
+        if usd or any(counts):
+            self._add(Request(family, member, at, scope, tariff, role, *counts, usd))
+
+        for position, step in enumerate(usage.iterations or ()):
+            if step.type == "advisor_message" and any(counts := step.numbers()):
+                advisor = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
+                self.batch.requests.append(
+                    Request(family, identity(member, position), at, scope, advisor, role, *counts)
+                )
 
     def _add(self, new: Request) -> None:
-        if new.input or new.output or new.cache_read or new.cache_write or new.logged_cost or new.searches:
-            self.batch.requests.append(new)
+        """The ledger would merge a response's growing output too, but at ten times the cost."""
+        requests = self.batch.requests
+        is_sequel = requests and (last := requests[-1]).family == new.family and last.at <= new.at
+        if is_sequel and replace(new, at=last.at, output=last.output) == last:
+            last.output = max(last.output, new.output)
+        else:
+            requests.append(new)
 
-    def _read_interruption(self, line: Line, entry: Entry) -> None:
-        if at := instant(entry.timestamp or line.timestamp):
-            key = identity(entry.uuid or at, "interrupted")
-            tariff = self.tariff(PROVIDER, self.state.model)
+    def _read_user_line(self, line: Line, entry: Entry, message: Message) -> None:
+        is_interruption = message.was_interrupted or any(text.startswith(_INTERRUPTION) for text in message.texts())
+        if is_interruption and (at := instant(entry.timestamp or line.timestamp)):
+            key, tariff = identity(entry.uuid or at, "interrupted"), self.tariff(PROVIDER, self.state.model)
             self.batch.actions.append(Action(key, at, self._scope(line, entry, at), tariff, None))
 
     def _scope(self, line: Line, entry: Entry, at: int) -> int:
@@ -208,9 +243,7 @@ class ClaudeParser(Parser[Line, State]):
         return self.scope(line.session_id or self.stem, project, line.git_branch, started, subagent, copied)
 
     def _project(self, cwd: str) -> str:
-        if cwd not in self._start_directories:
-            self._start_directories[cwd] = claude_start_directory(self._folder, cwd)
-        return self._start_directories[cwd] or self.state.first_cwd or cwd
+        return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
 
     def _tariff(self, model: str, usage: Usage) -> int:
         return self.tariff(
@@ -220,24 +253,3 @@ class ClaudeParser(Parser[Line, State]):
             "fast" if usage.speed == "fast" else "",
             "us" if usage.inference_geo == "us" else "",
         )
-
-
-def _fill(request: Request, counts: Counts) -> None:
-    request.input = counts.input_tokens
-    request.output = counts.output_tokens
-    request.cache_read = counts.cache_read_input_tokens
-    request.cache_write = counts.cache_creation_input_tokens
-    if split := counts.cache_creation:
-        request.cache_write_1h = split.ephemeral_1h_input_tokens
-        request.cache_write = max(request.cache_write, split.ephemeral_5m_input_tokens + request.cache_write_1h)
-    if counts.server_tool_use:
-        request.searches = counts.server_tool_use.web_search_requests
-
-
-def _is_interruption(message: Message) -> bool:
-    if message.was_interrupted:
-        return True
-    for text in message.texts():  # noqa: SIM110 (a generator would slow down every user line)
-        if text.startswith(_INTERRUPTION):
-            return True
-    return False

@@ -1,7 +1,6 @@
 """Codex: `sessions/YYYY/MM/DD/rollout-*.jsonl`, later archived or compressed."""
 
 import os
-import re
 from collections.abc import Mapping
 
 from msgspec import Struct
@@ -106,8 +105,8 @@ class State(Struct):
 class CodexParser(Parser[Line, State]):
     name = "codex"
     label = "Codex"
-    usage = re.compile(rb'"token_count"|"token_usage_record"')
-    relevant = re.compile(rb'"(?:token_|session_meta|turn_|thread_|function_call"|custom_tool_call")')
+    usage_markers = (b'"token_count"', b'"token_usage_record"')
+    markers = (*usage_markers, b'_call"', b'"session_meta"', b'"turn_context"', b'"turn_aborted"', b'"thread_')
     line_type = Line
     state_type = State
 

@@ -7,19 +7,20 @@ slow path here, which keeps what can be read of it.
 import json
 import re
 from collections.abc import Callable
+from datetime import datetime
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
 import msgspec
 from msgspec import inspect
 
-from burnline.model import COUNT_LIMIT, count, number, valid_text
+from burnline.model import COUNT_LIMIT, count, instant, number, to_datetime, valid_text
 
 T = TypeVar("T")
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=COUNT_LIMIT)]
 Name = Annotated[str, msgspec.Meta(max_length=4096)]
-Time = str | float | None
+Time = datetime | float | None
 
 MAX_LINE_BYTES = 32 << 20
 MAX_LINE_VALUES = 500_000
@@ -84,6 +85,8 @@ def _fit(value: object, kind: inspect.Type) -> Any:
             return count(value)
         case inspect.FloatType(), _ if (parsed := number(value)) is not None:
             return parsed
+        case inspect.DateTimeType(), str() as text if at := instant(text):
+            return to_datetime(at)
         case inspect.BoolType(), bool():
             return value
     return _DROP

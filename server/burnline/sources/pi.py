@@ -1,7 +1,6 @@
 """pi: `sessions/--<cwd>--/<time>_<id>.jsonl`."""
 
 import os
-import re
 from collections.abc import Mapping
 
 from msgspec import Struct, field
@@ -75,8 +74,8 @@ class State(Struct):
 class PiParser(Parser[Line, State]):
     name = "pi"
     label = "pi"
-    usage = re.compile(rb'"usage"')
-    relevant = re.compile(rb'"(?:usage"|assistant"|session|model_change")')
+    usage_markers = (b'"usage"',)
+    markers = (*usage_markers, b'"assistant"', b'"session', b'"model_change"')
     line_type = Line
     state_type = State
 

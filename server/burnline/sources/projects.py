@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 MAX_FOLDER_NAME = 200
 _AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
@@ -10,6 +11,7 @@ _DRIVE = re.compile(r"[a-z]:")
 _ENCODED_DRIVE = re.compile(r"[a-zA-Z]--")
 
 
+@lru_cache(1024)
 def canonical_project(path: str) -> str:
     """One spelling per project; the worktrees that Claude Code makes belong to their checkout."""
     path = _AGENT_WORKTREE.sub("", unicodedata.normalize("NFC", path))
@@ -34,6 +36,7 @@ def is_claude_folder_of(folder: str, path: str) -> bool:
     return name == folder
 
 
+@lru_cache(1024)
 def claude_start_directory(folder: str, cwd: str) -> str | None:
     """The cwd, or its nearest ancestor, that a log folder is named after."""
     ends = [len(cwd), *reversed([match.start() or 1 for match in _SEPARATOR.finditer(cwd)])]
