@@ -46,10 +46,6 @@ def first_day(unit: Unit, day: date) -> date:
     return day.replace(day=1) if unit == "month" else day
 
 
-def period_start(unit: Unit, at: int, zone: tzinfo) -> int:
-    return midnight(first_day(unit, local_date(at, zone)), zone)
-
-
 def period_of(unit: Unit, at: int, zone: tzinfo) -> tuple[str, int, int]:
     """The key, start and end of the period that holds a time."""
     first = first_day(unit, local_date(at, zone))

@@ -19,7 +19,7 @@ Progress = Callable[[float], None]
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
 _BRIEF_BYTES = 6 << 20
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
-_COMMIT_SECONDS = 0.2
+_COMMIT_SECONDS = 0.25
 _COMMIT_EVENTS = 40_000
 
 

@@ -12,8 +12,8 @@ from burnline.locations import signature
 
 log = logging.getLogger(__name__)
 
-# watchfiles wakes once a step, and reports after two. This balances delay against idle CPU.
-_STEP_MILLISECONDS = 30
+# watchfiles collects events at intervals. This one balances delay against idle CPU.
+_COLLECT_SECONDS = 0.07
 _RECENT_FILES = 12
 # A full scan is repeated after this many times its own duration, which caps its share of a core.
 _PAUSE_WITH_EVENTS = 4000
@@ -84,7 +84,7 @@ class _EventThread(threading.Thread):
         super().__init__(name="burnline-watch", daemon=True)
         self.stopped = False
         self._folders, self._on_change = folders, on_change
-        self._established = False
+        self._checks = 0
 
     def run(self) -> None:
         import watchfiles
@@ -93,8 +93,8 @@ class _EventThread(threading.Thread):
             for changes in watchfiles.watch(
                 *map(os.fsdecode, self._folders),
                 watch_filter=None,
-                debounce=10 * _STEP_MILLISECONDS,
-                step=_STEP_MILLISECONDS,
+                debounce=1,
+                step=0,
                 stop_event=self,
                 rust_timeout=0,
                 force_polling=False,
@@ -106,10 +106,16 @@ class _EventThread(threading.Thread):
             self._on_change(set(self._folders))
 
     def is_set(self) -> bool:
-        """The stop check of watchfiles. Its first call is the only sign that the watches are in place."""
-        if not self._established:
-            self._established = True
+        """The stop check that watchfiles makes on each step, which is the place to wait.
+
+        It reports a change only on the step after the one that saw it. Waiting on every other step makes that second
+        step free, for a third of the delay at the same number of wake-ups.
+        """
+        self._checks += 1
+        if self._checks == 1:  # the only sign that the watches are in place
             self._on_change(set(self._folders))  # for what was written until now
+        if self._checks % 2:
+            time.sleep(_COLLECT_SECONDS)
         return self.stopped
 
 

@@ -45,11 +45,16 @@ _RECOUNT_REQUESTS = f"""
     FROM ({_requests("stale CROSS JOIN", _IS_STALE)}) e
     GROUP BY slot, scope, tariff, band, logged HAVING source IS NOT NULL
 """
+# Actions have no size, so they join whichever band has a row already.
 _RECOUNT_ACTIONS = f"""
     INSERT INTO rollups
-    SELECT e.slot, e.scope, tariff, 0, 0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, count(tool),
-        count(*) - count(tool), NULL, NULL
-    FROM stale CROSS JOIN actions e WHERE {_IS_STALE} GROUP BY stale.slot, stale.scope, tariff HAVING source IS NOT NULL
+    SELECT slot, scope, tariff,
+        coalesce((SELECT min(band) FROM rollups WHERE (slot, scope, tariff) = (e.slot, e.scope, e.tariff)), 0),
+        0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, calls, everything - calls, NULL, NULL
+    FROM (
+        SELECT e.slot, e.scope, tariff, count(tool) AS calls, count(*) AS everything
+        FROM stale CROSS JOIN actions e WHERE {_IS_STALE} GROUP BY 1, 2, 3
+    ) e WHERE source IS NOT NULL
     ON CONFLICT (slot, scope, tariff, band, logged)
     DO UPDATE SET tool_calls = excluded.tool_calls, interrupted = excluded.interrupted
 """

@@ -71,10 +71,11 @@ class Parser(ABC, Generic[LineT, StateT]):
 
     def _read_lines(self, spans: Iterable[tuple[int, int]]) -> None:
         text, decode, read = self._lines.text, self._decode, self.read
-        for self._line_start, end in spans:
-            raw = text[self._line_start : end]
+        may_be_crowded = len(text) > MAX_LINE_VALUES
+        for start, end in spans:
+            self._line_start, raw = start, text[start:end]
             try:
-                line = None if len(raw) > MAX_LINE_VALUES and is_crowded(raw) else decode(raw)
+                line = None if may_be_crowded and is_crowded(raw) else decode(raw)
             except (ValueError, RecursionError, msgspec.DecodeError):
                 line = None
             if line is None:

@@ -170,14 +170,23 @@ class ClaudeParser(Parser[Line, State]):
 
     def _read_response(self, line: Line, entry: Entry, message: Message) -> None:
         """This runs for every block of every response, so it redoes only what differs from the line before."""
-        usage = message.usage or _NO_USAGE
-        place = (line.type, line.session_id, line.cwd, line.git_branch, line.is_sidechain, line.forked_from)
-        setting = (place, message.model, usage.service_tier, usage.speed, usage.inference_geo)
-        at = instant(entry.timestamp or line.timestamp)
-        if at is None:
+        if (at := instant(entry.timestamp or line.timestamp)) is None:
             if message.usage:
                 self.missing_time()
             return
+        usage = message.usage or _NO_USAGE
+        setting = (
+            line.type,
+            line.session_id,
+            line.cwd,
+            line.git_branch,
+            line.is_sidechain,
+            line.forked_from,
+            message.model,
+            usage.service_tier,
+            usage.speed,
+            usage.inference_geo,
+        )
         if setting != self._setting:
             model = trimmed(message.model) or UNKNOWN_MODEL
             if model[0] == "<" and model[-1] == ">":
@@ -186,9 +195,9 @@ class ClaudeParser(Parser[Line, State]):
             self._ids = self._scope(line, entry, at), self._tariff(model, usage)
         scope, tariff = self._ids
 
-        response = (message.id or entry.uuid, entry.request_id, usage, entry.cost_usd)
-        if response != self._response or at < self.state.latest or response[0] is None:
-            self._add_requests(line, entry, message, at)
+        response = (message.id, entry.request_id, usage, entry.cost_usd)
+        if response != self._response or at < self.state.latest or not message.id:
+            self._add_requests(entry, message.id, usage, at, _SIDECHAIN if line.is_sidechain else _PLAIN)
         self._response, self.state.latest = response, at
 
         if type(message.content) is list:
@@ -200,35 +209,32 @@ class ClaudeParser(Parser[Line, State]):
             key = identity(message.id or entry.uuid or at, entry.request_id, "interrupted")
             self.batch.actions.append(Action(key, at, scope, tariff, None))
 
-    def _add_requests(self, line: Line, entry: Entry, message: Message, at: int) -> None:
-        usage, (scope, tariff) = message.usage or _NO_USAGE, self._ids
+    def _add_requests(self, entry: Entry, message_id: str | None, usage: Usage, at: int, role: int) -> None:
+        scope, tariff = self._ids
         counts, usd = usage.numbers(), cost(entry.cost_usd) if entry.cost_usd else 0.0
-        member, role = 0, _PLAIN
-        if message.id and entry.request_id:
-            family, member = digest(message.id.encode()), digest(entry.request_id.encode())
-            role = _SIDECHAIN if line.is_sidechain else _PLAIN
-        elif message.id:  # gateways omit the request id, and some send one message id for ever
-            family = identity(message.id, self.state.model, counts[0], *counts[2:4])
+        if message_id and entry.request_id:
+            family, member = digest(message_id.encode()), digest(entry.request_id.encode())
+        elif message_id:  # gateways omit the request id, and some send one message id for ever
+            family, member, role = identity(message_id, self.state.model, counts[0], *counts[2:4]), 0, _PLAIN
         else:
-            family = identity(entry.uuid or (at, self.state.model, counts))
+            family, member, role = identity(entry.uuid or (at, self.state.model, counts)), 0, _PLAIN
         if usd or any(counts):
-            self._add(Request(family, member, at, scope, tariff, role, *counts, usd))
+            request = Request(family, member, at, scope, tariff, role, *counts, usd)
+            requests = self.batch.requests
+            if not (requests and requests[-1].family == family and _absorbs(requests[-1], request)):
+                requests.append(request)
 
+        for step in usage.iterations or ():
+            if step.type == "advisor_message":
+                self._add_advice(Request(family, member, at, scope, tariff, role), usage)
+                break
+
+    def _add_advice(self, response: Request, usage: Usage) -> None:
         for position, step in enumerate(usage.iterations or ()):
             if step.type == "advisor_message" and any(counts := step.numbers()):
-                advisor = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
-                self.batch.requests.append(
-                    Request(family, identity(member, position), at, scope, advisor, role, *counts)
-                )
-
-    def _add(self, new: Request) -> None:
-        """The ledger would merge a response's growing output too, but at ten times the cost."""
-        requests = self.batch.requests
-        is_sequel = requests and (last := requests[-1]).family == new.family and last.at <= new.at
-        if is_sequel and replace(new, at=last.at, output=last.output) == last:
-            last.output = max(last.output, new.output)
-        else:
-            requests.append(new)
+                tariff = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
+                key = response.family, identity(response.member, position)
+                self.batch.requests.append(Request(*key, response.at, response.scope, tariff, response.role, *counts))
 
     def _read_user_line(self, line: Line, entry: Entry, message: Message) -> None:
         is_interruption = message.was_interrupted or any(text.startswith(_INTERRUPTION) for text in message.texts())
@@ -253,3 +259,11 @@ class ClaudeParser(Parser[Line, State]):
             "fast" if usage.speed == "fast" else "",
             "us" if usage.inference_geo == "us" else "",
         )
+
+
+def _absorbs(last: Request, new: Request) -> bool:
+    """Merge a response's growing output. The ledger would too, but at ten times the cost."""
+    if last.at > new.at or replace(new, at=last.at, output=last.output) != last:
+        return False
+    last.output = max(last.output, new.output)
+    return True
