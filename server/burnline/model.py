@@ -14,7 +14,7 @@ SECOND = 1000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
-END_OF_TIME = 200_000_000_000_000  # the year 8307: far enough from 9999 for any date arithmetic
+END_OF_TIME = 2_300_000 * DAY  # in the year 8267: far enough from 9999 for any date arithmetic
 
 _EARLIEST, _LATEST = float(DAY), float(END_OF_TIME)
 

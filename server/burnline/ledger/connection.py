@@ -11,10 +11,12 @@ from burnline.ledger import schema
 
 _RETRY_SECONDS = 0.02
 
-# Each connection's own workspace. `stale` and `suspects` collect the work that a write leaves for its end.
+# Each connection's own workspace. All but `rates` collect the work that a write leaves for its end.
 _TEMPORARY = """
     PRAGMA temp_store = MEMORY;
     CREATE TEMP TABLE stale (slot INTEGER, scope INTEGER, PRIMARY KEY (slot, scope)) WITHOUT ROWID;
+    CREATE TEMP TABLE stale_days (slot INTEGER, scope INTEGER, PRIMARY KEY (slot, scope)) WITHOUT ROWID;
+    CREATE TEMP TABLE additions AS SELECT * FROM rollups LIMIT 0;
     CREATE TEMP TABLE suspects (id INTEGER PRIMARY KEY);
     CREATE TEMP TABLE rates (
         tariff INTEGER, since INTEGER, day_from INTEGER, above INTEGER, until INTEGER, day_to INTEGER, up_to INTEGER,

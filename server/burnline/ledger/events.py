@@ -72,6 +72,7 @@ def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True
         readings.insert(db, [reading for batch in batches for reading in batch.readings])
         files.save(db, chunks)
 
+        rollups.add_new(db, touched.newest_request, touched.newest_action)
         touched.mark_stale()
         new_sessions = (thread.session for batch in batches for thread in batch.threads)
         replays.judge(db, touched.newest_request, touched.families, new_sessions)
@@ -86,7 +87,7 @@ class _Touched:
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self.newest_request, self._newest_action = db.execute(
+        self.newest_request, self.newest_action = db.execute(
             "SELECT (SELECT coalesce(max(id), 0) FROM requests), (SELECT coalesce(max(id), 0) FROM actions)"
         ).fetchone()
         self.families: set[int] = set()
@@ -102,8 +103,6 @@ class _Touched:
 
     def mark_stale(self) -> None:
         self._db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", self._places)
-        for table, newest in (("requests", self.newest_request), ("actions", self._newest_action)):
-            self._db.execute(f"INSERT OR IGNORE INTO stale SELECT slot, scope FROM {table} WHERE id > ?", (newest,))
 
 
 def _merge(db: sqlite3.Connection, table: _Table, events: Iterable[Request | Action]) -> None:

@@ -4,12 +4,10 @@ import sqlite3
 from collections.abc import Iterator
 
 from burnline.ledger import rates, rollups
-from burnline.ledger.schema import SLOT
+from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.ledger.usage import COST, Selection, arguments, conditions
-from burnline.model import DAY, to_datetime
+from burnline.model import to_datetime
 from burnline.results import Event
-
-_SLOTS_AT_ONCE = DAY // SLOT
 
 
 def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) -> Iterator[Event]:
@@ -30,6 +28,6 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
         (first,) = db.execute("SELECT min(slot) FROM rollups WHERE slot >= ?", (end,)).fetchone()
         if first is None or first * SLOT >= selection.until:
             return
-        end = first + _SLOTS_AT_ONCE
+        end = first + SLOTS_PER_DAY
         for at, kind, subagent, *rest in db.execute(query, given | {"first": first, "end": end}):
             yield Event(to_datetime(at), kind, bool(subagent), *rest)

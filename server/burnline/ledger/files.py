@@ -9,19 +9,18 @@ from burnline.ledger.connection import writing
 from burnline.model import Chunk, Cursor, Problem
 
 MAX_PROBLEMS_PER_FILE = 100
+_ADD_PROBLEM = f"""
+    INSERT OR IGNORE INTO problems SELECT ?1, ?2, ?3
+    WHERE (SELECT count(*) FROM problems WHERE path = ?1) < {MAX_PROBLEMS_PER_FILE}
+"""
 
 
 def save(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> None:
     for chunk in chunks:
         if chunk.restarted:
             db.execute("DELETE FROM problems WHERE path = ?", (chunk.path,))
-        db.executemany(
-            f"""
-            INSERT OR IGNORE INTO problems SELECT ?1, ?2, ?3
-            WHERE (SELECT count(*) FROM problems WHERE path = ?1) < {MAX_PROBLEMS_PER_FILE}
-            """,
-            [(chunk.path, *astuple(problem)) for problem in chunk.batch.problems],
-        )
+        for problem in chunk.batch.problems:
+            db.execute(_ADD_PROBLEM, (chunk.path, *astuple(problem)))
     db.executemany(
         "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [(chunk.path, *astuple(chunk.cursor)) for chunk in chunks],

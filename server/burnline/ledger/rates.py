@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from burnline.ledger import rollups
-from burnline.ledger.schema import SLOT
-from burnline.model import DAY, Tariff
+from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
+from burnline.model import Tariff
 from burnline.pricing.rates import Rate
 
 RateLookup = Callable[[Collection[Tariff]], Mapping[Tariff, Sequence[Rate]]]
@@ -14,7 +14,7 @@ RateLookup = Callable[[Collection[Tariff]], Mapping[Tariff, Sequence[Rate]]]
 JOIN = f"""
     CROSS JOIN rates r ON r.tariff = u.tariff AND u.slot >= +r.since AND u.slot < r.until
     AND u.band >= r.above AND u.band < r.up_to
-    AND (r.day_to - r.day_from = {DAY // SLOT} OR u.slot % {DAY // SLOT} BETWEEN r.day_from AND r.day_to - 1)
+    AND (r.day_to - r.day_from = {SLOTS_PER_DAY} OR u.slot % {SLOTS_PER_DAY} BETWEEN r.day_from AND r.day_to - 1)
 """
 
 
@@ -30,6 +30,10 @@ def load(db: sqlite3.Connection, tariffs: Mapping[int, Tariff], look_up: RateLoo
         "INSERT INTO rates VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [_row(key, tariff, rate) for key, tariff in tariffs.items() for rate in found[tariff] or [Rate()]],
     )
+
+
+def vary_by_hour(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM rates WHERE day_from > 0").fetchone() is not None
 
 
 def unload(db: sqlite3.Connection) -> None:

@@ -1,4 +1,4 @@
-"""Sums per quarter of an hour, scope and tariff, which keep queries fast however long the history is.
+"""Sums per scope and tariff, for each quarter of an hour (`rollups`) and each UTC day (`daily`).
 
 They hold tokens, never cost. Requests are also split into bands by context size, so that each row has one rate.
 """
@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Iterable
 
 from burnline.ledger.connection import writing
-from burnline.ledger.schema import SLOT
+from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import DAY, Role
 
 COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
@@ -35,41 +35,72 @@ def entries(where: str) -> str:
     """
 
 
-_IS_STALE = "e.slot = stale.slot AND e.scope = stale.scope"
 _SOURCE = "(SELECT source FROM scopes WHERE id = e.scope) AS source"
-_RECOUNT_REQUESTS = f"""
-    INSERT INTO rollups
-    SELECT slot, scope, tariff, band, logged, {_SOURCE}, count(*), sum(input), sum(output), sum(cache_read),
-        sum(cache_write_5m), sum(cache_write_1h), sum(reasoning), sum(total), sum(searches), sum(logged_cost), 0, 0,
-        min(at), max(at)
-    FROM ({_requests("stale CROSS JOIN", _IS_STALE)}) e
-    GROUP BY slot, scope, tariff, band, logged HAVING source IS NOT NULL
+_KEY = "slot, scope, tariff, band, logged"
+_SUMMED = (
+    *("requests", "input", "output", "cache_read", "cache_write_5m", "cache_write_1h", "reasoning", "total"),
+    *("searches", "logged_cost", "tool_calls", "interrupted"),
+)
+_ADD_UP = f"""
+    INSERT INTO rollups SELECT * FROM additions WHERE source IS NOT NULL ON CONFLICT ({_KEY}) DO UPDATE SET
+        {", ".join(f"{name} = {name} + excluded.{name}" for name in _SUMMED)},
+        first_at = coalesce(min(first_at, excluded.first_at), first_at, excluded.first_at),
+        last_at = coalesce(max(last_at, excluded.last_at), last_at, excluded.last_at)
 """
-# Actions have no size, so they join whichever band has a row already.
-_RECOUNT_ACTIONS = f"""
-    INSERT INTO rollups
-    SELECT slot, scope, tariff,
-        coalesce((SELECT min(band) FROM rollups WHERE (slot, scope, tariff) = (e.slot, e.scope, e.tariff)), 0),
-        0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, calls, everything - calls, NULL, NULL
-    FROM (
-        SELECT e.slot, e.scope, tariff, count(tool) AS calls, count(*) AS everything
-        FROM stale CROSS JOIN actions e WHERE {_IS_STALE} GROUP BY 1, 2, 3
-    ) e WHERE source IS NOT NULL
-    ON CONFLICT (slot, scope, tariff, band, logged)
-    DO UPDATE SET tool_calls = excluded.tool_calls, interrupted = excluded.interrupted
+_RECOUNT_DAYS = f"""
+    INSERT INTO daily
+    SELECT d.slot, d.scope, tariff, band, logged, source, {", ".join(f"sum({name})" for name in _SUMMED)},
+        min(first_at), max(last_at)
+    FROM stale_days d CROSS JOIN rollups u INDEXED BY rollups_by_scope
+    WHERE u.scope = d.scope AND u.slot >= d.slot AND u.slot < d.slot + {SLOTS_PER_DAY} GROUP BY 1, 2, 3, 4, 5
 """
+
+
+def add_new(db: sqlite3.Connection, newest_known_request: int, newest_known_action: int) -> None:
+    _add(db, "", "e.id > :request", "e.id > :action", {"request": newest_known_request, "action": newest_known_action})
 
 
 def refresh(db: sqlite3.Connection) -> None:
-    """Recount the slots in `stale`, and note how far back that reached."""
-    (oldest_slot,) = db.execute("SELECT min(slot) FROM stale").fetchone()
-    if oldest_slot is None:
-        return
+    """Recount the slots in `stale`, then the days that changed, and note how far back that reached."""
+    _mark_days(db, "stale")
     db.execute("DELETE FROM rollups WHERE (slot, scope) IN (SELECT slot, scope FROM stale)")
-    db.execute(_RECOUNT_REQUESTS)
-    db.execute(_RECOUNT_ACTIONS)
+    is_stale = "e.slot = stale.slot AND e.scope = stale.scope"
+    _add(db, "stale CROSS JOIN", is_stale, is_stale, {})
     db.execute("DELETE FROM stale")
-    note_change(db, oldest_slot * SLOT)
+
+    (oldest_slot,) = db.execute("SELECT min(slot) FROM stale_days").fetchone()
+    if oldest_slot is not None:
+        db.execute("DELETE FROM daily WHERE (slot, scope) IN (SELECT slot, scope FROM stale_days)")
+        db.execute(_RECOUNT_DAYS)
+        db.execute("DELETE FROM stale_days")
+        _note_change(db, oldest_slot * SLOT)
+
+
+def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: str, given: dict[str, int]) -> None:
+    requests = f"""
+        SELECT {_KEY}, {_SOURCE}, count(*), {", ".join(f"sum({name})" for name in _SUMMED[1:-2])}, 0, 0,
+            min(at), max(at)
+        FROM ({_requests(join, which_requests)}) e GROUP BY +slot, scope, tariff, band, logged
+    """
+    # Actions have no size, so they join whichever band has a row already.
+    actions = f"""
+        SELECT slot, scope, tariff,
+            coalesce((SELECT min(band) FROM rollups WHERE (slot, scope, tariff) = (e.slot, e.scope, e.tariff)), 0),
+            0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, calls, everything - calls, NULL, NULL
+        FROM (
+            SELECT e.slot, e.scope, tariff, count(tool) AS calls, count(*) AS everything
+            FROM {join} actions e WHERE {which_actions} GROUP BY +e.slot, 2, 3
+        ) e
+    """
+    for sums in (requests, actions):
+        db.execute(f"INSERT INTO additions {sums}", given)
+        db.execute(_ADD_UP)
+        _mark_days(db, "additions")
+        db.execute("DELETE FROM additions")
+
+
+def _mark_days(db: sqlite3.Connection, table: str) -> None:
+    db.execute(f"INSERT OR IGNORE INTO stale_days SELECT slot - slot % {SLOTS_PER_DAY}, scope FROM {table}")
 
 
 def rebuild(db: sqlite3.Connection) -> None:
@@ -85,7 +116,7 @@ def split_bands(db: sqlite3.Connection, thresholds: Iterable[int]) -> None:
             rebuild(db)
 
 
-def note_change(db: sqlite3.Connection, oldest: int) -> None:
+def _note_change(db: sqlite3.Connection, oldest: int) -> None:
     # A newer change that reaches as far back makes the older note redundant, so this table stays small.
     db.execute("DELETE FROM changes WHERE oldest_day >= ?", (oldest // DAY,))
     db.execute("INSERT INTO changes (oldest_day) VALUES (?)", (oldest // DAY,))

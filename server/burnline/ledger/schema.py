@@ -2,10 +2,21 @@
 
 import sqlite3
 
-from burnline.model import MINUTE
+from burnline.model import DAY, MINUTE
 
 # Every time zone's midnight falls on a quarter of an hour, so sums per slot serve any zone.
 SLOT = 15 * MINUTE
+SLOTS_PER_DAY = DAY // SLOT
+
+_SUMS_1 = """(
+    slot INTEGER NOT NULL, scope INTEGER NOT NULL, tariff INTEGER NOT NULL, band INTEGER NOT NULL,
+    logged INTEGER NOT NULL, source TEXT NOT NULL, requests INTEGER NOT NULL, input INTEGER NOT NULL,
+    output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write_5m INTEGER NOT NULL,
+    cache_write_1h INTEGER NOT NULL, reasoning INTEGER NOT NULL, total INTEGER NOT NULL,
+    searches INTEGER NOT NULL, logged_cost REAL NOT NULL, tool_calls INTEGER NOT NULL,
+    interrupted INTEGER NOT NULL, first_at INTEGER, last_at INTEGER,
+    PRIMARY KEY (slot, scope, tariff, band, logged)
+) WITHOUT ROWID"""
 
 # MIGRATIONS[n] takes a ledger from version n to n + 1. Never edit a released step: add one.
 MIGRATIONS = (
@@ -72,15 +83,9 @@ MIGRATIONS = (
     -- The rest is derived from requests and actions: see rollups.py.
     CREATE TABLE bands (above INTEGER PRIMARY KEY);
     INSERT INTO bands VALUES (0), (200000), (272000);
-    CREATE TABLE rollups (
-        slot INTEGER NOT NULL, scope INTEGER NOT NULL, tariff INTEGER NOT NULL, band INTEGER NOT NULL,
-        logged INTEGER NOT NULL, source TEXT NOT NULL, requests INTEGER NOT NULL, input INTEGER NOT NULL,
-        output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write_5m INTEGER NOT NULL,
-        cache_write_1h INTEGER NOT NULL, reasoning INTEGER NOT NULL, total INTEGER NOT NULL,
-        searches INTEGER NOT NULL, logged_cost REAL NOT NULL, tool_calls INTEGER NOT NULL,
-        interrupted INTEGER NOT NULL, first_at INTEGER, last_at INTEGER,
-        PRIMARY KEY (slot, scope, tariff, band, logged)
-    ) WITHOUT ROWID;
+    CREATE TABLE rollups {_SUMS_1};
+    CREATE TABLE daily {_SUMS_1};
+    CREATE INDEX daily_by_scope ON daily (scope);
     CREATE INDEX rollups_by_scope ON rollups (scope);
     CREATE INDEX rollups_by_source ON rollups (source, slot);
     CREATE TABLE changes (version INTEGER PRIMARY KEY AUTOINCREMENT, oldest_day INTEGER NOT NULL)

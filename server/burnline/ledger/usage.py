@@ -7,7 +7,7 @@ from typing import Any, Literal
 import msgspec
 
 from burnline.ledger import rates, rollups
-from burnline.ledger.schema import SLOT
+from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import END_OF_TIME
 from burnline.results import CostParts, Tally
 
@@ -23,6 +23,7 @@ _KEYS: dict[Dimension, str] = {
     "source": "s.source",
     "subagent": "s.subagent",
 }
+_PERIOD = "period(u.slot)"
 _INPUT = "u.input * r.input"
 _OUTPUT = "u.output * r.output"
 _CACHE_READ = "u.cache_read * r.cache_read"
@@ -71,7 +72,7 @@ def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -
         return key
 
     db.create_function("period", 1, period)
-    return dict(sorted(_tallies(db, selection, "period(u.slot)").items()))
+    return dict(sorted(_tallies(db, selection, _PERIOD).items()))
 
 
 def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
@@ -88,7 +89,7 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
     rows = db.execute(
         f"""
         SELECT a.tool, count(*) FROM (
-            SELECT DISTINCT u.slot, u.scope, u.tariff {_rollups_of(selection)} AND u.tool_calls
+            SELECT DISTINCT u.slot, u.scope, u.tariff {_sums_of("rollups", selection)} AND u.tool_calls
         ) u CROSS JOIN actions a ON a.slot = u.slot AND a.scope = u.scope AND a.tariff = u.tariff
         WHERE a.tool IS NOT NULL AND a.at >= :since AND a.at < :until GROUP BY 1
         """,
@@ -106,29 +107,35 @@ def _tallies(db: sqlite3.Connection, selection: Selection, key: str) -> dict[Any
 
 
 def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: str) -> Iterator[tuple[Any, ...]]:
-    """Whole slots come from the rollups, and the ragged ends of the time range from single events."""
+    """Whole days and slots come from their sums, and the ragged ends of the time range from single events."""
     if selection.since >= selection.until:
         return
     given = arguments(selection)
     first, end = -(-selection.since // SLOT), selection.until // SLOT
-    tables = _rollups_of(selection, needs_scope=key.startswith("s."))
-    yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"first": first, "end": end})
+    first_day, end_day = first + -first % SLOTS_PER_DAY, end - end % SLOTS_PER_DAY
+    spans = [("rollups", first, end)]
+    if first_day < end_day and key != _PERIOD and not rates.vary_by_hour(db):
+        spans = [("rollups", first, first_day), ("daily", first_day, end_day), ("rollups", end_day, end)]
+    for sums, first, end in spans:
+        if first < end:
+            tables = _sums_of(sums, selection, needs_scope=key.startswith("s."))
+            yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"first": first, "end": end})
 
     events = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
     tables = f"FROM ({events}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
-    for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT and at != END_OF_TIME}:
+    for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT}:
         yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"slot": slot})
 
 
-def _rollups_of(selection: Selection, *, needs_scope: bool = False) -> str:
+def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> str:
     """FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
     wanted = conditions(selection)
     if selection.session is not None or (selection.projects is not None and not selection.since):
-        tables = "scopes s CROSS JOIN rollups u INDEXED BY rollups_by_scope ON u.scope = s.id"
+        tables = f"scopes s CROSS JOIN {sums} u INDEXED BY {sums}_by_scope ON u.scope = s.id"
     elif needs_scope or "s." in wanted:
-        tables = "rollups u CROSS JOIN scopes s ON s.id = u.scope"
+        tables = f"{sums} u CROSS JOIN scopes s ON s.id = u.scope"
     else:
-        tables = "rollups u"
+        tables = f"{sums} u"
     return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {wanted}"
 
 

@@ -80,6 +80,8 @@ class Service:
             try:
                 if changed is not None and not self.needs_scan:
                     return self.indexer.index_paths(changed, self._report_progress)
+                if not self.store.path.exists() and any(os.path.isdir(root.folder) for root in self.indexer.roots):
+                    self.prices.warm_up()
                 self.side_readings.collect_inbox()
                 self.side_readings.collect_cached(even_unchanged=self.needs_scan)
                 found = self.indexer.index_all(self._report_progress)

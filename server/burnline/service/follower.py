@@ -126,6 +126,7 @@ class Follower(threading.Thread):
         self._run(self._urgent_jobs, urgent)
         self._publish_if_due()
         self._run(self._jobs, waiting)
+        self._service.prices.close()  # a catalog that was warmed up in vain
         self._announce_problems()
         self._notify()
 
