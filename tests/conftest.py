@@ -9,6 +9,12 @@ _INHERITED = ("PATH", "SYSTEMROOT", "COMSPEC", "PATHEXT", "TEMP", "TMP", "TMPDIR
 
 
 @pytest.fixture(scope="session")
+def outer_environment():
+    """With the settings that pip needs. Never run burnline in it."""
+    return dict(os.environ)
+
+
+@pytest.fixture(scope="session")
 def shared_cache(tmp_path_factory):
     """Resolved rates, shared so that each test need not load the price table."""
     return tmp_path_factory.mktemp("cache")

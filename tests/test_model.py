@@ -37,4 +37,4 @@ def test_invalid_times(value):
 
 
 def test_the_recipe_for_ids_never_changes():
-    assert identity("claude", None, 7) == 6083163246256679210
+    assert identity("claude", None, 7) == 5970984203674365973

@@ -29,6 +29,7 @@ def main() -> NoReturn:
             os._exit(0)
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
+    gc.freeze()  # or the interpreter would walk every object on its way out
     sys.exit(code)
 
 

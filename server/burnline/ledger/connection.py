@@ -10,6 +10,10 @@ from pathlib import Path
 from burnline.ledger import schema
 
 _RETRY_SECONDS = 0.02
+_EVERYDAY = """
+    PRAGMA synchronous = NORMAL; PRAGMA cache_size = -3000;
+    PRAGMA wal_autocheckpoint = 500; PRAGMA journal_size_limit = 8000000;
+"""
 
 # Each connection's own workspace. All but `rates` collect the work that a write leaves for its end.
 _TEMPORARY = """
@@ -38,9 +42,7 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
         schema.stored_version(db)
         db.execute("PRAGMA page_size = 8192")  # for a new file: hashed keys go in faster
         _use_write_ahead_log(db, patience)
-        db.executescript(
-            "PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 500; PRAGMA journal_size_limit = 8000000;"
-        )
+        db.executescript(_EVERYDAY)
         schema.migrate(db)
         db.executescript(_TEMPORARY)
     except BaseException:
@@ -105,7 +107,10 @@ def snapshot(db: sqlite3.Connection) -> Iterator[None]:
 def bulk_mode(db: sqlite3.Connection) -> Iterator[None]:
     """Trade memory for speed during a long index."""
     db.executescript("PRAGMA cache_size = -40000; PRAGMA wal_autocheckpoint = 8000;")
+    if not db.execute("SELECT 1 FROM requests LIMIT 1").fetchone():
+        db.execute("PRAGMA synchronous = OFF")  # a power cut can cost nothing yet that the logs do not still hold
     try:
         yield
+        db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
     finally:
-        db.executescript("PRAGMA cache_size = -2000; PRAGMA wal_autocheckpoint = 500; PRAGMA shrink_memory;")
+        db.executescript(f"{_EVERYDAY} PRAGMA shrink_memory;")

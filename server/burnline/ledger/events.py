@@ -12,7 +12,7 @@ from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT
 from burnline.model import Action, Batch, Chunk, Request
 
-_ROWS_AT_ONCE = 25
+_ROWS_AT_ONCE = 50
 _REQUEST_COLUMNS = Request.__struct_fields__
 _COUNTS = _REQUEST_COLUMNS[_REQUEST_COLUMNS.index("input") :]
 

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Mapping
 
-from msgspec import Struct, field
+from msgspec import Raw, Struct, field
 from msgspec.structs import replace
 
 from burnline.model import UNKNOWN_MODEL, Action, Request, Role, cost, digest, identity, instant
 from burnline.sources import claude_limits
 from burnline.sources.base import Parser, path_list, trimmed
-from burnline.sources.decoding import Count, Name, Time
+from burnline.sources.decoding import Count, Name, Time, decode_leniently
 from burnline.sources.projects import claude_start_directory
 
 PROVIDER = "anthropic"
@@ -50,11 +50,15 @@ class Iteration(Counts, gc=False):
     model: Name | None = None
 
 
+class Iterations(Struct):
+    steps: list[Iteration] = []
+
+
 class Usage(Counts, gc=False):
     service_tier: str | None = None
     speed: str | None = None
     inference_geo: str | None = None
-    iterations: list[Iteration] | None = None
+    iterations: Raw = Raw(b"[]")  # it repeats the counts in all but a few responses
 
 
 _NO_USAGE = Usage()
@@ -224,13 +228,12 @@ class ClaudeParser(Parser[Line, State]):
             if not (requests and requests[-1].family == family and _absorbs(requests[-1], request)):
                 requests.append(request)
 
-        for step in usage.iterations or ():
-            if step.type == "advisor_message":
-                self._add_advice(Request(family, member, at, scope, tariff, role), usage)
-                break
+        if b"advisor_message" in bytes(usage.iterations):
+            self._add_advice(Request(family, member, at, scope, tariff, role), usage)
 
     def _add_advice(self, response: Request, usage: Usage) -> None:
-        for position, step in enumerate(usage.iterations or ()):
+        steps = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations).steps
+        for position, step in enumerate(steps):
             if step.type == "advisor_message" and any(counts := step.numbers()):
                 tariff = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
                 key = response.family, identity(response.member, position)

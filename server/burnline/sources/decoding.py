@@ -87,6 +87,8 @@ def _fit(value: object, kind: inspect.Type) -> Any:
             return parsed
         case inspect.DateTimeType(), str() as text if at := instant(text):
             return to_datetime(at)
+        case inspect.RawType(), _:
+            return msgspec.Raw(json.dumps(value))
         case inspect.BoolType(), bool():
             return value
     return _DROP

@@ -1,0 +1,108 @@
+"""Backlogs that are long enough for workers, and lines past the limits."""
+
+import json
+import random
+import resource
+import subprocess
+import time
+
+import pytest
+
+from burnline.ingest import indexer, workers
+from burnline.sources.decoding import MAX_LINE_BYTES
+from support.home import BURNLINE, eventually
+from support.logs import claude_path, encode, iso, response, seconds, user_says
+from support.processes import burnline_processes
+
+REQUESTS = 60 * 600
+
+
+@pytest.fixture(scope="module")
+def backlog(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("backlog")
+    (folder / "projects").mkdir()
+    for file in range(60):
+        at = seconds("2026-01-01T00:00:00Z") + file * 40_000
+        lines = (response((file, n), iso(at + n * 30), sessionId=str(file), padding="x" * 1000) for n in range(600))
+        (folder / "projects" / f"{file}.jsonl").write_bytes(encode(*lines))
+    return folder
+
+
+@pytest.fixture
+def busy(home, backlog, monkeypatch):
+    monkeypatch.setenv("CLAUDE_CONFIG_DIR", str(backlog))
+    return home
+
+
+def workers_of(home):
+    return burnline_processes(home, "-c")
+
+
+def test_kills_at_any_moment_lose_nothing_and_leave_no_worker(busy):
+    rng = random.Random(1)
+    for _ in range(6):
+        with subprocess.Popen([*BURNLINE, "report"], stdout=subprocess.DEVNULL) as command:
+            time.sleep(rng.uniform(0.1, 0.9))
+            command.kill()
+    assert busy.spent() == (REQUESTS, 1100 * REQUESTS)
+    eventually(lambda: not workers_of(busy))
+
+
+def test_another_window_carries_on_when_the_indexing_one_dies(busy):
+    first = busy.editor()
+    first.status(state="indexing")
+    others = [busy.editor(), busy.editor()]
+    first.process.kill()
+    assert [editor.request("burnline/report")["totals"]["requests"] for editor in others] == [REQUESTS] * 2
+    eventually(lambda: not workers_of(busy))
+
+
+def test_the_share_of_a_worker_that_dies_is_still_read(busy, monkeypatch):
+    def kill_one(_):
+        if not killed and (running := [w for w in workers_of(busy) if "ingest.worker" in " ".join(w.cmdline())]):
+            running[0].kill()
+            killed.append(running[0])
+
+    monkeypatch.setattr(workers, "_cores", lambda: 4)
+    service, killed = busy.service(), []
+    service.on_progress = kill_one
+    service.index()
+    assert killed
+    assert service.store.db.execute("SELECT count(*) FROM requests").fetchone() == (REQUESTS,)
+
+
+def test_the_newest_logs_are_read_first(busy, monkeypatch):
+    stored = []
+    monkeypatch.setattr(workers, "_cores", lambda: 1)
+    monkeypatch.setattr(indexer.events, "store", lambda _, chunks: stored.extend(chunk.path for chunk in chunks))
+    newest = max(busy.service().index().files, key=lambda file: file.modified)
+    assert stored[0] == newest.path
+
+
+@pytest.mark.parametrize(
+    ("piece", "times", "reason"),
+    [
+        (b"x", 3 * MAX_LINE_BYTES, "longer than 32 MiB"),
+        (b"{},", 5_000_000, "more than 500,000 values"),
+        (b"[", 200_000, "nested too deeply"),
+    ],
+    ids=["long", "crowded", "deep"],
+)
+def test_a_line_past_a_limit_is_refused_by_name_under_a_memory_cap(home, piece, times, reason):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (250 << 20, 250 << 20))
+
+    home.write(
+        claude_path(), response(1), b'{"message":{"usage":{},"content":[' + piece * times + b"{}]}}\n", response(2)
+    )
+    (problem,) = json.loads(home.output("doctor", "--json", preexec_fn=cap))["problems"]
+    assert (problem["line"], reason in problem["reason"]) == (2, True)
+    assert home.spent() == (2, 2200)
+
+
+def test_a_long_line_that_arrives_in_parts_is_skipped_as_a_whole(home):
+    long = encode(user_says("x" * (MAX_LINE_BYTES + (1 << 20))))
+    for part in (long[:-500], long[-500:-200], long[-200:] + encode(response(1))):
+        home.append(claude_path(), part)
+        home.totals()
+    assert (home.spent(), len(home.ask("doctor")["problems"])) == ((1, 1100), 1)
