@@ -60,6 +60,7 @@ def test_it_works_through_a_first_index_a_little_at_a_time(home, monkeypatch):
     assert home.output("statusline", input=given(5)).endswith("session $0.01\n")
 
 
+@pytest.mark.posix
 def test_install_keeps_everything_and_remove_undoes_it(home):
     old = {"theme": "dünkel", "statusLine": {"type": "command", "command": "printf 'it'\"'\"'s '; wc -c", "padding": 1}}
     real = home.write("dotfiles/settings.json", b"\xef\xbb\xbf", old)

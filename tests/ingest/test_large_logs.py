@@ -2,7 +2,6 @@
 
 import json
 import random
-import resource
 import subprocess
 import time
 
@@ -12,7 +11,7 @@ from burnline.ingest import indexer, workers
 from burnline.sources.decoding import MAX_LINE_BYTES
 from support.home import BURNLINE, eventually
 from support.logs import claude_path, encode, iso, response, seconds, user_says
-from support.processes import burnline_processes
+from support.processes import burnline_processes, limited
 
 REQUESTS = 60 * 600
 
@@ -88,14 +87,12 @@ def test_the_newest_logs_are_read_first(busy, monkeypatch):
     ],
     ids=["long", "crowded", "deep"],
 )
+@pytest.mark.posix
 def test_a_line_past_a_limit_is_refused_by_name_under_a_memory_cap(home, piece, times, reason):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (250 << 20, 250 << 20))
-
     home.write(
         claude_path(), response(1), b'{"message":{"usage":{},"content":[' + piece * times + b"{}]}}\n", response(2)
     )
-    (problem,) = json.loads(home.output("doctor", "--json", preexec_fn=cap))["problems"]
+    (problem,) = json.loads(home.output("doctor", "--json", **limited("DATA", 250 << 20)))["problems"]
     assert (problem["line"], reason in problem["reason"]) == (2, True)
     assert home.spent() == (2, 2200)
 

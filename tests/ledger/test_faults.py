@@ -1,4 +1,3 @@
-import resource
 import sqlite3
 from contextlib import closing
 
@@ -9,6 +8,7 @@ from burnline.ledger.store import Store
 from burnline.params import ReportParams
 from support.home import eventually, settle
 from support.logs import claude_path, fresh_response, response
+from support.processes import limited
 
 LOG = claude_path()
 
@@ -35,8 +35,10 @@ def leaf_pages(home, table):
         (size,) = db.execute("PRAGMA page_size").fetchone()
         (root,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", (table,)).fetchone()
     page = home.ledger.read_bytes()[(root - 1) * size :]
+    if page[0] not in (2, 5):  # the root is the only page
+        return [(root - 1) * size]
     cells = (int.from_bytes(page[12 + 2 * n : 14 + 2 * n]) for n in range(int.from_bytes(page[3:5])))
-    return [(int.from_bytes(page[cell : cell + 4]) - 1) * size for cell in cells] or [(root - 1) * size]
+    return [(int.from_bytes(page[cell : cell + 4]) - 1) * size for cell in cells]
 
 
 def scribble(home, *offsets):
@@ -63,6 +65,7 @@ def test_a_ledger_that_was_cut_short_keeps_its_start(remembered):
     assert requests_and_warning(remembered)[0] > 2000
 
 
+@pytest.mark.posix
 def test_running_windows_are_told_once_and_move_to_the_new_ledger(home):
     home.write(LOG, fresh_response(1))
     home.write("data/ledger.sqlite3", b"not a database " * 1000)
@@ -90,14 +93,16 @@ def test_a_ledger_from_a_newer_version_is_read_but_never_written(remembered):
     assert remembered.ledger.read_bytes() == before
 
 
+@pytest.mark.posix
 def test_a_full_disk_costs_nothing(remembered):
     remembered.append(LOG, *map(response, range(3000, 9000)))
-    full = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))}
+    full = limited("FSIZE", 100_000)
     requests, warning = requests_and_warning(remembered, **full)
     assert (requests, "cannot be written" in warning) == (9001, True)
     assert requests_and_warning(remembered) == (9001, "")
 
 
+@pytest.mark.posix
 def test_a_data_folder_that_cannot_be_made_still_gives_a_report(home, monkeypatch):
     monkeypatch.setenv("BURNLINE_DATA_DIR", str(home.write("a-file") / "data"))
     monkeypatch.setenv("BURNLINE_CACHE_DIR", str(home.path / "a-file" / "cache"))

@@ -73,6 +73,7 @@ def test_what_the_money_bought_and_what_the_cache_saved(home):
     assert 'title="Logged without rates: $0.25"' in page
 
 
+@pytest.mark.posix
 def test_the_browser_is_given_a_private_file(home, monkeypatch):
     monkeypatch.setenv("BURNLINE_CACHE_DIR", str(home.path / "cache"))
     monkeypatch.setenv("BROWSER", "echo %s")

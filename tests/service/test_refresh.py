@@ -10,6 +10,8 @@ from burnline.settings import Settings
 from support.home import eventually, settle
 from support.logs import NOON, cached_usage, claude_path, response
 
+pytestmark = pytest.mark.posix  # the stand-in is a script
+
 STAND_IN = """#!{python}
 import json, os, pathlib, sys, time
 if sys.argv[1:] == ["--version"]:

@@ -48,6 +48,7 @@ def test_limit_messages(text, quota, expected):
     assert described == ([expected] if expected else [])
 
 
+@pytest.mark.posix
 def test_a_message_without_a_zone_is_in_local_time(home, monkeypatch):
     monkeypatch.setenv("TZ", "Asia/Tokyo")
     home.write(claude_path(), response(1), refusal("5-hour limit reached ∙ resets 1am"))

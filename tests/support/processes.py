@@ -14,3 +14,10 @@ def burnline_processes(home, word="serve"):
             if is_ours and process.environ().get("HOME") == str(home.path):
                 found.append(process)
     return found
+
+
+def limited(name, most):
+    """Options that start a process under one of POSIX's resource limits."""
+    import resource
+
+    return {"preexec_fn": lambda: resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))}

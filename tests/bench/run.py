@@ -1,0 +1,148 @@
+"""Measures burnline beside ccusage, on generated Claude Code logs under a scratch home. It needs Linux or macOS.
+
+python tests/bench/run.py --ccusage PATH [--gb 1] [--one-file]
+"""
+
+import argparse
+import json
+import os
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+
+import msgspec
+import psutil
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from burnline.demo import logs as demo
+from burnline.model import DAY, SECOND
+from burnline.service.moment import wall_clock
+from support import logs
+from support.editor import Editor
+
+BURNLINE = [str(Path(sys.executable).with_name("burnline"))]
+MODELS = ("claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001")
+CODE = 'def total(items):\n    return sum(item["price"] for item in items)  # in cents\n' * 2000
+ROUNDS = 5
+
+
+def generate(home, gigabytes, one_file):
+    """About 10 kB per request and 40 requests per session, as in real logs. Returns the number of tokens."""
+    rng, size, tokens = random.Random(0), 0, 0
+    while size < gigabytes * 1e9:
+        start, model = wall_clock() - DAY - rng.randrange(365 * DAY), rng.choice(MODELS)
+        turns = [
+            demo.Turn(start + n * 20 * SECOND, model, 5, rng.randint(50, 2000), 20_000 + 2000 * n, 2000, "Read")
+            for n in range(rng.randint(1, 80))
+        ]
+        for turn in turns:
+            turn.tool_output = CODE[: int(rng.expovariate(1 / 8000))]
+            tokens += turn.input + turn.output + turn.cache_read + turn.cache_write
+        project, branch = Path(f"/code/project-{rng.randrange(40)}"), f"topic/{rng.randrange(60)}"
+        names, lines = zip(
+            *demo.claude(demo.Conversation(demo.new_id(rng), project, branch, "Title", turns), rng), strict=True
+        )
+        file = home / ".claude" / ("projects/all/one.jsonl" if one_file else names[0])
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("ab") as log:
+            size += log.write(msgspec.json.Encoder().encode_lines(lines))
+    return tokens
+
+
+def timed(action, *arguments, **options):
+    start = time.perf_counter()
+    action(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def run(*command, input=b""):
+    return subprocess.run(command, input=input, capture_output=True, check=True).stdout
+
+
+def peak_mebibytes(command):
+    """The highest sum of resident memory over a command and its children."""
+    peak = 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+            time.sleep(0.02)
+    return peak / 2**20
+
+
+def measure_commands(home, ccusage, tokens):
+    def report():
+        assert json.loads(run(*BURNLINE, "report", "--json"))["totals"]["tokens"]["total"] == tokens
+
+    times = {"ccusage claude daily": [], "First report": [], "Later report": [], "Status line": []}
+    for _ in range(ROUNDS):
+        shutil.rmtree(home / "own", ignore_errors=True)
+        times["ccusage claude daily"].append(timed(run, ccusage, "claude", "daily", "--json", "--offline"))
+        times["First report"].append(timed(report))
+        times["Later report"].append(timed(report))
+        times["Status line"] += [
+            timed(run, *BURNLINE, "statusline", input=b'{"cwd": "/code/project-1"}') for _ in range(3)
+        ]
+    return {name: statistics.median(values) for name, values in times.items()}
+
+
+def measure_server(home):
+    """On a project with a history. Returns times, and other figures."""
+    project, rng = Path("/code/project-1"), random.Random(0)
+    log = home / logs.claude_path(project, "live")
+    log.parent.mkdir(parents=True, exist_ok=True)
+    start = time.perf_counter()
+    with closing(Editor(BURNLINE, [project])) as editor:
+        editor.status()
+        times = {"Editor start to ready": time.perf_counter() - start}
+        appends = []
+        for count in range(1, 41):
+            time.sleep(rng.uniform(0.2, 0.4))  # or the appends would keep in step with the watcher
+            with log.open("ab") as file:
+                file.write(logs.encode(logs.fresh_response(count, project)))
+            appends.append(timed(editor.block_with, count))
+        times["Appended line to pushed status"] = statistics.median(appends)
+        groupings = ("day", "branch", "project", "model", "session")
+        times["Report request"] = statistics.median(
+            timed(editor.request, "burnline/report", {"by": by}) for by in groupings
+        )
+        server = psutil.Process(editor.process.pid)
+        before = sum(server.cpu_times()[:2])
+        time.sleep(60)
+        idle = (sum(server.cpu_times()[:2]) - before) / 60 * 100
+        figures = {"Idle CPU, %": idle, "Server memory, MiB": server.memory_info().rss / 2**20}
+        times["Dashboard request"] = statistics.median(timed(editor.request, "burnline/dashboard") for _ in range(3))
+    return times, figures
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ccusage", required=True, type=os.path.abspath, help="its native binary")
+    parser.add_argument("--gb", type=float, default=1)
+    parser.add_argument("--one-file", action="store_true", help="only measure a first index of one huge log")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        home = Path(folder)
+        os.environ.clear()
+        os.environ.update(HOME=folder, BURNLINE_DATA_DIR=f"{folder}/own", BURNLINE_CACHE_DIR=f"{folder}/own")
+        tokens = generate(home, options.gb, options.one_file)
+        times, figures = {}, {"First index, peak MiB of all processes": peak_mebibytes([*BURNLINE, "report", "--json"])}
+        if not options.one_file:
+            times = measure_commands(home, options.ccusage, tokens)
+            server_times, server_figures = measure_server(home)
+            times, figures = times | server_times, figures | server_figures
+    for name, seconds in times.items():
+        print(f"{name:40} {seconds:8.3f} s {seconds / times['ccusage claude daily']:8.3f} × ccusage")
+    for name, value in figures.items():
+        print(f"{name:40} {value:8.2f}")
+
+
+if __name__ == "__main__":
+    main()
