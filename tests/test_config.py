@@ -36,7 +36,7 @@ def test_a_bad_setting_is_named_and_the_rest_applies(home, line, named):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_file_reads_the_same_however_it_was_saved(home, encoding):
-    text = "TimeZone = 'europe/rome'\r\nblock_start = '9'\r\n[Roots]\r\nClaude = 'C:\\Users\\zoë'\r\n"
+    text = "TimeZone = 'europe/rome'\rblock_start = '9'\r\n[Roots]\r\nClaude = 'C:\\Users\\zoë'\r\n"
     home.write("config/config.toml", text.encode(encoding))
     loaded = config.load()
     assert loaded.settings == config.Settings("Europe/Rome", 9, roots={"claude": ["C:\\Users\\zoë"]})

@@ -59,7 +59,7 @@ class _Merger:
     def add_file(self) -> None:
         path = locations.config_file()
         try:
-            document = msgspec.toml.decode(locations.decode_text(path.read_bytes()).replace("\r\n", "\n"))
+            document = msgspec.toml.decode(re.sub(r"\r\n?", "\n", locations.decode_text(path.read_bytes())))
         except (FileNotFoundError, NotADirectoryError):
             return
         except OSError as error:

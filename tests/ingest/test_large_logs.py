@@ -8,9 +8,10 @@ import time
 import pytest
 
 from burnline.ingest import indexer, workers
+from burnline.params import ReportParams
 from burnline.sources.decoding import MAX_LINE_BYTES
 from support.home import BURNLINE, eventually
-from support.logs import claude_path, encode, iso, response, seconds, user_says
+from support.logs import SONNET_USD, claude_path, encode, iso, response, seconds, user_says
 from support.processes import burnline_processes, limited
 
 REQUESTS = 60 * 600
@@ -56,18 +57,20 @@ def test_another_window_carries_on_when_the_indexing_one_dies(busy):
     eventually(lambda: not workers_of(busy))
 
 
-def test_the_share_of_a_worker_that_dies_is_still_read(busy, monkeypatch):
-    def kill_one(_):
-        if not killed and (running := [w for w in workers_of(busy) if "ingest.worker" in " ".join(w.cmdline())]):
-            running[0].kill()
-            killed.append(running[0])
+def test_the_work_of_children_that_die_is_still_done(busy, monkeypatch):
+    def kill_all(_):
+        if not killed and len(running := workers_of(busy)) == 4:  # three parsers, and the price catalog
+            killed.extend(running)
+            for process in running:
+                process.kill()
 
     monkeypatch.setattr(workers, "_cores", lambda: 4)
+    monkeypatch.setenv("BURNLINE_CACHE_DIR", str(busy.path / "cache"))
     service, killed = busy.service(), []
-    service.on_progress = kill_one
+    service.on_progress = kill_all
     service.index()
     assert killed
-    assert service.store.db.execute("SELECT count(*) FROM requests").fetchone() == (REQUESTS,)
+    assert service.report(ReportParams()).totals.cost_usd == pytest.approx(REQUESTS * SONNET_USD)
 
 
 def test_the_newest_logs_are_read_first(busy, monkeypatch):

@@ -45,6 +45,11 @@ def test_a_bad_line_costs_only_itself_and_is_named(home):
     assert timeless == (4, "usage without a valid timestamp")
 
 
+def test_usage_under_an_odd_type_is_named(home):
+    home.write(LOG, response(1, type="Assistant"))
+    assert problems(home) == [(1, 'usage on a line whose type is not "assistant"')]
+
+
 def test_a_repaired_or_deleted_file_has_no_problems_left(home):
     broken = ONE[:-30] + b"\n"
     home.write(LOG, broken)

@@ -44,8 +44,11 @@ def judge(
     db.execute(
         """
         INSERT OR IGNORE INTO suspects
-        SELECT suspect.id FROM requests new CROSS JOIN requests suspect INDEXED BY suspects_by_family USING (family)
-        WHERE new.id > ? AND suspect.role > 0
+        SELECT id FROM requests INDEXED BY suspects_by_family WHERE role > 0 AND family IN (
+            SELECT family FROM requests new WHERE id > ? AND EXISTS (
+                SELECT 1 FROM requests INDEXED BY suspects_by_family WHERE role > 0 AND family = new.family
+            )
+        )
         """,
         (newest_known_request,),
     )

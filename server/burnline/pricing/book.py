@@ -74,16 +74,21 @@ class PriceBook:
         return dict(kept.rates) if kept.edition == self._edition else {}
 
     def _ask_catalog(self, tariffs: list[Tariff]) -> None:
+        answer = self._answer(tariffs) or self._answer(tariffs)  # the first process may have been killed
+        self.failure = None if answer else "genai-prices could not be loaded, so some models show as unpriced."
+        if answer:
+            self._listed.update(zip(tariffs, answer, strict=True))
+            with contextlib.suppress(OSError):
+                kept = Kept(self._edition, [*self._listed.items()])
+                locations.write_atomically(self._file, msgspec.json.encode(kept))
+
+    def _answer(self, tariffs: list[Tariff]) -> list[list[Rate]] | None:
         catalog, self._catalog = self._catalog, None
         try:
-            answer, _ = (catalog or _start_catalog()).communicate(msgspec.json.encode(tariffs))
-            self._listed.update(zip(tariffs, msgspec.json.decode(answer, type=list[list[Rate]]), strict=True))
+            output, _ = (catalog or _start_catalog()).communicate(msgspec.json.encode(tariffs))
+            return msgspec.json.decode(output, type=list[list[Rate]])
         except (OSError, msgspec.DecodeError):
-            self.failure = "The price table of genai-prices could not be read, so some models show as unpriced."
-            return
-        self.failure = None
-        with contextlib.suppress(OSError):
-            locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
+            return None
 
 
 def _start_catalog(*arguments: str) -> "Child":

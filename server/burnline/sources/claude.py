@@ -167,6 +167,8 @@ class ClaudeParser(Parser[Line, State]):
                 self._read_response(line, entry, message)
             elif entry.type == "user":
                 self._read_user_line(line, entry, message)
+            elif message.usage:
+                self.problem('usage on a line whose type is not "assistant"')
         elif line.type == "custom-title":
             self.title(line.session_id or self.stem, line.custom_title, custom=True, at=state.latest)
         elif line.type == "ai-title":

@@ -94,7 +94,7 @@ class PiParser(Parser[Line, State]):
                 self._switch(line.provider, line.model_id)
             case "session_info":
                 self.title(state.session or self.stem, line.name, custom=True, at=instant(line.timestamp) or 0)
-            case "message" | "compaction" | "branch_summary":
+            case _:  # a message, a compaction or a branch summary
                 self._read_entry(line, line.message or Message())
 
     def _switch(self, provider: str | None, model: str | None) -> None:
