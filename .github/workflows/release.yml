@@ -16,10 +16,10 @@ jobs:
     needs: checks
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
       - uses: actions/setup-node@v5
@@ -34,11 +34,11 @@ jobs:
       - run: python -m pip install build && python -m build
       - run: npm ci && npm run package
         working-directory: clients/vscode
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: python
           path: dist/
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: vscode
           path: clients/vscode/burnline.vsix
@@ -50,11 +50,11 @@ jobs:
       id-token: write # for Sigstore
       contents: write # for the GitHub release
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           path: files
           merge-multiple: true
-      - uses: sigstore/gh-action-sigstore-python@v3.0.1
+      - uses: sigstore/gh-action-sigstore-python@v3.2.0
         with:
           inputs: ./files/*.whl ./files/*.tar.gz ./files/*.vsix
           upload-signing-artifacts: true
@@ -71,7 +71,7 @@ jobs:
     permissions:
       id-token: write # for trusted publishing
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           name: python
           path: dist
