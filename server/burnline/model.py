@@ -190,6 +190,10 @@ class Cursor(Struct, array_like=True):
     size: int = -1  # with `modified`, the file as it was when read to its end
     modified: int = 0
 
+    @property
+    def stamp(self) -> tuple[int, int, int]:
+        return self.size, self.modified, self.revision
+
 
 class Chunk(Struct, array_like=True):
     """A batch with the cursor behind it: the two are stored together or not at all."""

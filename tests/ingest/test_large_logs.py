@@ -77,7 +77,7 @@ def test_the_newest_logs_are_read_first(busy, monkeypatch):
     stored = []
     monkeypatch.setattr(workers, "_cores", lambda: 1)
     monkeypatch.setattr(indexer.events, "store", lambda _, chunks: stored.extend(chunk.path for chunk in chunks))
-    newest = max(busy.service().index().files, key=lambda file: file.modified)
+    newest = max(busy.service().index(), key=lambda file: file.modified)
     assert stored[0] == newest.path
 
 

@@ -2,13 +2,13 @@
 
 import os
 import stat
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
 from burnline.sources import SOURCES
 
-_SUFFIXES = (".jsonl", ".jsonl.zst")
+_SUFFIXES = (b".jsonl", b".jsonl.zst")
 
 
 class Root(Struct, frozen=True, array_like=True):
@@ -27,9 +27,8 @@ class LogFile(Struct, array_like=True, gc=False):
     modified: int
 
 
-class Scan(Struct):
-    files: list[LogFile] = []
-    unreadable: dict[bytes, str] = {}
+# Paths that cannot be read, each with the reason.
+Unreadable = dict[bytes, str]
 
 
 def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
@@ -43,33 +42,35 @@ def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) 
     return list(roots.values())
 
 
-def is_log_name(path: bytes) -> bool:
-    return os.fsdecode(path).lower().endswith(_SUFFIXES)
+def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> Iterator[LogFile]:
+    """The logs at or below `start`, or in the whole root. Links are followed, but never in a circle."""
+    for path in _log_paths(root, unreadable, start or root.folder):
+        try:
+            status = os.stat(path)
+        except OSError as error:
+            _note(path, error, unreadable)
+            continue
+        if stat.S_ISREG(status.st_mode):
+            yield LogFile(root, path, status.st_size, status.st_mtime_ns)
 
 
-def scan(root: Root, found: Scan, start: bytes | None = None) -> None:
-    """Add the logs at or below `start`, or the whole root. Links are followed, but never in a circle."""
-    visited = [root]
-    pending = [start or root.folder]
-    suffixes = tuple(map(os.fsencode, _SUFFIXES))
+def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[bytes]:
+    visited, pending = [root], [start]
     while pending:
         path = pending.pop()
         try:
-            with os.scandir(path) as listing:
-                entries = list(listing)
+            with os.scandir(path) as entries:
+                for entry in entries:
+                    if _is_folder(entry):
+                        if not entry.is_symlink() or _is_new_ground(entry.path, visited):
+                            pending.append(entry.path)
+                    elif entry.name.lower().endswith(_SUFFIXES):
+                        yield entry.path
         except NotADirectoryError:
-            if is_log_name(path):
-                _add_file(root, path, found)
-            continue
+            if path.lower().endswith(_SUFFIXES):
+                yield path
         except OSError as error:
-            _note(path, error, found)
-            continue
-        for entry in entries:
-            if _is_folder(entry):
-                if not entry.is_symlink() or _is_new_ground(entry.path, visited):
-                    pending.append(entry.path)
-            elif entry.name.lower().endswith(suffixes):
-                _add_file(root, entry.path, found)
+            _note(path, error, unreadable)
 
 
 def _is_folder(entry: os.DirEntry[bytes]) -> bool:
@@ -87,16 +88,6 @@ def _is_new_ground(link: bytes, visited: list[Root]) -> bool:
     return True
 
 
-def _add_file(root: Root, path: bytes, found: Scan) -> None:
-    try:
-        status = os.stat(path)
-    except OSError as error:
-        _note(path, error, found)
-        return
-    if stat.S_ISREG(status.st_mode):
-        found.files.append(LogFile(root, path, status.st_size, status.st_mtime_ns))
-
-
-def _note(path: bytes, error: OSError, found: Scan) -> None:
+def _note(path: bytes, error: OSError, unreadable: Unreadable) -> None:
     if not isinstance(error, FileNotFoundError):
-        found.unreadable[path] = f"cannot be read: {error.strerror}"
+        unreadable[path] = f"cannot be read: {error.strerror}"

@@ -1,14 +1,18 @@
 """Brings the ledger up to date with the logs."""
 
+import heapq
+import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 
+from msgspec import Struct
+
 from burnline.ingest import discovery, tail
-from burnline.ingest.discovery import LogFile, Root, Scan
+from burnline.ingest.discovery import LogFile, Root, Unreadable
 from burnline.ingest.tail import Job, Step
 from burnline.ledger import events, files, locks
-from burnline.ledger.connection import bulk_mode
+from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.store import Store
 from burnline.model import Chunk
 from burnline.sources import SOURCES
@@ -16,6 +20,7 @@ from burnline.sources import SOURCES
 # Called between transactions of a long index, with the share that is done.
 Progress = Callable[[float], None]
 
+RECENT_FILES = 12
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
 _BRIEF_BYTES = 6 << 20
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
@@ -23,43 +28,46 @@ _COMMIT_SECONDS = 0.25
 _COMMIT_EVENTS = 40_000
 
 
+class _Survey(Struct):
+    """What a scan keeps of the logs that it passes, so that its memory does not grow with their number."""
+
+    changed: list[LogFile] = []
+    newest: list[LogFile] = []
+    known: int = 0
+    unreadable: Unreadable = {}
+
+
 class Indexer:
     def __init__(self, store: Store, roots: Sequence[Root]) -> None:
         self.roots = roots
-        self.unreadable: dict[bytes, str] = {}
+        self.unreadable: Unreadable = {}
         self.scan_seconds = 0.0  # how long the last full scan took, without the reading
         self._store = store
 
-    def scan(self) -> Scan:
-        found = Scan()
-        for root in self.roots:
-            discovery.scan(root, found)
-        return found
-
-    def index_all(self, progress: Progress) -> Scan:
+    def index_all(self, progress: Progress) -> list[LogFile]:
+        """Returns the logs that were written last."""
         started = time.monotonic()
-        found = self.scan()
-        changed, absent = self._changed(found)
+        found = self._survey(None)
+        if found.known < files.count(self._store.db) and not found.unreadable:
+            ours = (path for path in files.paths(self._store.db) if any(root.holds(path) for root in self.roots))
+            files.forget(self._store.db, (path for path in ours if not os.path.exists(path)))
         self.scan_seconds = time.monotonic() - started
-        if not found.unreadable:
-            files.forget(self._store.db, (path for path in absent if any(root.holds(path) for root in self.roots)))
-        retries = {file.path for file in changed} & self.unreadable.keys()
-        self.unreadable = dict(found.unreadable)
-        self._index([file for file in changed if file.path not in retries], progress)
-        self._read_here(self._plan(file for file in changed if file.path in retries))
-        return found
+        failed_before, self.unreadable = self.unreadable, found.unreadable
+        self._index([file for file in found.changed if file.path not in failed_before], progress)
+        # These will likely fail again, so their size must not count as a backlog.
+        self._read_here(self._plan(file for file in found.changed if file.path in failed_before))
+        return found.newest
 
-    def index_paths(self, paths: Iterable[bytes], progress: Progress) -> Scan:
-        """Read the given files and folders only."""
-        found = self.scan_paths(paths)
+    def index_paths(self, paths: Iterable[bytes], progress: Progress) -> list[LogFile]:
+        """The same, for the given files and folders only."""
+        found = self._survey(paths)
         self.unreadable |= found.unreadable
-        self._index(found.files, progress)
-        return found
+        self._index(found.changed, progress)
+        return found.newest
 
     def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
         """Read a few megabytes of the given logs, or of all, without queueing. Tell whether that was everything."""
-        candidates = self._changed(self.scan())[0] if paths is None else self.scan_paths(paths).files
-        newest = sorted(candidates, key=lambda file: -file.modified)
+        newest = sorted(self._survey(paths).changed, key=lambda file: -file.modified)
         jobs = (job for file in newest for job in self._plan([file]))
         chunks, budget = [], _BRIEF_BYTES
         for step in (step for job in jobs for step in tail.read(job)):
@@ -71,24 +79,33 @@ class Indexer:
             events.store(self._store.db, chunks, queue=False)
         return budget >= 0
 
-    def _changed(self, found: Scan) -> tuple[list[LogFile], Iterable[bytes]]:
-        """The logs that differ from when they were read, and the paths of those that were not found."""
-        stamps = files.stamps(self._store.db)
-        return [file for file in found.files if stamps.pop(file.path, None) != _stamp(file)], stamps.keys()
+    def _survey(self, paths: Iterable[bytes] | None) -> _Survey:
+        def compared() -> Iterator[LogFile]:
+            for root, start in starts:
+                for file in discovery.logs_in(root, found.unreadable, start):
+                    stamp = files.stamp(db, file.path)
+                    found.known += stamp is not None
+                    if _has_news(file, stamp):
+                        changed[file.path] = file
+                    yield file
 
-    def scan_paths(self, paths: Iterable[bytes]) -> Scan:
-        found = Scan()
-        for path in paths:
-            for root in self.roots:
-                if path == root.folder or root.holds(path):
-                    discovery.scan(root, found, path)
-        found.files = list({file.path: file for file in found.files}.values())
+        if paths is None:
+            starts = [(root, root.folder) for root in self.roots]
+        else:
+            starts = [(root, path) for path in paths for root in self.roots if path == root.folder or root.holds(path)]
+        db, found = self._store.db, _Survey()
+        changed: dict[bytes, LogFile] = {}
+        with snapshot(db):
+            found.newest = heapq.nlargest(RECENT_FILES, compared(), key=lambda file: file.modified)
+        found.changed = [*changed.values()]
         return found
 
     def _plan(self, candidates: Iterable[LogFile]) -> list[Job]:
-        """The files with something to read, newest first so that the active block shows early."""
-        jobs = [Job(file, files.cursor(self._store.db, file.path)) for file in candidates]
-        return sorted(filter(_has_news, jobs), key=lambda job: (-job.file.modified, job.file.path))
+        """The files that still have something to read, newest first so that the active block shows early."""
+        with snapshot(self._store.db):
+            jobs = [Job(file, files.cursor(self._store.db, file.path)) for file in candidates]
+        unread = (job for job in jobs if _has_news(job.file, job.cursor.stamp if job.cursor else None))
+        return sorted(unread, key=lambda job: (-job.file.modified, job.file.path))
 
     def _index(self, candidates: Sequence[LogFile], progress: Progress) -> None:
         jobs = self._plan(candidates)
@@ -134,15 +151,8 @@ class Indexer:
             events.store(self._store.db, chunks)
 
 
-def _stamp(file: LogFile) -> tuple[int, int, int]:
-    return file.size, file.modified, SOURCES[file.root.source].revision
-
-
-def _has_news(job: Job) -> bool:
-    if not (cursor := job.cursor):
-        return True
-    size, modified, revision = _stamp(job.file)
-    return (cursor.size, cursor.modified) != (size, modified) or cursor.revision < revision
+def _has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:
+    return not stamp or stamp[:2] != (file.size, file.modified) or stamp[2] < SOURCES[file.root.source].revision
 
 
 def _backlog(jobs: Iterable[Job]) -> int:

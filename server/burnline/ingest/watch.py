@@ -8,13 +8,13 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 
 from burnline.ingest.discovery import LogFile, Root
+from burnline.ingest.indexer import RECENT_FILES
 from burnline.locations import signature
 
 log = logging.getLogger(__name__)
 
 # watchfiles collects events at intervals. This one balances delay against idle CPU.
 _COLLECT_SECONDS = 0.07
-_RECENT_FILES = 12
 # A full scan is repeated after this many times its own duration, which caps its share of a core.
 _PAUSE_WITH_EVENTS = 4000
 _PAUSE_WITHOUT_EVENTS = 50
@@ -43,7 +43,7 @@ class Watcher:
     def note_files(self, files: Iterable[LogFile]) -> None:
         """Keep an eye on the logs that were written last, and on the folders above them."""
         merged = {file.path: file for group in (self._recent, files) for file in group}
-        self._recent = heapq.nlargest(_RECENT_FILES, merged.values(), key=lambda file: file.modified)
+        self._recent = heapq.nlargest(RECENT_FILES, merged.values(), key=lambda file: file.modified)
         known, self._signatures = self._signatures, {}
         for file in self._recent:
             self._signatures[file.path] = (file.size, file.modified)

@@ -13,7 +13,7 @@ from burnline import children
 from burnline.ingest.tail import Job, Step, read
 
 MAX_WORKERS = 3  # the one writer cannot keep up with more
-_QUEUED_FRAMES = 32
+_QUEUED_FRAMES = 128  # enough that no worker stalls while the parent writes
 _HEARTBEAT_SECONDS = 0.1
 
 _decode = msgspec.msgpack.Decoder(list[Step]).decode

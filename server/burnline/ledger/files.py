@@ -1,7 +1,7 @@
 """How far each log has been read, and which of its lines were skipped."""
 
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import astuple
 
@@ -32,14 +32,25 @@ def cursor(db: sqlite3.Connection, path: bytes) -> Cursor | None:
     return Cursor(row[1], row[2], row[3], row[4], bool(row[5]), *row[6:]) if row else None
 
 
-def stamps(db: sqlite3.Connection) -> dict[bytes, tuple[int, int, int]]:
-    """Each log's size, modification time and parser revision when it was last read to its end."""
-    return {row[0]: row[1:] for row in db.execute("SELECT path, size, modified, revision FROM files")}
+def stamp(db: sqlite3.Connection, path: bytes) -> tuple[int, int, int] | None:
+    """A log's size, modification time and parser revision when it was last read to its end."""
+    query = "SELECT size, modified, revision FROM files WHERE path = ?"
+    known: tuple[int, int, int] | None = db.execute(query, (path,)).fetchone()
+    return known
 
 
-def forget(db: sqlite3.Connection, paths: Iterable[bytes]) -> None:
+def count(db: sqlite3.Connection) -> int:
+    known: int = db.execute("SELECT count(*) FROM files").fetchone()[0]
+    return known
+
+
+def paths(db: sqlite3.Connection) -> Iterator[bytes]:
+    return (path for (path,) in db.execute("SELECT path FROM files"))
+
+
+def forget(db: sqlite3.Connection, gone: Iterable[bytes]) -> None:
     """Drop the cursors of logs that are gone. Their events stay."""
-    if rows := [(path,) for path in paths]:
+    if rows := [(path,) for path in gone]:
         with writing(db, queue=True):
             db.executemany("DELETE FROM files WHERE path = ?", rows)
             db.executemany("DELETE FROM problems WHERE path = ?", rows)

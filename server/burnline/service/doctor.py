@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from burnline import __version__, locations, workspace
 from burnline.config import Config
-from burnline.ingest.discovery import Root, Scan
+from burnline.ingest.discovery import Root, logs_in
 from burnline.ingest.indexer import Indexer
 from burnline.ledger import files, outbox, usage
 from burnline.ledger.store import Store
@@ -20,7 +20,6 @@ from burnline.service.status import claude_project_dir
 def diagnose(
     history: History, config: Config, store: Store, indexer: Indexer, folders: Sequence[str], now: int
 ) -> Diagnosis:
-    found = indexer.scan()
     models = usage.grouped(history.db, Selection(), "model")
     return Diagnosis(
         version=__version__,
@@ -28,7 +27,7 @@ def diagnose(
         ledger_file=_text(store.path),
         timezone=str(config.zone),
         requests=sum(tally.requests for tally in models.values()),
-        roots=[_root(root, found) for root in indexer.roots],
+        roots=[_root(root) for root in indexer.roots],
         folders=[_folder(history, folder, indexer.roots) for folder in folders],
         unpriced_models=sorted(model for model, tally in models.items() if tally.unpriced),
         problems=[
@@ -43,8 +42,8 @@ def _text(path: bytes | str | os.PathLike[str]) -> str:
     return valid_text(os.fsdecode(path))
 
 
-def _root(root: Root, found: Scan) -> RootFinding:
-    sizes = [file.size for file in found.files if file.root == root]
+def _root(root: Root) -> RootFinding:
+    sizes = [file.size for file in logs_in(root, {})]
     return RootFinding(root.source, _text(root.folder), os.path.isdir(root.folder), len(sizes), sum(sizes))
 
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from burnline import locations, workspace
 from burnline.config import Config
 from burnline.engine.blocks import manual_start
-from burnline.ingest.discovery import Scan, find_roots
+from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.side_readings import SideReadings
 from burnline.ledger import export, lookups
@@ -72,11 +72,11 @@ class Service:
         self.prices.close()
         self.store.close()
 
-    def index(self, paths: Iterable[bytes] | None = None) -> Scan:
-        """Read the given files and folders, or all roots."""
+    def index(self, paths: Iterable[bytes] | None = None) -> list[LogFile]:
+        """Read the given files and folders, or all roots. Returns the logs that were written last."""
         changed = None if paths is None else list(paths)
 
-        def run() -> Scan:
+        def run() -> list[LogFile]:
             try:
                 if changed is not None and not self.needs_scan:
                     return self.indexer.index_paths(changed, self._report_progress)

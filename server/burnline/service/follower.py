@@ -15,6 +15,7 @@ from burnline.ledger.store import LedgerError
 from burnline.model import MINUTE, SECOND, to_instant
 from burnline.params import StatusParams
 from burnline.results import Severity, Status
+from burnline.service import memory
 from burnline.service.errands import Errands
 from burnline.service.facade import Service
 from burnline.service.moment import wall_clock
@@ -29,6 +30,7 @@ Job = tuple[Callable[[Service], Any], Future[Any]]
 _TICK_SECONDS = 1.5
 _INDEXING_STATUS_SECONDS = 1.0
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
+_LARGE_SCAN_SECONDS = 0.02
 _CLOCK_JUMP = 30 * SECOND
 
 
@@ -73,7 +75,7 @@ class Follower(threading.Thread):
         self._inputs: object = None
         self._last_tick = clock()
         self._published_at = self._cache_read_at = 0.0
-        self._is_notified = False
+        self._is_notified = self._is_untidy = False
 
     def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
         """Run a job once the index is up to date or, if urgent, also in the middle of indexing."""
@@ -127,8 +129,15 @@ class Follower(threading.Thread):
         self._publish_if_due()
         self._run(self._jobs, waiting)
         self._service.prices.close()  # a catalog that was warmed up in vain
+        self._tidy_up(after_work=bool(waiting))
         self._announce_problems()
         self._notify()
+
+    def _tidy_up(self, *, after_work: bool) -> None:
+        """A tick later, when the results of the work have been sent and freed."""
+        if self._is_untidy and not after_work:
+            memory.give_back()
+        self._is_untidy = after_work
 
     def _follow_clock(self) -> None:
         now = self._service.clock()
@@ -156,10 +165,11 @@ class Follower(threading.Thread):
             paths |= self._changed_paths.popleft()
         service.needs_scan |= service.store.reconnect()
         if service.needs_scan or watcher.is_scan_due() or any(root.folder in paths for root in service.indexer.roots):
-            watcher.note_files(service.index().files)
+            watcher.note_files(service.index())
             watcher.note_scan(service.indexer.scan_seconds)
+            self._is_untidy |= service.indexer.scan_seconds > _LARGE_SCAN_SECONDS
         elif paths:
-            watcher.note_files(service.index(paths).files)
+            watcher.note_files(service.index(paths))
         if not self.status:
             self._wake.set()
         elif self.status.state == "indexing":

@@ -1,0 +1,13 @@
+"""Keeps a server that runs all day from staying as large as its largest moment."""
+
+import contextlib
+import sys
+
+
+def give_back() -> None:
+    """glibc keeps freed memory unless it is asked to return it."""
+    if sys.platform == "linux":
+        with contextlib.suppress(ImportError, OSError, AttributeError):  # another C library
+            import ctypes
+
+            ctypes.CDLL(None).malloc_trim(0)
