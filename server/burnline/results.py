@@ -1,7 +1,7 @@
 """What queries return. Each `Result` is public JSON: see docs/protocol.md."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field
@@ -275,19 +275,6 @@ class CostParts(Struct):
     searches: float = 0
     saved: float = 0  # by the cache; not a part of the cost
     unitemised: float = 0
-
-
-class Breakdown(Struct):
-    """All that the dashboard shows."""
-
-    status: Status
-    whole: Tally
-    curves: list[tuple[Block, list[tuple[int, float]]]]
-    days: dict[date, dict[str, Tally]]
-    blocks: list[Block]
-    rankings: dict[str, Report]
-    cost_parts: CostParts
-    subagents: Totals
 
 
 class RootFinding(Result):

@@ -10,7 +10,8 @@ from burnline.ledger.lookups import Timeline
 from burnline.ledger.usage import Selection
 from burnline.model import DAY, MINUTE, to_instant
 from burnline.params import Filters, Grouping
-from burnline.results import Block, Breakdown, Tally
+from burnline.render.breakdown import Breakdown
+from burnline.results import Block, Tally
 from burnline.service import blocks, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History

@@ -8,8 +8,9 @@ import jinja2
 from burnline.model import to_datetime
 from burnline.params import Filters
 from burnline.render import limits, reports, words
+from burnline.render.breakdown import Breakdown
 from burnline.render.dashboard import charts
-from burnline.results import Breakdown, Report, Totals
+from burnline.results import Report, Totals
 from burnline.sources import label
 
 
