@@ -92,9 +92,9 @@ def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, star
     home.write(".claude.json", cached_usage(96))
     code.shows("96% · $5.00")
     expect(code.item).to_have_class(re.compile("error-kind"))
-    code.toast("Claude 5-hour limit is at 96%")
+    code.notification("Claude 5-hour limit is at 96%")
     code.choose_from_menu("Refresh limits")
-    code.toast("Claude Code was not found")
+    code.notification("Claude Code was not found")
 
 
 def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(home, shop, start):
@@ -132,20 +132,20 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code = start(shop)
 
     def accept():
-        code.toast("server was not found").get_by_role("button", name="Install").click()
+        code.notification("server was not found").get_by_role("button", name="Install").click()
 
     accept()
-    code.toast("No Python was found. Install Python 3.11 or later")
+    code.notification("No Python was found. Install Python 3.11 or later")
     for python, message in [
         (script(home.path / "old", "echo Python 3.9.2"), "Python 3.9 is too old"),
         (script(home.path / "bare", '[ "$1" = --version ] && echo Python 3.12.0'), "install python3-venv"),
     ]:
         code.configure({"burnline.pythonPath": python})
         accept()
-        code.toast(message)
+        code.notification(message)
     code.configure({"burnline.pythonPath": sys.executable})
     accept()
-    code.toast("Setting up burnline")
+    code.notification("Setting up burnline")
     code.shows("main $3.00")
 
     (old,) = code.data.rglob("*.ready")
@@ -159,12 +159,12 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
 
 def test_a_missing_or_crashing_server_says_so(home, shop, start):
     code = start(shop, {"burnline.serverPath": "~/nowhere"})
-    code.toast("burnline.serverPath was not found")
+    code.notification("burnline.serverPath was not found")
     code.configure({"burnline.serverPath": SERVER})
     code.shows("main $3.00")
     code.configure({"burnline.serverPath": script(home.path / "crash", "exit 3")})
     code.shows("burnline stopped")
-    code.toast("keeps crashing")
+    code.notification("keeps crashing")
 
 
 def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):

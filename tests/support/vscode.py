@@ -13,8 +13,10 @@ from playwright.sync_api import expect
 
 from editors.install import CODE_SERVER, EXTENSION, NODE_HOME
 from support.browser import chromium_page
+from support.home import eventually
 
-expect.set_options(timeout=60_000)
+PATIENCE_SECONDS = 60
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 _CALM = {
     "workbench.startupEditor": "none",
@@ -52,7 +54,9 @@ class VSCode(contextlib.ExitStack):
         self._settings = self._settings | settings
         for scope in ("User", "Machine"):
             (self.data / scope).mkdir(parents=True, exist_ok=True)
-            (self.data / scope / "settings.json").write_text(json.dumps(self._settings))
+            draft = self.data / "settings.draft"  # VS Code would act on a half-written file
+            draft.write_text(json.dumps(self._settings))
+            draft.replace(self.data / scope / "settings.json")
 
     def open(self, path):
         self.page.goto(f"{self._address}?{'folder' if path.is_dir() else 'workspace'}={quote(str(path))}")
@@ -66,10 +70,18 @@ class VSCode(contextlib.ExitStack):
         self.item.hover()
         return self.page.locator(".monaco-hover:visible")
 
-    def toast(self, text):
-        toast = self.page.locator(".notification-toast", has_text=text).first
-        expect(toast).to_be_visible()
-        return toast
+    def notification(self, text):
+        """Looks in the notification centre: VS Code shows no toast for a fourth message within 800 ms."""
+        centre = self.page.locator(".notifications-center.visible")
+        row = centre.locator(".monaco-list-row", has_text=text).first
+
+        def shown():
+            if not centre.count():  # it closes itself with its last message
+                self.page.locator('.statusbar-item[id="status.notifications"]').click()
+            return row.is_visible()
+
+        eventually(shown, PATIENCE_SECONDS)
+        return row
 
     def pick(self, text):
         self.page.locator(".quick-input-list .monaco-list-row", has_text=text).first.click()
