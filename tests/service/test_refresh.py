@@ -85,3 +85,28 @@ def test_the_timer_is_opt_in_runs_only_during_use_and_once_for_all_windows(home,
         settle(*windows)
     assert eventually(lambda: len(calls(home)) >= 2)
     assert len(calls(home)) == 2
+
+
+@pytest.mark.parametrize(
+    ("variable", "setting", "folder", "is_told"),
+    [
+        (None, None, ".claude", False),
+        ("~/work, ~/play", None, "work", True),
+        ("~/.claude", None, ".claude", True),
+        (None, "~/.claude", ".claude", False),
+        ("~/play", "~/work", "work", True),
+        ("~/play", "~/.claude", ".claude", False),
+    ],
+)
+def test_it_refreshes_the_account_that_gets_the_status_line(
+    home, stand_in, monkeypatch, variable, setting, folder, is_told
+):
+    stand_in("pathlib.Path.home().joinpath('told').write_text(os.environ.get('CLAUDE_CONFIG_DIR', ''))")
+    if variable:
+        monkeypatch.setenv("CLAUDE_CONFIG_DIR", variable)
+    if setting:
+        home.configure(f"roots.claude = ['{setting}']")
+    home.run("refresh")
+    home.output("install", "statusline")
+    assert (home.path / "told").read_text() == (str(home.path / folder) if is_told else "")
+    assert list(home.path.rglob("settings.json")) == [home.path / folder / "settings.json"]

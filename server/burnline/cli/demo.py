@@ -15,9 +15,10 @@ from burnline.service.moment import wall_clock
 def run(options: Namespace) -> None:
     with ExitStack() as stack:
         folder = Path(options.keep or stack.enter_context(tempfile.TemporaryDirectory(prefix="burnline-demo-")))
+        folder = folder.expanduser().resolve()
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise output.CommandError(f"--keep: {folder} is not an empty folder")
-        world = World(folder.expanduser().resolve(), wall_clock())
+        world = World(folder, wall_clock())
         world.generate()
         try:
             _show(world, stack.enter_context(closing(Client(world.project, world.environment()))))

@@ -12,7 +12,7 @@ from typing import Any
 from burnline import locations
 from burnline.cli.output import CommandError
 from burnline.cli.queries import load_config
-from burnline.sources.base import path_list
+from burnline.sources import claude
 
 _AFTER = "--after"
 
@@ -43,8 +43,8 @@ def remove() -> str:
 
 
 def _settings_file() -> Path:
-    homes = path_list(os.environ.get("CLAUDE_CONFIG_DIR")) or load_config().settings.roots.get("claude")
-    return Path(homes[0] if homes else "~/.claude", "settings.json").expanduser().resolve()  # keep a dotfiles link
+    home = claude.chosen_home(load_config().settings.roots, os.environ) or claude.DEFAULT_HOME
+    return Path(home, "settings.json").expanduser().resolve()  # keep a dotfiles link
 
 
 def _read(file: Path) -> tuple[dict[str, Any], dict[str, Any]]:

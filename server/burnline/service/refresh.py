@@ -14,6 +14,7 @@ from burnline.render import limits, words
 from burnline.results import Refresh
 from burnline.service.facade import Service
 from burnline.settings import Settings
+from burnline.sources import claude
 
 TIMEOUT_SECONDS = 20
 _CACHE_LIFE = 5 * MINUTE
@@ -68,8 +69,9 @@ def _find_claude(settings: Settings) -> str | None:
 def _environment(settings: Settings) -> dict[str, str]:
     """Claude Code takes one folder, and keeps its cache elsewhere if it is told the default one."""
     environment = dict(os.environ)
-    told = environment.pop("CLAUDE_CONFIG_DIR", "").split(",")[0].strip()
-    if configured := settings.roots.get("claude"):
-        home = Path(configured[0]).expanduser()
-        told = "" if home == Path.home() / ".claude" and not told else str(home)
-    return environment | ({"CLAUDE_CONFIG_DIR": told} if told else {})
+    home = claude.chosen_home(settings.roots, environment)
+    told = claude.chosen_home({}, environment)
+    environment.pop(claude.HOME_VARIABLE, None)
+    if home and (home == told or Path(home) != Path(claude.DEFAULT_HOME).expanduser()):
+        environment[claude.HOME_VARIABLE] = home
+    return environment

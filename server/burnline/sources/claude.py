@@ -13,6 +13,8 @@ from burnline.sources.decoding import Count, Name, Time, decode_leniently
 from burnline.sources.projects import claude_start_directory
 
 PROVIDER = "anthropic"
+HOME_VARIABLE = "CLAUDE_CONFIG_DIR"
+DEFAULT_HOME = "~/.claude"
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
 _INTERRUPTION = "[Request interrupted by user"
 
@@ -123,6 +125,12 @@ class State(Struct):
     latest: int = 0
 
 
+def chosen_home(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> str | None:
+    """The folder of the account to set up or refresh, unless it is the default: the first one whose logs are read."""
+    homes = configured.get(ClaudeParser.name) or path_list(environ.get(HOME_VARIABLE))
+    return os.path.abspath(os.path.expanduser(homes[0])) if homes else None
+
+
 class ClaudeParser(Parser[Line, State]):
     name = "claude"
     label = "Claude"
@@ -134,7 +142,7 @@ class ClaudeParser(Parser[Line, State]):
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
         xdg = os.path.join(environ.get("XDG_CONFIG_HOME") or "~/.config", "claude")
-        return path_list(environ.get("CLAUDE_CONFIG_DIR")) or [xdg, "~/.claude"]
+        return path_list(environ.get(HOME_VARIABLE)) or [xdg, DEFAULT_HOME]
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
