@@ -7,28 +7,26 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
-from burnline import config, locations, workspace
+from burnline import config, locations
 from burnline.ingest.watch import Watcher
 from burnline.ledger.store import LedgerError
-from burnline.model import MINUTE, SECOND, to_instant
-from burnline.params import StatusParams
+from burnline.model import SECOND
 from burnline.results import Severity, Status
 from burnline.service import memory
-from burnline.service.errands import Errands
+from burnline.service.announcer import Announcer
 from burnline.service.facade import Service
+from burnline.service.jobs import Jobs
 from burnline.service.moment import wall_clock
-from burnline.service.notifier import Notifier
+from burnline.service.publisher import Publisher
 from burnline.settings import Settings
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Job = tuple[Callable[[Service], Any], Future[Any]]
 
 _TICK_SECONDS = 1.5
-_INDEXING_STATUS_SECONDS = 1.0
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
 _LARGE_SCAN_SECONDS = 0.02
 _CLOCK_JUMP = 30 * SECOND
@@ -58,31 +56,30 @@ class Follower(threading.Thread):
         alerts: bool = True,
     ) -> None:
         super().__init__(name="burnline-follower", daemon=True)
-        self.status: Status | None = None
         self._listener, self._editor_settings = listener, settings
-        self._gives_alerts = alerts
         self._config_signature: object = _config_signature()
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress = self._while_indexing
         self._watcher = self._new_watcher()
-        self._errands = Errands(self._service, self.submit)
+        self._publisher = Publisher(self._service, listener.status_changed)
+        self._announcer = Announcer(self._service, listener.announce, self.submit, alerts=alerts)
         self._wake = threading.Event()
         self._stopped = False
-        self._jobs: deque[Job] = deque()
-        self._urgent_jobs: deque[Job] = deque()
+        self._jobs, self._urgent_jobs = Jobs(), Jobs()
         self._changed_paths: deque[set[bytes]] = deque()
-        self._complaints: set[config.Complaint] = set()
-        self._inputs: object = None
         self._last_tick = clock()
-        self._published_at = self._cache_read_at = 0.0
-        self._is_notified = self._is_untidy = False
+        self._cache_read_at = 0.0
+        self._is_untidy = False
 
     def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
         """Run a job once the index is up to date or, if urgent, also in the middle of indexing."""
-        future: Future[T] = Future()
-        (self._urgent_jobs if urgent else self._jobs).append((job, future))
+        future = (self._urgent_jobs if urgent else self._jobs).add(job)
         self._wake.set()
         return future
+
+    @property
+    def status(self) -> Status | None:
+        return self._publisher.status
 
     @property
     def settings(self) -> Settings:
@@ -112,7 +109,8 @@ class Follower(threading.Thread):
                 break
             except Exception as error:
                 log.exception("Following the logs failed; trying again.")
-                self._fail_jobs(error)
+                self._urgent_jobs.fail(error)
+                self._jobs.fail(error)
                 time.sleep(_TICK_SECONDS)
             self._wake.wait(_TICK_SECONDS)
         self._watcher.close()
@@ -125,13 +123,14 @@ class Follower(threading.Thread):
         self._follow_config()
         self._follow_logs()
         self._follow_side_readings()
-        self._run(self._urgent_jobs, urgent)
-        self._publish_if_due()
-        self._run(self._jobs, waiting)
+        self._urgent_jobs.run(self._service, urgent)
+        self._publisher.update()
+        self._jobs.run(self._service, waiting)
         self._service.prices.close()  # a catalog that was warmed up in vain
         self._tidy_up(after_work=bool(waiting))
-        self._announce_problems()
-        self._notify()
+        self._announcer.tell_problems()
+        with _unless_ledger_fails():
+            self._announcer.act_on(self._publisher)
 
     def _tidy_up(self, *, after_work: bool) -> None:
         """A tick later, when the results of the work have been sent and freed."""
@@ -155,7 +154,7 @@ class Follower(threading.Thread):
         if watched != (service.indexer.roots, service.config.settings.poll):
             self._watcher.close()
             self._watcher = self._new_watcher()
-        self._inputs = None
+        self._publisher.invalidate()
         self._listener.settings_changed()
 
     def _follow_logs(self) -> None:
@@ -174,7 +173,6 @@ class Follower(threading.Thread):
             self._wake.set()
         elif self.status.state == "indexing":
             self._listener.index_progressed(None)
-            self._inputs = None
 
     def _follow_side_readings(self) -> None:
         with _unless_ledger_fails():
@@ -183,75 +181,13 @@ class Follower(threading.Thread):
                 self._cache_read_at = time.monotonic()
                 self._service.side_readings.collect_cached()
 
-    def _notify(self) -> None:
-        with _unless_ledger_fails():
-            if self.status and not self._is_notified:
-                notifier = Notifier(self._service, self.status)
-                for message in notifier.editor_alerts() if self._gives_alerts else ():
-                    self._listener.announce(message.severity, message.title)
-                notifier.queue_webhooks()
-                self._errands.refresh_if_due()
-                self._is_notified = True
-            self._errands.send_webhooks()
-
     def _while_indexing(self, share: float) -> None:
         if self._stopped:
             raise _StoppedError
         self._last_tick = self._service.clock()
-        self._run(self._urgent_jobs, len(self._urgent_jobs))
-        just_begun = not self.status or self.status.state == "ready"
-        if just_begun or time.monotonic() - self._published_at >= _INDEXING_STATUS_SECONDS:
-            self._publish()
+        self._urgent_jobs.run(self._service, len(self._urgent_jobs))
+        self._publisher.update_while_indexing()
         self._listener.index_progressed(share)
-
-    def _publish_if_due(self) -> None:
-        service, now = self._service, self._service.clock()
-        try:
-            version: object = service.store.version()
-        except LedgerError:
-            version = now  # computing the status recovers from it
-        spaces = [workspace.resolve(folder) for folder in service.folders]
-        inputs = (service.store.obstacle, version, now // MINUTE, spaces, [space.branch() for space in spaces])
-        if inputs != self._inputs or self._has_expired(now):
-            self._publish()
-            self._inputs = inputs
-
-    def _has_expired(self, now: int) -> bool:
-        if not self.status:
-            return True
-        ends = [block.end for block in self.status.blocks] + [limit.resets_at for limit in self.status.limits]
-        return any(to_instant(end) <= now for end in ends)
-
-    def _publish(self) -> None:
-        status = self._service.status(StatusParams())
-        self._published_at, self._is_notified = time.monotonic(), False
-        if status != self.status:
-            self.status = status
-            self._listener.status_changed(status)
-
-    def _run(self, jobs: deque[Job], count: int) -> None:
-        for _ in range(min(count, len(jobs))):
-            job, future = jobs.popleft()
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(job(self._service))
-                except Exception as error:
-                    future.set_exception(error)
-
-    def _fail_jobs(self, error: Exception) -> None:
-        for jobs in (self._urgent_jobs, self._jobs):
-            while jobs:
-                if (future := jobs.popleft()[1]).set_running_or_notify_cancel():
-                    future.set_exception(error)
-
-    def _announce_problems(self) -> None:
-        service = self._service
-        for complaint in service.config.complaints:
-            if complaint not in self._complaints:
-                self._listener.announce("warning", str(complaint))
-        self._complaints = set(service.config.complaints)
-        while service.store.notices:
-            self._listener.announce("warning", service.store.notices.pop(0))
 
     def _new_watcher(self) -> Watcher:
         def on_change(paths: set[bytes]) -> None:

@@ -1,0 +1,57 @@
+"""Recomputes the status only when something that it depends on has changed, and passes it on only if it differs."""
+
+import time
+from collections.abc import Callable
+
+from burnline import workspace
+from burnline.ledger.store import LedgerError
+from burnline.model import MINUTE, to_instant
+from burnline.params import StatusParams
+from burnline.results import Status
+from burnline.service.facade import Service
+
+_INDEXING_STATUS_SECONDS = 1.0
+
+
+class Publisher:
+    def __init__(self, service: Service, on_change: Callable[[Status], None]) -> None:
+        self.status: Status | None = None
+        self.computations = 0
+        self._service, self._on_change = service, on_change
+        self._inputs: object = None
+        self._computed_at = 0.0
+
+    def invalidate(self) -> None:
+        self._inputs = None
+
+    def update(self) -> None:
+        service, now = self._service, self._service.clock()
+        try:
+            version: object = service.store.version()
+        except LedgerError:
+            version = now  # computing the status recovers from it
+        spaces = [workspace.resolve(folder) for folder in service.folders]
+        inputs = (service.store.obstacle, version, now // MINUTE, spaces, [space.branch() for space in spaces])
+        if inputs != self._inputs or self._has_expired(now):
+            self._compute()
+            self._inputs = inputs
+
+    def update_while_indexing(self) -> None:
+        just_begun = not self.status or self.status.state == "ready"
+        if just_begun or time.monotonic() - self._computed_at >= _INDEXING_STATUS_SECONDS:
+            self._compute()
+            self.invalidate()
+
+    def _has_expired(self, now: int) -> bool:
+        if not self.status:
+            return True
+        ends = [block.end for block in self.status.blocks] + [limit.resets_at for limit in self.status.limits]
+        return any(to_instant(end) <= now for end in ends)
+
+    def _compute(self) -> None:
+        status = self._service.status(StatusParams())
+        self._computed_at = time.monotonic()
+        self.computations += 1
+        if status != self.status:
+            self.status = status
+            self._on_change(status)
