@@ -1,0 +1,67 @@
+"""File system events. This is the only module that imports watchfiles."""
+
+import logging
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+
+from burnline.ingest.discovery import Root
+
+log = logging.getLogger(__name__)
+
+# watchfiles has to be asked for events at intervals, which trades delay against idle CPU. So the interval follows the
+# time since the last event: in real logs, a quarter of all responses come within a second of the line before, and
+# nearly all within a minute.
+_PAUSES = ((1.0, 0.02), (120.0, 0.07), (math.inf, 0.4))
+
+
+class FileEvents(threading.Thread):
+    """Calls `on_change` with the paths that changed, or with the roots' folders if anything may have."""
+
+    def __init__(self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None]) -> None:
+        super().__init__(name="burnline-watch", daemon=True)
+        self.stopped = False
+        self.unheard: set[Root] = set()  # the roots that are watched, but have not sent an event yet
+        self._roots, self._on_change = roots, on_change
+        self._folders = {root.folder for root in roots}
+        self._checks = 0
+        self._heard_at = time.monotonic()
+
+    def run(self) -> None:
+        import watchfiles
+
+        try:
+            for changes in watchfiles.watch(
+                *map(os.fsdecode, self._folders),
+                watch_filter=None,
+                debounce=1,
+                step=0,
+                stop_event=self,
+                rust_timeout=0,
+                force_polling=False,
+                ignore_permission_denied=True,
+            ):
+                paths = {os.fsencode(path) for _, path in changes}
+                self._heard_at = time.monotonic()
+                self.unheard = {root for root in self.unheard if not any(map(root.holds, paths))}
+                self._on_change(paths)
+        except (OSError, RuntimeError, ValueError) as error:
+            log.warning("File events are not available (%s); polling the logs instead.", error)
+            self._on_change(self._folders)
+
+    def is_set(self) -> bool:
+        """The stop check that watchfiles makes on each step, which is the place to wait.
+
+        It reports a change only on the step after the one that saw it. Waiting on every other step makes that second
+        step free, for a third of the delay at the same number of wake-ups.
+        """
+        self._checks += 1
+        if self._checks == 1:  # the only sign that the watches are in place
+            self.unheard = set(self._roots)
+            self._on_change(self._folders)  # for what was written until now
+        if self._checks % 2:
+            quiet = time.monotonic() - self._heard_at
+            time.sleep(next(pause for up_to, pause in _PAUSES if quiet < up_to))
+        return self.stopped
