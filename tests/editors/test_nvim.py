@@ -128,12 +128,13 @@ def test_a_missing_server_says_so(shop, start):
 
 
 def test_a_crashed_server_is_restarted_until_it_keeps_crashing(home, shop, start):
-    nvim = start(shop)
-    for _ in range(4):
+    count_blanks = "autocmd User BurnlineStatus lua vim.g.blanks = vim.g.blanks + (require'burnline'.get() and 0 or 1)"
+    nvim = start(shop, "let g:blanks = 0", count_blanks)
+    for crashes in range(4):
+        eventually(lambda crashes=crashes: nvim.api.vars["blanks"] == crashes)  # stale figures are taken down
         nvim.shows("main $3.00")
         (server,) = burnline_processes(home)
         server.kill()
-        eventually(lambda: "$" not in nvim.statusline()["str"])
     nvim.shows("burnline stopped")
     nvim.notified("keeps crashing")
 

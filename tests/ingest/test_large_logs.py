@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from burnline import children
 from burnline.ingest import indexer, workers
 from burnline.params import ReportParams
 from burnline.sources.decoding import MAX_LINE_BYTES
@@ -50,7 +51,7 @@ def test_kills_at_any_moment_lose_nothing_and_leave_no_worker(busy):
 
 def test_another_window_carries_on_when_the_indexing_one_dies(busy):
     first = busy.editor()
-    first.status(state="indexing")
+    assert first.wait(lambda: first.heard("burnline/statusChanged"))[0]["state"] == "indexing"
     others = [busy.editor(), busy.editor()]
     first.process.kill()
     assert [editor.request("burnline/report")["totals"]["requests"] for editor in others] == [REQUESTS] * 2
@@ -58,18 +59,21 @@ def test_another_window_carries_on_when_the_indexing_one_dies(busy):
 
 
 def test_the_work_of_children_that_die_is_still_done(busy, monkeypatch):
-    def kill_all(_):
-        if not killed and len(running := workers_of(busy)) == 4:  # three parsers, and the price catalog
-            killed.extend(running)
-            for process in running:
-                process.kill()
+    def start(*arguments, really_start=children.start):
+        started.append(really_start(*arguments))
+        return started[-1]
 
+    def kill_all(share):
+        for child in started if share else ():
+            child.kill()
+
+    monkeypatch.setattr(children, "start", start)
     monkeypatch.setattr(workers, "_cores", lambda: 4)
     monkeypatch.setenv("BURNLINE_CACHE_DIR", str(busy.path / "cache"))
-    service, killed = busy.service(), []
+    service, started = busy.service(), []
     service.on_progress = kill_all
     service.index()
-    assert killed
+    assert len(started) == 4  # three parsers, and the price catalog
     assert service.report(ReportParams()).totals.cost_usd == pytest.approx(REQUESTS * SONNET_USD)
 
 

@@ -62,7 +62,7 @@ def test_real_windows_send_one_message_between_them(home):
     for editor in editors:
         editor.status(lambda status: status["severity"] == "critical")
         editor.request("burnline/report")
-    eventually(lambda: server.posts)
+    eventually(lambda: server.posts and any(editor.shown() for editor in editors))
     assert [post["text"][:30] for post in server.posts] == ["Claude 5-hour limit is at 92%."]
     assert sum(len(editor.shown()) for editor in editors) == 1
 

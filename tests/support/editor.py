@@ -61,12 +61,12 @@ class Editor:
     def shown(self):
         return [params["message"] for params in self.heard("window/showMessage")]
 
-    def status(self, condition=lambda status: True, state="ready"):
+    def status(self, condition=lambda status: True):
         """Wait until the latest pushed status meets the condition."""
 
         def latest():
             pushed = self.heard("burnline/statusChanged")[-1:]
-            return next((status for status in pushed if status["state"] == state and condition(status)), None)
+            return next((status for status in pushed if status["state"] == "ready" and condition(status)), None)
 
         return self.wait(latest)
 
