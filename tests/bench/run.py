@@ -4,6 +4,7 @@ python tests/bench/run.py --ccusage PATH [--gb 1] [--one-file]
 """
 
 import argparse
+import itertools
 import json
 import os
 import random
@@ -77,6 +78,12 @@ def peak_mebibytes(command):
     return peak / 2**20
 
 
+def cpu_percent(process, seconds):
+    before = sum(process.cpu_times()[:2])
+    time.sleep(seconds)
+    return 100 * (sum(process.cpu_times()[:2]) - before) / seconds
+
+
 def measure_commands(home, ccusage, tokens):
     def report():
         assert json.loads(run(*BURNLINE, "report", "--json"))["totals"]["tokens"]["total"] == tokens
@@ -102,22 +109,23 @@ def measure_server(home):
     with closing(Editor(BURNLINE, [project])) as editor:
         editor.status()
         times = {"Editor start to ready": time.perf_counter() - start}
-        appends = []
-        for count in range(1, 41):
-            time.sleep(rng.uniform(0.2, 0.4))  # or the appends would keep in step with the watcher
+        counts = itertools.count(1)
+
+        def append_after(least_seconds):
+            time.sleep(least_seconds + rng.uniform(0, 0.2))  # or the appends would keep in step with the watcher
             with log.open("ab") as file:
-                file.write(logs.encode(logs.fresh_response(count, project)))
-            appends.append(timed(editor.block_with, count))
-        times["Appended line to pushed status"] = statistics.median(appends)
+                file.write(logs.encode(logs.fresh_response(count := next(counts), project)))
+            return timed(editor.block_with, count)
+
+        for name, pause in (("Append to push, in a burst", 0.2), ("Append to push, after a pause", 2)):
+            times[name] = statistics.median(append_after(pause) for _ in range(30))
         groupings = ("day", "branch", "project", "model", "session")
         times["Report request"] = statistics.median(
             timed(editor.request, "burnline/report", {"by": by}) for by in groupings
         )
         server = psutil.Process(editor.process.pid)
-        before = sum(server.cpu_times()[:2])
-        time.sleep(60)
-        idle = (sum(server.cpu_times()[:2]) - before) / 60 * 100
-        figures = {"Idle CPU, %": idle, "Server memory, MiB": server.memory_info().rss / 2**20}
+        figures = {"Idle CPU after use, %": cpu_percent(server, 120), "Idle CPU later, %": cpu_percent(server, 120)}
+        figures["Server memory, MiB"] = server.memory_info().rss / 2**20
         times["Dashboard request"] = statistics.median(timed(editor.request, "burnline/dashboard") for _ in range(3))
     return times, figures
 
