@@ -24,7 +24,7 @@ _CALM = {
     "workbench.tips.enabled": False,
     "chat.disableAIFeatures": True,
     "git.enabled": False,
-    "extensions.autoUpdate": False,
+    "extensions.autoUpdate": "off",
 }
 
 
@@ -33,8 +33,9 @@ class VSCode(contextlib.ExitStack):
         super().__init__()
         self.data = folder / "data"
         self.extensions = folder / "extensions"
-        self._settings = _CALM
-        self.configure(settings)
+        self._settings = {name: value for name, value in settings.items() if name.startswith("burnline.")}
+        self._write_settings("Machine", self._settings)
+        self._write_settings("User", _CALM | {name: settings[name] for name in settings.keys() - self._settings})
         entry = CODE_SERVER / "node_modules" / "code-server" / "out" / "node" / "entry.js"
         command = [NODE_HOME / "bin" / "node", entry, "--user-data-dir", self.data, "--extensions-dir", self.extensions]
         options = {"env": {**environment, "EXTENSIONS_GALLERY": "{}"}, "stdin": subprocess.DEVNULL}
@@ -51,12 +52,15 @@ class VSCode(contextlib.ExitStack):
         self.item = self.page.locator('.statusbar-item[id="burnline.burnline.status"]')
 
     def configure(self, settings):
-        self._settings = self._settings | settings
-        for scope in ("User", "Machine"):
-            (self.data / scope).mkdir(parents=True, exist_ok=True)
-            draft = self.data / "settings.draft"  # VS Code would act on a half-written file
-            draft.write_text(json.dumps(self._settings))
-            draft.replace(self.data / scope / "settings.json")
+        """Changes burnline's settings. They have a file to themselves: VS Code rewrites one that holds its own."""
+        self._settings |= settings
+        self._write_settings("Machine", self._settings)
+
+    def _write_settings(self, scope, settings):
+        (self.data / scope).mkdir(parents=True, exist_ok=True)
+        draft = self.data / "settings.draft"  # VS Code would act on a half-written file
+        draft.write_text(json.dumps(settings))
+        draft.replace(self.data / scope / "settings.json")
 
     def open(self, path):
         self.page.goto(f"{self._address}?{'folder' if path.is_dir() else 'workspace'}={quote(str(path))}")
