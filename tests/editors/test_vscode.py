@@ -132,7 +132,7 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code = start(shop)
 
     def accept():
-        code.notification("server was not found").get_by_role("button", name="Install").click()
+        code.notification("server was not found").get_by_role("button", name="Install").press("Enter")
 
     accept()
     code.notification("No Python was found. Install Python 3.11 or later")

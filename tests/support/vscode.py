@@ -82,6 +82,7 @@ class VSCode(contextlib.ExitStack):
         def shown():
             if not centre.count():  # it closes itself with its last message
                 self.page.locator('.statusbar-item[id="status.notifications"]').click()
+                self.page.mouse.move(300, 300)  # or the bell's tooltip would cover the messages
             return row.is_visible()
 
         eventually(shown, PATIENCE_SECONDS)
