@@ -247,7 +247,7 @@ def instant(value: datetime | str | float | None) -> int | None:
         at = number(value) or 0
         if at < 1e11:  # as milliseconds this would be before 1974
             at *= SECOND
-    return int(at + 0.5) if _EARLIEST < at < _LATEST else None
+    return math.floor(at + 0.5) if _EARLIEST < at < _LATEST else None
 
 
 def _respelled_instant(text: str) -> int | None:

@@ -131,7 +131,7 @@ class Indexer:
 
     def _write(self, arrivals: Iterable[list[Step]], backlog: int, progress: Progress | None) -> None:
         chunks: list[Chunk] = []
-        done = held = 0
+        done = committed = held = 0
         committed_at = time.monotonic() - _COMMIT_SECONDS * bool(progress)  # show the newest logs at once
         for steps in arrivals:
             for step in steps:
@@ -142,9 +142,12 @@ class Indexer:
                     self.unreadable.pop(step.path, None)
                     chunks.append(step.chunk)
                     held += len(step.chunk.batch.requests) + len(step.chunk.batch.actions)
-            if chunks and (held >= _COMMIT_EVENTS or time.monotonic() - committed_at >= _COMMIT_SECONDS):
+            is_due = held >= _COMMIT_EVENTS or time.monotonic() - committed_at >= _COMMIT_SECONDS
+            # The last write runs on one core, so keep it small: write while the workers still have logs to read.
+            is_near_end = done - committed >= max(backlog - done, LONG_BACKLOG_BYTES)
+            if chunks and (is_due or is_near_end):
                 events.store(self._store.db, chunks)
-                chunks, held, committed_at = [], 0, time.monotonic()
+                chunks, committed, held, committed_at = [], done, 0, time.monotonic()
             if progress:
                 progress(min(1.0, done / max(1, backlog)))
         if chunks:

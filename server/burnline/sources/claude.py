@@ -238,7 +238,7 @@ class ClaudeParser(Parser[Line, State]):
             if not (requests and requests[-1].family == family and _absorbs(requests[-1], request)):
                 requests.append(request)
 
-        if b"advisor_message" in bytes(usage.iterations):
+        if bytes(usage.iterations).find(b"advisor_message") >= 0:  # `in` raises and drops an error on the way
             self._add_advice(Request(family, member, at, scope, tariff, role), usage)
 
     def _add_advice(self, response: Request, usage: Usage) -> None:

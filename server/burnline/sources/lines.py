@@ -6,6 +6,7 @@ from typing import NamedTuple
 import stringzilla  # its search is about ten times as fast as that of `bytes`
 
 _find: Callable[[bytes, bytes, int, int], int] = stringzilla.find
+_rfind: Callable[[bytes, bytes, int, int], int] = stringzilla.rfind
 _count: Callable[[bytes, bytes, int, int], int] = stringzilla.count
 
 
@@ -29,5 +30,5 @@ class Lines(NamedTuple):
         for marker in markers:
             end = start
             while end < stop and (hit := _find(text, marker, end, stop)) >= 0:
-                end = spans[text.rfind(b"\n", 0, hit) + 1] = text.find(b"\n", hit, stop) + 1 or stop
+                end = spans[_rfind(text, b"\n", 0, hit) + 1] = _find(text, b"\n", hit, stop) + 1 or stop
         return sorted(spans.items())
