@@ -189,6 +189,7 @@ class ClaudeParser(Parser[Line, State]):
                 self.missing_time()
             return
         usage = message.usage or _NO_USAGE
+        options = (usage.service_tier == "batch", usage.speed == "fast", usage.inference_geo == "us")
         setting = (
             line.type,
             line.session_id,
@@ -197,16 +198,14 @@ class ClaudeParser(Parser[Line, State]):
             line.is_sidechain,
             line.forked_from,
             message.model,
-            usage.service_tier,
-            usage.speed,
-            usage.inference_geo,
+            options,
         )
         if setting != self._setting:
             model = trimmed(message.model) or UNKNOWN_MODEL
             if model[0] == "<" and model[-1] == ">":
                 return
             self._setting, self._response, self.state.model = setting, None, model
-            self._ids = self._scope(line, entry, at), self._tariff(model, usage)
+            self._ids = self._scope(line, entry, at), self._tariff(model, *options)
         scope, tariff = self._ids
 
         response = (message.id, entry.request_id, usage, entry.cost_usd)
@@ -245,7 +244,7 @@ class ClaudeParser(Parser[Line, State]):
         steps = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations).steps
         for position, step in enumerate(steps):
             if step.type == "advisor_message" and any(counts := step.numbers()):
-                tariff = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, Usage(inference_geo=usage.inference_geo))
+                tariff = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, in_us=usage.inference_geo == "us")
                 key = response.family, identity(response.member, position)
                 self.batch.requests.append(Request(*key, response.at, response.scope, tariff, response.role, *counts))
 
@@ -264,14 +263,8 @@ class ClaudeParser(Parser[Line, State]):
     def _project(self, cwd: str) -> str:
         return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
 
-    def _tariff(self, model: str, usage: Usage) -> int:
-        return self.tariff(
-            PROVIDER,
-            model,
-            "batch" if usage.service_tier == "batch" else "",
-            "fast" if usage.speed == "fast" else "",
-            "us" if usage.inference_geo == "us" else "",
-        )
+    def _tariff(self, model: str, batch: bool = False, fast: bool = False, in_us: bool = False) -> int:
+        return self.tariff(PROVIDER, model, "batch" if batch else "", "fast" if fast else "", "us" if in_us else "")
 
 
 def _absorbs(last: Request, new: Request) -> bool:
