@@ -1,0 +1,42 @@
+"""The search for lines with a marker."""
+
+import tracemalloc
+
+import pytest
+
+from burnline.sources import SOURCES
+from burnline.sources.lines import SEARCH_BYTES, Lines
+
+MARKERS = (b'"usage"', b'Title"')
+
+
+def found(text, markers=MARKERS, start=0, end=None):
+    lines = Lines(text, start, len(text) if end is None else end)
+    return [text[first:last] for first, last in lines.holding(markers, start)]
+
+
+def test_a_line_is_found_once_and_in_order_however_many_markers_it_has():
+    text = b'Title"\nnone\n"usage" Title" "usage"\n\n"usage"'
+    assert found(text) == [b'Title"\n', b'"usage" Title" "usage"\n', b'"usage"']
+
+
+def test_lines_outside_the_range_are_left_out():
+    assert found(b'"usage"1\n"usage"2\n"usage"3\n', start=9, end=18) == [b'"usage"2\n']
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_marker_is_found_wherever_a_search_ends(source):
+    markers = SOURCES[source].markers
+    for marker in markers:
+        for before in range(SEARCH_BYTES - len(marker) - 2, SEARCH_BYTES + 2):
+            assert found(b"x" * before + b"\n" + marker + b"\nx\n", markers) == [marker + b"\n"]
+
+
+def test_a_line_full_of_markers_is_searched_in_less_memory_than_it_takes():
+    text = b'"usage"' * 1_500_000
+    tracemalloc.start()
+    spans = Lines(text, 0, len(text)).holding(MARKERS, 0)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert spans == [(0, len(text))]
+    assert peak < len(text)
