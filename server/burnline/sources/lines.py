@@ -26,7 +26,7 @@ class Lines(NamedTuple):
     first_number: int = 1
 
     def end_of_line(self, position: int) -> int:
-        return self.text.find(b"\n", position, self.end) + 1 or self.end
+        return _find(self.text, b"\n", position, self.end) + 1 or self.end
 
     def number_at(self, position: int) -> int:
         return self.first_number + (_count(self.text, b"\n", self.start, position) if position > self.start else 0)
@@ -38,7 +38,7 @@ class Lines(NamedTuple):
         for offset in range(start, stop, SEARCH_BYTES):
             for _, hit, _ in search(view[offset : offset + SEARCH_BYTES + MAX_MARKER_BYTES]):
                 if (hit := hit + offset) >= end:
-                    end = _find(text, b"\n", hit, stop) + 1 or stop
+                    end = self.end_of_line(hit)
                     spans.append((_rfind(text, b"\n", 0, hit) + 1, end))
         return spans
 
