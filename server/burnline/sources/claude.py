@@ -62,6 +62,14 @@ class Usage(Counts, gc=False):
     inference_geo: str | None = None
     iterations: Raw = Raw(b"[]")  # it repeats the counts in all but a few responses
 
+    def options(self) -> tuple[str, str, str]:
+        """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
+        return (
+            "batch" if self.service_tier == "batch" else "",
+            "fast" if self.speed == "fast" else "",
+            "us" if self.inference_geo == "us" else "",
+        )
+
 
 _NO_USAGE = Usage()
 
@@ -189,7 +197,7 @@ class ClaudeParser(Parser[Line, State]):
                 self.missing_time()
             return
         usage = message.usage or _NO_USAGE
-        options = (usage.service_tier == "batch", usage.speed == "fast", usage.inference_geo == "us")
+        options = usage.options()
         setting = (
             line.type,
             line.session_id,
@@ -205,7 +213,7 @@ class ClaudeParser(Parser[Line, State]):
             if model[0] == "<" and model[-1] == ">":
                 return
             self._setting, self._response, self.state.model = setting, None, model
-            self._ids = self._scope(line, entry, at), self._tariff(model, *options)
+            self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *options)
         scope, tariff = self._ids
 
         response = (message.id, entry.request_id, usage, entry.cost_usd)
@@ -242,9 +250,10 @@ class ClaudeParser(Parser[Line, State]):
 
     def _add_advice(self, response: Request, usage: Usage) -> None:
         steps = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations).steps
+        _, _, region = usage.options()
         for position, step in enumerate(steps):
             if step.type == "advisor_message" and any(counts := step.numbers()):
-                tariff = self._tariff(trimmed(step.model) or UNKNOWN_MODEL, in_us=usage.inference_geo == "us")
+                tariff = self.tariff(PROVIDER, trimmed(step.model) or UNKNOWN_MODEL, region=region)
                 key = response.family, identity(response.member, position)
                 self.batch.requests.append(Request(*key, response.at, response.scope, tariff, response.role, *counts))
 
@@ -262,9 +271,6 @@ class ClaudeParser(Parser[Line, State]):
 
     def _project(self, cwd: str) -> str:
         return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
-
-    def _tariff(self, model: str, batch: bool = False, fast: bool = False, in_us: bool = False) -> int:
-        return self.tariff(PROVIDER, model, "batch" if batch else "", "fast" if fast else "", "us" if in_us else "")
 
 
 def _absorbs(last: Request, new: Request) -> bool:
