@@ -8,6 +8,7 @@ from msgspec import Struct, field
 from msgspec.structs import astuple
 
 from burnline.model import FIVE_HOUR_MINUTES, Prices
+from burnline.sums import Tally
 
 Severity = Literal["ok", "warning", "critical"]
 Basis = Literal["estimated", "reported", "manual"]
@@ -15,38 +16,6 @@ Basis = Literal["estimated", "reported", "manual"]
 
 def worst(severities: Iterable[Severity]) -> Severity:
     return max(severities, key=get_args(Severity).index, default="ok")
-
-
-class Tally(Struct, frozen=True, gc=False):
-    """Sums over some events, with the times of the first and last request."""
-
-    requests: int = 0
-    input: int = 0
-    output: int = 0
-    cache_read: int = 0
-    cache_write_5m: int = 0
-    cache_write_1h: int = 0
-    reasoning: int = 0
-    total: int = 0
-    weighted: int = 0
-    cost: float = 0.0
-    unpriced: int = 0
-    tool_calls: int = 0
-    interrupted: int = 0
-    first_at: int | None = None
-    last_at: int | None = None
-
-    @classmethod
-    def sum(cls, tallies: Iterable["Tally"]) -> "Tally":
-        if not (columns := list(zip(*map(astuple, tallies), strict=True))):
-            return cls()
-        *counts, firsts, lasts = columns
-        times = min(filter(None, firsts), default=None), max(filter(None, lasts), default=None)
-        values: list[Any] = [*map(sum, counts), *times]
-        return cls(*values)
-
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally.sum((self, other))
 
 
 class Result(Struct, rename="camel"):
@@ -265,16 +234,6 @@ class Event(Result):
     searches: int
     cost_usd: float | None
     cost_basis: Literal["logged", "estimated", "unpriced"] | None
-
-
-class CostParts(Struct):
-    input: float = 0
-    output: float = 0
-    cache_read: float = 0
-    cache_write: float = 0
-    searches: float = 0
-    saved: float = 0  # by the cache; not a part of the cost
-    unitemised: float = 0
 
 
 class RootFinding(Result):

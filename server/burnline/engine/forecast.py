@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from burnline.model import HOUR, MINUTE
-from burnline.results import BurnRate, Forecast, Tally
+from burnline.results import BurnRate, Forecast
+from burnline.sums import Tally
 
 PACE_SPAN = HOUR
 _MIN_SPAN = 10 * MINUTE

@@ -9,7 +9,7 @@ import msgspec
 from burnline.ledger import rates, rollups
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import END_OF_TIME
-from burnline.results import CostParts, Tally
+from burnline.sums import CostParts, Tally
 
 Dimension = Literal["session", "project", "branch", "model", "source", "subagent"]
 # A time → the key, start and end of the period that holds it.

@@ -4,7 +4,8 @@ from datetime import date
 
 from msgspec import Struct
 
-from burnline.results import Block, CostParts, Report, Status, Tally, Totals
+from burnline.results import Block, Report, Status, Totals
+from burnline.sums import CostParts, Tally
 
 
 class Breakdown(Struct):

@@ -6,9 +6,10 @@ from burnline.ledger import readings
 from burnline.ledger.lookups import Timeline
 from burnline.ledger.usage import Selection
 from burnline.model import FIVE_HOUR_MINUTES, to_datetime
-from burnline.results import Block, Tally
+from burnline.results import Block
 from burnline.service.history import History
 from burnline.service.reports import model_rows
+from burnline.sums import Tally
 
 
 def windows(history: History, source: str, since: int, now: int, manual_start: int | None) -> list[Window]:

@@ -8,10 +8,11 @@ from burnline import periods
 from burnline.engine import budgets, limits
 from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime, valid_text
-from burnline.results import Budget, Tally
+from burnline.results import Budget
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import BudgetRule, Settings
+from burnline.sums import Tally
 from burnline.workspace import Workspace
 
 

@@ -11,12 +11,13 @@ from burnline.ledger.usage import Selection
 from burnline.model import DAY, MINUTE, to_instant
 from burnline.params import Filters, Grouping
 from burnline.render.breakdown import Breakdown
-from burnline.results import Block, Tally
+from burnline.results import Block
 from burnline.service import blocks, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.sources import SOURCES
+from burnline.sums import Tally
 
 _DAYS = 30
 _BLOCKS = 18

@@ -10,7 +10,7 @@ from burnline.ledger.store import Connection
 from burnline.ledger.usage import Selection
 from burnline.model import DAY, HOUR
 from burnline.pricing.book import PriceBook
-from burnline.results import Tally
+from burnline.sums import Tally
 from burnline.workspace import ProjectIndex, Workspace
 
 T = TypeVar("T")

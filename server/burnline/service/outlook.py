@@ -7,10 +7,11 @@ from burnline.engine.blocks import Window
 from burnline.ledger import readings, usage
 from burnline.ledger.usage import Selection
 from burnline.model import DAY, MINUTE, Reading, to_datetime
-from burnline.results import Block, BurnRate, Limit, Tally, Yardstick
+from burnline.results import Block, BurnRate, Limit, Yardstick
 from burnline.service import blocks
 from burnline.service.history import History
 from burnline.settings import Settings
+from burnline.sums import Tally
 
 _PAST_BLOCK_DAYS = 30
 _LEARNED_READINGS = 400

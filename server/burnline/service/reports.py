@@ -9,8 +9,9 @@ from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
-from burnline.results import Report, Row, Session, SessionRow, Tally, Totals
+from burnline.results import Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
+from burnline.sums import Tally
 
 
 def select(history: History, filters: Filters, zone: tzinfo) -> Selection:

@@ -13,12 +13,13 @@ from burnline.ingest.discovery import Root
 from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import valid_text
-from burnline.results import Block, Folder, Row, SessionTotals, Status, Tally, Totals
+from burnline.results import Block, Folder, Row, SessionTotals, Status, Totals
 from burnline.service import blocks, budgets, outlook, reports
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import Settings
 from burnline.sources import SOURCES
+from burnline.sums import Tally
 
 _RECENT_DAYS = 14
 

@@ -8,8 +8,9 @@ from msgspec import Struct
 
 from burnline.model import HOUR, to_datetime, to_instant
 from burnline.render import words
-from burnline.results import Block, Tally, Totals
+from burnline.results import Block, Totals
 from burnline.sources import SOURCES, label
+from burnline.sums import Tally
 
 COLOURS = 6  # of the Okabe-Ito palette in style.css; the next one is grey, for all other models
 _OTHER = "other models"

@@ -1,0 +1,49 @@
+"""The sums that the ledger gives, and that results are made from. They are not public JSON."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+
+class Tally(Struct, frozen=True, gc=False):
+    """Sums over some events, with the times of the first and last request."""
+
+    requests: int = 0
+    input: int = 0
+    output: int = 0
+    cache_read: int = 0
+    cache_write_5m: int = 0
+    cache_write_1h: int = 0
+    reasoning: int = 0
+    total: int = 0
+    weighted: int = 0
+    cost: float = 0.0
+    unpriced: int = 0
+    tool_calls: int = 0
+    interrupted: int = 0
+    first_at: int | None = None
+    last_at: int | None = None
+
+    @classmethod
+    def sum(cls, tallies: Iterable["Tally"]) -> "Tally":
+        if not (columns := list(zip(*map(astuple, tallies), strict=True))):
+            return cls()
+        *counts, firsts, lasts = columns
+        times = min(filter(None, firsts), default=None), max(filter(None, lasts), default=None)
+        values: list[Any] = [*map(sum, counts), *times]
+        return cls(*values)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally.sum((self, other))
+
+
+class CostParts(Struct):
+    input: float = 0
+    output: float = 0
+    cache_read: float = 0
+    cache_write: float = 0
+    searches: float = 0
+    saved: float = 0  # by the cache; not a part of the cost
+    unitemised: float = 0
