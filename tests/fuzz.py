@@ -19,10 +19,11 @@ from pathlib import Path
 import msgspec
 
 from burnline import config, params
-from burnline.render import claude_line, csv, markdown
-from burnline.service import Service, dashboard, statusline
+from burnline.claude_code import statusline, statusline_text
+from burnline.render import csv, markdown
+from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES
-from burnline.sources.claude_limits import from_status_line
+from burnline.sources.claude.limits import from_status_line
 from support import logs
 
 NOW, SOON = logs.minutes_ago(20), logs.minutes_ago(-90)
@@ -100,8 +101,8 @@ def one_round(home, rng):
         for _ in range(5):
             given = from_status_line(mutated(STATUS_LINE, rng))
             status, session, moment = statusline.report(service, given)
-            usage = claude_line.usage_part(status, session, "{limit}", moment.now, moment.zone, colour=True)
-            claude_line.line(usage + claude_line.fallback_part(given), given).encode()
+            usage = statusline_text.usage_part(status, session, "{limit}", moment.now, moment.zone, colour=True)
+            statusline_text.line(usage + statusline_text.fallback_part(given), given).encode()
 
 
 def main():

@@ -1,3 +1,7 @@
 """Claude Code, Codex and pi usage in your editor's status bar."""
 
-__version__ = "0.1.0"
+from burnline import _released
+
+__version__ = "0.2.0"
+
+_released.install()

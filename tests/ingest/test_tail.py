@@ -4,7 +4,7 @@ import pytest
 import zstandard
 
 from burnline.ingest.streams import BLOCK_BYTES
-from burnline.sources.claude import ClaudeParser
+from burnline.sources.claude.parser import ClaudeParser
 from support.logs import claude_path, encode, response, tool_use, user_says
 
 LOG = claude_path()

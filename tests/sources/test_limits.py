@@ -1,7 +1,7 @@
 import pytest
 
 from burnline.model import to_datetime
-from burnline.sources.claude_limits import Quota, from_message
+from burnline.sources.claude.limits import Quota, from_message
 from support.logs import (
     NOON,
     cached_usage,

@@ -9,8 +9,8 @@ from contextlib import ExitStack, closing
 import msgspec
 
 from burnline import config, params
+from burnline.live.follower import Follower
 from burnline.service import Service
-from burnline.service.follower import Follower
 from burnline.service.moment import wall_clock
 from burnline.service.views import QUERIES
 from support.editor import Editor

@@ -5,7 +5,7 @@ import json
 import time
 from datetime import UTC, datetime
 
-from burnline.sources.projects import claude_folder_name
+from burnline.sources.claude.folders import claude_folder_name
 
 NOON = "2026-05-04T12:00:00Z"
 SONNET = "claude-sonnet-4-5"

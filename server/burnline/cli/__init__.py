@@ -35,6 +35,7 @@ def main() -> NoReturn:
 
 def _run() -> int:
     from burnline.cli import arguments, output
+    from burnline.errors import CommandError
     from burnline.params import BadParameterError
 
     parser = arguments.parser()
@@ -48,7 +49,7 @@ def _run() -> int:
     except BadParameterError as error:
         output.warn(f"{arguments.flag(error.name)}: {error.reason}")
         return 2
-    except output.CommandError as error:
+    except CommandError as error:
         output.warn(str(error))
         return 1
     return 0

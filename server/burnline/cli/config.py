@@ -6,7 +6,7 @@ import msgspec
 
 from burnline import locations
 from burnline.cli import output
-from burnline.cli.queries import load_config
+from burnline.cli.startup import load_config
 from burnline.model import valid_text
 from burnline.render.document import Column, Heading, Paragraph, Table
 

@@ -5,7 +5,7 @@ import webbrowser
 from argparse import Namespace
 
 from burnline.cli import arguments, output
-from burnline.cli.queries import indexed_service
+from burnline.cli.startup import indexed_service
 from burnline.params import Filters
 from burnline.service import dashboard
 

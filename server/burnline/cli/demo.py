@@ -8,6 +8,7 @@ from pathlib import Path
 from burnline.cli import output
 from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
+from burnline.errors import CommandError
 from burnline.render.document import Facts, Heading, Paragraph
 from burnline.service.moment import wall_clock
 
@@ -17,13 +18,13 @@ def run(options: Namespace) -> None:
         folder = Path(options.keep or stack.enter_context(tempfile.TemporaryDirectory(prefix="burnline-demo-")))
         folder = folder.expanduser().resolve()
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise output.CommandError(f"--keep: {folder} is not an empty folder")
+            raise CommandError(f"--keep: {folder} is not an empty folder")
         world = World(folder, wall_clock())
         world.generate()
         try:
             _show(world, stack.enter_context(closing(Client(world.project, world.environment()))))
         except ServerError as error:
-            raise output.CommandError(str(error)) from error
+            raise CommandError(str(error)) from error
 
     output.print_document([Heading("Your own usage"), Paragraph("Run `burnline status` or `burnline report`.")])
     if options.keep:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from contextlib import closing
 
 from burnline.cli import arguments, output
-from burnline.cli.queries import indexed_service
+from burnline.cli.startup import indexed_service
 from burnline.params import Filters
 from burnline.render import csv
 

@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 
-from burnline.cli import install_nvim, install_statusline
+from burnline.claude_code import statusline_setup
+from burnline.cli import install_nvim
 
 
 def run(options: Namespace) -> None:
-    installer = {"nvim": install_nvim, "statusline": install_statusline}[options.target]
+    installer = {"nvim": install_nvim, "statusline": statusline_setup}[options.target]
     print(installer.remove() if options.remove else installer.install())

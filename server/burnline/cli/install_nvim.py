@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import burnline
-from burnline.cli.output import CommandError
+from burnline.errors import CommandError
 
 # Written by the installer alone, so it also tells an installed copy from someone's own folder.
 _SERVER_MODULE = Path("lua", "burnline", "installed.lua")

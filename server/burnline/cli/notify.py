@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from burnline import locations
-from burnline.cli.output import CommandError
-from burnline.cli.queries import load_config
+from burnline.cli.startup import load_config
+from burnline.errors import CommandError
 from burnline.notify import delivery
 from burnline.notify.payloads import payload
 from burnline.render.messages import sample

@@ -16,10 +16,6 @@ _PIPE_WIDTH = 80
 _C1_CONTROLS = re.compile("[\x80-\x9f]")
 
 
-class CommandError(Exception):
-    """A failure that the user can act on. Its message is all that is printed."""
-
-
 def warn(message: str) -> None:
     print(f"burnline: {printable(message)}", file=sys.stderr)
 

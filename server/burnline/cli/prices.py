@@ -4,7 +4,8 @@ import sys
 from argparse import Namespace
 
 from burnline.cli import output
-from burnline.cli.queries import indexed_service, load_config
+from burnline.cli.startup import indexed_service, load_config
+from burnline.errors import CommandError
 from burnline.render.prices import price_list
 from burnline.service.prices import in_force
 
@@ -16,7 +17,7 @@ def run(options: Namespace) -> None:
         try:
             print(f"Fetched the prices of {update(load_config().settings.prices_url):,} models.", file=sys.stderr)
         except UpdateError as error:
-            raise output.CommandError(f"the prices were not updated, and the old ones stay: {error}") from error
+            raise CommandError(f"the prices were not updated, and the old ones stay: {error}") from error
     with indexed_service() as service:
         result = in_force(service, options.models)
     if options.format == "json":

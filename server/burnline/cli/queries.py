@@ -1,16 +1,11 @@
 """The commands that answer a query."""
 
-import os
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 
-from burnline import config
 from burnline.cli import arguments, output
-from burnline.ledger.store import LedgerError
+from burnline.cli.startup import indexed_service
 from burnline.params import ReportParams, StatusParams
 from burnline.render import markdown
-from burnline.service import Service
 from burnline.service.views import QUERIES
 
 
@@ -36,36 +31,3 @@ def run(options: Namespace) -> None:
             )
         else:
             output.print_document(query.document(service, params))
-
-
-@contextmanager
-def indexed_service() -> Iterator[Service]:
-    """A service on the current directory that has read all new logs. Its troubles go to stderr."""
-    with closing(Service(load_config(), current_folder())) as service:
-        try:
-            with closing(output.IndexBar()) as bar:
-                service.on_progress = bar
-                service.index()
-                service.on_progress = lambda share: None
-            yield service
-        except LedgerError as error:
-            raise output.CommandError(f"the ledger {service.store.path} cannot be used: {error}") from error
-        finally:
-            for notice in filter(None, [*service.store.notices, service.prices.failure]):
-                output.warn(notice)
-            if unreadable := len(service.indexer.unreadable):
-                output.warn(f"{unreadable} of the log files or folders cannot be read; `burnline doctor` names them.")
-
-
-def load_config() -> config.Config:
-    loaded = config.load()
-    for complaint in loaded.complaints:
-        output.warn(str(complaint))
-    return loaded
-
-
-def current_folder() -> list[str]:
-    try:
-        return [os.getcwd()]
-    except OSError:  # it was deleted
-        return []

@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 
+from burnline.claude_code.refresh import outcome, refresh_limits
 from burnline.cli import output
-from burnline.cli.queries import indexed_service
-from burnline.service.refresh import outcome, refresh_limits
+from burnline.cli.startup import indexed_service
+from burnline.errors import CommandError
 
 
 def run(options: Namespace) -> None:
@@ -16,4 +17,4 @@ def run(options: Namespace) -> None:
     elif result.ok:
         print(result.message)
     if not result.ok:
-        raise output.CommandError(result.message)
+        raise CommandError(result.message)

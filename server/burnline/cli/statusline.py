@@ -7,12 +7,12 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from burnline import config, locations
+from burnline.claude_code import statusline, statusline_text
 from burnline.cli import output
 from burnline.ledger.store import Store
-from burnline.render import claude_line
 from burnline.render.status_text import SEPARATOR
-from burnline.service import Service, statusline
-from burnline.sources.claude_limits import StatusLineInput, from_status_line
+from burnline.service import Service
+from burnline.sources.claude.limits import StatusLineInput, from_status_line
 
 _LOCK_PATIENCE_SECONDS = 0.02
 _OTHER_COMMAND_SECONDS = 5
@@ -27,8 +27,8 @@ def run(options: Namespace) -> None:
         usage = _usage(given)
     except Exception as error:  # an empty status line would help nobody; Claude Code's debug log shows stderr
         output.warn(f"{type(error).__name__}: {error}")
-        usage = claude_line.fallback_part(given)
-    output.print_text(SEPARATOR.join(filter(None, [other_output(), claude_line.line(usage, given)])) + "\n")
+        usage = statusline_text.fallback_part(given)
+    output.print_text(SEPARATOR.join(filter(None, [other_output(), statusline_text.line(usage, given)])) + "\n")
 
 
 def _usage(given: StatusLineInput) -> str:
@@ -36,7 +36,7 @@ def _usage(given: StatusLineInput) -> str:
     with contextlib.closing(Service(config.load(), store=store)) as service:
         status, session, moment = statusline.report(service, given)
         template, colour = service.config.settings.status_template, not os.environ.get("NO_COLOR")
-        return claude_line.usage_part(status, session, template, moment.now, moment.zone, colour=colour)
+        return statusline_text.usage_part(status, session, template, moment.now, moment.zone, colour=colour)
 
 
 def _start(command: str, data: bytes) -> Callable[[], str]:

@@ -8,12 +8,12 @@ from rich.console import Console
 from rich.live import Live
 
 from burnline.cli import output
-from burnline.cli.queries import current_folder
+from burnline.cli.startup import current_folder
+from burnline.live.follower import Follower
 from burnline.params import StatusParams
 from burnline.render import terminal
 from burnline.render.document import Document, Heading, Paragraph
 from burnline.results import Severity, Status
-from burnline.service.follower import Follower
 from burnline.service.views import live_view
 
 _RESIZE_CHECK_SECONDS = 0.5

@@ -9,7 +9,7 @@ from typing import Any
 from msgspec import Struct
 
 from burnline.model import SECOND, to_datetime
-from burnline.sources.projects import claude_folder_name
+from burnline.sources.claude.folders import claude_folder_name
 
 Line = dict[str, Any]
 

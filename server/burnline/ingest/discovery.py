@@ -8,8 +8,6 @@ from msgspec import Struct
 
 from burnline.sources import SOURCES
 
-_SUFFIXES = (b".jsonl", b".jsonl.zst")
-
 
 class Root(Struct, frozen=True, array_like=True):
     source: str
@@ -56,6 +54,7 @@ def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> I
 
 def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[bytes]:
     visited, pending = [root], [start]
+    suffixes = tuple(map(os.fsencode, SOURCES[root.source].suffixes))
     while pending:
         path = pending.pop()
         try:
@@ -64,10 +63,10 @@ def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[byt
                     if _is_folder(entry):
                         if not entry.is_symlink() or _is_new_ground(entry.path, visited):
                             pending.append(entry.path)
-                    elif entry.name.lower().endswith(_SUFFIXES):
+                    elif entry.name.lower().endswith(suffixes):
                         yield entry.path
         except NotADirectoryError:
-            if path.lower().endswith(_SUFFIXES):
+            if path.lower().endswith(suffixes):
                 yield path
         except OSError as error:
             _note(path, error, unreadable)

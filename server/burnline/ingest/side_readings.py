@@ -1,4 +1,4 @@
-"""Limit readings that are in no log: Claude Code's cached `/usage`, and those that a status line left behind."""
+"""Limit readings that are in no log: an agent's own cache of them, and those that a status line left behind."""
 
 import contextlib
 import os
@@ -12,19 +12,15 @@ from burnline.ingest.discovery import Root
 from burnline.ledger import readings
 from burnline.ledger.store import LedgerError, Store
 from burnline.model import Reading, valid_text
-from burnline.sources import claude_limits
-
-_ACCOUNT_FILE = ".claude.json"
+from burnline.sources import SOURCES
 
 
 class SideReadings:
     def __init__(self, store: Store, roots: Sequence[Root]) -> None:
         self._store = store
         self._inbox = store.path.with_name("inbox")
-        homes = [Path(os.fsdecode(root.home)) for root in roots if root.source == claude_limits.SOURCE]
-        self._account_files = [(home / _ACCOUNT_FILE, home) for home in homes]
-        # The default folder alone has its file beside it.
-        self._account_files += [(home.parent / _ACCOUNT_FILE, home) for home in homes if home.name == ".claude"]
+        homes = dict.fromkeys((SOURCES[root.source], os.fsdecode(root.home)) for root in roots)
+        self._files = [(Path(file), source, home) for source, home in homes for file in source.reading_files(home)]
         self._signatures: dict[Path, tuple[int, int] | None] = {}
 
     def record(self, new: Sequence[Reading]) -> bool:
@@ -52,10 +48,10 @@ class SideReadings:
                     (self._inbox / name).unlink()
 
     def collect_cached(self, *, even_unchanged: bool = False) -> None:
-        for file, home in self._account_files:
+        for file, source, home in self._files:
             signature = locations.signature(file)
             if signature and (even_unchanged or signature != self._signatures.get(file)):
                 with contextlib.suppress(OSError, UnicodeDecodeError):
                     text = locations.decode_text(file.read_bytes())
-                    readings.record(self._store.db, [*claude_limits.from_account_file(valid_text(str(home)), text)])
+                    readings.record(self._store.db, source.readings_in(valid_text(home), text))
             self._signatures[file] = signature

@@ -14,16 +14,16 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
 
 from burnline import workspace
+from burnline.claude_code.refresh import outcome, refresh_limits
+from burnline.live.background import in_background
+from burnline.live.follower import Follower
 from burnline.lsp import methods
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError
 from burnline.render.words import inert
 from burnline.results import Severity, Status
-from burnline.service.errands import in_background
-from burnline.service.follower import Follower
 from burnline.service.moment import wall_clock
-from burnline.service.refresh import outcome, refresh_limits
 
 _MESSAGE_TYPES: dict[Severity, types.MessageType] = {
     "ok": types.MessageType.Info,

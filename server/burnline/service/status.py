@@ -90,7 +90,8 @@ def _recent_days(history: History, moment: Moment) -> list[Row]:
 
 
 def claude_project_dir(space: workspace.Workspace, roots: Sequence[Root]) -> str | None:
-    found = space.claude_project_dir([os.fsdecode(root.folder) for root in roots if root.source == "claude"])
+    by_project = [os.fsdecode(root.folder) for root in roots if SOURCES[root.source].has_project_folders]
+    found = space.claude_project_dir(by_project)
     return found and valid_text(found)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from burnline.sources.base import Parser
-from burnline.sources.claude import ClaudeParser
+from burnline.sources.claude.parser import ClaudeParser
 from burnline.sources.codex import CodexParser
 from burnline.sources.pi import PiParser
 

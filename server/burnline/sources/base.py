@@ -8,10 +8,10 @@ from typing import ClassVar, Generic, TypeVar
 import msgspec
 from msgspec.structs import astuple
 
-from burnline.model import Batch, Problem, Scope, Tariff, Title, identity, valid_text
+from burnline.model import Batch, Problem, Reading, Scope, Tariff, Title, identity, valid_text
+from burnline.paths import canonical_project
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
 from burnline.sources.lines import Lines
-from burnline.sources.projects import canonical_project
 
 LineT = TypeVar("LineT", bound=msgspec.Struct)
 StateT = TypeVar("StateT", bound=msgspec.Struct)
@@ -30,6 +30,9 @@ class Parser(ABC, Generic[LineT, StateT]):
     # Only lines with a marker are decoded. One that cannot be is a problem if it has a marker of usage.
     markers: ClassVar[tuple[bytes, ...]]
     usage_markers: ClassVar[tuple[bytes, ...]]
+    suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # of its logs, in lower case
+    has_blocks: ClassVar[bool] = True  # whether its usage is shown in 5-hour blocks
+    has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
     line_type: type[LineT]
     state_type: type[StateT]
 
@@ -41,6 +44,15 @@ class Parser(ABC, Generic[LineT, StateT]):
     @staticmethod
     def log_folders(home: str) -> list[str]:
         return [home]
+
+    @staticmethod
+    def reading_files(home: str) -> list[str]:
+        """Files outside the logs in which the agent keeps limit readings."""
+        return []
+
+    @staticmethod
+    def readings_in(home: str, text: str) -> list[Reading]:
+        return []
 
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         self.root = valid_text(root)

@@ -22,7 +22,7 @@ _LATE_SUMMARY = 12 * HOUR  # a block that ended while the machine slept is still
 _FIRST_SEEN = "webhooks first seen"
 
 
-class Notifier:
+class Alerts:
     def __init__(self, service: Service, status: Status) -> None:
         self._service, self._settings = service, service.config.settings
         self._db, self._moment = service.store.db, service.moment(Params())

@@ -14,7 +14,7 @@ from burnline.service import outlook, status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.sources.claude_limits import SOURCE, StatusLineInput
+from burnline.sources.claude.limits import SOURCE, StatusLineInput
 
 _SCAN_EVERY = MINUTE
 _SCAN_CLAIM = "status line scan"

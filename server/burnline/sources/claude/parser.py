@@ -3,127 +3,20 @@
 import os
 from collections.abc import Mapping
 
-from msgspec import Raw, Struct, field
+from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import UNKNOWN_MODEL, Action, Request, Role, cost, digest, identity, instant
-from burnline.sources import claude_limits
-from burnline.sources.base import Parser, path_list, trimmed
-from burnline.sources.decoding import Count, Name, Time, decode_leniently
-from burnline.sources.projects import claude_start_directory
+from burnline.model import UNKNOWN_MODEL, Action, Reading, Request, Role, cost, digest, identity, instant
+from burnline.sources.base import Parser, trimmed
+from burnline.sources.claude import homes, limits
+from burnline.sources.claude.folders import claude_start_directory
+from burnline.sources.claude.records import Entry, Iterations, Line, Message, Usage
+from burnline.sources.decoding import decode_leniently
 
 PROVIDER = "anthropic"
-HOME_VARIABLE = "CLAUDE_CONFIG_DIR"
-DEFAULT_HOME = "~/.claude"
+_NO_USAGE = Usage()
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
 _INTERRUPTION = "[Request interrupted by user"
-
-
-class CacheCreation(Struct, gc=False):
-    ephemeral_5m_input_tokens: Count = 0
-    ephemeral_1h_input_tokens: Count = 0
-
-
-class ServerTools(Struct, gc=False):
-    web_search_requests: Count = 0
-
-
-class Counts(Struct, gc=False):
-    input_tokens: Count = 0
-    output_tokens: Count = 0
-    cache_read_input_tokens: Count = 0
-    cache_creation_input_tokens: Count = 0
-    cache_creation: CacheCreation | None = None
-    server_tool_use: ServerTools | None = None
-
-    def numbers(self) -> tuple[int, int, int, int, int, int, int, int]:
-        """The counts of a `Request`, in its order."""
-        written, for_an_hour = self.cache_creation_input_tokens, 0
-        if split := self.cache_creation:
-            for_an_hour = split.ephemeral_1h_input_tokens
-            if written < split.ephemeral_5m_input_tokens + for_an_hour:
-                written = split.ephemeral_5m_input_tokens + for_an_hour
-        searches = self.server_tool_use.web_search_requests if self.server_tool_use else 0
-        return self.input_tokens, self.output_tokens, self.cache_read_input_tokens, written, for_an_hour, 0, 0, searches
-
-
-class Iteration(Counts, gc=False):
-    type: str | None = None
-    model: Name | None = None
-
-
-class Iterations(Struct):
-    steps: list[Iteration] = []
-
-
-class Usage(Counts, gc=False):
-    service_tier: str | None = None
-    speed: str | None = None
-    inference_geo: str | None = None
-    iterations: Raw = Raw(b"[]")  # it repeats the counts in all but a few responses
-
-    def options(self) -> tuple[str, str, str]:
-        """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
-        return (
-            "batch" if self.service_tier == "batch" else "",
-            "fast" if self.speed == "fast" else "",
-            "us" if self.inference_geo == "us" else "",
-        )
-
-
-_NO_USAGE = Usage()
-
-
-class Block(Struct, gc=False):
-    type: str | None = None
-    id: str | None = None
-    name: Name | None = None
-    text: str | None = None
-
-
-class Message(Struct, rename="camel", gc=False):
-    id: str | None = None
-    model: Name | None = None
-    usage: Usage | None = None
-    content: list[Block] | str | None = None
-    was_interrupted: bool | None = None
-
-    def texts(self) -> list[str]:
-        if isinstance(self.content, str):
-            return [self.content]
-        return [block.text for block in self.content or () if block.text]
-
-
-class Entry(Struct, rename="camel", gc=False):
-    """The part of a line that a progress line also wraps."""
-
-    type: str | None = None
-    timestamp: Time = None
-    uuid: str | None = None
-    request_id: str | None = None
-    message: Message | None = None
-    cost_usd: float | None = field(default=None, name="costUSD")
-
-
-class Progress(Struct, gc=False):
-    message: Entry | None = None
-
-
-class Fork(Struct, gc=False):
-    """Only its presence matters."""
-
-
-class Line(Entry, gc=False):
-    session_id: Name | None = None
-    cwd: Name | None = None
-    git_branch: Name | None = None
-    is_sidechain: bool | None = None
-    forked_from: Fork | str | None = None
-    is_api_error_message: bool | None = None
-    quota_limits: claude_limits.Quota | None = None
-    data: Progress | None = None
-    custom_title: str | None = None
-    ai_title: str | None = None
 
 
 class State(Struct):
@@ -133,12 +26,6 @@ class State(Struct):
     latest: int = 0
 
 
-def chosen_home(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> str | None:
-    """The folder of the account to set up or refresh, unless it is the default: the first one whose logs are read."""
-    homes = configured.get(ClaudeParser.name) or path_list(environ.get(HOME_VARIABLE))
-    return os.path.abspath(os.path.expanduser(homes[0])) if homes else None
-
-
 class ClaudeParser(Parser[Line, State]):
     name = "claude"
     label = "Claude"
@@ -146,11 +33,19 @@ class ClaudeParser(Parser[Line, State]):
     markers = (*usage_markers, _INTERRUPTION.encode(), b'Title"', b'"wasInterrupted"', b'"isApiErrorMessage"')
     line_type = Line
     state_type = State
+    has_project_folders = True
 
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
-        xdg = os.path.join(environ.get("XDG_CONFIG_HOME") or "~/.config", "claude")
-        return path_list(environ.get(HOME_VARIABLE)) or [xdg, DEFAULT_HOME]
+        return homes.homes(environ)
+
+    @staticmethod
+    def reading_files(home: str) -> list[str]:
+        return homes.account_files(home)
+
+    @staticmethod
+    def readings_in(home: str, text: str) -> list[Reading]:
+        return [*limits.from_account_file(home, text)]
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
@@ -175,7 +70,7 @@ class ClaudeParser(Parser[Line, State]):
             state.first_cwd = line.cwd
         if line.is_api_error_message and (at := instant(line.timestamp)):
             text = " ".join(line.message.texts()) if line.message else ""
-            self.batch.readings += claude_limits.from_message(self.root, at, line.quota_limits, text)
+            self.batch.readings += limits.from_message(self.root, at, line.quota_limits, text)
 
         entry = line.data.message if line.data and line.type == "progress" else line
         if entry and (message := entry.message):

@@ -3,19 +3,21 @@
 from collections.abc import Callable
 
 from burnline.config import Complaint
+from burnline.live.alerts import Alerts
+from burnline.live.auto_refresh import refresh_if_due
+from burnline.live.background import Submit
+from burnline.live.publisher import Publisher
+from burnline.live.webhooks import WebhookSender
 from burnline.results import Severity
-from burnline.service.errands import Errands, Submit
 from burnline.service.facade import Service
-from burnline.service.notifier import Notifier
-from burnline.service.publisher import Publisher
 
 
-class Announcer:
+class Dispatcher:
     def __init__(
         self, service: Service, announce: Callable[[Severity, str], None], submit: Submit, *, alerts: bool
     ) -> None:
         self._service, self._announce, self._gives_alerts = service, announce, alerts
-        self._errands = Errands(service, submit)
+        self._webhooks = WebhookSender(service, submit)
         self._complaints: set[Complaint] = set()
         self._handled = 0
 
@@ -30,10 +32,10 @@ class Announcer:
 
     def act_on(self, publisher: Publisher) -> None:
         if publisher.status and publisher.computations != self._handled:
-            notifier = Notifier(self._service, publisher.status)
-            for message in notifier.editor_alerts() if self._gives_alerts else ():
+            alerts = Alerts(self._service, publisher.status)
+            for message in alerts.editor_alerts() if self._gives_alerts else ():
                 self._announce(message.severity, message.title)
-            notifier.queue_webhooks()
-            self._errands.refresh_if_due()
+            alerts.queue_webhooks()
+            refresh_if_due(self._service)
             self._handled = publisher.computations
-        self._errands.send_webhooks()
+        self._webhooks.send_webhooks()

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from burnline.render import words
 from burnline.render.status_text import SEPARATOR, status_text
 from burnline.results import Status, Totals
-from burnline.sources.claude_limits import SOURCE, StatusLineInput
+from burnline.sources.claude.limits import SOURCE, StatusLineInput
 
 _COLOURS = {"warning": "\x1b[33m", "critical": "\x1b[31m"}
 _PLAIN = "\x1b[0m"

@@ -14,7 +14,7 @@ from burnline.render import limits, words
 from burnline.results import Refresh
 from burnline.service.facade import Service
 from burnline.settings import Settings
-from burnline.sources import claude
+from burnline.sources.claude import homes
 
 TIMEOUT_SECONDS = 20
 _CACHE_LIFE = 5 * MINUTE
@@ -69,9 +69,9 @@ def _find_claude(settings: Settings) -> str | None:
 def _environment(settings: Settings) -> dict[str, str]:
     """Claude Code takes one folder, and keeps its cache elsewhere if it is told the default one."""
     environment = dict(os.environ)
-    home = claude.chosen_home(settings.roots, environment)
-    told = claude.chosen_home({}, environment)
-    environment.pop(claude.HOME_VARIABLE, None)
-    if home and (home == told or Path(home) != Path(claude.DEFAULT_HOME).expanduser()):
-        environment[claude.HOME_VARIABLE] = home
+    home = homes.chosen_home(settings.roots, environment)
+    told = homes.chosen_home({}, environment)
+    environment.pop(homes.HOME_VARIABLE, None)
+    if home and (home == told or Path(home) != Path(homes.DEFAULT_HOME).expanduser()):
+        environment[homes.HOME_VARIABLE] = home
     return environment

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from burnline.service import refresh
+from burnline.claude_code import refresh
 from burnline.settings import Settings
 from support.home import eventually, settle
 from support.logs import NOON, cached_usage, claude_path, response

@@ -1,24 +1,12 @@
-"""Project paths as logs spell them, which may be from another operating system."""
+"""The names that Claude Code gives the log folders of projects."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
 MAX_FOLDER_NAME = 200
-_AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
 _SEPARATOR = re.compile(r"[/\\]")
-_DRIVE = re.compile(r"[a-z]:")
 _ENCODED_DRIVE = re.compile(r"[a-zA-Z]--")
-
-
-@lru_cache(1024)
-def canonical_project(path: str) -> str:
-    """One spelling per project; the worktrees that Claude Code makes belong to their checkout."""
-    path = _AGENT_WORKTREE.sub("", unicodedata.normalize("NFC", path))
-    if _DRIVE.match(path):
-        path = path[0].upper() + path[1:]
-    bare = path.rstrip("/\\")
-    return bare if bare and not bare.endswith(":") else path
 
 
 def claude_folder_name(path: str) -> str:

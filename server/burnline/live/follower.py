@@ -12,14 +12,14 @@ from typing import Protocol, TypeVar
 from burnline import config, locations
 from burnline.ingest.watch import Watcher
 from burnline.ledger.store import LedgerError
+from burnline.live import memory
+from burnline.live.dispatcher import Dispatcher
+from burnline.live.jobs import Jobs
+from burnline.live.publisher import Publisher
 from burnline.model import SECOND
 from burnline.results import Severity, Status
-from burnline.service import memory
-from burnline.service.announcer import Announcer
 from burnline.service.facade import Service
-from burnline.service.jobs import Jobs
 from burnline.service.moment import wall_clock
-from burnline.service.publisher import Publisher
 from burnline.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -62,7 +62,7 @@ class Follower(threading.Thread):
         self._service.on_progress = self._while_indexing
         self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
-        self._announcer = Announcer(self._service, listener.announce, self.submit, alerts=alerts)
+        self._dispatcher = Dispatcher(self._service, listener.announce, self.submit, alerts=alerts)
         self._wake = threading.Event()
         self._stopped = False
         self._jobs, self._urgent_jobs = Jobs(), Jobs()
@@ -128,9 +128,9 @@ class Follower(threading.Thread):
         self._jobs.run(self._service, waiting)
         self._service.prices.close()  # a catalog that was warmed up in vain
         self._tidy_up(after_work=bool(waiting))
-        self._announcer.tell_problems()
+        self._dispatcher.tell_problems()
         with _unless_ledger_fails():
-            self._announcer.act_on(self._publisher)
+            self._dispatcher.act_on(self._publisher)
 
     def _tidy_up(self, *, after_work: bool) -> None:
         """A tick later, when the results of the work have been sent and freed."""

@@ -1,7 +1,7 @@
 import pytest
 
 from burnline import workspace
-from burnline.sources.projects import claude_folder_name
+from burnline.sources.claude.folders import claude_folder_name
 from support.logs import claude_path, response
 
 

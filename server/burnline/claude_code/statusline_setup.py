@@ -9,10 +9,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from burnline import locations
-from burnline.cli.output import CommandError
-from burnline.cli.queries import load_config
-from burnline.sources import claude
+from burnline import config, locations
+from burnline.errors import CommandError
+from burnline.sources.claude import homes
 
 _AFTER = "--after"
 
@@ -43,7 +42,7 @@ def remove() -> str:
 
 
 def _settings_file() -> Path:
-    home = claude.chosen_home(load_config().settings.roots, os.environ) or claude.DEFAULT_HOME
+    home = homes.chosen_home(config.load().settings.roots, os.environ) or homes.DEFAULT_HOME
     return Path(home, "settings.json").expanduser().resolve()  # keep a dotfiles link
 
 

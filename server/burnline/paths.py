@@ -1,0 +1,33 @@
+"""Paths as logs spell them, which may be from another operating system."""
+
+import re
+import sys
+import unicodedata
+from functools import lru_cache
+
+_AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
+_DRIVE = re.compile(r"[a-z]:")
+_IGNORES_CASE = sys.platform in ("win32", "darwin")
+
+
+@lru_cache(1024)
+def canonical_project(path: str) -> str:
+    """One spelling per project; the worktrees that Claude Code makes belong to their checkout."""
+    path = _AGENT_WORKTREE.sub("", unicodedata.normalize("NFC", path))
+    if _DRIVE.match(path):
+        path = path[0].upper() + path[1:]
+    bare = path.rstrip("/\\")
+    return bare if bare and not bare.endswith(":") else path
+
+
+def is_foreign(path: str) -> bool:
+    """Whether this is a Windows path on another system, as in logs that are read from WSL."""
+    return sys.platform != "win32" and bool(re.match(r"[a-zA-Z]:[/\\]|\\\\", path))
+
+
+def comparable(path: str) -> str:
+    """A form in which "at or below" is a test of the prefix."""
+    path = unicodedata.normalize("NFC", path)
+    if sys.platform == "win32" or is_foreign(path):
+        return path.replace("\\", "/").lower().rstrip("/") + "/"
+    return (path.lower() if _IGNORES_CASE else path).rstrip("/") + "/"

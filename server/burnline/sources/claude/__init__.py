@@ -1,0 +1,1 @@
+"""Claude Code's logs, and the limit readings that it leaves."""

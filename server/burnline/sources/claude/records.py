@@ -1,0 +1,110 @@
+"""The parts of Claude Code's log lines that are decoded."""
+
+from msgspec import Raw, Struct, field
+
+from burnline.sources.claude.limits import Quota
+from burnline.sources.decoding import Count, Name, Time
+
+
+class CacheCreation(Struct, gc=False):
+    ephemeral_5m_input_tokens: Count = 0
+    ephemeral_1h_input_tokens: Count = 0
+
+
+class ServerTools(Struct, gc=False):
+    web_search_requests: Count = 0
+
+
+class Counts(Struct, gc=False):
+    input_tokens: Count = 0
+    output_tokens: Count = 0
+    cache_read_input_tokens: Count = 0
+    cache_creation_input_tokens: Count = 0
+    cache_creation: CacheCreation | None = None
+    server_tool_use: ServerTools | None = None
+
+    def numbers(self) -> tuple[int, int, int, int, int, int, int, int]:
+        """The counts of a `Request`, in its order."""
+        written, for_an_hour = self.cache_creation_input_tokens, 0
+        if split := self.cache_creation:
+            for_an_hour = split.ephemeral_1h_input_tokens
+            if written < split.ephemeral_5m_input_tokens + for_an_hour:
+                written = split.ephemeral_5m_input_tokens + for_an_hour
+        searches = self.server_tool_use.web_search_requests if self.server_tool_use else 0
+        return self.input_tokens, self.output_tokens, self.cache_read_input_tokens, written, for_an_hour, 0, 0, searches
+
+
+class Iteration(Counts, gc=False):
+    type: str | None = None
+    model: Name | None = None
+
+
+class Iterations(Struct):
+    steps: list[Iteration] = []
+
+
+class Usage(Counts, gc=False):
+    service_tier: str | None = None
+    speed: str | None = None
+    inference_geo: str | None = None
+    iterations: Raw = Raw(b"[]")  # it repeats the counts in all but a few responses
+
+    def options(self) -> tuple[str, str, str]:
+        """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
+        return (
+            "batch" if self.service_tier == "batch" else "",
+            "fast" if self.speed == "fast" else "",
+            "us" if self.inference_geo == "us" else "",
+        )
+
+
+class Block(Struct, gc=False):
+    type: str | None = None
+    id: str | None = None
+    name: Name | None = None
+    text: str | None = None
+
+
+class Message(Struct, rename="camel", gc=False):
+    id: str | None = None
+    model: Name | None = None
+    usage: Usage | None = None
+    content: list[Block] | str | None = None
+    was_interrupted: bool | None = None
+
+    def texts(self) -> list[str]:
+        if isinstance(self.content, str):
+            return [self.content]
+        return [block.text for block in self.content or () if block.text]
+
+
+class Entry(Struct, rename="camel", gc=False):
+    """The part of a line that a progress line also wraps."""
+
+    type: str | None = None
+    timestamp: Time = None
+    uuid: str | None = None
+    request_id: str | None = None
+    message: Message | None = None
+    cost_usd: float | None = field(default=None, name="costUSD")
+
+
+class Progress(Struct, gc=False):
+    message: Entry | None = None
+
+
+class Fork(Struct, gc=False):
+    """Only its presence matters."""
+
+
+class Line(Entry, gc=False):
+    session_id: Name | None = None
+    cwd: Name | None = None
+    git_branch: Name | None = None
+    is_sidechain: bool | None = None
+    forked_from: Fork | str | None = None
+    is_api_error_message: bool | None = None
+    quota_limits: Quota | None = None
+    data: Progress | None = None
+    custom_title: str | None = None
+    ai_title: str | None = None

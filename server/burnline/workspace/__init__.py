@@ -1,0 +1,7 @@
+"""Folders, git's files, and which project and branch a request belongs to."""
+
+from burnline.workspace.coverage import ProjectIndex
+from burnline.workspace.folders import Workspace, resolve
+from burnline.workspace.uris import to_path, to_uri
+
+__all__ = ["ProjectIndex", "Workspace", "resolve", "to_path", "to_uri"]

@@ -1,0 +1,25 @@
+"""Editors name a folder by its URI, and people by its path."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+_DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
+
+
+def to_path(uri_or_path: str) -> str:
+    """Raises ValueError for a URI that names no local folder."""
+    if not re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", uri_or_path):
+        return os.path.expanduser(uri_or_path)
+    uri = urlsplit(uri_or_path)
+    if uri.scheme != "file":
+        raise ValueError(f"{uri_or_path} is not a file URI")
+    path = unquote(uri.path, errors="surrogateescape")
+    if uri.netloc not in ("", "localhost"):
+        return f"//{uri.netloc}{path}".replace("/", "\\")
+    return path[1].upper() + path[2:].replace("/", "\\") if _DRIVE_PATH.match(path) else path
+
+
+def to_uri(uri_or_path: str) -> str:
+    return uri_or_path if uri_or_path.startswith("file:") else Path(to_path(uri_or_path)).absolute().as_uri()

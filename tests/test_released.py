@@ -1,0 +1,41 @@
+"""Each list in released/ holds a release's Python names, as list_names.py printed them. Never change one."""
+
+import pkgutil
+from pathlib import Path
+
+import pytest
+
+from released.list_names import parameters
+
+
+def still_takes(before, now):
+    """Whether each call that was valid still is."""
+
+    def positional(found):
+        return [name.strip("=") for name in found if not name.startswith("*")]
+
+    def names(found):
+        return {name.strip("*=") for name in found}
+
+    def required(found):
+        return names(name for name in found if not name.endswith("="))
+
+    keeps_order = positional(now)[: len(positional(before))] == positional(before)
+    return keeps_order and names(before) <= names(now) and required(now) <= required(before)
+
+
+@pytest.mark.parametrize(
+    "release", sorted((Path(__file__).parent / "released").glob("*.txt")), ids=lambda file: file.stem
+)
+def test_released_names_keep_their_place_and_parameters(release):
+    released = [line.split() for line in release.read_text().splitlines()]
+    assert len(released) > 300
+    assert [name for name, *before in released if not still_takes(before, parameters(pkgutil.resolve_name(name)))] == []
+
+
+def test_a_moved_name_is_the_same_object():
+    from burnline.live import follower as new
+    from burnline.service import follower as old
+
+    assert old.Follower is new.Follower
+    assert not hasattr(old, "Unheard")
