@@ -206,6 +206,7 @@ class ModelPrice(Result):
     above_tokens: int
     own: bool
     prices: Prices | None
+    listed_by: str | None = None
 
 
 class PriceList(Result):

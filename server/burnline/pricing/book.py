@@ -1,15 +1,17 @@
 """The rates of each tariff: the user's own, else those of genai-prices, which are kept between runs."""
 
 import contextlib
+import zlib
 from collections.abc import Collection, Mapping
 from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import msgspec
 
 from burnline import __version__, locations
 from burnline.model import Prices, Tariff
-from burnline.pricing.names import plain_name
+from burnline.pricing.names import plain_name, without_gateway
 from burnline.pricing.rates import Rate
 from burnline.settings import OwnPrice
 
@@ -42,7 +44,7 @@ class PriceBook:
 
     def own_price(self, tariff: Tariff) -> OwnPrice | None:
         model = tariff.model or ""
-        return self._own.get(model.lower()) or self._own.get(plain_name(model))
+        return self._own.get(model.lower()) or self._own.get(without_gateway(model)) or self._own.get(plain_name(model))
 
     def well_known(self) -> list[Tariff]:
         answer, _ = _start_catalog("--well-known").communicate()
@@ -98,7 +100,17 @@ def _start_catalog(*arguments: str) -> "Child":
 
 
 def _edition() -> str:
-    """Tells price tables apart without the cost of importing one."""
+    """Tells price tables, and the rules that read them, apart without the cost of importing either."""
     spec = find_spec("genai_prices")
     bundled = spec and spec.origin and locations.signature(spec.origin)
-    return f"{__version__} {bundled} {locations.signature(locations.prices_dir())}"
+    return f"{__version__} {_rules_checksum()} {bundled} {locations.signature(locations.prices_dir())}"
+
+
+def _rules_checksum() -> int:
+    """The rules can change while the version does not, as in an install from a clone."""
+    package = Path(__file__).parent
+    checksum = 0
+    for source in [*sorted(package.glob("*.py")), package.parent / "model.py"]:
+        with contextlib.suppress(OSError):
+            checksum = zlib.crc32(source.read_bytes(), checksum)
+    return checksum

@@ -1,4 +1,4 @@
-"""The only module that imports genai-prices. It runs as a short-lived process, so that its 30 MB do not stay.
+"""Turns the rows of genai-prices into rates. It runs as a short-lived process, so that their 30 MB do not stay.
 
 It reads a JSON list of tariffs on stdin, and writes each one's rates.
 """
@@ -18,6 +18,7 @@ from genai_prices.data_snapshot import DataSnapshot, get_snapshot
 from genai_prices.types import (
     ModelInfo,
     ModelPrice,
+    PriceVariant,
     StartDateConstraint,
     TieredPrices,
     TimeOfDateConstraint,
@@ -28,8 +29,8 @@ from genai_prices.update_prices import DEFAULT_UPDATE_URL
 
 from burnline import locations
 from burnline.model import DAY, Prices, Tariff, to_datetime, to_instant
+from burnline.pricing import listings
 from burnline.pricing.modifiers import PRIORITY_LISTED_FROM, modifiers
-from burnline.pricing.names import candidates
 from burnline.pricing.rates import ANY_SIZE, Rate
 
 UPDATE_URL = DEFAULT_UPDATE_URL
@@ -63,37 +64,65 @@ def _tables() -> list[DataSnapshot]:
 
 
 def rates_of(tariff: Tariff, tables: list[DataSnapshot]) -> list[Rate]:
-    for (provider, name), table in product(candidates(tariff), tables):
-        try:
-            _, model = table.find_provider_model(name, None, provider, None)
-        except LookupError:
-            continue
-        if model.prices != []:
-            return list(_tile(model, tariff))
-    return []
+    listing = listings.find(tariff, tables)
+    return list(_tile(listing, tariff)) if listing else []
 
 
-def _tile(model: ModelInfo, tariff: Tariff) -> Iterator[Rate]:
+def _tile(listing: listings.Listing, tariff: Tariff) -> Iterator[Rate]:
+    model = listing.model
+    early_ratios = _first_ratios(model) if listing.provider == "openai" else {}
     conditional = model.prices if isinstance(model.prices, list) else []
     constraints = [price.constraint for price in conditional] + [v.constraint for v in model.price_variants or ()]
     dates = {0, Rate().until} | ({PRIORITY_LISTED_FROM} if tariff.service_tier else set())
     times = {0, DAY}
     for constraint in constraints:
         if isinstance(constraint, StartDateConstraint):
-            dates.add(to_instant(datetime.combine(constraint.start_date, time(), UTC)))
+            dates.add(to_instant(_start(constraint)))
         elif isinstance(constraint, TimeOfDateConstraint):
             times |= {_time_of_day(constraint.start_time), _time_of_day(constraint.end_time)}
 
     for (since, until), (day_from, day_to) in product(pairwise(sorted(dates)), pairwise(sorted(times))):
-        factor, context = modifiers(tariff, since)
-        listed = model.get_prices(to_datetime(since + day_from), context)
+        moment = to_datetime(since + day_from)
+        factor, context = modifiers(tariff, since, early_ratios)
+        if not _lists_every_option(model, context, moment):
+            yield Rate(None, since, until, day_from, day_to)
+            continue
+        listed = model.get_prices(moment, context)
         tiered = (price for key in _KEYS if isinstance(price := getattr(listed, key), TieredPrices))
         thresholds = {0, ANY_SIZE} | {tier.start for price in tiered for tier in price.tiers}
         for above, up_to in pairwise(sorted(thresholds)):
             input, output, read, write_5m, write_1h = (_price(listed, key, above) for key in _KEYS)
             search = _price(listed, _SEARCH_KEY, above) or 0.0
             prices = Prices.complete(input or 0.0, output or 0.0, read, write_5m, write_1h, search)
-            yield Rate(prices.times(factor), since, until, day_from, day_to, above, up_to)
+            yield Rate(prices.times(factor), since, until, day_from, day_to, above, up_to, listing.provider)
+
+
+def _lists_every_option(model: ModelInfo, context: dict[str, str], moment: datetime) -> bool:
+    """The library answers with the standard rate for an option that it does not know."""
+    in_force = (v for v in model.price_variants or () if not v.constraint or v.constraint.active(moment))
+    matched = {option for variant in in_force if variant.when.items() <= context.items() for option in variant.when}
+    return matched == context.keys()
+
+
+def _first_ratios(model: ModelInfo) -> dict[str, float]:
+    """Each service tier's price over the standard one, on the day that the table first lists the tier."""
+    ratios: dict[str, float] = {}
+    for variant in sorted(model.price_variants or (), key=_listed_from):
+        tier = variant.when.get("service_tier")
+        price = _price(variant.prices, "input_mtok", 0)
+        standard = _price(model.get_prices(_listed_from(variant)), "input_mtok", 0)
+        if tier and price and standard:
+            ratios.setdefault(tier, price / standard)
+    return ratios
+
+
+def _listed_from(variant: PriceVariant) -> datetime:
+    dated = variant.constraint
+    return _start(dated) if isinstance(dated, StartDateConstraint) else to_datetime(PRIORITY_LISTED_FROM)
+
+
+def _start(constraint: StartDateConstraint) -> datetime:
+    return datetime.combine(constraint.start_date, time(), UTC)
 
 
 def _price(listed: ModelPrice, key: str, above: int) -> float | None:

@@ -1,24 +1,29 @@
 """Surcharges and discounts that genai-prices lacks, and the request context that it is asked with for all others."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from burnline.model import Tariff, to_instant
-from burnline.pricing.names import plain_name
+from burnline.pricing.names import plain_name, stems
 
 PRIORITY_LISTED_FROM = to_instant(datetime(2026, 10, 12, tzinfo=UTC))
 
-_BATCH = 0.5
+_CLAUDE_BATCH = 0.5
 _US_ONLY = 1.1
 _FAST_OPUS = 6.0
 _FAST_OPUS_MODELS = re.compile(r"claude-opus-4-[67](?!\d)")
-_EARLY_PRIORITY = {"gpt-5.5": 2.5, "gpt-5.4": 2.0, "gpt-5.3-codex": 2.0}
-_DATE_SUFFIX = re.compile(r"-\d{4}-?\d\d-?\d\d$")
+_ULTRAFAST = 6.0
+_ULTRAFAST_MODELS = {"gpt-6-astra", "gpt-6.1-sol"}
 
 
-def modifiers(tariff: Tariff, at: int) -> tuple[float, dict[str, str]]:
-    """A multiplier and a price context. Each option of the tariff goes into one of them, never both."""
-    model = _DATE_SUFFIX.sub("", plain_name(tariff.model or ""))
+def modifiers(tariff: Tariff, at: int, early_ratios: Mapping[str, float] | None = None) -> tuple[float, dict[str, str]]:
+    """A multiplier and a price context. Each option of the tariff goes into one of them, never both.
+
+    `early_ratios` has the multiplier of each of the model's tiers for the time before the table lists them.
+    """
+    model = plain_name(tariff.model or "")
+    tier = "priority" if tariff.service_tier == "fast" else tariff.service_tier
     factor = _US_ONLY if tariff.region == "us" else 1.0
     context = {}
 
@@ -27,10 +32,14 @@ def modifiers(tariff: Tariff, at: int) -> tuple[float, dict[str, str]]:
     elif tariff.speed:
         context["speed"] = tariff.speed
 
-    if tariff.service_tier == "batch":
-        factor *= _BATCH
-    elif tariff.service_tier in ("priority", "fast") and at < PRIORITY_LISTED_FROM and model in _EARLY_PRIORITY:
-        factor *= _EARLY_PRIORITY[model]
-    elif tariff.service_tier:
-        context["service_tier"] = tariff.service_tier
+    if tier == "batch" and model.startswith("claude"):
+        factor *= _CLAUDE_BATCH
+    elif tier == "batch":
+        context["processing"] = tier
+    elif tier == "ultrafast" and _ULTRAFAST_MODELS.intersection(stems(model)):
+        factor *= _ULTRAFAST
+    elif at < PRIORITY_LISTED_FROM and early_ratios and tier in early_ratios:
+        factor *= early_ratios[tier]
+    elif tier:
+        context["service_tier"] = tier
     return factor, context

@@ -17,3 +17,4 @@ class Rate(Struct, frozen=True):
     day_to: int = DAY
     above: int = 0
     up_to: int = ANY_SIZE
+    listed_by: str | None = None  # the provider whose price list this is

@@ -7,9 +7,10 @@ from burnline.results import ModelPrice, PriceList
 
 def price_list(result: PriceList) -> Document:
     titles = ("Input", "Output", "Read", "Write", "Write 1h")
+    columns = [Column("Model", numeric=False), *map(Column, titles), Column("List", numeric=False)]
     document: Document = [
         Heading("Dollars per million tokens, and for reading and writing the cache"),
-        Table([Column("Model", numeric=False), *map(Column, titles)], [_cells(row) for row in result.models]),
+        Table(columns, [_cells(row) for row in result.models]),
     ]
     if any(row.prices is None for row in result.models):
         document.append(Paragraph(words.UNPRICED_ADVICE))
@@ -17,6 +18,10 @@ def price_list(result: PriceList) -> Document:
 
 
 def _cells(row: ModelPrice) -> list[str]:
-    notes = [*row.options, *[f"over {words.tokens(row.above_tokens)}"] * bool(row.above_tokens), *["yours"] * row.own]
+    notes = [*row.options, *[f"over {words.tokens(row.above_tokens)}"] * bool(row.above_tokens)]
     prices = [f"{price:.4g}" for price in row.prices.per_million] if row.prices else ["unpriced", "", "", "", ""]
-    return [row.model + (f" ({', '.join(notes)})" if notes else ""), *prices]
+    return [
+        row.model + (f" ({', '.join(notes)})" if notes else ""),
+        *prices,
+        "yours" if row.own else row.listed_by or "",
+    ]

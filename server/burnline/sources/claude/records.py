@@ -5,6 +5,8 @@ from msgspec import Raw, Struct, field
 from burnline.sources.claude.limits import Quota
 from burnline.sources.decoding import Count, Name, Time
 
+_STANDARD_OPTIONS = ("standard", "default", "auto")
+
 
 class CacheCreation(Struct, gc=False):
     ephemeral_5m_input_tokens: Count = 0
@@ -52,8 +54,8 @@ class Usage(Counts, gc=False):
     def options(self) -> tuple[str, str, str]:
         """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
         return (
-            "batch" if self.service_tier == "batch" else "",
-            "fast" if self.speed == "fast" else "",
+            "" if self.service_tier in _STANDARD_OPTIONS else self.service_tier or "",
+            "" if self.speed in _STANDARD_OPTIONS else self.speed or "",
             "us" if self.inference_geo == "us" else "",
         )
 
