@@ -1,7 +1,9 @@
 import os
+import subprocess
 
 import pytest
 
+from support import release
 from support.home import Home
 
 # Anything else that is inherited could point burnline, or git, at the real user's files.
@@ -18,6 +20,17 @@ def outer_environment():
 def shared_cache(tmp_path_factory):
     """Resolved rates, shared so that each test need not load the price table."""
     return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture(scope="session")
+def first_release_command(tmp_path_factory):
+    return release.unpack(tmp_path_factory.mktemp("release"))
+
+
+@pytest.fixture
+def first_release(home, first_release_command):
+    """Runs a command of the first release, in the scratch home."""
+    return lambda *arguments: subprocess.run([*first_release_command, *arguments], check=True, capture_output=True)
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
+          fetch-depth: 0 # the tests run the first release
       - run: .ci/run
 
   quick:
@@ -32,6 +33,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
+          fetch-depth: 0 # the tests run the first release
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}

@@ -22,6 +22,8 @@ FIVE_HOUR_MINUTES = 300
 WEEK_MINUTES = 7 * 24 * 60
 _YEAR_MINUTES = 366 * 24 * 60
 
+CLOCK_SKEW = 5 * MINUTE  # what lies further in the future waits for its time
+
 COUNT_LIMIT = 10**12
 UNKNOWN_MODEL = "unknown"
 OPUS_WEIGHT = 5
@@ -38,7 +40,8 @@ class Scope(Struct, frozen=True, array_like=True):
     subagent: bool
     copied: bool
     started: int
-    revision: int
+    revision: int  # of the parser that made them
+    log: int = 0  # the `log_id` of the log that gave them, if that is known
 
 
 class Tariff(Struct, frozen=True, array_like=True):
@@ -101,6 +104,7 @@ class Role(IntEnum):
     FORKED = 2  # a replay if an ancestor session has a member of its family
     FORK_BURST = 3  # the same, and also if the parent session is unknown
     WITNESS = 4  # never counted: it only shows that its session had such a member
+    SUMMARY = 5  # the sum of other logs: a replay once all of those are counted
 
 
 class Request(Struct, array_like=True, gc=False):
@@ -158,6 +162,32 @@ class Reading(Struct, frozen=True, array_like=True):
     resets_at: int
     observed_at: int
     reporter: str = ""
+    revision: int = 1  # of the parser that made it
+
+    @property
+    def key(self) -> int:
+        """Repeats of one figure for one window share it."""
+        window = self.source, self.root, self.model, self.window_minutes, self.resets_at // MINUTE
+        return identity(*window, float(self.used_percent), self.reporter)
+
+
+class Retraction(Struct, array_like=True):
+    """Says that an event is none, if a parser before `revision` made it.
+
+    An action is named by its id and 0, and a reading by its key and its time.
+    """
+
+    family: int
+    member: int
+    revision: int
+    session: str = ""  # if one is named, the same event in any other session stands
+
+
+class Part(Struct, array_like=True):
+    """A log that the summary with this family sums up or, with none, a log that is counted."""
+
+    name: int
+    family: int = 0
 
 
 class Problem(Struct, array_like=True):
@@ -176,6 +206,8 @@ class Batch(Struct, array_like=True):
     threads: list[Thread] = []
     readings: list[Reading] = []
     problems: list[Problem] = []
+    retractions: list[Retraction] = []
+    parts: list[Part] = []
 
 
 class Cursor(Struct, array_like=True):
@@ -202,6 +234,16 @@ class Chunk(Struct, array_like=True):
     batch: Batch
     cursor: Cursor
     restarted: bool
+    source: str = ""
+    rewritten: bool = False  # the log may no longer hold what was read from it before
+
+    @property
+    def log(self) -> int:
+        return log_id(self.source, self.path)
+
+    @property
+    def is_last(self) -> bool:
+        return self.cursor.size >= 0
 
 
 def digest(data: bytes) -> int:
@@ -211,6 +253,11 @@ def digest(data: bytes) -> int:
 def identity(*parts: object) -> int:
     """The id of a list of values. Ledgers store these, so the recipe can never change."""
     return digest("\0".join(map(str, parts)).encode("utf-8", "surrogatepass"))
+
+
+def log_id(source: str, path: bytes) -> int:
+    """Roots can overlap, so one file can be a log of several sources."""
+    return digest(b"%b\0%b" % (source.encode(), path))
 
 
 def number(value: object) -> float | None:

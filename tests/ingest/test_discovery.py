@@ -1,6 +1,8 @@
 import os
 
-from support.logs import claude_path, codex_start, pi_message, response, token_count
+import pytest
+
+from support.logs import claude_path, codex_start, fresh_response, pi_message, response, token_count
 
 
 def test_variables_replace_the_default_roots(home, monkeypatch):
@@ -41,3 +43,39 @@ def test_an_unreadable_file_is_named_and_the_rest_counts(home):
     (problem,) = home.ask("doctor")["problems"]
     assert problem["file"].endswith("loop.jsonl")
     assert problem["reason"].startswith("cannot be read")
+
+
+DESKTOP = "Claude/local-agent-mode-sessions/org/account/local_1/.claude/projects/p/s.jsonl"
+XCODE = "Library/Developer/Xcode/CodingAssistant"
+
+
+@pytest.mark.parametrize("place", [".config", "Library/Application Support", "AppData/Roaming"])
+def test_homes_inside_other_programs_are_found_unless_roots_are_set(home, place):
+    log = home.write(f"{place}/{DESKTOP}", response(1))
+    home.write(log.parents[3] / "audit.jsonl", response("copy"))
+    home.write(f"{XCODE}/ClaudeAgentConfig/projects/p/s.jsonl", response(2))
+    home.write(f"{XCODE}/codex/sessions/r.jsonl", *codex_start("t"), token_count(5, 5))
+    home.configure('[roots]\nclaude = "~/nowhere"')
+    assert home.tokens_by("source") == {"codex": 5}
+    home.configure("")
+    assert home.tokens_by("source") == {"claude": 2200, "codex": 5}
+
+
+def test_pis_settings_can_move_its_logs(home):
+    home.write(".pi/agent/settings.json", {"sessionDir": "~/moved"})
+    home.write("moved/s.jsonl", pi_message())
+    assert home.spent() == (1, 1100)
+
+
+def test_roots_take_patterns_and_names_that_look_like_one(home):
+    for n, folder in enumerate(["boxes/a/.claude", "boxes/b/.claude", "old [1]", "old [1]/more/x"]):
+        home.write(f"{folder}/projects/p/s.jsonl", response(n))
+    home.configure('[roots]\nclaude = ["~/boxes/*/.claude", "~/old [1]", "~/old [1]/m*/x"]')
+    assert home.spent()[0] == 4
+
+
+def test_a_running_server_finds_a_home_that_appears(home):
+    editor = home.editor()
+    editor.status()
+    home.write(f".config/{DESKTOP}", fresh_response(1))
+    assert editor.block_with(1)

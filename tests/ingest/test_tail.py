@@ -4,7 +4,6 @@ import pytest
 import zstandard
 
 from burnline.ingest.streams import BLOCK_BYTES
-from burnline.sources.claude.parser import ClaudeParser
 from support.logs import claude_path, encode, response, tool_use, user_says
 
 LOG = claude_path()
@@ -110,13 +109,3 @@ def test_history_outlives_the_logs_and_holds_no_conversation(home):
     file.unlink()
     assert home.files_holding(b"secret") == []
     assert home.spent() == (1, 1100)
-
-
-def test_a_parser_fix_corrects_logs_that_exist_and_keeps_the_rest(home, monkeypatch):
-    home.write(LOG, response(1, usage={"output_tokens": 9000}))
-    gone = home.write(claude_path(session="two"), response(2))
-    home.totals()
-    gone.unlink()
-    home.write(LOG, response(1))  # stands for the fixed parser's lower count
-    monkeypatch.setattr(ClaudeParser, "revision", 2)
-    assert home.spent() == (2, 2200)

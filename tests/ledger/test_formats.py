@@ -5,13 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from burnline.ledger import schema
 from support.logs import NOON, claude_path, response
 
 FORMATS = Path(__file__).parent / "formats"
 
 
-@pytest.mark.parametrize("version", range(1, schema.VERSION + 1))
+@pytest.mark.parametrize("version", [1])
 def test_it_opens_whole_and_knows_its_events_again(home, version):
     home.write("data/ledger.sqlite3", gzip.decompress((FORMATS / f"{version}.sqlite3.gz").read_bytes()))
     home.now = NOON

@@ -1,6 +1,18 @@
 import pytest
 
-from support.logs import SONNET, SONNET_USD, claude_path, response, titled, tool_use, user_says, without
+from support.logs import (
+    SONNET,
+    SONNET_USD,
+    attempt,
+    claude_path,
+    estimate,
+    response,
+    stopped,
+    titled,
+    tool_use,
+    user_says,
+    without,
+)
 
 LOG = claude_path()
 LATER = "2026-05-05T12:00:00Z"
@@ -138,3 +150,53 @@ def test_missing_names_have_their_defaults(home):
     home.write(claude_path(session="stem"), line)
     keys = {by: list(home.tokens_by(by)) for by in ("model", "project", "branch", "session")}
     assert keys == {"model": ["unknown"], "project": [None], "branch": [None], "session": ["stem"]}
+
+
+@pytest.mark.parametrize("dropped", [(), ("requestId",)])
+def test_a_gateways_estimate_counts_until_a_later_line_replaces_it_whole(home, dropped):
+    home.write(LOG, without(estimate(1), *dropped))
+    assert home.spent() == (1, 52_000)
+    home.append(LOG, without(estimate(1, "2026-05-04T12:00:01Z", 53_000), *dropped))
+    assert home.spent() == (1, 53_000)
+    home.append(LOG, without(response(1, LATER), *dropped))
+    home.write(claude_path(session="fork"), without(estimate(1, sessionId="fork"), *dropped))
+    assert home.tokens_by("day") == {"2026-05-05": 1100}
+
+
+def test_a_gateway_with_one_message_id_keeps_each_finished_response(home):
+    lines = [estimate(1), response(1), estimate(1, LATER), response(1, LATER, usage={"input_tokens": 2000})]
+    home.write(LOG, *(without(line, "requestId") for line in lines))
+    assert home.spent() == (2, 1100 + 2100)
+
+
+@pytest.mark.parametrize(("output", "declined"), [(0, {}), (40, {"claude-opus-4-7": 1040})])
+def test_an_attempt_before_a_fallback_is_billed_if_it_gave_output(home, output, declined):
+    steps = [attempt("message", "claude-opus-4-7", output), attempt("fallback_message", SONNET, 100)]
+    first_line = response(1, model="claude-opus-4-7", usage={"output_tokens": 1})
+    home.write(LOG, first_line, *[response(1, usage={"iterations": steps})] * 2)
+    assert home.tokens_by("model") == {SONNET: 1100} | declined
+
+
+def test_a_refusal_is_free_only_before_any_output(home):
+    silent = response(1, usage={"output_tokens": 0, "cache_read_input_tokens": 0})
+    home.write(LOG, silent, stopped(silent, "refusal"), stopped(response(2), "refusal"))
+    assert home.spent() == (1, 1100)
+
+
+def test_a_copy_changes_neither_model_nor_tier(home):
+    home.write(LOG, response(1))
+    copy = response(1, LATER, model="claude-opus-4-7", usage={"speed": "fast"}, sessionId="fork")
+    home.write(claude_path(session="fork"), copy)
+    assert (home.tokens_by("model"), home.totals()["costUsd"]) == ({SONNET: 1100}, pytest.approx(SONNET_USD))
+
+
+@pytest.mark.parametrize("ahead", ["2026-05-04T12:40:00Z", "2026-06-03T12:00:00Z"])
+def test_a_request_from_the_future_counts_but_waits_for_its_time(home, ahead):
+    home.write(LOG, response(1, "2026-05-01T12:00:00Z"))
+    log = home.write(claude_path(session="two"), response(2, ahead, sessionId="two"))
+    home.now = "2026-05-04T12:10:00Z"
+    assert (home.spent()[0], home.ask("status")["blocks"], home.ask("session")["id"]) == (2, [], "one")
+    (problem,) = home.ask("doctor")["problems"]
+    assert (problem["file"], "1 request dated in the future" in problem["reason"]) == (str(log), True)
+    home.now = ahead
+    assert (len(home.ask("status")["blocks"]), home.ask("session")["id"]) == (1, "two")

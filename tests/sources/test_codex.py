@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from support.logs import codex_line, codex_path, codex_start, codex_usage, token_count
+from support.logs import codex_line, codex_path, codex_start, codex_usage, spawned_by, token_count
 
 FORKED_AT = "2026-05-04T13:00:00Z"
 
@@ -95,3 +95,48 @@ def test_tools_interruptions_and_the_title(home):
     home.write(codex_path("a"), *codex_start("a"), call, call, patch, aborted, named, token_count(1, 1))
     session = home.ask("session", id="a")
     assert (session["title"], session["toolCalls"], session["interrupted"]) == ("Fix it", 2, 1)
+
+
+def test_a_child_may_name_its_parent_only_in_its_source(home):
+    home.write(codex_path("p"), *codex_start("p", source="cli"), token_count(1000, 1000))
+    replay, own = token_count(1000, 1000, "2026-05-04T13:00:04Z"), token_count(1500, 500, "2026-05-04T13:01:00Z")
+    home.write(codex_path("c"), *codex_start("c", FORKED_AT, source=spawned_by("p")), replay, own)
+    assert home.tokens_by("session") == {"p": 1000, "c": 500}
+
+
+def test_a_forks_own_record_is_no_replay_however_early(home):
+    own = codex_line("token_usage_record", FORKED_AT, response_id="r", thread_id="c", usage=codex_usage(30))
+    home.write(*fork("c", "gone", token_count(900, 900, FORKED_AT), own, token_count(930, 30, FORKED_AT)))
+    assert home.spent() == (1, 30)
+
+
+def test_a_fork_does_not_reprice_its_parent(home):
+    def record(at):
+        return codex_line("token_usage_record", at, response_id="r", usage=codex_usage(1000))
+
+    fast = codex_line("event_msg", FORKED_AT, type="thread_settings_applied", thread_settings={"service_tier": "fast"})
+    home.write(*fork("c", "p", codex_line("turn_context", FORKED_AT, model="gpt-5.5"), fast, record(FORKED_AT)))
+    home.totals()
+    home.write(codex_path("p"), *codex_start("p"), record("2026-05-04T12:00:00Z"))
+    assert (home.tokens_by("model"), home.totals()["costUsd"]) == ({"gpt-5.4": 1000}, pytest.approx(0.0025))
+
+
+def test_built_in_calls_count_once_also_where_a_fork_replays_them(home):
+    def calls(*at):
+        kinds = ("tool_search_call", "local_shell_call", "image_generation_call")
+        searches = [codex_line("response_item", *at, type="web_search_call")] * 2
+        return [*searches, *(codex_line("response_item", *at, type=kind, call_id=kind) for kind in kinds)]
+
+    home.write(codex_path("p"), *codex_start("p"), *calls())
+    home.write(*fork("c", "p", *calls(FORKED_AT)))
+    found = {row["key"]: row["toolCalls"] for row in home.ask("report", by="tool")["rows"]}
+    assert found == {"web_search": 2, "tool_search": 1, "local_shell": 1, "image_generation": 1}
+
+
+def test_the_last_name_in_the_session_index_is_the_title(home):
+    home.write(codex_path("a"), *codex_start("a"), token_count(5, 5))
+    home.write(".codex/history.jsonl", {"id": "a", "thread_name": "Not a log"})
+    home.write(".codex/session_index.jsonl", {"id": "a", "thread_name": "First", "updated_at": FORKED_AT})
+    assert home.ask("session", id="a")["title"] == "First"
+    home.append(".codex/session_index.jsonl", {"id": "a", "thread_name": "Second"})
+    assert home.ask("session", id="a")["title"] == "Second"

@@ -1,6 +1,6 @@
 import pytest
 
-from support.logs import SONNET, SONNET_USD, pi_message, pi_path, pi_start, without
+from support.logs import NOON, SONNET, SONNET_USD, pi_copy, pi_message, pi_path, pi_start, without
 
 LOG = pi_path("a")
 
@@ -40,3 +40,32 @@ def test_a_fork_adds_only_its_own_entries(home):
 def test_a_cost_of_zero_is_estimated(home):
     home.write(LOG, pi_message(usage={"cost": {"total": 0}}), pi_message("2026-05-04T13:00:00Z"))
     assert home.totals()["costUsd"] == pytest.approx(SONNET_USD + 0.25)
+
+
+def test_an_extensions_copy_of_a_reply_is_not_spend(home):
+    home.write(LOG, pi_start("a"), pi_message())
+    home.write(pi_path("transcript"), pi_copy(pi_message("2026-05-04T12:00:01Z", stopReason="aborted")))
+    assert (home.spent(), home.totals()["interrupted"]) == ((1, 1100), 0)
+
+
+def test_a_tool_results_sum_counts_until_all_the_logs_that_it_names_do(home):
+    children = [LOG.removesuffix(".jsonl") + f"/run/step-{n}/session.jsonl" for n in (0, 1)]
+    details = {"results": [{"sessionFile": f"/before/a/move/{child}"} for child in children]}
+    home.write(LOG, pi_start("a"), pi_message(usage={"input": 2000, "output": 200}, role="toolResult", details=details))
+    assert home.tokens_by("session") == {"a": 2200}
+    for n, child in enumerate(children):
+        home.write(child, pi_start(f"c{n}"), pi_message(f"2026-05-04T11:3{n}:00Z"))
+    assert home.tokens_by("session") == {"c0": 1100, "c1": 1100}
+
+
+def test_a_usage_line_and_a_routed_reply_name_a_model_for_themselves_alone(home):
+    own = {"type": "usage", "timestamp": NOON, "provider": "openai", "model": "gpt-5.4", "usage": {"input": 7}}
+    compaction = {"type": "compaction", "timestamp": NOON, "usage": {"input": 30}}
+    home.write(LOG, pi_start("a"), pi_message(model="auto", responseModel=SONNET), own, compaction)
+    assert home.tokens_by("model") == {SONNET: 1100, "gpt-5.4": 7, "auto": 30}
+    assert home.spent(provider="openai") == (1, 7)
+
+
+def test_oh_my_pi_puts_the_title_first(home):
+    home.write(".omp/agent/sessions/-shop/a.jsonl", {"type": "title", "title": "Notes"}, pi_start("a"), pi_message())
+    assert home.ask("session", id="a")["title"] == "Notes"

@@ -120,3 +120,26 @@ def cached_usage(percent, resets_at=None, fetched_at=None, **more):
     fetched = 1000 * seconds(fetched_at or minutes_ago(0))
     cached = {"fetchedAtMs": fetched, "utilization": {"five_hour": five_hour, **more}}
     return {"oauthAccount": {"emailAddress": "a secret address"}, "cachedUsageUtilization": cached}
+
+
+def estimate(key, at=NOON, tokens=52_000, **outer):
+    """What some gateways log before they know the usage."""
+    line = response(key, at, usage={"input_tokens": tokens, "output_tokens": 0}, **outer)
+    return line | {"message": line["message"] | {"stop_reason": None}}
+
+
+def stopped(line, reason):
+    return line | {"message": line["message"] | {"stop_reason": reason}}
+
+
+def attempt(kind, model, output):
+    return {"type": kind, "model": model, "input_tokens": 1000, "output_tokens": output}
+
+
+def spawned_by(parent):
+    return {"subagent": {"thread_spawn": {"parent_thread_id": parent}}}
+
+
+def pi_copy(line):
+    """A line of the debug transcript that an extension keeps of a child's replies."""
+    return without(line, "type") | {"recordType": "message"}

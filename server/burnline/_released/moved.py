@@ -17,6 +17,8 @@ MODULES = {
     "service.statusline": ["claude_code.statusline"],
     "sources.claude": ["sources.claude.parser", "sources.claude.records", "sources.claude.homes"],
     "sources.claude_limits": ["sources.claude.limits"],
+    "sources.codex": ["sources.codex.parser", "sources.codex.records"],
+    "sources.pi": ["sources.pi.parser", "sources.pi.records"],
     "sources.projects": ["sources.claude.folders", "paths"],
 }
 

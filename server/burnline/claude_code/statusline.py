@@ -14,6 +14,7 @@ from burnline.service import outlook, status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
+from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
 
 _SCAN_EVERY = MINUTE
@@ -25,7 +26,8 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     moment, settings = service.moment(Params()), service.config.settings
     transcript = os.fsencode(os.path.realpath(_path(given.transcript_path) or os.devnull))
     roots = [root for root in service.indexer.roots if root.source == SOURCE]
-    home = next((root for root in roots if root.holds(transcript)), roots[-1]).home
+    usual = os.fsencode(homes.chosen_home(settings.roots, os.environ) or os.path.expanduser(homes.DEFAULT_HOME))
+    home = next((root.home for root in roots if root.holds(transcript)), usual)
     readings = [*given.readings(valid_text(os.fsdecode(home)), moment.now)]
     is_recorded = service.side_readings.record(readings)
 

@@ -86,6 +86,9 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--tools", action="store_true", help="also each tool call and interruption")
     _add_formats(export, "json", "csv")
 
+    merge = command("import", "importing:run", "merge a backup, or another machine's ledger", "laptop.sqlite3")
+    merge.add_argument("file", metavar="FILE", help="a ledger of any released format")
+
     refresh = command("refresh", "refresh:run", "ask your own Claude Code to renew its limit readings", "")
     _add_formats(refresh, "json")
 

@@ -11,6 +11,7 @@ import msgspec
 from burnline.demo import logs
 from burnline.demo.logs import Conversation, Line, Turn
 from burnline.model import DAY, HOUR, MINUTE, SECOND, to_datetime
+from burnline.sources import SOURCES
 
 _DAYS = 28
 _OPUS, _SONNET, _HAIKU = "claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001"
@@ -74,7 +75,10 @@ class World:
         (self.folder / "claude" / ".claude.json").write_bytes(msgspec.json.encode(cached))
         (self.folder / "burnline").mkdir(exist_ok=True)
         budget = b'[[budgets]]\nbranch = "topic/*"\nperiod = "total"\nusd = 60\n'
-        (self.folder / "burnline" / "config.toml").write_bytes(budget)
+        # Variables do not keep burnline from the homes that agents have inside other programs.
+        homes = {name: self.folder / name for name in SOURCES} | {"pi": self.folder / "pi" / "sessions"}
+        roots = "".join(f"{name} = {msgspec.json.encode(str(home)).decode()}\n" for name, home in homes.items())
+        (self.folder / "burnline" / "config.toml").write_bytes(budget + f"\n[roots]\n{roots}".encode())
 
     def append_response(self, at: int) -> None:
         turn = Turn(at, _OPUS, 6, 4200, 148_000, 21_000, "Edit")

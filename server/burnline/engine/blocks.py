@@ -8,7 +8,7 @@ from typing import Protocol
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, to_instant
+from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, HOUR, MINUTE, to_instant
 from burnline.periods import local_date
 from burnline.results import Basis
 
@@ -34,13 +34,14 @@ class Window(Struct, frozen=True):
     since: int
     until: int
     gap: bool = False
+    opened_at: int = 0  # the first request of an estimated block
 
     @classmethod
     def exactly(cls, start: int, end: int, basis: Basis) -> "Window":
         return cls(start, end, basis, start, end)
 
     def is_active(self, now: int) -> bool:
-        return now < self.end and not self.gap
+        return max(self.start, self.opened_at) - CLOCK_SKEW <= now < self.end and not self.gap
 
 
 def known_windows(resets: Iterable[tuple[int, int]], manual_start: int | None = None) -> list[Window]:
@@ -95,7 +96,7 @@ def _estimated(timeline: Timeline, previous: Window | None, following: Window | 
         if following and first >= following.start:
             return
         hour = first - first % HOUR
-        window = Window(max(hour, floor), hour + BLOCK, "estimated", max(hour, since), hour + BLOCK + 1)
+        window = Window(max(hour, floor), hour + BLOCK, "estimated", max(hour, since), hour + BLOCK + 1, False, first)
         if following and window.until > following.start:
             window = replace(window, end=following.start, until=following.start)
         yield window

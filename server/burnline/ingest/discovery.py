@@ -1,21 +1,29 @@
 """Finds the log files under the agents' folders."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 from msgspec import Struct
 
 from burnline.sources import SOURCES
 
+_SEPARATOR = os.fsencode(os.sep)
+_WILDCARD = re.compile(r"[*?[]")
+
 
 class Root(Struct, frozen=True, array_like=True):
     source: str
     home: bytes  # the agent's folder, which stands for an account
-    folder: bytes
+    folder: bytes  # or a single log
 
     def holds(self, path: bytes) -> bool:
-        return path.startswith(self.folder + os.fsencode(os.sep))
+        return path == self.folder or path.startswith(self.folder + _SEPARATOR)
+
+    def relative(self, path: bytes) -> str:
+        return os.fsdecode(path[len(self.folder) + 1 :] or os.path.basename(path))
 
 
 class LogFile(Struct, array_like=True, gc=False):
@@ -30,14 +38,30 @@ Unreadable = dict[bytes, str]
 
 
 def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
-    roots: dict[tuple[str, str], Root] = {}
+    """An agent's usual folders are roots even before they exist. Any other root is one only while it does."""
+    roots: dict[tuple[str, bytes], Root] = {}
     for name, parser in SOURCES.items():
-        for given in configured.get(name) or parser.homes(environ):
-            home = os.path.abspath(os.path.expanduser(given))
-            for folder in parser.log_folders(home):
-                root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(folder)))
-                roots.setdefault((name, os.fsdecode(root.folder)), root)
+        homes = [home for given in configured.get(name) or parser.homes(environ) for home in _expanded(given)]
+        if not configured.get(name):
+            others = (home for given in parser.other_homes(environ) for home in _expanded(given))
+            homes += filter(os.path.isdir, others)
+        for home in homes:
+            for path in [*parser.log_folders(home), *filter(os.path.isfile, parser.single_logs(home))]:
+                root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(path)))
+                roots.setdefault((name, root.folder), root)
     return list(roots.values())
+
+
+def _expanded(given: str) -> list[str]:
+    """A folder's real name can look like a pattern, and so can the home folder's."""
+    path = Path(os.path.abspath(os.path.expanduser(given)))
+    if not _WILDCARD.search(given) or os.path.exists(path):
+        return [str(path)]
+    import glob
+
+    base = next((parent for parent in path.parents if os.path.isdir(parent)), path.parent)
+    matches = glob.glob(str(path.relative_to(base)), root_dir=base, recursive=True, include_hidden=True)
+    return sorted(str(base / match) for match in matches if os.path.isdir(base / match))
 
 
 def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> Iterator[LogFile]:
@@ -80,8 +104,8 @@ def _is_folder(entry: os.DirEntry[bytes]) -> bool:
 
 
 def _is_new_ground(link: bytes, visited: list[Root]) -> bool:
-    target = Root("", b"", os.path.realpath(link).rstrip(os.fsencode(os.sep)))
-    if any(seen.folder == target.folder or seen.holds(target.folder) or target.holds(seen.folder) for seen in visited):
+    target = Root("", b"", os.path.realpath(link).rstrip(_SEPARATOR))
+    if any(seen.holds(target.folder) or target.holds(seen.folder) for seen in visited):
         return False
     visited.append(target)
     return True

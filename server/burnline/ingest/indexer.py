@@ -83,18 +83,18 @@ class Indexer:
         def compared() -> Iterator[LogFile]:
             for root, start in starts:
                 for file in discovery.logs_in(root, found.unreadable, start):
-                    stamp = files.stamp(db, file.path)
+                    stamp = files.stamp(db, file.path, root.source)
                     found.known += stamp is not None
                     if _has_news(file, stamp):
-                        changed[file.path] = file
+                        changed[root.source, file.path] = file
                     yield file
 
         if paths is None:
             starts = [(root, root.folder) for root in self.roots]
         else:
-            starts = [(root, path) for path in paths for root in self.roots if path == root.folder or root.holds(path)]
+            starts = [(root, path) for path in paths for root in self.roots if root.holds(path)]
         db, found = self._store.db, _Survey()
-        changed: dict[bytes, LogFile] = {}
+        changed: dict[tuple[str, bytes], LogFile] = {}
         with snapshot(db):
             found.newest = heapq.nlargest(RECENT_FILES, compared(), key=lambda file: file.modified)
         found.changed = [*changed.values()]
@@ -103,7 +103,7 @@ class Indexer:
     def _plan(self, candidates: Iterable[LogFile]) -> list[Job]:
         """The files that still have something to read, newest first so that the active block shows early."""
         with snapshot(self._store.db):
-            jobs = [Job(file, files.cursor(self._store.db, file.path)) for file in candidates]
+            jobs = [Job(file, files.cursor(self._store.db, file.path, file.root.source)) for file in candidates]
         unread = (job for job in jobs if _has_news(job.file, job.cursor.stamp if job.cursor else None))
         return sorted(unread, key=lambda job: (-job.file.modified, job.file.path))
 
@@ -155,7 +155,12 @@ class Indexer:
 
 
 def _has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:
-    return not stamp or stamp[:2] != (file.size, file.modified) or stamp[2] < SOURCES[file.root.source].revision
+    """A log that a newer parser has read is left to that parser."""
+    if not stamp:
+        return True
+    size, modified, revision = stamp
+    own_revision = SOURCES[file.root.source].revision
+    return revision < own_revision or (revision == own_revision and (size, modified) != (file.size, file.modified))
 
 
 def _backlog(jobs: Iterable[Job]) -> int:

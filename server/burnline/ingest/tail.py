@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from burnline.ingest import streams
 from burnline.ingest.discovery import LogFile
-from burnline.model import Chunk, Cursor, digest
+from burnline.model import Chunk, Cursor, digest, log_id
 from burnline.sources import SOURCES
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
 from burnline.sources.lines import Lines
@@ -26,7 +26,8 @@ class Job(Struct, array_like=True):
     @property
     def backlog(self) -> int:
         """About how many bytes are to be read."""
-        done = self.cursor.offset if self.cursor else 0
+        is_current = self.cursor and self.cursor.revision == SOURCES[self.file.root.source].revision
+        done = self.cursor.offset if self.cursor and is_current else 0
         return self.file.size - done if done <= self.file.size else self.file.size
 
 
@@ -40,7 +41,7 @@ class Step(Struct, array_like=True):
 
     @property
     def is_last(self) -> bool:
-        return self.chunk is None or self.chunk.cursor.size >= 0
+        return self.chunk is None or self.chunk.is_last
 
 
 def read(job: Job) -> Iterator[Step]:
@@ -65,14 +66,20 @@ class _Reader:
         self._stat = os.fstat(file.fileno())
         self._head = file.read(4)
         self._checked = b""  # the bytes just before the cursor
-        if job.cursor and job.cursor.revision == parser_type.revision and self._resume(job.cursor):
+        self._source = root.source
+        is_intact = job.cursor is not None and self._resume(job.cursor)
+        self._rewritten = job.cursor is not None and not is_intact and not self._is_untouched(job.cursor)
+        if job.cursor and is_intact and job.cursor.revision == parser_type.revision:
             self._cursor, self._restarted = replace(job.cursor, size=-1), False
         else:
             self._cursor, self._restarted = Cursor(parser_type.revision), job.cursor is not None
             self._checked = b""
             file.seek(0)
-        relative = os.fsdecode(self._path[len(root.folder) + 1 :])
-        self._parser = parser_type(os.fsdecode(root.home), relative, self._cursor.state)
+        self._parser = parser_type(os.fsdecode(root.home), root.relative(self._path), self._cursor.state)
+        self._parser.log = log_id(root.source, self._path)
+
+    def _is_untouched(self, cursor: Cursor) -> bool:
+        return (cursor.size, cursor.modified) == (self._stat.st_size, self._stat.st_mtime_ns)
 
     def _resume(self, cursor: Cursor) -> bool:
         """Move to the cursor, and tell whether what comes before it is still what was read."""
@@ -137,5 +144,6 @@ class _Reader:
 
     def _chunk(self) -> Chunk:
         cursor = replace(self._cursor, tail_hash=digest(self._checked), state=self._parser.saved_state())
-        restarted, self._restarted = self._restarted, False
-        return Chunk(self._path, self._parser.take_batch(), cursor, restarted)
+        chunk = Chunk(self._path, self._parser.take_batch(), cursor, self._restarted, self._source, self._rewritten)
+        self._restarted = self._rewritten = False
+        return chunk

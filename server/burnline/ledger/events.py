@@ -3,147 +3,96 @@
 import sqlite3
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import files, readings, replays, rollups
+from burnline.ledger import corrections, files, merging, readings, replays, rollups
 from burnline.ledger.connection import writing
+from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
 from burnline.model import Action, Batch, Chunk, Request
 
 _ROWS_AT_ONCE = 50
-_REQUEST_COLUMNS = Request.__struct_fields__
-_COUNTS = _REQUEST_COLUMNS[_REQUEST_COLUMNS.index("input") :]
 
-_CLAIM = "(SELECT copied, started, session, subagent, id FROM scopes WHERE id = {})"
-_IS_ORIGINAL = f"""(
-    excluded.at < at OR excluded.at = at AND excluded.scope != scope
-    AND {_CLAIM.format("excluded.scope")} < {_CLAIM.format("scope")}
-)"""
-# Only the last line of a streamed response may tell that it was fast, batched or regional.
-_DETAIL = "(SELECT length(service_tier || speed || region), id FROM tariffs WHERE id = {})"
-_IS_MORE_DETAILED = f"excluded.tariff != tariff AND {_DETAIL.format('excluded.tariff')} > {_DETAIL.format('tariff')}"
-
-_MERGE_REQUEST = f"""
-    ON CONFLICT (family, member) DO UPDATE SET
-        at = min(at, excluded.at)
-            + touch(at, scope, excluded.at, excluded.scope, CASE WHEN excluded.role < role THEN family END),
-        scope = CASE WHEN {_IS_ORIGINAL} THEN excluded.scope ELSE scope END,
-        tariff = CASE WHEN {_IS_MORE_DETAILED} THEN excluded.tariff ELSE tariff END,
-        role = min(role, excluded.role),
-        {", ".join(f"{name} = max({name}, excluded.{name})" for name in _COUNTS)}
-    WHERE {_IS_ORIGINAL} OR {_IS_MORE_DETAILED} OR excluded.role < role
-        OR {" OR ".join(f"excluded.{name} > {name}" for name in _COUNTS)}
-"""
-_MERGE_ACTION = f"""
-    ON CONFLICT (key) DO UPDATE SET
-        at = excluded.at + touch(at, scope, excluded.at, excluded.scope, NULL),
-        scope = excluded.scope, tariff = excluded.tariff
-    WHERE {_IS_ORIGINAL}
-"""
 _MERGE_TITLE = """
     INSERT INTO titles VALUES (?, ?, ?, ?)
     ON CONFLICT (session) DO UPDATE SET text = excluded.text, custom = excluded.custom, at = excluded.at
     WHERE (excluded.custom, excluded.at) >= (custom, at)
 """
+_MERGE_THREAD = "INSERT INTO threads VALUES (?, ?) ON CONFLICT (session) DO UPDATE SET parent = coalesce(parent, ?2)"
 
 
-class _Table(NamedTuple):
+class Table(NamedTuple):
     name: str
+    event: Any
     columns: tuple[str, ...]
-    key: str
-    on_conflict: str
+    key_length: int
 
 
-_REQUESTS = _Table("requests", _REQUEST_COLUMNS, "family = ?1 AND member = ?2", _MERGE_REQUEST)
-_ACTIONS = _Table("actions", ("key", "at", "scope", "tariff", "tool"), "key = ?1", _MERGE_ACTION)
+REQUESTS = Table("requests", Request, Request.__struct_fields__, 2)
+ACTIONS = Table("actions", Action, ("key", *Action.__struct_fields__[1:]), 1)
 
 
 def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
-    batches = [chunk.batch for chunk in chunks]
     with writing(db, queue=queue):
-        touched = _Touched(db)
-        _store_names(db, batches)
-        for chunk in chunks:
-            _replace_outdated(db, chunk)
-        _merge(db, _REQUESTS, chain.from_iterable(batch.requests for batch in batches))
-        _merge(db, _ACTIONS, chain.from_iterable(batch.actions for batch in batches))
-        readings.insert(db, [reading for batch in batches for reading in batch.readings])
-        files.save(db, chunks)
-
-        rollups.add_new(db, touched.newest_request, touched.newest_action)
-        touched.mark_stale()
-        new_sessions = (thread.session for batch in batches for thread in batch.threads)
-        replays.judge(db, touched.newest_request, touched.families, new_sessions)
-        rollups.refresh(db)
+        current = [chunk for chunk in chunks if not files.is_overtaken(db, chunk)]
+        merge(db, [chunk.batch for chunk in current], current)
 
 
-class _Touched:
-    """Finds the rows that a write added by their ids, and hears of those that it changed through the SQL `touch`.
-
-    Triggers could do both, but they make every insert half as slow again.
-    """
-
-    def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
-        self.newest_request, self.newest_action = db.execute(
-            "SELECT (SELECT coalesce(max(id), 0) FROM requests), (SELECT coalesce(max(id), 0) FROM actions)"
-        ).fetchone()
-        self.families: set[int] = set()
-        self._places: set[tuple[int, int]] = set()
-        db.create_function("touch", 5, self._touch)
-
-    def _touch(self, old_at: int, old_scope: int, new_at: int, new_scope: int, family: int | None) -> int:
-        """`family` is given when a role changes. Returns 0, to be added to a value."""
-        self._places |= {(old_at // SLOT, old_scope), (new_at // SLOT, new_scope)}
-        if family is not None:
-            self.families.add(family)
-        return 0
-
-    def mark_stale(self) -> None:
-        self._db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", self._places)
-
-
-def _merge(db: sqlite3.Connection, table: _Table, events: Iterable[Request | Action]) -> None:
-    """Insert many rows to a statement. An upsert is three times as slow, so only known events get one."""
-    into, marks = f"INTO {table.name} ({', '.join(table.columns)}) VALUES", f"({', '.join('?' * len(table.columns))})"
-    rows = [*map(astuple, events)]
-    whole = len(rows) - len(rows) % _ROWS_AT_ONCE
-    insert, rest = f"INSERT OR IGNORE {into} {', '.join([marks] * _ROWS_AT_ONCE)}", rows[whole:]
-    newest = f"SELECT {', '.join(table.columns)} FROM {table.name} ORDER BY id DESC LIMIT ?"
-    for start in range(0, whole, _ROWS_AT_ONCE):
-        group = rows[start : start + _ROWS_AT_ONCE]
-        if (added := db.execute(insert, [*chain.from_iterable(group)]).rowcount) < _ROWS_AT_ONCE:
-            stored = set(db.execute(newest, (added,)))
-            rest += [row for row in group if row not in stored]
-    db.executemany(f"INSERT {into} {marks} {table.on_conflict}", rest)
-
-
-def _store_names(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
-    scopes = {key: scope for batch in batches for key, scope in batch.scopes.items()}
-    tariffs = {key: tariff for batch in batches for key, tariff in batch.tariffs.items()}
-    projects = {scope.project for scope in scopes.values() if scope.project}
-    db.executemany(
-        "INSERT OR IGNORE INTO scopes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [(key, *astuple(scope)) for key, scope in scopes.items()],
-    )
-    db.executemany(
-        "INSERT OR IGNORE INTO tariffs VALUES (?, ?, ?, ?, ?, ?)",
-        [(key, *astuple(tariff)) for key, tariff in tariffs.items()],
-    )
-    db.executemany("INSERT OR IGNORE INTO projects (path) VALUES (?)", [(path,) for path in projects])
-    db.executemany("INSERT OR IGNORE INTO threads VALUES (?, ?)", [astuple(t) for b in batches for t in b.threads])
+def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chunk] = ()) -> None:
+    """Call it inside a write transaction. `chunks` are the logs that the batches came from, if they did."""
+    newest_request, newest_action = db.execute(
+        "SELECT (SELECT coalesce(max(id), 0) FROM requests), (SELECT coalesce(max(id), 0) FROM actions)"
+    ).fetchone()
+    names = Names(db)
+    names.store(batches)
+    threads = [thread for batch in batches for thread in batch.threads]
+    db.executemany(_MERGE_THREAD, map(astuple, threads))
     db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
+    readings.insert(db, [reading for batch in batches for reading in batch.readings])
+
+    families = _merge(db, names, REQUESTS, chain.from_iterable(batch.requests for batch in batches))
+    _merge(db, names, ACTIONS, chain.from_iterable(batch.actions for batch in batches))
+    files.save(db, chunks)
+    retractions = [each for batch in batches for each in batch.retractions] + corrections.note_holdings(db, chunks)
+    families |= corrections.retract(db, retractions, newest_request, newest_action)
+    families |= replays.add_parts(db, [part for batch in batches for part in batch.parts])
+
+    rollups.add_new(db, newest_request, newest_action)
+    replays.judge(db, newest_request, families, (thread.session for thread in threads))
+    rollups.refresh(db)
 
 
-def _replace_outdated(db: sqlite3.Connection, chunk: Chunk) -> None:
-    """Overwrite what an older parser made of the same events: merging would keep a count that was too high."""
-    if chunk.cursor.revision == 1:
-        return
-    for table, events in ((_REQUESTS, chunk.batch.requests), (_ACTIONS, chunk.batch.actions)):
-        values = {name: f"?{number}" for number, name in enumerate(table.columns, 1)}
-        values["at"] += f" + touch(at, scope, {values['at']}, {values['scope']}, {values.get('family', 'NULL')})"
-        assignments = ", ".join(f"{name} = {value}" for name, value in values.items())
-        outdated = f"(SELECT revision FROM scopes WHERE id = scope) < {chunk.cursor.revision}"
-        db.executemany(f"UPDATE {table.name} SET {assignments} WHERE {table.key} AND {outdated}", map(astuple, events))
+def _merge(db: sqlite3.Connection, names: Names, table: Table, events: Iterable[Request | Action]) -> set[int]:
+    """Returns the families of the stored events whose role or session changed."""
+    key = " AND ".join(f"{column} = ?" for column in table.columns[: table.key_length])
+    select = f"SELECT id, {', '.join(table.columns)} FROM {table.name} WHERE {key}"
+    update = f"UPDATE {table.name} SET {', '.join(f'{c} = ?' for c in table.columns[table.key_length :])} WHERE id = ?"
+    families, stale = set(), set()
+    for row in _insert(db, table, [*map(astuple, events)]):
+        row_id, *values = db.execute(select, row[: table.key_length]).fetchone()
+        stored, new = table.event(*values), table.event(*row)
+        if new != stored and (event := merging.merged(names, stored, new)) != stored:
+            db.execute(update, (*astuple(event)[table.key_length :], row_id))
+            stale |= {(stored.at // SLOT, stored.scope), (event.at // SLOT, event.scope)}
+            if table is REQUESTS and (event.role != stored.role or event.scope != stored.scope):
+                families.add(event.family)
+    db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", stale)
+    return families
+
+
+def _insert(db: sqlite3.Connection, table: Table, rows: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """Insert many rows to a statement, and return those whose key was taken, in their order."""
+    columns, marks = ", ".join(table.columns), f"({', '.join('?' * len(table.columns))})"
+    newest = f"SELECT {columns} FROM {table.name} ORDER BY id DESC LIMIT ?"
+    known = []
+    start = 0
+    while start < len(rows):
+        size = _ROWS_AT_ONCE if len(rows) - start >= _ROWS_AT_ONCE else 1  # each size is a statement to compile
+        group, start = rows[start : start + size], start + size
+        insert = f"INSERT OR IGNORE INTO {table.name} ({columns}) VALUES {', '.join([marks] * size)}"
+        if (added := db.execute(insert, [*chain.from_iterable(group)]).rowcount) < size:
+            stored = set(db.execute(newest, (added,)))
+            known += [row for row in group if row not in stored]
+    return known

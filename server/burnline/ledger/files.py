@@ -2,41 +2,66 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from msgspec.structs import astuple
 
 from burnline.ledger.connection import writing
-from burnline.model import Chunk, Cursor, Problem
+from burnline.model import Chunk, Cursor, Problem, log_id
 
 MAX_PROBLEMS_PER_FILE = 100
 _ADD_PROBLEM = f"""
     INSERT OR IGNORE INTO problems SELECT ?1, ?2, ?3
-    WHERE (SELECT count(*) FROM problems WHERE path = ?1) < {MAX_PROBLEMS_PER_FILE}
+    WHERE (SELECT count(*) FROM problems WHERE log = ?1) < {MAX_PROBLEMS_PER_FILE}
 """
+
+
+class Log(NamedTuple):
+    id: int
+    source: str
+    path: bytes
+    revision: int
 
 
 def save(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> None:
     for chunk in chunks:
         if chunk.restarted:
-            db.execute("DELETE FROM problems WHERE path = ?", (chunk.path,))
+            db.execute("DELETE FROM problems WHERE log = ?", (chunk.log,))
         for problem in chunk.batch.problems:
-            db.execute(_ADD_PROBLEM, (chunk.path, *astuple(problem)))
+            db.execute(_ADD_PROBLEM, (chunk.log, *astuple(problem)))
     db.executemany(
-        "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [(chunk.path, *astuple(chunk.cursor)) for chunk in chunks],
+        "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [(chunk.log, chunk.source, chunk.path, *astuple(chunk.cursor)) for chunk in chunks],
     )
 
 
-def cursor(db: sqlite3.Connection, path: bytes) -> Cursor | None:
-    row = db.execute("SELECT * FROM files WHERE path = ?", (path,)).fetchone()
-    return Cursor(row[1], row[2], row[3], row[4], bool(row[5]), *row[6:]) if row else None
+def cursor(db: sqlite3.Connection, path: bytes, source: str | None = None) -> Cursor | None:
+    query = f"SELECT {', '.join(Cursor.__struct_fields__)} FROM files WHERE id = ?"
+    if not (row := db.execute(query, (_id(db, path, source),)).fetchone()):
+        return None
+    found = Cursor(*row)
+    found.skipping = bool(found.skipping)
+    return found
 
 
-def stamp(db: sqlite3.Connection, path: bytes) -> tuple[int, int, int] | None:
+def stamp(db: sqlite3.Connection, path: bytes, source: str | None = None) -> tuple[int, int, int] | None:
     """A log's size, modification time and parser revision when it was last read to its end."""
-    query = "SELECT size, modified, revision FROM files WHERE path = ?"
-    known: tuple[int, int, int] | None = db.execute(query, (path,)).fetchone()
+    query = "SELECT size, modified, revision FROM files WHERE id = ?"
+    known: tuple[int, int, int] | None = db.execute(query, (_id(db, path, source),)).fetchone()
     return known
+
+
+def _id(db: sqlite3.Connection, path: bytes, source: str | None) -> int | None:
+    if source is not None:
+        return log_id(source, path)
+    of_any_source: int | None = db.execute("SELECT min(id) FROM files WHERE path = ?", (path,)).fetchone()[0]
+    return of_any_source
+
+
+def is_overtaken(db: sqlite3.Connection, chunk: Chunk) -> bool:
+    """Whether a newer parser has read the chunk's log meanwhile."""
+    query = "SELECT 1 FROM files WHERE id = ? AND revision > ?"
+    return db.execute(query, (chunk.log, chunk.cursor.revision)).fetchone() is not None
 
 
 def count(db: sqlite3.Connection) -> int:
@@ -48,13 +73,27 @@ def paths(db: sqlite3.Connection) -> Iterator[bytes]:
     return (path for (path,) in db.execute("SELECT path FROM files"))
 
 
+def logs(db: sqlite3.Connection) -> Iterator[Log]:
+    return map(Log._make, db.execute("SELECT id, source, path, revision FROM files"))
+
+
 def forget(db: sqlite3.Connection, gone: Iterable[bytes]) -> None:
-    """Drop the cursors of logs that are gone. Their events stay."""
-    if rows := [(path,) for path in gone]:
-        with writing(db, queue=True):
-            db.executemany("DELETE FROM files WHERE path = ?", rows)
-            db.executemany("DELETE FROM problems WHERE path = ?", rows)
+    """Drop the cursors of logs that are gone. Their events stay, and no later parser will touch them."""
+    if not (lost := set(gone)):
+        return
+    with writing(db, queue=True):
+        ids = [(log.id,) for log in logs(db) if log.path in lost]
+        db.executemany("DELETE FROM files WHERE id = ?", ids)
+        db.executemany("DELETE FROM problems WHERE log = ?", ids)
+        db.executemany("DELETE FROM holdings WHERE log = ?", ids)
 
 
-def problems(db: sqlite3.Connection) -> list[tuple[bytes, Problem]]:
-    return [(path, Problem(line, reason)) for path, line, reason in db.execute("SELECT * FROM problems ORDER BY 1, 2")]
+def problems(db: sqlite3.Connection, source: str | None = None) -> list[tuple[bytes, Problem]]:
+    rows = db.execute(
+        """
+        SELECT path, problems.line, reason FROM problems JOIN files ON id = log
+        WHERE source = coalesce(?, source) ORDER BY 1, 2
+        """,
+        (source,),
+    )
+    return [(path, Problem(line, reason)) for path, line, reason in rows]

@@ -38,6 +38,15 @@ def session_id(db: sqlite3.Connection, wanted: str) -> str | None:
     return found[0] if wanted in found or (len(found) == 1 and len(wanted) >= _MIN_ID_PREFIX) else None
 
 
+def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int, int, int]]:
+    """Each log's id, with the number of such requests and the time of the last."""
+    query = f"""
+        SELECT log, count(*), max(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
+        WHERE slot >= ? AND at > ? AND {COUNTED} GROUP BY log
+    """
+    return db.execute(query, (at // SLOT, at)).fetchall()
+
+
 def is_empty(db: sqlite3.Connection) -> bool:
     return db.execute("SELECT 1 FROM rollups LIMIT 1").fetchone() is None
 

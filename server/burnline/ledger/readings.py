@@ -6,21 +6,22 @@ from collections.abc import Sequence
 from msgspec.structs import astuple
 
 from burnline.ledger.connection import writing
-from burnline.model import MINUTE, Reading, identity
+from burnline.model import CLOCK_SKEW, END_OF_TIME, Reading
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
-_CLOCK_SKEW = 5 * MINUTE
 
 
 def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
     """Keep one row per figure and window, with the last time that it was seen."""
     db.executemany(
         """
-        INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
-        ON CONFLICT (id) DO UPDATE SET observed_at = excluded.observed_at, resets_at = excluded.resets_at
-        WHERE reporter = '' AND (excluded.observed_at, excluded.resets_at) > (observed_at, resets_at)
+        INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        ON CONFLICT (id) DO UPDATE
+        SET observed_at = excluded.observed_at, resets_at = excluded.resets_at, revision = excluded.revision
+        WHERE reporter = ''
+            AND (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
         """,
-        [(_key(reading), *astuple(reading)) for reading in readings],
+        [(reading.key, *astuple(reading)) for reading in readings],
     )
 
 
@@ -28,17 +29,12 @@ def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
     """Like `insert`, in a transaction of its own, which repeats do not need."""
 
     def is_new(reading: Reading) -> bool:
-        known = db.execute("SELECT observed_at FROM readings WHERE id = ?", (_key(reading),)).fetchone()
+        known = db.execute("SELECT observed_at FROM readings WHERE id = ?", (reading.key,)).fetchone()
         return not known or (not reading.reporter and known[0] < reading.observed_at)
 
     if any(map(is_new, readings)):
         with writing(db):
             insert(db, readings)
-
-
-def _key(reading: Reading) -> int:
-    window = (reading.source, reading.root, reading.model, reading.window_minutes, reading.resets_at // MINUTE)
-    return identity(*window, float(reading.used_percent), reading.reporter)
 
 
 def current(db: sqlite3.Connection, now: int) -> list[Reading]:
@@ -47,7 +43,7 @@ def current(db: sqlite3.Connection, now: int) -> list[Reading]:
         "SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset WHERE resets_at > ?",
         (now,),
     ).fetchall()
-    seen_by = now + _CLOCK_SKEW
+    seen_by = now + CLOCK_SKEW
     newest = (
         reading for source, minutes, model in windows for reading in latest(db, source, minutes, model, seen_by, 1)
     )
@@ -74,12 +70,15 @@ def hit_and_reset(db: sqlite3.Connection, since: int, now: int) -> list[Reading]
     return [Reading(*row) for row in db.execute(query, (since, now))]
 
 
-def resets(db: sqlite3.Connection, source: str, window_minutes: int, since: int) -> list[tuple[int, int]]:
+def resets(
+    db: sqlite3.Connection, source: str, window_minutes: int, since: int, seen_by: int = END_OF_TIME
+) -> list[tuple[int, int]]:
     """Each reported reset of an account's limit after `since`, with the last time that it was reported."""
     return db.execute(
         """
         SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_reset
-        WHERE resets_at > ? AND source = ? AND window_minutes = ? AND model IS NULL GROUP BY resets_at
+        WHERE resets_at > ? AND source = ? AND window_minutes = ? AND model IS NULL AND observed_at <= ?
+        GROUP BY resets_at
         """,
-        (since, source, window_minutes),
+        (since, source, window_minutes, seen_by),
     ).fetchall()

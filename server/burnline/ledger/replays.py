@@ -4,9 +4,9 @@ The evidence can arrive before or after the suspect, so every suspect is stored,
 """
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from burnline.model import Role
+from burnline.model import Part, Role
 
 _SESSION = "(SELECT session FROM scopes WHERE id = requests.scope)"
 
@@ -23,9 +23,13 @@ _IS_REPLAY = f"""
     ) OR role = {Role.FORK_BURST} AND NOT EXISTS (
         SELECT 1 FROM threads child JOIN threads parent ON parent.session = child.parent
         WHERE child.session = {_SESSION}
+    ) WHEN role = {Role.SUMMARY} THEN NOT EXISTS (
+        SELECT 1 FROM parts summed WHERE summed.family = requests.family
+            AND NOT EXISTS (SELECT 1 FROM parts counted WHERE counted.name = summed.name AND counted.family = 0)
     ) ELSE 0 END
 """
 
+_FAMILY = "INSERT OR IGNORE INTO suspects SELECT id FROM requests WHERE family = ? AND (role OR replay)"
 _DESCENDANTS = """
     WITH RECURSIVE descendants (session) AS (
         SELECT session FROM threads WHERE parent = ?
@@ -35,6 +39,13 @@ _DESCENDANTS = """
     SELECT requests.id FROM descendants CROSS JOIN scopes USING (session) CROSS JOIN requests ON scope = scopes.id
     WHERE role > 1
 """
+
+
+def add_parts(db: sqlite3.Connection, parts: Sequence[Part]) -> set[int]:
+    """Returns the families of the summaries that these bear on."""
+    db.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?)", [(part.name, part.family) for part in parts])
+    query = "SELECT family FROM parts WHERE name = ? AND family != 0"
+    return {family for part in parts for (family,) in db.execute(query, (part.name,))}
 
 
 def judge(
@@ -53,7 +64,7 @@ def judge(
         (newest_known_request,),
     )
     db.executemany(_DESCENDANTS, [(session,) for session in new_sessions])
-    db.executemany("INSERT OR IGNORE INTO suspects SELECT id FROM requests WHERE family = ?", zip(families))
+    db.executemany(_FAMILY, zip(families))
     db.execute(f"DELETE FROM suspects WHERE (SELECT replay = ({_IS_REPLAY}) FROM requests WHERE id = suspects.id)")
     db.execute("UPDATE requests SET replay = NOT replay WHERE id IN suspects")
     db.execute("INSERT OR IGNORE INTO stale SELECT slot, scope FROM requests WHERE id IN suspects")

@@ -90,11 +90,38 @@ MIGRATIONS = (
     CREATE INDEX rollups_by_source ON rollups (source, slot);
     CREATE TABLE changes (version INTEGER PRIMARY KEY AUTOINCREMENT, oldest_day INTEGER NOT NULL)
     """,
+    # Only tables and columns with defaults are added to the history, so this takes no time on a large ledger.
+    """
+    ALTER TABLE scopes ADD COLUMN log INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE readings ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
+    CREATE TABLE retractions (
+        family INTEGER NOT NULL, member INTEGER NOT NULL, revision INTEGER NOT NULL, session TEXT NOT NULL,
+        PRIMARY KEY (family, member, revision, session)
+    ) WITHOUT ROWID;
+    CREATE TABLE parts (name INTEGER NOT NULL, family INTEGER NOT NULL, PRIMARY KEY (name, family)) WITHOUT ROWID;
+    CREATE INDEX parts_by_family ON parts (family);
+
+    DROP TABLE files;
+    CREATE TABLE files (
+        id INTEGER PRIMARY KEY, source TEXT NOT NULL, path BLOB NOT NULL, revision INTEGER NOT NULL,
+        offset INTEGER NOT NULL, line INTEGER NOT NULL, tail_hash INTEGER NOT NULL, skipping INTEGER NOT NULL,
+        state BLOB NOT NULL, size INTEGER NOT NULL, modified INTEGER NOT NULL
+    );
+    DROP TABLE problems;
+    CREATE TABLE problems (
+        log INTEGER NOT NULL, line INTEGER NOT NULL, reason TEXT NOT NULL, PRIMARY KEY (log, line)
+    ) WITHOUT ROWID;
+    CREATE TABLE holdings (log INTEGER NOT NULL, revision INTEGER NOT NULL, keys BLOB NOT NULL);
+    CREATE INDEX holdings_by_log ON holdings (log, revision)
+    """,
 )
 VERSION = len(MIGRATIONS)
 
 # What cannot be made again from the logs that still exist.
-HISTORY_TABLES = ("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims")
+HISTORY_TABLES = (
+    *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
+    *("retractions", "parts"),
+)
 
 
 class NewerLedgerError(sqlite3.DatabaseError):

@@ -68,7 +68,7 @@ class Alerts:
             manual = self._service.manual_start_at(now - 2 * MINUTE)
             for window in blocks.windows(history, source, since, now, manual):
                 key = f"block {source}"
-                if window.gap or window.is_active(now) or not claims.is_free(history.db, key, _middle(window)):
+                if window.gap or now < window.end or not claims.is_free(history.db, key, _middle(window)):
                     continue
                 block, _ = blocks.count(history, source, window, now)
                 selection = blocks.selection_of(source, window)

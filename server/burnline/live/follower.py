@@ -29,6 +29,8 @@ T = TypeVar("T")
 _TICK_SECONDS = 1.5
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
 _LARGE_SCAN_SECONDS = 0.02
+_ROOTS_PAUSE = 2000  # times the search's own duration, which caps its share of a core
+_LONGEST_ROOTS_SECONDS = 20.0
 _CLOCK_JUMP = 30 * SECOND
 
 
@@ -69,6 +71,7 @@ class Follower(threading.Thread):
         self._changed_paths: deque[set[bytes]] = deque()
         self._last_tick = clock()
         self._cache_read_at = 0.0
+        self._roots_due_at = time.monotonic() + _TICK_SECONDS
         self._is_untidy = False
 
     def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
@@ -121,6 +124,7 @@ class Follower(threading.Thread):
         urgent, waiting = len(self._urgent_jobs), len(self._jobs)
         self._follow_clock()
         self._follow_config()
+        self._follow_roots()
         self._follow_logs()
         self._follow_side_readings()
         self._urgent_jobs.run(self._service, urgent)
@@ -152,10 +156,19 @@ class Follower(threading.Thread):
         watched = service.indexer.roots, service.config.settings.poll
         service.configure(config.load(self._editor_settings))
         if watched != (service.indexer.roots, service.config.settings.poll):
-            self._watcher.close()
-            self._watcher = self._new_watcher()
+            self._watch_anew()
         self._publisher.invalidate()
         self._listener.settings_changed()
+
+    def _follow_roots(self) -> None:
+        if (started := time.monotonic()) >= self._roots_due_at:
+            if self._service.look_for_roots():
+                self._watch_anew()
+            self._roots_due_at = started + min(_ROOTS_PAUSE * (time.monotonic() - started), _LONGEST_ROOTS_SECONDS)
+
+    def _watch_anew(self) -> None:
+        self._watcher.close()
+        self._watcher = self._new_watcher()
 
     def _follow_logs(self) -> None:
         service, watcher = self._service, self._watcher

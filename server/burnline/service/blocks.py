@@ -5,7 +5,7 @@ from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings
 from burnline.ledger.lookups import Timeline
 from burnline.ledger.usage import Selection
-from burnline.model import FIVE_HOUR_MINUTES, to_datetime
+from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, to_datetime
 from burnline.results import Block
 from burnline.service.history import History
 from burnline.service.reports import model_rows
@@ -16,7 +16,7 @@ def windows(history: History, source: str, since: int, now: int, manual_start: i
     """The blocks and gaps that end after `since`."""
     timeline = Timeline(history.db, source)
     start = engine.streak_start(timeline, since)
-    resets = readings.resets(history.db, source, FIVE_HOUR_MINUTES, start - 2 * BLOCK)
+    resets = readings.resets(history.db, source, FIVE_HOUR_MINUTES, start - 2 * BLOCK, now + CLOCK_SKEW)
     found = engine.windows_from(timeline, engine.known_windows(resets, manual_start), start, now)
     return [window for window in engine.with_gaps(timeline, found) if window.end > since]
 

@@ -7,14 +7,18 @@ from burnline import __version__, locations, workspace
 from burnline.config import Config
 from burnline.ingest.discovery import Root, logs_in
 from burnline.ingest.indexer import Indexer
-from burnline.ledger import files, outbox, usage
+from burnline.ledger import files, lookups, outbox, usage
 from burnline.ledger.store import Store
 from burnline.ledger.usage import Selection
-from burnline.model import valid_text
+from burnline.model import CLOCK_SKEW, to_datetime, valid_text
 from burnline.notify.payloads import target_of
+from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
 from burnline.service.history import History
 from burnline.service.status import claude_project_dir
+from burnline.sources import SOURCES
+
+_OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."
 
 
 def diagnose(
@@ -34,6 +38,7 @@ def diagnose(
             *_own_problems(history, config, store),
             *_webhook_problems(history, config, now),
             *_log_problems(history, indexer),
+            *_future_problems(history, store, now),
         ],
     )
 
@@ -44,7 +49,7 @@ def _text(path: bytes | str | os.PathLike[str]) -> str:
 
 def _root(root: Root) -> RootFinding:
     sizes = [file.size for file in logs_in(root, {})]
-    return RootFinding(root.source, _text(root.folder), os.path.isdir(root.folder), len(sizes), sum(sizes))
+    return RootFinding(root.source, _text(root.folder), os.path.exists(root.folder), len(sizes), sum(sizes))
 
 
 def _folder(history: History, folder: str, roots: Sequence[Root]) -> FolderFinding:
@@ -79,9 +84,29 @@ def _webhook_problems(history: History, config: Config, now: int) -> list[FilePr
 
 
 def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:
-    unreadable = [FileProblem(_text(path), reason) for path, reason in sorted(indexer.unreadable.items())]
-    return unreadable + [
-        FileProblem(_text(path), problem.reason, problem.line)
-        for path, problem in files.problems(history.db)
-        if any(root.holds(path) for root in indexer.roots)
+    problems = [FileProblem(_text(path), reason) for path, reason in sorted(indexer.unreadable.items())]
+    for source in SOURCES:
+        roots = [root for root in indexer.roots if root.source == source]
+        for path, problem in files.problems(history.db, source):
+            if any(root.holds(path) for root in roots):
+                problems.append(FileProblem(_text(path), problem.reason, problem.line))
+    overtaken = (
+        log for log in files.logs(history.db) if log.source in SOURCES and log.revision > SOURCES[log.source].revision
+    )
+    if first := next(overtaken, None):
+        problems.append(FileProblem(_text(first.path), _OVERTAKEN))
+    return problems
+
+
+def _future_problems(history: History, store: Store, now: int) -> list[FileProblem]:
+    if not (ahead := lookups.logs_with_requests_after(history.db, now + CLOCK_SKEW)):
+        return []
+    paths = {log.id: log.path for log in files.logs(history.db)}
+    return [
+        FileProblem(
+            _text(paths.get(log) or store.path),
+            f"{words.plural(count, 'request')} dated in the future, up to {to_datetime(last):%Y-%m-%d %H:%M} UTC."
+            " Was a clock wrong? The usage counts, but opens no block before its time.",
+        )
+        for log, count, last in ahead
     ]

@@ -68,6 +68,13 @@ class Service:
         self._adopt(config)
         self.needs_scan |= self.indexer.roots != roots
 
+    def look_for_roots(self) -> bool:
+        """Tell whether a pattern matches other folders than it did, or a home has come or gone."""
+        if find_roots(self.config.settings.roots, os.environ) == self.indexer.roots:
+            return False
+        self.configure(self.config)
+        return True
+
     def close(self) -> None:
         self.prices.close()
         self.store.close()

@@ -8,7 +8,7 @@ from burnline.ledger import lookups, rates, rollups, usage
 from burnline.ledger.connection import snapshot
 from burnline.ledger.store import Connection
 from burnline.ledger.usage import Selection
-from burnline.model import DAY, HOUR
+from burnline.model import CLOCK_SKEW, DAY, HOUR
 from burnline.pricing.book import PriceBook
 from burnline.sums import Tally
 from burnline.workspace import ProjectIndex, Workspace
@@ -22,7 +22,7 @@ _MAX_REMEMBERED = 500
 class History:
     def __init__(self, db: Connection, prices: PriceBook) -> None:
         self.db, self.prices = db, prices
-        self.settled_until = 0
+        self.now = self.settled_until = 0
         self._remembered: dict[Hashable, Any] = {}
         self._version = 0
         self._projects = ProjectIndex()
@@ -62,7 +62,7 @@ class History:
             return max(times, default=(0, None))[1]
 
         past = selection.within(until=self.settled_until)
-        recent = newest(selection.within(since=self.settled_until))
+        recent = newest(selection.within(self.settled_until, self.now + CLOCK_SKEW + 1))
         return recent or self.remember(("session", past), lambda: newest(past))
 
     def projects_of(self, workspace: Workspace) -> tuple[str, ...]:
@@ -77,4 +77,4 @@ class History:
         reaches_back = oldest_change is not None and oldest_change < settled_until
         if reaches_back or settled_until != self.settled_until or len(self._remembered) > _MAX_REMEMBERED:
             self._remembered.clear()
-        self.settled_until = settled_until
+        self.now, self.settled_until = now, settled_until

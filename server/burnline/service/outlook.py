@@ -6,7 +6,7 @@ from burnline.engine import forecast, limits
 from burnline.engine.blocks import Window
 from burnline.ledger import readings, usage
 from burnline.ledger.usage import Selection
-from burnline.model import DAY, MINUTE, Reading, to_datetime
+from burnline.model import CLOCK_SKEW, DAY, MINUTE, Reading, to_datetime
 from burnline.results import Block, BurnRate, Limit, Yardstick
 from burnline.service import blocks
 from burnline.service.history import History
@@ -19,7 +19,7 @@ _LEARNED_READINGS = 400
 
 def add_forecast(history: History, block: Block, window: Window, tally: Tally, now: int) -> None:
     now -= now % MINUTE  # figures that follow the clock move once a minute
-    last_hour = blocks.selection_of(block.source, window).within(since=now - forecast.PACE_SPAN)
+    last_hour = blocks.selection_of(block.source, window).within(now - forecast.PACE_SPAN, now + MINUTE + CLOCK_SKEW)
     block.burn_rate = forecast.burn_rate(tally, usage.total(history.db, last_hour), now)
     block.forecast = forecast.project(tally, block.burn_rate, window.end - now) if block.burn_rate else None
 

@@ -12,7 +12,7 @@ from burnline.engine.blocks import Window
 from burnline.ingest.discovery import Root
 from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
-from burnline.model import valid_text
+from burnline.model import CLOCK_SKEW, valid_text
 from burnline.results import Block, Folder, Row, SessionTotals, Status, Totals
 from burnline.service import blocks, budgets, outlook, reports
 from burnline.service.history import History
@@ -77,7 +77,11 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
     ]
     for each in active:
         outlook.add_forecast(history, each.block, each.window, each.tally, moment.now)
-    return sorted(active, key=lambda each: -(each.tally.last_at or 0))
+
+    def last_used(each: ActiveBlock) -> int:
+        return lookups.Timeline(history.db, each.block.source).last_before(moment.now + CLOCK_SKEW + 1) or 0
+
+    return sorted(active, key=last_used, reverse=True) if len(active) > 1 else active
 
 
 def _recent_days(history: History, moment: Moment) -> list[Row]:

@@ -4,8 +4,8 @@ from typing import Any
 
 from burnline.sources.base import Parser
 from burnline.sources.claude.parser import ClaudeParser
-from burnline.sources.codex import CodexParser
-from burnline.sources.pi import PiParser
+from burnline.sources.codex.parser import CodexParser
+from burnline.sources.pi.parser import PiParser
 
 SOURCES: dict[str, type[Parser[Any, Any]]] = {parser.name: parser for parser in (ClaudeParser, CodexParser, PiParser)}
 

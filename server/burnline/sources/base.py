@@ -8,13 +8,15 @@ from typing import ClassVar, Generic, TypeVar
 import msgspec
 from msgspec.structs import astuple
 
-from burnline.model import Batch, Problem, Reading, Scope, Tariff, Title, identity, valid_text
+from burnline.model import Batch, Problem, Reading, Retraction, Scope, Tariff, Title, identity, valid_text
 from burnline.paths import canonical_project
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
 from burnline.sources.lines import Lines
 
 LineT = TypeVar("LineT", bound=msgspec.Struct)
 StateT = TypeVar("StateT", bound=msgspec.Struct)
+
+XCODE_HOMES = "~/Library/Developer/Xcode/CodingAssistant"
 
 MAX_TITLE_LENGTH = 200
 MAX_PROBLEMS_PER_BATCH = 100
@@ -25,7 +27,7 @@ class Parser(ABC, Generic[LineT, StateT]):
 
     name: ClassVar[str]
     label: ClassVar[str]
-    # Raise it with a fix to the counting: logs that still exist are then read again, and their events replaced.
+    # Raise it with a fix to the counting: the logs are then read again, and what they gave is replaced or removed.
     revision: ClassVar[int] = 1
     # Only lines with a marker are decoded. One that cannot be is a problem if it has a marker of usage.
     markers: ClassVar[tuple[bytes, ...]]
@@ -42,8 +44,18 @@ class Parser(ABC, Generic[LineT, StateT]):
         """The agent's own folders, unless the settings name others."""
 
     @staticmethod
+    def other_homes(environ: Mapping[str, str]) -> list[str]:
+        """Paths or patterns of the homes that it has inside other programs."""
+        return []
+
+    @staticmethod
     def log_folders(home: str) -> list[str]:
         return [home]
+
+    @staticmethod
+    def single_logs(home: str) -> list[str]:
+        """Logs that lie among other files, which must not be touched."""
+        return []
 
     @staticmethod
     def reading_files(home: str) -> list[str]:
@@ -60,6 +72,7 @@ class Parser(ABC, Generic[LineT, StateT]):
         self.stem = os.path.basename(self.relative_path).removesuffix(".zst")[: -len(".jsonl")]
         self.state = msgspec.json.decode(saved_state or b"{}", type=self.state_type)
         self.batch = Batch()
+        self.log = 0
         self._decode = msgspec.json.Decoder(self.line_type).decode
         self._lines, self._line_start = Lines(b"", 0, 0), 0
         self._scopes: dict[tuple[object, ...], int] = {}
@@ -120,6 +133,13 @@ class Parser(ABC, Generic[LineT, StateT]):
     def missing_time(self) -> None:
         self.problem("usage without a valid timestamp")
 
+    def retract(self, family: int, member: int = 0, *, session: str = "", own: bool = False) -> None:
+        """Take back an event that an earlier revision made of this line or, if `own`, that any revision did.
+
+        The ledger finds such events itself, except in a log that was moved or rewritten since, or read before 0.2.
+        """
+        self.batch.retractions.append(Retraction(family, member, self.revision + own, session))
+
     def title(self, session: str, text: str | None, *, custom: bool, at: int) -> None:
         if text and text.strip():
             titles = self.batch.titles
@@ -139,9 +159,8 @@ class Parser(ABC, Generic[LineT, StateT]):
         key = (session, project, branch, started, subagent, copied)
         if (known := self._scopes.get(key)) is None:
             project = canonical_project(project) if project else None
-            scope = Scope(
-                self.name, self.root, session, project, branch or None, subagent, copied, started, self.revision
-            )
+            place = session, project, branch or None, subagent, copied, started
+            scope = Scope(self.name, self.root, *place, self.revision, self.log)
             known = self._scopes[key] = identity(*astuple(scope))
             self.batch.scopes[known] = scope
         return known

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 
-from burnline.sources.base import path_list
+from burnline.sources.base import XCODE_HOMES, path_list
 from burnline.sources.claude.limits import SOURCE
 
 HOME_VARIABLE = "CLAUDE_CONFIG_DIR"
@@ -14,6 +14,14 @@ _ACCOUNT_FILE = ".claude.json"
 def homes(environ: Mapping[str, str]) -> list[str]:
     xdg = os.path.join(environ.get("XDG_CONFIG_HOME") or "~/.config", "claude")
     return path_list(environ.get(HOME_VARIABLE)) or [xdg, DEFAULT_HOME]
+
+
+def embedded_homes(environ: Mapping[str, str]) -> list[str]:
+    """The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy."""
+    settings = [environ.get("XDG_CONFIG_HOME") or "~/.config", "~/Library/Application Support"]
+    settings.append(environ.get("APPDATA") or "~/AppData/Roaming")
+    desktop = [os.path.join(folder, "Claude/local-agent-mode-sessions/*/*/*/.claude") for folder in settings]
+    return [*desktop, f"{XCODE_HOMES}/ClaudeAgentConfig"]
 
 
 def account_files(home: str) -> list[str]:

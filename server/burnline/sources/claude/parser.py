@@ -16,6 +16,7 @@ from burnline.sources.decoding import decode_leniently
 PROVIDER = "anthropic"
 _NO_USAGE = Usage()
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
+_OPEN_ESTIMATES = 32
 _INTERRUPTION = "[Request interrupted by user"
 
 
@@ -24,11 +25,13 @@ class State(Struct):
     first_cwd: str | None = None
     model: str | None = None
     latest: int = 0
+    estimates: dict[str, int] = {}  # the key of each message id's estimate that is not replaced yet
 
 
 class ClaudeParser(Parser[Line, State]):
     name = "claude"
     label = "Claude"
+    revision = 2
     usage_markers = (b'"usage"',)
     markers = (*usage_markers, _INTERRUPTION.encode(), b'Title"', b'"wasInterrupted"', b'"isApiErrorMessage"')
     line_type = Line
@@ -38,6 +41,10 @@ class ClaudeParser(Parser[Line, State]):
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
         return homes.homes(environ)
+
+    @staticmethod
+    def other_homes(environ: Mapping[str, str]) -> list[str]:
+        return homes.embedded_homes(environ)
 
     @staticmethod
     def reading_files(home: str) -> list[str]:
@@ -111,9 +118,9 @@ class ClaudeParser(Parser[Line, State]):
             self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *options)
         scope, tariff = self._ids
 
-        response = (message.id, entry.request_id, usage, entry.cost_usd)
+        response = (message.id, entry.request_id, usage, entry.cost_usd, message.stop_reason)
         if response != self._response or at < self.state.latest or not message.id:
-            self._add_requests(entry, message.id, usage, at, _SIDECHAIN if line.is_sidechain else _PLAIN)
+            self._add_requests(entry, message, usage, at, _SIDECHAIN if line.is_sidechain else _PLAIN)
         self._response, self.state.latest = response, at
 
         if type(message.content) is list:
@@ -125,29 +132,46 @@ class ClaudeParser(Parser[Line, State]):
             key = identity(message.id or entry.uuid or at, entry.request_id, "interrupted")
             self.batch.actions.append(Action(key, at, scope, tariff, None))
 
-    def _add_requests(self, entry: Entry, message_id: str | None, usage: Usage, at: int, role: int) -> None:
+    def _add_requests(self, entry: Entry, message: Message, usage: Usage, at: int, role: int) -> None:
         scope, tariff = self._ids
         counts, usd = usage.numbers(), cost(entry.cost_usd) if entry.cost_usd else 0.0
-        if message_id and entry.request_id:
-            family, member = digest(message_id.encode()), digest(entry.request_id.encode())
-        elif message_id:  # gateways omit the request id, and some send one message id for ever
-            family, member, role = identity(message_id, self.state.model, counts[0], *counts[2:4]), 0, _PLAIN
+        if message.id and entry.request_id:
+            family, member = digest(message.id.encode()), digest(entry.request_id.encode())
+        elif message.id:  # gateways omit the request id, and some send one message id for ever
+            family, member, role = identity(message.id, self.state.model, counts[0], *counts[2:4]), 0, _PLAIN
         else:
             family, member, role = identity(entry.uuid or (at, self.state.model, counts)), 0, _PLAIN
-        if usd or any(counts):
-            request = Request(family, member, at, scope, tariff, role, *counts, usd)
+        request = Request(family, member, at, scope, tariff, role, *counts, usd)
+        replaced = self.state.estimates.pop(message.id, None) if message.id else None
+
+        if not request.output and not usd and message.stop_reason == "refusal":  # declined before any output: free
+            self.retract(family, member, own=bool(entry.request_id))
+        elif not request.output and message.id and _is_estimate(message, usage):
+            self._add_estimate(message.id, request)
+        elif usd or any(counts):
             requests = self.batch.requests
             if not (requests and requests[-1].family == family and _absorbs(requests[-1], request)):
                 requests.append(request)
+        if replaced is not None and replaced != self.state.estimates.get(message.id or ""):
+            self.retract(replaced, own=True)
 
-        if bytes(usage.iterations).find(b"advisor_message") >= 0:  # `in` raises and drops an error on the way
-            self._add_advice(Request(family, member, at, scope, tariff, role), usage)
+        if bytes(usage.iterations).find(b'_message"') >= 0:  # `in` raises and drops an error on the way
+            self._add_side_requests(request, usage)
 
-    def _add_advice(self, response: Request, usage: Usage) -> None:
-        steps = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations).steps
+    def _add_estimate(self, message_id: str, request: Request) -> None:
+        """It counts under a key of its own, until a later line of its response takes that back."""
+        self.retract(request.family, request.member)
+        key, estimates = identity("estimate", message_id, request.at, request.input), self.state.estimates
+        self.batch.requests.append(replace(request, family=key, member=0, role=_PLAIN))
+        estimates[message_id] = key
+        if len(estimates) > _OPEN_ESTIMATES:
+            del estimates[next(iter(estimates))]
+
+    def _add_side_requests(self, response: Request, usage: Usage) -> None:
+        iterations = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations)
         _, _, region = usage.options()
-        for position, step in enumerate(steps):
-            if step.type == "advisor_message" and any(counts := step.numbers()):
+        for position, step in iterations.outside_the_totals():
+            if any(counts := step.numbers()):
                 tariff = self.tariff(PROVIDER, trimmed(step.model) or UNKNOWN_MODEL, region=region)
                 key = response.family, identity(response.member, position)
                 self.batch.requests.append(Request(*key, response.at, response.scope, tariff, response.role, *counts))
@@ -166,6 +190,11 @@ class ClaudeParser(Parser[Line, State]):
 
     def _project(self, cwd: str) -> str:
         return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
+
+
+def _is_estimate(message: Message, usage: Usage) -> bool:
+    """Some gateways log the prompt's size before they know the usage."""
+    return message.stop_reason is None and usage.input_tokens > 0 and usage.lacks_cache_fields()
 
 
 def _absorbs(last: Request, new: Request) -> bool:

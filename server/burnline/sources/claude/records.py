@@ -1,11 +1,14 @@
 """The parts of Claude Code's log lines that are decoded."""
 
+from collections.abc import Iterator
+
 from msgspec import Raw, Struct, field
 
 from burnline.sources.claude.limits import Quota
 from burnline.sources.decoding import Count, Name, Time
 
 _STANDARD_OPTIONS = ("standard", "default", "auto")
+_ATTEMPTS = ("message", "fallback_message")
 
 
 class CacheCreation(Struct, gc=False):
@@ -20,20 +23,25 @@ class ServerTools(Struct, gc=False):
 class Counts(Struct, gc=False):
     input_tokens: Count = 0
     output_tokens: Count = 0
-    cache_read_input_tokens: Count = 0
-    cache_creation_input_tokens: Count = 0
+    cache_read_input_tokens: Count | None = None
+    cache_creation_input_tokens: Count | None = None
     cache_creation: CacheCreation | None = None
     server_tool_use: ServerTools | None = None
 
     def numbers(self) -> tuple[int, int, int, int, int, int, int, int]:
         """The counts of a `Request`, in its order."""
-        written, for_an_hour = self.cache_creation_input_tokens, 0
+        written, for_an_hour = self.cache_creation_input_tokens or 0, 0
         if split := self.cache_creation:
             for_an_hour = split.ephemeral_1h_input_tokens
             if written < split.ephemeral_5m_input_tokens + for_an_hour:
                 written = split.ephemeral_5m_input_tokens + for_an_hour
         searches = self.server_tool_use.web_search_requests if self.server_tool_use else 0
-        return self.input_tokens, self.output_tokens, self.cache_read_input_tokens, written, for_an_hour, 0, 0, searches
+        read = self.cache_read_input_tokens or 0
+        return self.input_tokens, self.output_tokens, read, written, for_an_hour, 0, 0, searches
+
+    def lacks_cache_fields(self) -> bool:
+        fields = self.cache_read_input_tokens, self.cache_creation_input_tokens, self.cache_creation
+        return fields == (None, None, None)
 
 
 class Iteration(Counts, gc=False):
@@ -43,6 +51,14 @@ class Iteration(Counts, gc=False):
 
 class Iterations(Struct):
     steps: list[Iteration] = []
+
+    def outside_the_totals(self) -> Iterator[tuple[int, Iteration]]:
+        """Advisors' entries, and the attempts that gave output before a fallback, each with its position."""
+        fallback = max((n for n, step in enumerate(self.steps) if step.type == "fallback_message"), default=0)
+        for position, step in enumerate(self.steps):
+            is_billed_attempt = position < fallback and step.type in _ATTEMPTS and step.output_tokens > 0
+            if step.type == "advisor_message" or is_billed_attempt:
+                yield position, step
 
 
 class Usage(Counts, gc=False):
@@ -73,6 +89,7 @@ class Message(Struct, rename="camel", gc=False):
     usage: Usage | None = None
     content: list[Block] | str | None = None
     was_interrupted: bool | None = None
+    stop_reason: str | None = field(default=None, name="stop_reason")
 
     def texts(self) -> list[str]:
         if isinstance(self.content, str):

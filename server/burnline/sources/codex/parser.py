@@ -4,87 +4,18 @@ import os
 from collections.abc import Mapping
 
 from msgspec import Struct
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from burnline.model import SECOND, Action, Request, Role, Thread, identity, instant, readings
-from burnline.sources.base import Parser, path_list, trimmed
-from burnline.sources.decoding import Count, Name, Time
+from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
+from burnline.sources.codex.records import Line, Payload, RateLimits, Usage
 
 _LEGACY_MODEL = "legacy-codex-unknown"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
+_BUILT_IN_CALLS = ("web_search_call", "tool_search_call", "local_shell_call", "image_generation_call")
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
 _SLOWEST_REPLAY = 5 * SECOND
 _ROUNDED_WINDOWS = {299: 300, 10_079: 10_080}  # allow for a length that was rounded down
-
-
-class Usage(Struct, frozen=True, gc=False):
-    input_tokens: Count = 0
-    cached_input_tokens: Count = 0
-    cache_write_input_tokens: Count = 0
-    output_tokens: Count = 0
-    reasoning_output_tokens: Count = 0
-    total_tokens: Count = 0
-
-    def since(self, earlier: "Usage") -> "Usage":
-        return Usage(*(max(0, now - before) for now, before in zip(astuple(self), astuple(earlier), strict=True)))
-
-    @property
-    def billed(self) -> tuple[int, int, int, int]:
-        return self.input_tokens, self.cached_input_tokens, self.cache_write_input_tokens, self.output_tokens
-
-
-class Info(Struct, gc=False):
-    total_token_usage: Usage | None = None
-    last_token_usage: Usage | None = None
-
-
-class Window(Struct, gc=False):
-    used_percent: float | None = None
-    window_minutes: Count = 0
-    resets_at: Time = None
-    resets_in_seconds: Count = 0
-
-
-class RateLimits(Struct, gc=False):
-    limit_id: Name | None = None
-    limit_name: Name | None = None
-    primary: Window | None = None
-    secondary: Window | None = None
-
-
-class Git(Struct, gc=False):
-    branch: Name | None = None
-
-
-class ThreadSettings(Struct, gc=False):
-    service_tier: Name | None = None
-
-
-class Payload(Struct, gc=False):
-    type: str | None = None
-    id: Name | None = None
-    timestamp: Time = None
-    cwd: Name | None = None
-    model_provider: Name | None = None
-    git: Git | None = None
-    forked_from_id: Name | None = None
-    model: Name | None = None
-    info: Info | None = None
-    rate_limits: RateLimits | None = None
-    response_id: str | None = None
-    usage: Usage | None = None
-    thread_settings: ThreadSettings | None = None
-    call_id: str | None = None
-    name: Name | None = None
-    turn_id: str | None = None
-    thread_id: str | None = None
-    thread_name: str | None = None
-
-
-class Line(Struct, gc=False):
-    type: str | None = None
-    timestamp: Time = None
-    payload: Payload | None = None
 
 
 class State(Struct):
@@ -100,11 +31,16 @@ class State(Struct):
     totals: Usage | None = None
     unpaired_record: Usage | None = None
     past_burst: bool = False
+    has_own_record: bool = False
+    latest_call: int = 0
+    calls_at_that_time: int = 0
+    latest_title: int = 0
 
 
 class CodexParser(Parser[Line, State]):
     name = "codex"
     label = "Codex"
+    revision = 2
     usage_markers = (b'"token_count"', b'"token_usage_record"')
     markers = (*usage_markers, b'_call"', b'"session_meta"', b'"turn_context"', b'"turn_aborted"', b'"thread_')
     line_type = Line
@@ -118,12 +54,21 @@ class CodexParser(Parser[Line, State]):
     def log_folders(home: str) -> list[str]:
         return [os.path.join(home, "sessions"), os.path.join(home, "archived_sessions")]
 
+    @staticmethod
+    def other_homes(environ: Mapping[str, str]) -> list[str]:
+        return [f"{XCODE_HOMES}/codex"]
+
+    @staticmethod
+    def single_logs(home: str) -> list[str]:
+        return [os.path.join(home, "session_index.jsonl")]
+
     @property
     def _thread(self) -> str:
         return self.state.thread or self.stem
 
     def read(self, line: Line) -> None:
         if not (payload := line.payload):
+            self._read_index_line(line)
             return
         state = self.state
         match line.type, payload.type:
@@ -142,15 +87,39 @@ class CodexParser(Parser[Line, State]):
                 state.service_tier = "" if tier in _STANDARD_TIERS else tier or ""
             case "event_msg", "thread_name_updated" if payload.thread_id in (None, self._thread):
                 self.title(self._thread, payload.thread_name, custom=True, at=instant(line.timestamp) or 0)
-            case "event_msg", "turn_aborted" if (at := instant(line.timestamp)) and not self._in_burst(at):
-                self._add_action(identity("aborted", payload.turn_id or (self._thread, at)), at, None)
+            case "event_msg", "turn_aborted" if at := instant(line.timestamp):
+                self._read_interruption(at, identity("aborted", payload.turn_id or (self._thread, at)))
             case "response_item", "function_call" | "custom_tool_call" if at := instant(line.timestamp):
                 call = payload.call_id or (self._thread, at, payload.name)
                 self._add_action(identity(self.name, call), at, payload.name or "unknown")
+            case "response_item", str(kind) if kind in _BUILT_IN_CALLS and (at := instant(line.timestamp)):
+                self._read_built_in_call(at, kind.removesuffix("_call"), payload.call_id or payload.id)
+
+    def _read_interruption(self, at: int, key: int) -> None:
+        if self._in_burst(at):
+            self.retract(key, session=self._thread)
+        else:
+            self._add_action(key, at, None)
+
+    def _read_index_line(self, line: Line) -> None:
+        if line.id and line.thread_name:
+            self.state.latest_title = max(self.state.latest_title, instant(line.updated_at) or 0)  # the last one wins
+            self.title(line.id, line.thread_name, custom=True, at=self.state.latest_title)
+
+    def _read_built_in_call(self, at: int, tool: str, call_id: str | None) -> None:
+        """A search has no id, so only its time tells it from a fork's replay of it."""
+        state = self.state
+        if call_id:
+            self._add_action(identity(self.name, call_id), at, tool)
+        elif not (self._in_burst(at) or (state.parent and at < (state.started or 0))):
+            state.calls_at_that_time = state.calls_at_that_time + 1 if at == state.latest_call else 0
+            state.latest_call = at
+            self._add_action(identity(self.name, self._thread, at, state.calls_at_that_time), at, tool)
 
     def _read_meta(self, line: Line, meta: Payload) -> None:
         state = self.state
-        state.has_meta, state.thread, state.parent, state.cwd = True, meta.id, meta.forked_from_id, meta.cwd
+        state.has_meta, state.thread, state.cwd = True, meta.id, meta.cwd
+        state.parent = meta.forked_from_id or meta.spawn.parent_thread_id
         state.started = instant(line.timestamp) or instant(meta.timestamp)
         state.branch = meta.git.branch if meta.git else None
         state.provider = meta.model_provider or state.provider
@@ -164,7 +133,9 @@ class CodexParser(Parser[Line, State]):
             return
         self.state.unpaired_record = usage
         response = record.response_id or (self._thread, at, usage.billed)
-        self._add_request(identity(self.name, response), 0, at, usage)
+        is_own = record.thread_id == self._thread
+        self.state.has_own_record |= is_own
+        self._add_request(identity(self.name, response), 0, at, usage, is_own=is_own)
 
     def _read_token_count(self, at: int | None, event: Payload) -> None:
         if not event.info:
@@ -188,19 +159,23 @@ class CodexParser(Parser[Line, State]):
             self._add_request(family, member, at, usage)
 
     def _read_limits(self, at: int, limits: RateLimits) -> None:
-        if self.state.parent and at - (self.state.started or 0) <= _SLOWEST_REPLAY:
-            return  # old figures under a new time
+        state = self.state
+        is_replay = state.parent and not state.has_own_record and at - (state.started or 0) <= _SLOWEST_REPLAY
         model = None if limits.limit_id in (None, "codex") else limits.limit_name or limits.limit_id
         for window in filter(None, (limits.primary, limits.secondary)):
             reset = instant(window.resets_at) or at + window.resets_in_seconds * SECOND
             minutes = _ROUNDED_WINDOWS.get(window.window_minutes, window.window_minutes)
-            self.batch.readings += readings(self.name, self.root, model, minutes, window.used_percent, reset, at)
+            for reading in readings(self.name, self.root, model, minutes, window.used_percent, reset, at):
+                if is_replay:  # old figures under a new time
+                    self.retract(reading.key, at)
+                else:
+                    self.batch.readings.append(replace(reading, revision=self.revision))
 
-    def _add_request(self, family: int, member: int, at: int, usage: Usage) -> None:
-        if self._in_burst(at):
+    def _add_request(self, family: int, member: int, at: int, usage: Usage, *, is_own: bool = False) -> None:
+        if self._in_burst(at) and not is_own:
             role = Role.FORK_BURST
         else:
-            role = Role.FORKED if self.state.parent else Role.PLAIN
+            role = Role.FORKED if self.state.parent and not is_own else Role.PLAIN
             self.state.past_burst = True
         request = Request(family, member, at, self._scope(at), self._tariff(), role)
         request.cache_read, request.cache_write = usage.cached_input_tokens, usage.cache_write_input_tokens

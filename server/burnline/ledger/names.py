@@ -1,0 +1,47 @@
+"""The scopes and tariffs that events point to."""
+
+import sqlite3
+from collections.abc import Sequence
+
+from msgspec.structs import astuple
+
+from burnline.model import Batch, Scope, Tariff
+
+_SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
+_ADD_SCOPE = f"INSERT OR IGNORE INTO scopes (id, {_SCOPE_COLUMNS}) VALUES (?{', ?' * len(Scope.__struct_fields__)})"
+
+
+class Names:
+    """It remembers what it has seen, so make one for each transaction."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        self._scopes: dict[int, Scope] = {}
+        self._tariffs: dict[int, Tariff] = {}
+
+    def store(self, batches: Sequence[Batch]) -> None:
+        scopes = {key: scope for batch in batches for key, scope in batch.scopes.items()}
+        tariffs = {key: tariff for batch in batches for key, tariff in batch.tariffs.items()}
+        projects = {scope.project for scope in scopes.values() if scope.project}
+        self._db.executemany(_ADD_SCOPE, [(key, *astuple(scope)) for key, scope in scopes.items()])
+        self._db.executemany("INSERT OR IGNORE INTO projects (path) VALUES (?)", zip(projects))
+        self._db.executemany(
+            "INSERT OR IGNORE INTO tariffs VALUES (?, ?, ?, ?, ?, ?)",
+            [(key, *astuple(tariff)) for key, tariff in tariffs.items()],
+        )
+        self._scopes |= scopes
+        self._tariffs |= tariffs
+
+    def scope(self, key: int) -> Scope | None:
+        """None only in a ledger that was recovered from damage."""
+        if key not in self._scopes:
+            if not (row := self._db.execute(f"SELECT {_SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
+                return None
+            self._scopes[key] = Scope(*row)
+        return self._scopes[key]
+
+    def tariff(self, key: int) -> Tariff:
+        if key not in self._tariffs:
+            row = self._db.execute("SELECT * FROM tariffs WHERE id = ?", (key,)).fetchone()
+            self._tariffs[key] = Tariff(*row[1:]) if row else Tariff(None, None)
+        return self._tariffs[key]

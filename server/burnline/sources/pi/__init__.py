@@ -1,0 +1,1 @@
+"""The logs of pi and oh-my-pi."""

@@ -1,0 +1,40 @@
+"""Where pi keeps its logs."""
+
+import os
+from collections.abc import Mapping
+
+from msgspec import Struct
+
+from burnline import locations
+from burnline.sources.base import path_list
+from burnline.sources.decoding import Name, decode_leniently
+
+_MAX_SETTINGS_BYTES = 1 << 20
+
+
+class _Settings(Struct, rename="camel"):
+    session_dir: Name = ""
+
+
+def homes(environ: Mapping[str, str]) -> list[str]:
+    usual = [os.path.join(folder, "sessions") for folder in _agent_folders(environ)]
+    return path_list(environ.get("PI_CODING_AGENT_SESSION_DIR")) or usual
+
+
+def other_homes(environ: Mapping[str, str]) -> list[str]:
+    return [*filter(None, map(_moved_home, _agent_folders(environ))), "~/.omp/agent/sessions"]
+
+
+def _agent_folders(environ: Mapping[str, str]) -> list[str]:
+    return path_list(environ.get("PI_CODING_AGENT_DIR")) or ["~/.pi/agent"]
+
+
+def _moved_home(agent_folder: str) -> str | None:
+    """A relative `sessionDir` lies in each project, where only the `roots` setting can point."""
+    try:
+        with open(os.path.expanduser(os.path.join(agent_folder, "settings.json")), "rb") as file:
+            text = locations.decode_text(file.read(_MAX_SETTINGS_BYTES))
+    except (OSError, ValueError):
+        return None
+    folder = decode_leniently(text.encode(), _Settings).session_dir
+    return folder if "\0" not in folder and os.path.isabs(os.path.expanduser(folder)) else None
