@@ -11,6 +11,17 @@ from typing import NoReturn
 _INTERRUPTED = 130
 
 
+class _Stopped(KeyboardInterrupt):
+    """Unwinds a command, which closes the ledger on the way."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+def _stop(status: int) -> NoReturn:
+    raise _Stopped(status)
+
+
 def main() -> NoReturn:
     gc.disable()  # start-up makes no garbage worth the search; long-running commands switch it on again
     for stream in (sys.stdout, sys.stderr):
@@ -19,8 +30,8 @@ def main() -> NoReturn:
     try:
         code = _run()
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        code = _INTERRUPTED
+    except KeyboardInterrupt as stop:
+        code = stop.status if isinstance(stop, _Stopped) else _INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
         code = 0
@@ -34,6 +45,7 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
+    from burnline import signals
     from burnline.cli import arguments, output
     from burnline.errors import CommandError
     from burnline.params import BadParameterError
@@ -43,6 +55,7 @@ def _run() -> int:
     if options.command is None:
         parser.print_help()
         return 0
+    signals.on_stop(_stop)
     module, _, function = options.handler.partition(":")
     try:
         getattr(import_module(f"burnline.cli.{module}"), function)(options)

@@ -89,6 +89,9 @@ def parser() -> argparse.ArgumentParser:
     merge = command("import", "importing:run", "merge a backup, or another machine's ledger", "laptop.sqlite3")
     merge.add_argument("file", metavar="FILE", help="a ledger of any released format")
 
+    backup = command("backup", "backup:run", "copy the ledger to one file", "~/burnline.sqlite3")
+    backup.add_argument("file", metavar="FILE", help="a new file, or an earlier backup to replace")
+
     refresh = command("refresh", "refresh:run", "ask your own Claude Code to renew its limit readings", "")
     _add_formats(refresh, "json")
 

@@ -7,6 +7,7 @@ from queue import Empty, SimpleQueue
 from rich.console import Console
 from rich.live import Live
 
+from burnline import signals
 from burnline.cli import output
 from burnline.cli.startup import current_folder
 from burnline.live.follower import Follower
@@ -50,7 +51,10 @@ def run(params: StatusParams, *, as_json: bool) -> None:
     follower.start()
     try:
         while as_json or not console.is_terminal:
-            status = listener.statuses.get()
+            try:
+                status = listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS)  # on Windows, no signal ends a wait
+            except Empty:
+                continue
             if as_json:
                 output.print_text(output.json_line(status))
             else:
@@ -69,4 +73,4 @@ def run(params: StatusParams, *, as_json: bool) -> None:
                 live.update(terminal.draw(shown, size.width), refresh=True)
     finally:
         follower.stop()
-        follower.join(2)
+        follower.join(signals.GRACE_SECONDS)

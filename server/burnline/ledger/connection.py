@@ -4,10 +4,11 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from burnline.ledger import schema
+from burnline.ledger import journal, schema
+from burnline.ledger.replacement import ReplacedLedgerError, Sentry
 
 _RETRY_SECONDS = 0.02
 _EVERYDAY = """
@@ -31,13 +32,19 @@ _TEMPORARY = """
 """
 
 
+class _Connection(sqlite3.Connection):
+    sentry: Sentry | None = None
+
+
 def connect(path: Path | None, patience: float) -> sqlite3.Connection:
     """Open and migrate a ledger, in memory if there is no path. A lock is awaited for `patience` seconds."""
     if path:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not path.exists():  # closing a descriptor of an open ledger would drop this process's locks on it
             os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-    db = sqlite3.connect(path or ":memory:", timeout=patience, isolation_level=None, cached_statements=256)
+    db = sqlite3.connect(
+        path or ":memory:", timeout=patience, isolation_level=None, cached_statements=256, factory=_Connection
+    )
     try:
         schema.stored_version(db)
         db.execute("PRAGMA page_size = 8192")  # for a new file: hashed keys go in faster
@@ -45,6 +52,9 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
         db.executescript(_EVERYDAY)
         schema.migrate(db)
         db.executescript(_TEMPORARY)
+        if path:
+            _leave_first_stamp(db)
+            db.sentry = Sentry(path)
     except BaseException:
         db.close()
         raise
@@ -64,6 +74,25 @@ def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:
             time.sleep(_RETRY_SECONDS)
 
 
+def _leave_first_stamp(db: sqlite3.Connection) -> None:
+    """Files without a stamp all look alike, so this one goes straight into the file."""
+    if not journal.mark_of(db):
+        with suppress(sqlite3.OperationalError):  # locked or full: the next write leaves one
+            with writing(db):
+                journal.stamp(db)
+            db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+
+
+def is_replaced(db: sqlite3.Connection) -> bool:
+    """Whether another file has taken the place of the one that was opened."""
+    return isinstance(db, _Connection) and db.sentry is not None and db.sentry.is_replaced(db)
+
+
+def _refuse_if_replaced(db: sqlite3.Connection) -> None:
+    if is_replaced(db):
+        raise ReplacedLedgerError
+
+
 def error_code(error: BaseException) -> int:
     code: int = getattr(error, "sqlite_errorcode", 0)
     return code & 0xFF
@@ -71,6 +100,10 @@ def error_code(error: BaseException) -> int:
 
 def is_busy(error: BaseException) -> bool:
     return error_code(error) == sqlite3.SQLITE_BUSY
+
+
+def is_damage(error: BaseException) -> bool:
+    return error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def foreign_commits(db: sqlite3.Connection) -> int:
@@ -83,6 +116,7 @@ def foreign_commits(db: sqlite3.Connection) -> int:
 def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
     """A write transaction. With `queue`, it keeps waiting for as long as other writers make progress."""
     while True:
+        _refuse_if_replaced(db)
         commits = foreign_commits(db)
         try:
             db.execute("BEGIN IMMEDIATE")
@@ -92,12 +126,17 @@ def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
                 raise
     with db:
         schema.stored_version(db)  # a newer burnline may have migrated it meanwhile
+        changes = db.total_changes
         yield
+        _refuse_if_replaced(db)
+        if db.total_changes != changes:
+            journal.stamp(db)
 
 
 @contextmanager
 def snapshot(db: sqlite3.Connection) -> Iterator[None]:
     """A read transaction: all queries in it see the same ledger."""
+    _refuse_if_replaced(db)
     with db:
         db.execute("BEGIN")
         yield
@@ -111,6 +150,7 @@ def bulk_mode(db: sqlite3.Connection) -> Iterator[None]:
         db.execute("PRAGMA synchronous = OFF")  # a power cut can cost nothing yet that the logs do not still hold
     try:
         yield
+        _refuse_if_replaced(db)
         db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
     finally:
         db.executescript(f"{_EVERYDAY} PRAGMA shrink_memory;")

@@ -1,11 +1,11 @@
-"""Copies whatever can be read of one ledger into a new one."""
+"""Copies whatever can be read of a ledger, in any format, into a new one."""
 
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from burnline.ledger import rollups, schema
+from burnline.ledger import journal, rollups, schema
 from burnline.ledger.connection import writing
 
 _LAST_ROWID = 2**63 - 1
@@ -16,7 +16,8 @@ def copy_history(source: Path, db: sqlite3.Connection) -> int:
     """Return how many requests were copied. Cursors are left behind, so the logs are read again to fill any holes."""
     with suppress(*_UNREADABLE), closing(_open_read_only(source)) as old, writing(db):
         for table in schema.HISTORY_TABLES:
-            columns = [row[1] for row in db.execute(f"PRAGMA table_info({table})")]
+            if not (columns := _shared_columns(old, db, table)):
+                continue
             insert = f"INSERT OR IGNORE INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
             with suppress(sqlite3.IntegrityError):
                 db.executemany(insert, _readable_rows(old, table, ", ".join(columns)))
@@ -25,14 +26,26 @@ def copy_history(source: Path, db: sqlite3.Connection) -> int:
     return copied
 
 
+def _shared_columns(old: sqlite3.Connection, db: sqlite3.Connection, table: str) -> list[str]:
+    """A later format only adds tables, and columns with defaults."""
+    listing = f"PRAGMA table_info({table})"
+    try:
+        known = {row[1] for row in old.execute(listing)}
+    except _UNREADABLE:
+        return []
+    return [row[1] for row in db.execute(listing) if row[1] in known]
+
+
 def _open_read_only(path: Path) -> sqlite3.Connection:
-    old = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True, timeout=0)
+    if journal.is_foreign(path):
+        return journal.open_alone(path)
+    old = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=0)
     try:
         old.execute("PRAGMA writable_schema = ON")  # tolerate a file that is shorter than its header says
         old.execute("SELECT count(*) FROM sqlite_master")
     except sqlite3.OperationalError:  # locked, or in a folder where the write-ahead index cannot be made
         old.close()
-        return sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)
+        return journal.open_alone(path)
     return old
 
 

@@ -6,14 +6,13 @@ import sqlite3
 import time
 from pathlib import Path
 
-from burnline.ledger import claims, locks, salvage
-from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, writing
+from burnline.ledger import claims, journal, locks, replacement, salvage
+from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, is_damage, is_replaced, writing
 from burnline.ledger.schema import NewerLedgerError
 
 Connection = sqlite3.Connection
 LedgerError = sqlite3.DatabaseError
 
-_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _OBSTACLES = (
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
@@ -23,6 +22,7 @@ _OBSTACLES = (
     sqlite3.SQLITE_PROTOCOL,
     sqlite3.SQLITE_READONLY,
 )
+_HURRIED_SECONDS = 1.0  # with less patience than this, closing waits for nobody
 _FIRST_RETRY_SECONDS = 30.0
 _LAST_RETRY_SECONDS = 3600.0
 
@@ -44,6 +44,7 @@ class Store:
     def db(self) -> Connection:
         if self._db is None:
             try:
+                self._part_with_foreign_journal()
                 self._inode = self._current_inode()
                 self._db = connect(self.path, self._patience)
             except OSError as error:
@@ -56,23 +57,35 @@ class Store:
         return foreign_commits(self.db), self.db.total_changes
 
     def close(self) -> None:
-        if self._db:
-            self._db.close()
-        self._db = None
+        db, self._db = self._db, None
+        if db is None:
+            return
+        with contextlib.ExitStack() as turn, contextlib.closing(db):
+            with contextlib.suppress(OSError):
+                self._part_with_foreign_journal()  # closing would write it into the file
+            if self._patience >= _HURRIED_SECONDS:
+                # Windows that close at the same moment would each leave the journal to the other.
+                turn.enter_context(self._journal_lock())
 
     def recover(self, error: LedgerError) -> None:
         """Get past an error of the disk or the file, or raise it again."""
         if self.obstacle:
             raise error
-        if error_code(error) in _DAMAGE:
-            try:
-                self._replace_damaged()
-            except (OSError, LedgerError):
-                self._stand_in("it is damaged and cannot be replaced")
+        if self._db and is_replaced(self._db):
+            self.close()
+        elif is_damage(error):
+            self.repair()
         elif isinstance(error, NewerLedgerError | _CannotCreateError) or error_code(error) in _OBSTACLES:
             self._stand_in("another program keeps it locked" if is_busy(error) else str(error))
         else:
             raise error
+
+    def repair(self) -> None:
+        """Set a damaged ledger aside, and go on with what can be read of it."""
+        try:
+            self._replace_damaged()
+        except (OSError, LedgerError):
+            self._stand_in("it is damaged and cannot be replaced")
 
     def reconnect(self) -> bool:
         """Move to the file that is now at the ledger's path, if it was replaced or has become usable."""
@@ -80,13 +93,36 @@ class Store:
             if time.monotonic() < self._retry_at or not self._is_writable():
                 return False
             self.obstacle = None
-        elif self._db is None or self._inode == self._current_inode():
+        elif self._db is None or not is_replaced(self._db):
             return False
         self.close()
         return True
 
     def set_aside(self) -> list[Path]:
         return sorted(self.path.parent.glob("ledger.damaged-*.sqlite3"))
+
+    def journals_set_aside(self) -> list[Path]:
+        return sorted(self.path.parent.glob("ledger.stale-*.wal"))
+
+    def _aside(self, kind: str, extension: str) -> Path:
+        stem = f"ledger.{kind}-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}"
+        aside = self.path.with_name(f"{stem}.{extension}")
+        while aside.exists():
+            aside = aside.with_stem(f"{aside.stem}+")
+        return aside
+
+    def _journal_lock(self) -> contextlib.AbstractContextManager[bool]:
+        return locks.exclusive(self.path.with_name("journal.lock"))
+
+    def _part_with_foreign_journal(self) -> None:
+        if not journal.is_foreign(self.path):
+            return
+        with self._journal_lock():
+            if not journal.is_foreign(self.path):  # another window was first
+                return
+            aside = self._aside("stale", "wal")
+            replacement.set_journal_aside(self.path, aside)
+        self.notices.append(f"The ledger was replaced or removed. The journal of the old one is set aside as {aside}.")
 
     def _current_inode(self) -> int | None:
         try:
@@ -100,7 +136,7 @@ class Store:
                 self.close()
                 return
             self.close()
-            aside = self.path.with_name(f"ledger.damaged-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}.sqlite3")
+            aside = self._aside("damaged", "sqlite3")
             for suffix in ("-wal", "-shm", ""):
                 with contextlib.suppress(FileNotFoundError):
                     os.rename(f"{self.path}{suffix}", f"{aside}{suffix}")
@@ -124,6 +160,7 @@ class Store:
 
     def _is_writable(self) -> bool:
         try:
+            self._part_with_foreign_journal()
             with contextlib.closing(connect(self.path, 0)) as db, writing(db):
                 claims.hold(db, "writable", time.time_ns() // 10**6)
         except (OSError, LedgerError):

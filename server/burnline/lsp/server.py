@@ -4,8 +4,8 @@ import asyncio
 import contextlib
 import logging
 import os
-import signal
 import sys
+import threading
 from collections.abc import Awaitable, Callable
 from typing import Any, NoReturn
 
@@ -13,7 +13,7 @@ import msgspec
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
 
-from burnline import workspace
+from burnline import signals, workspace
 from burnline.claude_code.refresh import outcome, refresh_limits
 from burnline.live.background import in_background
 from burnline.live.follower import Follower
@@ -30,7 +30,6 @@ _MESSAGE_TYPES: dict[Severity, types.MessageType] = {
     "warning": types.MessageType.Warning,
     "critical": types.MessageType.Error,
 }
-_EXIT_SECONDS = 1.0
 
 
 class Server:
@@ -59,7 +58,7 @@ class Server:
     def exit(self, code: int) -> NoReturn:
         if self._follower and self._follower.is_alive():
             self._follower.stop()
-            self._follower.join(_EXIT_SECONDS)
+            self._follower.join(signals.GRACE_SECONDS)
         os._exit(code)  # a normal exit would wait for the thread that reads stdin
 
     def status_changed(self, status: Status) -> None:
@@ -179,8 +178,9 @@ def serve() -> NoReturn:
     logging.getLogger("pygls.protocol.json_rpc").addFilter(
         lambda record: not (record.exc_info and record.exc_info[0] is JsonRpcInvalidParams)
     )
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # the ledger is safe at any moment, and workers follow their parent
     protocol_output, sys.stdout = sys.stdout.buffer, sys.stderr
     server = Server()
+    # On a thread of its own, because the code that a signal interrupts may hold a lock that stopping needs.
+    signals.on_stop(lambda status: threading.Thread(target=server.exit, args=(status,)).start())
     server.transport.start_io(sys.stdin.buffer, protocol_output)
     server.exit(0)

@@ -168,9 +168,15 @@ class Service:
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         folders = [params.folder] if params.folder else self.folders
-        return self.query(
+        from burnline.service import checkup  # only here, so that the status line does not load it
+
+        repairs: list[str] = []
+        self._recovering(lambda: checkup.repair(self.store, repairs.append, self.index))
+        diagnosis = self.query(
             lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders, self.clock())
         )
+        diagnosis.problems[:0] = checkup.findings(self.store, repairs)
+        return diagnosis
 
     def moment(self, params: Params, block_start: int | None = None) -> Moment:
         now, zone = self.clock(), named_zone(params.timezone) if params.timezone else self.config.zone

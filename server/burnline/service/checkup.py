@@ -1,0 +1,27 @@
+"""The part of `doctor` that examines the ledger itself, and mends it."""
+
+from collections.abc import Callable, Iterable
+
+from burnline.ledger import integrity
+from burnline.ledger.connection import snapshot
+from burnline.ledger.store import Store
+from burnline.model import valid_text
+from burnline.results import FileProblem
+
+_STALE = "the journal of a ledger that was replaced, set aside unapplied. Delete it when you no longer need it."
+
+
+def repair(store: Store, tell: Callable[[str], None], read_logs: Callable[[], object]) -> None:
+    with snapshot(store.db):
+        damage = integrity.damage(store.db)
+    if damage:
+        store.repair()
+        tell(f"SQLite's check found damage ({damage}). What could be read was kept, and the logs were read again.")
+        read_logs()
+    if days := integrity.repair_sums(store.db):
+        tell(f"the sums of {days:,} day{'s' * (days != 1)} did not agree with the events, and were counted again.")
+
+
+def findings(store: Store, repairs: Iterable[str]) -> list[FileProblem]:
+    repaired = [FileProblem(valid_text(str(store.path)), valid_text(repair)) for repair in repairs]
+    return repaired + [FileProblem(valid_text(str(path)), _STALE) for path in store.journals_set_aside()]
