@@ -45,7 +45,6 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
-    from burnline import signals
     from burnline.cli import arguments, output
     from burnline.errors import CommandError
     from burnline.params import BadParameterError
@@ -55,7 +54,10 @@ def _run() -> int:
     if options.command is None:
         parser.print_help()
         return 0
-    signals.on_stop(_stop)
+    if options.command != "statusline":  # it is over in a moment, and loading `signal` would add a millisecond
+        from burnline import signals
+
+        signals.on_stop(_stop)
     module, _, function = options.handler.partition(":")
     try:
         getattr(import_module(f"burnline.cli.{module}"), function)(options)
