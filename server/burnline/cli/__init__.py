@@ -5,9 +5,11 @@ import gc
 import io
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
+_SIGNALLED = 128
 _INTERRUPTED = 130
 
 
@@ -40,6 +42,10 @@ def main() -> NoReturn:
             os._exit(0)
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
+    if code > _SIGNALLED:
+        with suppress(OSError):
+            sys.stderr.flush()
+        os._exit(code)  # a normal exit can abort in the thread that waits for file events
     gc.freeze()  # or the interpreter would walk every object on its way out
     sys.exit(code)
 

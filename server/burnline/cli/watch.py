@@ -48,8 +48,8 @@ def run(params: StatusParams, *, as_json: bool) -> None:
         view = follower.submit(lambda service: live_view(service, status), urgent=True).result()
         return [Heading(status.text), *map(Paragraph, listener.notes[-3:]), *view]
 
-    follower.start()
     try:
+        follower.start()  # in here: Python 3.11 can skip `finally` on a signal if a loop comes first
         while as_json or not console.is_terminal:
             try:
                 status = listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS)  # on Windows, no signal ends a wait
@@ -73,4 +73,5 @@ def run(params: StatusParams, *, as_json: bool) -> None:
                 live.update(terminal.draw(shown, size.width), refresh=True)
     finally:
         follower.stop()
-        follower.join(signals.GRACE_SECONDS)
+        if follower.is_alive():
+            follower.join(signals.GRACE_SECONDS)
