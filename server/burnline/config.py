@@ -11,7 +11,7 @@ from msgspec.structs import FieldInfo
 
 from burnline import locations
 from burnline.periods import named_zone, system_zone
-from burnline.settings import TEMPLATE_FIELDS, Settings
+from burnline.settings import TEMPLATE_FIELDS, Folder, Settings
 from burnline.sources import SOURCES
 
 _PREFIX = "BURNLINE_"
@@ -117,6 +117,8 @@ class _Merger:
             try:
                 if field.name == "roots":
                     yield _source_name(key), _convert([item] if isinstance(item, str) else item or [], list[str])
+                elif field.name == "project_aliases":
+                    yield _convert(key, Folder), _convert(item, Folder)
                 else:
                     yield key, _convert(item, get_args(field.type)[-1])
             except (ValueError, msgspec.ValidationError) as error:
@@ -149,7 +151,7 @@ def _checked(name: str, value: Any) -> Any:
 def _explained(error: Exception) -> str:
     """A webhook's URL is a secret, also when it stands in the wrong field."""
     if "matching regex" in str(error):
-        return "the URL must start with https:// or http://"
+        return "the URL must start with https:// or http://" if "http" in str(error) else "expected an absolute path"
     return re.sub(r"\S*/\S*", "(hidden)", str(error))
 
 

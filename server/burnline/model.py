@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from enum import IntEnum
 
 from msgspec import Struct, field
+from msgspec.structs import astuple
 from xxhash import xxh3_64_intdigest
 
 SECOND = 1000
@@ -29,6 +30,15 @@ UNKNOWN_MODEL = "unknown"
 OPUS_WEIGHT = 5
 
 
+class Placement(IntEnum):
+    """How a scope's project was found."""
+
+    PENDING = 0  # not yet: the project is the directory, for now
+    FOUND = 1  # the directory was there
+    INFERRED = 2  # it was gone, but its path tells
+    LOST = 3  # it was gone, and stands for itself
+
+
 class Scope(Struct, frozen=True, array_like=True):
     """Where events happened. `copied` and `started` decide which session owns an event that several hold."""
 
@@ -42,6 +52,33 @@ class Scope(Struct, frozen=True, array_like=True):
     started: int
     revision: int  # of the parser that made them
     log: int = 0  # the `log_id` of the log that gave them, if that is known
+    directory: str | None = None  # where the agent was started
+    logged_branch: str | None = None  # empty if the log says that there was none
+    placement: int = Placement.PENDING.value
+    repository: int = 0
+
+    @property
+    def key(self) -> int:
+        return identity(*(int(value) if isinstance(value, int) else value for value in astuple(self)))
+
+
+class Rename(Struct, frozen=True, array_like=True):
+    """A branch's new name, for its usage from `since` up to but not including `until`."""
+
+    old: str
+    new: str
+    since: int
+    until: int
+
+
+class Marks(Struct, frozen=True):
+    """What a clone is recognised by after a move. 0 is no mark."""
+
+    first_entry: int = 0
+    birth: int = 0
+
+    def match(self, other: "Marks") -> bool:
+        return any(own and own == theirs for own, theirs in zip(astuple(self), astuple(other), strict=True))
 
 
 class Tariff(Struct, frozen=True, array_like=True):

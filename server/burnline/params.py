@@ -13,7 +13,9 @@ from burnline.settings import Hour
 from burnline.sources import SOURCES
 from burnline.workspace import to_path
 
-Grouping = Literal["day", "week", "month", "session", "project", "branch", "model", "source", "tool"]
+Grouping = Literal[
+    "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch"
+]
 GROUPINGS: tuple[str, ...] = get_args(Grouping)
 
 _YEARS = range(1970, 8000)
@@ -97,9 +99,10 @@ def parse(given: object, kind: type[ParamsT]) -> ParamsT:
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
     if choices := {"by": GROUPINGS, "source": tuple(SOURCES)}.get(name):
-        if str(value).lower() not in choices:
+        spellings = {choice.lower(): choice for choice in choices}
+        if str(value).lower() not in spellings:
             raise ValueError(f"{value!r} is not one of {', '.join(choices)}")
-        return value.lower()
+        return spellings[value.lower()]
     if name in ("since", "until"):
         return _date(value)
     value = msgspec.convert(value, kind, strict=False)

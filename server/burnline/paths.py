@@ -5,15 +5,17 @@ import sys
 import unicodedata
 from functools import lru_cache
 
-_AGENT_WORKTREE = re.compile(r"(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", re.DOTALL)
+_VERBATIM = "\\\\?\\"  # how Windows marks a path that may be long
 _DRIVE = re.compile(r"[a-z]:")
 _IGNORES_CASE = sys.platform in ("win32", "darwin")
 
 
 @lru_cache(1024)
-def canonical_project(path: str) -> str:
-    """One spelling per project; the worktrees that Claude Code makes belong to their checkout."""
-    path = _AGENT_WORKTREE.sub("", unicodedata.normalize("NFC", path))
+def canonical_directory(path: str) -> str:
+    """One spelling per directory."""
+    path = unicodedata.normalize("NFC", path)
+    if path.startswith(_VERBATIM):
+        path = re.sub(r"^UNC\\", r"\\\\", path.removeprefix(_VERBATIM))
     if _DRIVE.match(path):
         path = path[0].upper() + path[1:]
     bare = path.rstrip("/\\")
@@ -31,3 +33,7 @@ def comparable(path: str) -> str:
     if sys.platform == "win32" or is_foreign(path):
         return path.replace("\\", "/").lower().rstrip("/") + "/"
     return (path.lower() if _IGNORES_CASE else path).rstrip("/") + "/"
+
+
+def base_name(path: str) -> str:
+    return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path

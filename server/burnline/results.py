@@ -57,6 +57,11 @@ class SessionRow(Row):
     last_at: datetime | None
 
 
+class ProjectBranchRow(Row):
+    project: str | None
+    branch: str | None
+
+
 class Report(Result):
     rows: list[Row]
     totals: Totals
@@ -235,6 +240,7 @@ class Event(Result):
     searches: int
     cost_usd: float | None
     cost_basis: Literal["logged", "estimated", "unpriced"] | None
+    directory: str | None = None
 
 
 class RootFinding(Result):
@@ -258,6 +264,8 @@ class FolderFinding(Result):
     branch: str | None
     claude_project_dir: str | None
     covered_projects: list[str]
+    git_dir: str | None = None
+    reflog_since: datetime | None = None
 
 
 class Diagnosis(Result):
@@ -270,3 +278,4 @@ class Diagnosis(Result):
     folders: list[FolderFinding]
     unpriced_models: list[str]
     problems: list[FileProblem]
+    unplaced_directories: list[str] = []

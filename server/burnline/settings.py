@@ -8,6 +8,7 @@ Hour = Annotated[int, Meta(ge=0, le=23)]
 Percent = Annotated[float, Meta(gt=0, le=1000)]
 Dollars = Annotated[float, Meta(ge=0, le=1e9)]
 SomeDollars = Annotated[float, Meta(ge=1e-6, le=1e9)]
+Folder = Annotated[str, Meta(pattern=r"^(~|[/\\]|[a-zA-Z]:[/\\])")]
 Url = Annotated[str, Meta(pattern=r"^https?://[^\s/]\S*$")]
 
 TEMPLATE_FIELDS = (
@@ -75,3 +76,4 @@ class Settings(Section, frozen=True):
     cooldown_minutes: Annotated[float, Meta(ge=0, le=600)] = 1
     refresh_minutes: Annotated[int, Meta(ge=15, le=10_000)] | None = None
     claude_command: str | None = None
+    project_aliases: dict[str, Folder] = {}

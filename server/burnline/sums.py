@@ -1,10 +1,12 @@
 """The sums that the ledger gives, and that results are made from. They are not public JSON."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import astuple
+
+KeyT = TypeVar("KeyT")
 
 
 class Tally(Struct, frozen=True, gc=False):
@@ -34,6 +36,13 @@ class Tally(Struct, frozen=True, gc=False):
         times = min(filter(None, firsts), default=None), max(filter(None, lasts), default=None)
         values: list[Any] = [*map(sum, counts), *times]
         return cls(*values)
+
+    @staticmethod
+    def by_key(pairs: Iterable[tuple[KeyT, "Tally"]]) -> dict[KeyT, "Tally"]:
+        sums: dict[KeyT, Tally] = {}
+        for key, tally in pairs:
+            sums[key] = sums[key] + tally if key in sums else tally
+        return sums
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally.sum((self, other))

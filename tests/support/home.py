@@ -1,6 +1,7 @@
 """A scratch home folder, and the ways to run burnline in it."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -58,15 +59,17 @@ class Home(ExitStack):
     def configure(self, text):
         return self.write("config/config.toml", text.encode())
 
-    def git(self, folder, *arguments):
+    def git(self, folder, *arguments, at=None):
+        """`at` is the time in the reflog."""
+        dated = os.environ | ({"GIT_COMMITTER_DATE": at} if at else {})
         identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
-        subprocess.run(["git", *identity, "-C", folder, *arguments], check=True, capture_output=True)
+        subprocess.run(["git", *identity, "-C", folder, *arguments], check=True, capture_output=True, env=dated)
 
-    def repository(self, name="shop"):
+    def repository(self, name="shop", at=None):
         folder = self.path / name
         folder.mkdir(parents=True)
         self.git(folder, "init", "--initial-branch=main")
-        self.git(folder, "commit", "--allow-empty", "--message=First")
+        self.git(folder, "commit", "--allow-empty", f"--message=Start {name}", at=at)
         return folder
 
     def clock(self):

@@ -69,9 +69,9 @@ def codex_line(kind, at=NOON, **payload):
     return {"timestamp": at, "type": kind, "payload": payload}
 
 
-def codex_start(thread, at="2026-05-04T11:00:00Z", model="gpt-5.4", **meta):
+def codex_start(thread, at="2026-05-04T11:00:00Z", model="gpt-5.4", cwd="/code/shop", **meta):
     return [
-        codex_line("session_meta", at, id=thread, cwd="/code/shop", git={"branch": "main"}, **meta),
+        codex_line("session_meta", at, id=thread, cwd=str(cwd), **{"git": {"branch": "main"}} | meta),
         codex_line("turn_context", at, model=model),
     ]
 
@@ -91,8 +91,8 @@ def pi_path(session):
     return f".pi/agent/sessions/--code-shop--/{session}.jsonl"
 
 
-def pi_start(session, at="2026-05-04T11:00:00Z"):
-    return {"type": "session", "id": session, "timestamp": at, "cwd": "/code/shop"}
+def pi_start(session, at="2026-05-04T11:00:00Z", cwd="/code/shop"):
+    return {"type": "session", "id": session, "timestamp": at, "cwd": str(cwd)}
 
 
 def pi_message(at=NOON, usage=None, **message):

@@ -19,7 +19,7 @@ MODULES = {
     "sources.claude_limits": ["sources.claude.limits"],
     "sources.codex": ["sources.codex.parser", "sources.codex.records"],
     "sources.pi": ["sources.pi.parser", "sources.pi.records"],
-    "sources.projects": ["sources.claude.folders", "paths"],
+    "sources.projects": ["sources.claude.folders", "_released.kept"],
 }
 
 RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts"}

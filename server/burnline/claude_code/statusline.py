@@ -35,8 +35,9 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     with contextlib.suppress(LedgerError):  # another process is writing, and reads these logs too
         is_complete = _index_a_little(service, transcript, moment.now)
 
-    history = History(service.store.db, service.prices)
     folder = _path(given.workspace.current_dir or given.cwd)
+    service.follow_repositories(folder)
+    history = History(service.store.db, service.prices, settings.project_aliases)
     with history.reading(moment.now):
         found = status.gather(history, settings, moment, [folder] if folder else [], roots, brief=True)
         if readings and not is_recorded:

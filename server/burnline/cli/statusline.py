@@ -13,8 +13,10 @@ from burnline.ledger.store import Store
 from burnline.render.status_text import SEPARATOR
 from burnline.service import Service
 from burnline.sources.claude.limits import StatusLineInput, from_status_line
+from burnline.workspace import patience
 
 _LOCK_PATIENCE_SECONDS = 0.02
+_DISK_PATIENCE_SECONDS = 0.5
 _OTHER_COMMAND_SECONDS = 5
 _MAX_INPUT_BYTES = 4 << 20
 
@@ -32,6 +34,7 @@ def run(options: Namespace) -> None:
 
 
 def _usage(given: StatusLineInput) -> str:
+    patience.hurry(_DISK_PATIENCE_SECONDS)
     store = Store(locations.data_dir(), _LOCK_PATIENCE_SECONDS)
     with contextlib.closing(Service(config.load(), store=store)) as service:
         status, session, moment = statusline.report(service, given)

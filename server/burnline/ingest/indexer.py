@@ -8,10 +8,11 @@ from contextlib import closing
 
 from msgspec import Struct
 
-from burnline.ingest import discovery, tail
+from burnline.ingest import discovery, placing, tail
 from burnline.ingest.discovery import LogFile, Root, Unreadable
+from burnline.ingest.repositories import follow_renames
 from burnline.ingest.tail import Job, Step
-from burnline.ledger import events, files, locks
+from burnline.ledger import events, files, locks, repositories
 from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.store import Store
 from burnline.model import Chunk
@@ -56,13 +57,21 @@ class Indexer:
         self._index([file for file in found.changed if file.path not in failed_before], progress)
         # These will likely fail again, so their size must not count as a backlog.
         self._read_here(self._plan(file for file in found.changed if file.path in failed_before))
+        follow_renames(self._store.db, repositories.known(self._store.db))
+        placing.settle(self._store.db, lambda: progress(1))
         return found.newest
 
     def index_paths(self, paths: Iterable[bytes], progress: Progress) -> list[LogFile]:
         """The same, for the given files and folders only."""
-        found = self._survey(paths)
+        given = list(paths)
+        found = self._survey(given)
+        if gone := tuple(path for path in given if not os.path.lexists(path)):
+            known = (path for path in files.paths(self._store.db) if path.startswith(gone))
+            files.forget(self._store.db, (path for path in known if not os.path.exists(path)))
         self.unreadable |= found.unreadable
         self._index(found.changed, progress)
+        if found.changed:
+            placing.settle(self._store.db)
         return found.newest
 
     def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
@@ -76,7 +85,9 @@ class Indexer:
             if budget < 0 and not step.path.endswith(b".zst"):  # an archive cannot be resumed
                 break
         if chunks:
-            events.store(self._store.db, chunks, queue=False)
+            self._save(chunks, queue=False)
+        if budget >= 0:
+            placing.settle(self._store.db, briefly=True)
         return budget >= 0
 
     def _survey(self, paths: Iterable[bytes] | None) -> _Survey:
@@ -146,12 +157,16 @@ class Indexer:
             # The last write runs on one core, so keep it small: write while the workers still have logs to read.
             is_near_end = done - committed >= max(backlog - done, LONG_BACKLOG_BYTES)
             if chunks and (is_due or is_near_end):
-                events.store(self._store.db, chunks)
+                self._save(chunks)
                 chunks, committed, held, committed_at = [], done, 0, time.monotonic()
             if progress:
                 progress(min(1.0, done / max(1, backlog)))
         if chunks:
-            events.store(self._store.db, chunks)
+            self._save(chunks)
+
+    def _save(self, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
+        placing.place(self._store.db, chunks)
+        events.store(self._store.db, chunks, queue=queue)
 
 
 def _has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:

@@ -28,6 +28,12 @@ _IS_OUTDATED = """
 """
 
 
+def is_correcting(db: sqlite3.Connection, chunk: Chunk) -> bool:
+    """Whether an older parser has read the chunk's log."""
+    query = "SELECT 1 FROM holdings WHERE log = ? AND revision < ?"
+    return db.execute(query, (chunk.log, chunk.cursor.revision)).fetchone() is not None
+
+
 def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retraction]:
     """Call it after the chunks' events are merged. Returns what their logs gave before, but no longer give."""
     outdated: list[Retraction] = []

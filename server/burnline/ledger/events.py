@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import corrections, files, merging, readings, replays, rollups
+from burnline.ledger import corrections, files, merging, readings, renames, replays, rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
@@ -37,7 +37,9 @@ ACTIONS = Table("actions", Action, ("key", *Action.__struct_fields__[1:]), 1)
 def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
     with writing(db, queue=queue):
         current = [chunk for chunk in chunks if not files.is_overtaken(db, chunk)]
-        merge(db, [chunk.batch for chunk in current], current)
+        batches = [chunk.batch for chunk in current]
+        renames.apply(db, batches)
+        merge(db, batches, current)
 
 
 def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chunk] = ()) -> None:
@@ -45,6 +47,7 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
     newest_request, newest_action = db.execute(
         "SELECT (SELECT coalesce(max(id), 0) FROM requests), (SELECT coalesce(max(id), 0) FROM actions)"
     ).fetchone()
+    files.save(db, chunks)
     names = Names(db)
     names.store(batches)
     threads = [thread for batch in batches for thread in batch.threads]
@@ -54,7 +57,6 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
 
     families = _merge(db, names, REQUESTS, chain.from_iterable(batch.requests for batch in batches))
     _merge(db, names, ACTIONS, chain.from_iterable(batch.actions for batch in batches))
-    files.save(db, chunks)
     retractions = [each for batch in batches for each in batch.retractions] + corrections.note_holdings(db, chunks)
     families |= corrections.retract(db, retractions, newest_request, newest_action)
     families |= replays.add_parts(db, [part for batch in batches for part in batch.parts])

@@ -18,7 +18,8 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
             u.input, u.output, u.cache_read, u.cache_write_5m, u.cache_write_1h, u.reasoning, u.total, u.searches,
             CASE WHEN u.requests THEN round({COST}, 10) END,
             CASE WHEN NOT u.requests THEN NULL WHEN u.logged THEN 'logged' WHEN r.input IS NULL THEN 'unpriced'
-                ELSE 'estimated' END
+                ELSE 'estimated' END,
+            s.directory
         FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
         WHERE {conditions(selection)} AND (u.requests OR :with_actions) ORDER BY 1, 2
     """

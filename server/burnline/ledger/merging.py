@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from msgspec.structs import astuple, replace
 
 from burnline.ledger.names import Names
-from burnline.model import Action, Request, Scope, Tariff
+from burnline.model import Action, Placement, Request, Scope, Tariff
 
 EventT = TypeVar("EventT", Request, Action)
 
@@ -17,15 +17,40 @@ def merged(names: Names, stored: EventT, new: EventT) -> EventT:
     if not held or not seen:
         return new
     if held.revision != seen.revision:  # the newer parser's word stands, even if its counts are lower
-        return stored if held.revision > seen.revision else new
-    original, other = (new, stored) if _claim(new.at, seen) < _claim(stored.at, held) else (stored, new)
+        event = stored if held.revision > seen.revision else new
+    elif _claim(new.at, seen) < _claim(stored.at, held) or (new.at == stored.at and _has_moved(names, held, seen)):
+        event = _joined(names, new, seen, stored, held)
+    else:
+        event = _joined(names, stored, held, new, seen)
+    if event.scope == stored.scope or (kept := keeping_place(seen, held, same_time=event.at == stored.at)) == seen:
+        return event
+    return replace(event, scope=names.add(kept))
+
+
+def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
+    """What git said when an event was first seen outranks what it says now."""
+    if held.directory != new.directory or held.placement == Placement.PENDING:
+        return new
+    keeps_branch = held.logged_branch == new.logged_branch and same_time
+    place = {"project": held.project, "placement": held.placement, "repository": held.repository}
+    return replace(new, branch=held.branch if keeps_branch else new.branch, **place)
+
+
+def _has_moved(names: Names, held: Scope, seen: Scope) -> bool:
+    """Whether the only log of a session now names another directory."""
+    if held.session != seen.session or held.directory == seen.directory:
+        return False
+    return names.is_followed(seen.log) and (held.log == seen.log or not names.is_followed(held.log))
+
+
+def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: Scope) -> EventT:
     if isinstance(original, Action):
         return original
 
-    counts: list[Any] = [*map(max, astuple(stored)[_COUNTS], astuple(new)[_COUNTS])]
+    counts: list[Any] = [*map(max, astuple(original)[_COUNTS], astuple(other)[_COUNTS])]
     request = Request(*astuple(original)[: _COUNTS.start], *counts)
-    request.role = min(stored.role, new.role)
-    is_same_response = held.session == seen.session and (held.log == seen.log or stored.output != new.output)
+    request.role = min(original.role, other.role)
+    is_same_response = own.session == others.session and (own.log == others.log or original.output != other.output)
     if is_same_response and _knows_the_tariff_better(names, other, original):
         return replace(request, tariff=other.tariff)
     return request
@@ -33,7 +58,7 @@ def merged(names: Names, stored: EventT, new: EventT) -> EventT:
 
 def _claim(at: int, scope: Scope) -> tuple[object, ...]:
     """The smallest is the original's."""
-    place = scope.project or "", scope.branch or "", scope.root, scope.log
+    place = scope.directory or "", scope.logged_branch or "", scope.root, scope.log
     return at, scope.copied, scope.started, scope.session, scope.subagent, *place
 
 

@@ -7,8 +7,8 @@ from msgspec.structs import astuple
 
 from burnline.model import Batch, Scope, Tariff
 
-_SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
-_ADD_SCOPE = f"INSERT OR IGNORE INTO scopes (id, {_SCOPE_COLUMNS}) VALUES (?{', ?' * len(Scope.__struct_fields__)})"
+SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
+_ADD_SCOPE = f"INSERT OR IGNORE INTO scopes (id, {SCOPE_COLUMNS}) VALUES (?{', ?' * len(Scope.__struct_fields__)})"
 
 
 class Names:
@@ -32,10 +32,18 @@ class Names:
         self._scopes |= scopes
         self._tariffs |= tariffs
 
+    def add(self, scope: Scope) -> int:
+        if (key := scope.key) not in self._scopes:
+            self.store([Batch(scopes={key: scope})])
+        return key
+
+    def is_followed(self, log: int) -> bool:
+        return self._db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None
+
     def scope(self, key: int) -> Scope | None:
         """None only in a ledger that was recovered from damage."""
         if key not in self._scopes:
-            if not (row := self._db.execute(f"SELECT {_SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
+            if not (row := self._db.execute(f"SELECT {SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
                 return None
             self._scopes[key] = Scope(*row)
         return self._scopes[key]

@@ -73,7 +73,7 @@ def refresh(db: sqlite3.Connection) -> None:
         db.execute("DELETE FROM daily WHERE (slot, scope) IN (SELECT slot, scope FROM stale_days)")
         db.execute(_RECOUNT_DAYS)
         db.execute("DELETE FROM stale_days")
-        _note_change(db, oldest_slot * SLOT)
+        note_change(db, oldest_slot * SLOT)
 
 
 def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: str, given: dict[str, int]) -> None:
@@ -116,7 +116,7 @@ def split_bands(db: sqlite3.Connection, thresholds: Iterable[int]) -> None:
             rebuild(db)
 
 
-def _note_change(db: sqlite3.Connection, oldest: int) -> None:
+def note_change(db: sqlite3.Connection, oldest: int) -> None:
     # A newer change that reaches as far back makes the older note redundant, so this table stays small.
     db.execute("DELETE FROM changes WHERE oldest_day >= ?", (oldest // DAY,))
     db.execute("INSERT INTO changes (oldest_day) VALUES (?)", (oldest // DAY,))

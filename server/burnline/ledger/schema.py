@@ -93,6 +93,22 @@ MIGRATIONS = (
     # Only tables and columns with defaults are added to the history, so this takes no time on a large ledger.
     """
     ALTER TABLE scopes ADD COLUMN log INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE scopes ADD COLUMN directory TEXT;
+    ALTER TABLE scopes ADD COLUMN logged_branch TEXT;
+    ALTER TABLE scopes ADD COLUMN placement INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE scopes ADD COLUMN repository INTEGER NOT NULL DEFAULT 0;
+    UPDATE scopes SET directory = project, logged_branch = branch;
+    CREATE INDEX pending_scopes ON scopes (id) WHERE placement = 0;
+    CREATE TABLE repositories (
+        id INTEGER PRIMARY KEY, path TEXT NOT NULL, first_entry INTEGER NOT NULL, birth INTEGER NOT NULL,
+        git_dir BLOB NOT NULL, checked INTEGER NOT NULL
+    );
+    CREATE TABLE former_paths (path TEXT PRIMARY KEY, repository INTEGER NOT NULL) WITHOUT ROWID;
+    CREATE TABLE renames (
+        repository INTEGER NOT NULL, old TEXT NOT NULL, new TEXT NOT NULL, since INTEGER NOT NULL,
+        until INTEGER NOT NULL, UNIQUE (repository, until, old, new)
+    );
+
     ALTER TABLE readings ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
     CREATE TABLE retractions (
         family INTEGER NOT NULL, member INTEGER NOT NULL, revision INTEGER NOT NULL, session TEXT NOT NULL,
@@ -120,7 +136,7 @@ VERSION = len(MIGRATIONS)
 # What cannot be made again from the logs that still exist.
 HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
-    *("retractions", "parts"),
+    *("retractions", "parts", "repositories", "former_paths", "renames"),
 )
 
 

@@ -11,7 +11,7 @@ from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import END_OF_TIME
 from burnline.sums import CostParts, Tally
 
-Dimension = Literal["session", "project", "branch", "model", "source", "subagent"]
+Dimension = Literal["session", "project", "branch", "model", "source", "subagent", "directory", "projectBranch"]
 # A time → the key, start and end of the period that holds it.
 Periods = Callable[[int], tuple[str, int, int]]
 
@@ -22,6 +22,8 @@ _KEYS: dict[Dimension, str] = {
     "model": "r.model",
     "source": "s.source",
     "subagent": "s.subagent",
+    "directory": "s.directory",
+    "projectBranch": "json_array(s.project, s.branch)",
 }
 _PERIOD = "period(u.slot)"
 _INPUT = "u.input * r.input"
@@ -99,11 +101,7 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
 
 
 def _tallies(db: sqlite3.Connection, selection: Selection, key: str) -> dict[Any, Tally]:
-    tallies: dict[Any, Tally] = {}
-    for row in _aggregate(db, selection, key, _TALLY):
-        tally = Tally(*row[1:])
-        tallies[row[0]] = tallies[row[0]] + tally if row[0] in tallies else tally
-    return tallies
+    return Tally.by_key((row[0], Tally(*row[1:])) for row in _aggregate(db, selection, key, _TALLY))
 
 
 def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: str) -> Iterator[tuple[Any, ...]]:
@@ -118,7 +116,7 @@ def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: 
         spans = [("rollups", first, first_day), ("daily", first_day, end_day), ("rollups", end_day, end)]
     for sums, first, end in spans:
         if first < end:
-            tables = _sums_of(sums, selection, needs_scope=key.startswith("s."))
+            tables = _sums_of(sums, selection, needs_scope="s." in key)
             yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"first": first, "end": end})
 
     events = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")

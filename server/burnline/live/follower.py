@@ -15,6 +15,7 @@ from burnline.ledger.store import LedgerError
 from burnline.live import memory
 from burnline.live.dispatcher import Dispatcher
 from burnline.live.jobs import Jobs
+from burnline.live.pacing import PacedCheck
 from burnline.live.publisher import Publisher
 from burnline.model import SECOND
 from burnline.results import Severity, Status
@@ -29,8 +30,6 @@ T = TypeVar("T")
 _TICK_SECONDS = 1.5
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
 _LARGE_SCAN_SECONDS = 0.02
-_ROOTS_PAUSE = 2000  # times the search's own duration, which caps its share of a core
-_LONGEST_ROOTS_SECONDS = 20.0
 _CLOCK_JUMP = 30 * SECOND
 
 
@@ -71,7 +70,9 @@ class Follower(threading.Thread):
         self._changed_paths: deque[set[bytes]] = deque()
         self._last_tick = clock()
         self._cache_read_at = 0.0
-        self._roots_due_at = time.monotonic() + _TICK_SECONDS
+        self._roots_changed = PacedCheck(self._service.look_for_roots)
+        self._links_changed = PacedCheck(self._service.links_changed)
+        self._follow_repositories = PacedCheck(self._service.follow_repositories)
         self._is_untidy = False
 
     def submit(self, job: Callable[[Service], T], *, urgent: bool = False) -> Future[T]:
@@ -124,7 +125,7 @@ class Follower(threading.Thread):
         urgent, waiting = len(self._urgent_jobs), len(self._jobs)
         self._follow_clock()
         self._follow_config()
-        self._follow_roots()
+        self._follow_folders()
         self._follow_logs()
         self._follow_side_readings()
         self._urgent_jobs.run(self._service, urgent)
@@ -160,11 +161,14 @@ class Follower(threading.Thread):
         self._publisher.invalidate()
         self._listener.settings_changed()
 
-    def _follow_roots(self) -> None:
-        if (started := time.monotonic()) >= self._roots_due_at:
-            if self._service.look_for_roots():
-                self._watch_anew()
-            self._roots_due_at = started + min(_ROOTS_PAUSE * (time.monotonic() - started), _LONGEST_ROOTS_SECONDS)
+    def _follow_folders(self) -> None:
+        if not self.status:  # the first index looks at all of this
+            return
+        if self._roots_changed():
+            self._watch_anew()
+        if self._links_changed():
+            self._publisher.invalidate()
+        self._follow_repositories()
 
     def _watch_anew(self) -> None:
         self._watcher.close()

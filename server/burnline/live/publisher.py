@@ -9,6 +9,7 @@ from burnline.model import MINUTE, to_instant
 from burnline.params import StatusParams
 from burnline.results import Status
 from burnline.service.facade import Service
+from burnline.workspace.coverage import with_links_resolved
 
 _INDEXING_STATUS_SECONDS = 1.0
 
@@ -19,6 +20,7 @@ class Publisher:
         self.computations = 0
         self._service, self._on_change = service, on_change
         self._inputs: object = None
+        self._spaces: list[workspace.Workspace] = []
         self._computed_at = 0.0
 
     def invalidate(self) -> None:
@@ -31,7 +33,12 @@ class Publisher:
         except LedgerError:
             version = now  # computing the status recovers from it
         spaces = [workspace.resolve(folder) for folder in service.folders]
-        inputs = (service.store.obstacle, version, now // MINUTE, spaces, [space.branch() for space in spaces])
+        patterns = [with_links_resolved(rule.project) for rule in service.config.settings.budgets if rule.project]
+        branches = [space.branch() for space in spaces]
+        inputs = (service.store.obstacle, version, now // MINUTE, spaces, branches, patterns)
+        if spaces != self._spaces:  # a folder that was just opened may be a repository that has moved
+            self._spaces = spaces
+            service.follow_repositories()
         if inputs != self._inputs or self._has_expired(now):
             self._compute()
             self._inputs = inputs

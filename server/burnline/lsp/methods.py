@@ -9,7 +9,7 @@ from msgspec import Meta
 from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
 from burnline.render import markdown, reports
 from burnline.service import Service, dashboard
-from burnline.service.views import QUERIES, Query
+from burnline.service.views import QUERIES, Query, for_an_editor
 
 STATUS = "burnline/status"
 REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a thread of its own
@@ -39,7 +39,7 @@ def _view(given: Any) -> Work:
     params = parse(view.params, QUERIES[view.of].params)
 
     def draw(service: Service) -> dict[str, str]:
-        document = QUERIES[view.of].document(service, params)
+        document = QUERIES[view.of].document(service, for_an_editor(service, params))
         if view.format == "markdown":
             return {"text": markdown.write(document)}
         from burnline.render import terminal

@@ -9,16 +9,20 @@ import msgspec
 from msgspec.structs import astuple
 
 from burnline.render.words import printable
-from burnline.results import Blocks, Event, Report, SessionRow, Tokens, Totals
+from burnline.results import Blocks, Event, ProjectBranchRow, Report, Row, SessionRow, Tokens, Totals
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # also their full-width forms
 _TOTALS = ("requests", *Tokens.__struct_encode_fields__, "costUsd", "unpricedRequests", "toolCalls", "interrupted")
 
 
 def report(result: Report, by: str) -> Iterator[str]:
-    titled = by == "session"
-    rows = ([row.key, *([row.title] if isinstance(row, SessionRow) else []), *_totals(row)] for row in result.rows)
-    return _lines([by, *["title"] * titled, *_TOTALS], rows)
+    def names(row: Row) -> list[str | None]:
+        if isinstance(row, ProjectBranchRow):
+            return [row.project, row.branch]
+        return [row.key, row.title] if isinstance(row, SessionRow) else [row.key]
+
+    header = {"session": [by, "title"], "projectBranch": ["project", "branch"]}.get(by, [by])
+    return _lines([*header, *_TOTALS], ([*names(row), *_totals(row)] for row in result.rows))
 
 
 def blocks(result: Blocks) -> Iterator[str]:

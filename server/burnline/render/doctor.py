@@ -19,6 +19,10 @@ def doctor(result: Diagnosis) -> Document:
     ]
     for folder in result.folders:
         document += [Heading(f"Folder {words.short_path(folder.path)}", minor=True), _folder(folder)]
+    if result.unplaced_directories:
+        advice = "They were gone when their logs were read, so each is a project. projectAliases can assign them."
+        document += [Heading("Directories that could not be placed", minor=True), Paragraph(advice)]
+        document.append(Paragraph(_paths(result.unplaced_directories)))
     if result.unpriced_models:
         models = ", ".join(result.unpriced_models)
         document += [Heading("Models without a price", minor=True), Paragraph(f"{models}. {words.UNPRICED_ADVICE}")]
@@ -41,7 +45,9 @@ def _folder(folder: FolderFinding) -> Facts:
     return Facts(
         [
             ("Project", words.short_path(folder.project)),
-            ("Branch", folder.branch or "none: not in a git repository"),
+            ("Git folder", words.short_path(folder.git_dir) if folder.git_dir else "none: not in a repository"),
+            ("Branch", folder.branch or "none"),
+            ("Reflog", f"since {folder.reflog_since:%Y-%m-%d}" if folder.reflog_since else "none"),
             ("Worktrees", _paths(folder.worktrees)),
             ("Claude logs", _paths([folder.claude_project_dir] if folder.claude_project_dir else [])),
             ("Counts usage in", _paths(folder.covered_projects)),

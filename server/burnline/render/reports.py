@@ -8,7 +8,7 @@ from burnline.model import to_instant
 from burnline.params import Filters, ReportParams
 from burnline.render import words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
-from burnline.results import Block, Blocks, Report, Row, Session, SessionChoice, SessionRow, Totals
+from burnline.results import Block, Blocks, ProjectBranchRow, Report, Row, Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
 from burnline.workspace import to_path
 
@@ -18,7 +18,7 @@ _TOOLS_IN_SUMMARY = 10
 
 
 def report(result: Report, params: ReportParams) -> Document:
-    heading = Heading(", ".join(filter(None, [f"Usage by {params.by}", describe_filters(params)])))
+    heading = Heading(", ".join(filter(None, [f"Usage by {_grouping_name(params.by)}", describe_filters(params)])))
     if not result.rows:
         return [heading, Paragraph(_NOTHING)]
     if params.by == "tool":
@@ -26,12 +26,18 @@ def report(result: Report, params: ReportParams) -> Document:
     return [heading, _usage_table(params.by, result.rows, result.totals), *_price_notes(result.totals)]
 
 
+def _grouping_name(by: str) -> str:
+    return "project and branch" if by == "projectBranch" else by
+
+
 def row_name(by: str, row: Row) -> str:
     if row.key is None:
         return words.NONE
     if isinstance(row, SessionRow):
         return f"{_short_id(row.key)} {words.clipped(row.title, 60)}" if row.title else row.key
-    return words.short_path(row.key) if by == "project" else row.key
+    if isinstance(row, ProjectBranchRow):
+        return f"{words.base_name(row.project) if row.project else words.NONE} ⎇ {row.branch or words.NONE}"
+    return words.short_path(row.key) if by in ("project", "directory") else row.key
 
 
 def _short_id(session: str) -> str:
@@ -66,7 +72,13 @@ def _usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None) -> 
 
     kinds = (Column(title, optional=True) for title in ("Input", "Output", "Cache"))
     table = Table(
-        [Column(by.title(), numeric=False), Column("Requests"), *kinds, Column("Tokens"), Column("Cost")],
+        [
+            Column(_grouping_name(by).capitalize(), numeric=False),
+            Column("Requests"),
+            *kinds,
+            Column("Tokens"),
+            Column("Cost"),
+        ],
         [cells(row_name(by, row), row) for row in rows],
         cells("Total", totals) if totals else None,
     )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
 from burnline.model import DAY, HOUR, MINUTE, valid_text
+from burnline.paths import base_name as base_name
 from burnline.results import Totals
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
@@ -92,10 +93,6 @@ def day_and_clock(moment: datetime, zone: tzinfo) -> str:
 def short_path(path: str) -> str:
     home = os.path.expanduser("~").rstrip(os.sep)
     return "~" + path.removeprefix(home) if home and (path + os.sep).startswith(home + os.sep) else path
-
-
-def base_name(path: str) -> str:
-    return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path
 
 
 def clipped(text: str, length: int) -> str:

@@ -14,6 +14,7 @@ from burnline.service.moment import Moment
 from burnline.settings import BudgetRule, Settings
 from burnline.sums import Tally
 from burnline.workspace import Workspace
+from burnline.workspace.coverage import with_links_resolved
 
 
 def spending(
@@ -48,10 +49,11 @@ def _matches(
 ) -> list[tuple[str | None, str | None, tuple[str, ...] | None]]:
     if rule.project is None and rule.branch is None:
         return [(None, None, None)]
+    spellings = {rule, replace(rule, project=rule.project and with_links_resolved(rule.project))}
     matches = (
-        (valid_text(space.project), None if rule.branch is None else space.branch(), history.projects_of(space))
+        (valid_text(space.project), None if rule.branch is None else space.branch(), history.projects().own(space))
         for space in spaces
-        if budgets.applies(rule, space.project, space.branch())
+        if any(budgets.applies(each, space.project, space.branch()) for each in spellings)
     )
     return [*dict.fromkeys(matches)]
 

@@ -11,7 +11,7 @@ from burnline.ledger.usage import Selection
 from burnline.model import DAY, MINUTE, to_instant
 from burnline.params import Filters, Grouping
 from burnline.render.breakdown import Breakdown
-from burnline.results import Block
+from burnline.results import Block, Report
 from burnline.service import blocks, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History
@@ -31,7 +31,7 @@ def html(service: Service, filters: Filters) -> str:
     from burnline.render import dashboard
 
     moment = service.moment(filters)
-    data = service.query(partial(_gather, service, filters, moment))
+    data = service.query(partial(_gather, service, filters, moment), filters.folder)
     return dashboard.page(data, filters, moment.now, moment.zone)
 
 
@@ -56,10 +56,15 @@ def _gather(service: Service, filters: Filters, moment: Moment, history: History
         curves=[(block, _curve(history, block, moment.now)) for block in current.blocks],
         days=_days(history, selection, whole, moment),
         blocks=_recent_blocks(history, sources, selection, moment),
-        rankings={by: reports.report(history, selection, by, moment.zone, _RANKED_ROWS) for by in _RANKINGS},
+        rankings={by: _ranking(history, selection, by, moment) for by in _RANKINGS},
         cost_parts=usage.cost_parts(history.db, selection),
         subagents=reports.subagent_totals(history, selection),
     )
+
+
+def _ranking(history: History, selection: Selection, by: Grouping, moment: Moment) -> Report:
+    grouping = reports.branch_grouping(history, selection) if by == "branch" else by
+    return reports.report(history, selection, grouping, moment.zone, _RANKED_ROWS)
 
 
 def _curve(history: History, block: Block, now: int) -> list[tuple[int, float]]:

@@ -7,16 +7,17 @@ from burnline import __version__, locations, workspace
 from burnline.config import Config
 from burnline.ingest.discovery import Root, logs_in
 from burnline.ingest.indexer import Indexer
-from burnline.ledger import files, lookups, outbox, usage
+from burnline.ledger import files, lookups, outbox, places, usage
 from burnline.ledger.store import Store
 from burnline.ledger.usage import Selection
-from burnline.model import CLOCK_SKEW, to_datetime, valid_text
+from burnline.model import CLOCK_SKEW, Placement, to_datetime, valid_text
 from burnline.notify.payloads import target_of
 from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
 from burnline.service.history import History
 from burnline.service.status import claude_project_dir
 from burnline.sources import SOURCES
+from burnline.workspace import reflog
 
 _OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."
 
@@ -40,6 +41,7 @@ def diagnose(
             *_log_problems(history, indexer),
             *_future_problems(history, store, now),
         ],
+        unplaced_directories=_unplaced(history),
     )
 
 
@@ -54,14 +56,23 @@ def _root(root: Root) -> RootFinding:
 
 def _folder(history: History, folder: str, roots: Sequence[Root]) -> FolderFinding:
     space = workspace.resolve(folder)
+    branches = reflog.branch_history(space.git_dir) if space.git_dir else None
     return FolderFinding(
         path=_text(space.folder),
         project=_text(space.project),
         worktrees=[_text(checkout) for checkout in space.checkouts[1:]],
         branch=space.branch(),
         claude_project_dir=claude_project_dir(space, roots),
-        covered_projects=list(history.projects_of(space)),
+        covered_projects=sorted(filter(None, history.by_project(Selection(projects=history.projects_of(space))))),
+        git_dir=space.git_dir and _text(space.git_dir),
+        reflog_since=to_datetime(branches.reaches_back_to) if branches else None,
     )
+
+
+def _unplaced(history: History) -> list[str]:
+    """Those that an alias or a link names are placed after all."""
+    index, unplaced = history.projects(), places.projects_in_use(history.db, Placement.PENDING, Placement.LOST)
+    return [directory for directory in unplaced if index.name_of(directory) == directory]
 
 
 def _own_problems(history: History, config: Config, store: Store) -> list[FileProblem]:

@@ -1,5 +1,6 @@
 """The queries, over a ledger that is kept up to date and in working order."""
 
+import contextlib
 import os
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import TypeVar
@@ -9,6 +10,7 @@ from msgspec.structs import replace
 from burnline import locations, workspace
 from burnline.config import Config
 from burnline.engine.blocks import manual_start
+from burnline.ingest import repositories
 from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.side_readings import SideReadings
@@ -75,6 +77,16 @@ class Service:
         self.configure(self.config)
         return True
 
+    def follow_repositories(self, folder: str | None = None) -> None:
+        """Notice whether the repository of this folder, or of the open ones, has moved or renamed a branch."""
+        with contextlib.suppress(LedgerError):  # the next call does as well
+            for each in [folder] if folder else self.folders:
+                repositories.follow(self.store.db, os.path.abspath(workspace.to_path(each)))
+
+    def links_changed(self) -> bool:
+        """Whether a link now gives a stored project another name."""
+        return self._history is not None and self._history.links_changed()
+
     def close(self) -> None:
         self.prices.close()
         self.store.close()
@@ -91,6 +103,7 @@ class Service:
                     self.prices.warm_up()
                 self.side_readings.collect_inbox()
                 self.side_readings.collect_cached(even_unchanged=self.needs_scan)
+                self.follow_repositories()
                 found = self.indexer.index_all(self._report_progress)
                 self.needs_scan = False
                 return found
@@ -103,7 +116,7 @@ class Service:
         moment = self.moment(params, params.block_start)
         folders = [params.folder] if params.folder else self.folders
         settings, roots = self.config.settings, self.indexer.roots
-        result = self.query(lambda history: status.gather(history, settings, moment, folders, roots))
+        result = self.query(lambda history: status.gather(history, settings, moment, folders, roots), params.folder)
         result.state = "indexing" if self.is_indexing else "ready"
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
 
@@ -122,7 +135,8 @@ class Service:
         return self.query(
             lambda history: reports.report(
                 history, reports.select(history, params, zone), params.by, zone, params.limit
-            )
+            ),
+            params.folder,
         )
 
     def blocks(self, params: BlocksParams) -> Blocks:
@@ -150,7 +164,7 @@ class Service:
                 session_id = history.latest_session(self._project_of(history, params.folder))
             return reports.session(history, session_id) if session_id else None
 
-        if not (found := self.query(find)):
+        if not (found := self.query(find, params.folder)):
             return None
         return replace(found, markdown=markdown.write(report_views.session(found, self.moment(params).zone)))
 
@@ -158,13 +172,18 @@ class Service:
         def find(history: History) -> list[SessionRow]:
             return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)
 
-        return [report_views.session_choice(row, self.moment(params).zone) for row in self.query(find)]
+        return [report_views.session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
 
     def events(self, filters: Filters, *, with_actions: bool) -> Generator[Event, None, None]:
         zone = self.moment(filters).zone
-        history, selection = self.query(lambda history: (history, reports.select(history, filters, zone)))
+        history, selection = self.query(
+            lambda history: (history, reports.select(history, filters, zone)), filters.folder
+        )
         with history.reading(self.clock()):
-            yield from export.events(history.db, selection, with_actions=with_actions)
+            projects = history.projects()
+            for event in export.events(history.db, selection, with_actions=with_actions):
+                event.project = event.project and projects.name_of(event.project)
+                yield event
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         folders = [params.folder] if params.folder else self.folders
@@ -186,16 +205,20 @@ class Service:
     def manual_start_at(self, at: int) -> int | None:
         return manual_start(self.config.settings.block_start, at, self.config.zone)
 
-    def query(self, question: Callable[[History], T]) -> T:
+    def query(self, question: Callable[[History], T], folder: str | None = None) -> T:
+        """`folder` is one that the question is about, besides the open ones."""
+
         def ask() -> T:
             if not self._history or self._history.db is not self.store.db:
-                self._history = History(self.store.db, self.prices)
+                self._history = History(self.store.db, self.prices, self.config.settings.project_aliases)
             with self._history.reading(self.clock()):
                 return question(self._history)
 
         def index_and_ask() -> T:
             if self.needs_scan:
                 self.index()
+            if folder:
+                self.follow_repositories(folder)
             return ask()
 
         return ask() if self.is_indexing else self._recovering(index_and_ask)  # an index does its own recovering

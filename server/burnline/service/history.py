@@ -1,8 +1,10 @@
 """Priced questions to one ledger connection, which remembers the answers about the settled past."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
+
+import msgspec
 
 from burnline.ledger import lookups, rates, rollups, usage
 from burnline.ledger.connection import snapshot
@@ -20,12 +22,12 @@ _MAX_REMEMBERED = 500
 
 
 class History:
-    def __init__(self, db: Connection, prices: PriceBook) -> None:
+    def __init__(self, db: Connection, prices: PriceBook, aliases: Mapping[str, str] | None = None) -> None:
         self.db, self.prices = db, prices
         self.now = self.settled_until = 0
         self._remembered: dict[Hashable, Any] = {}
         self._version = 0
-        self._projects = ProjectIndex()
+        self._projects = ProjectIndex(aliases)
         self._newest_project = 0
         rates.unload(db)
 
@@ -66,10 +68,29 @@ class History:
         return recent or self.remember(("session", past), lambda: newest(past))
 
     def projects_of(self, workspace: Workspace) -> tuple[str, ...]:
+        return self.projects().covered_by(workspace)
+
+    def projects(self) -> ProjectIndex:
         if added := lookups.projects_after(self.db, self._newest_project):
             self._newest_project = added[-1][0]
             self._projects.add(path for _, path in added)
-        return self._projects.covered_by(workspace)
+        return self._projects
+
+    def links_changed(self) -> bool:
+        return self._projects.refresh()
+
+    def by_project(self, selection: Selection) -> dict[str | None, Tally]:
+        index = self.projects()
+        stored = usage.grouped(self.db, selection, "project")
+        return Tally.by_key((project and index.name_of(project), tally) for project, tally in stored.items())
+
+    def by_project_and_branch(self, selection: Selection) -> dict[tuple[str | None, str | None], Tally]:
+        index = self.projects()
+        stored = usage.grouped(self.db, selection, "projectBranch")
+        places = ((msgspec.json.decode(key), tally) for key, tally in stored.items())
+        return Tally.by_key(
+            ((project and index.name_of(project), branch), tally) for (project, branch), tally in places
+        )
 
     def _forget_what_changed(self, now: int) -> None:
         settled_until = (now - _SETTLING_TIME) // DAY * DAY

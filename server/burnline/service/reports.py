@@ -3,19 +3,23 @@
 from collections.abc import Mapping
 from datetime import date, timedelta, tzinfo
 from functools import partial
+from typing import Any
 
 from burnline import periods, workspace
 from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
-from burnline.results import Report, Row, Session, SessionRow, Totals
+from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
 from burnline.sums import Tally
 
 
 def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
-    projects = history.projects_of(workspace.resolve(filters.folder)) if filters.folder else None
+    projects = None
+    if filters.folder:
+        space, index = workspace.resolve(filters.folder), history.projects()
+        projects = index.covered_by(space) if filters.branch is None else index.own(space)
     session = filters.session and (lookups.session_id(history.db, filters.session) or filters.session)
     since, until = date_range(filters.since, filters.until, zone)
     return Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
@@ -28,23 +32,43 @@ def date_range(since: date | None, until: date | None, zone: tzinfo) -> tuple[in
 
 def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, limit: int | None = None) -> Report:
     db = history.db
+    tallies: Mapping[Any, Tally]
     if by == "tool":
         return Report(tool_rows(history, selection)[:limit], Totals.of(usage.total(db, selection)))
     if by == "day" or by == "week" or by == "month":
         tallies = usage.per_period(db, selection, partial(periods.period_of, by, zone=zone))
         rows = [Row.of(tally, key=key) for key, tally in tallies.items()]
         rows = rows if limit is None else rows[max(0, len(rows) - limit) :]
+    elif by == "projectBranch":
+        return _by_project_and_branch(history, selection, limit)
     else:
-        tallies = usage.grouped(db, selection, by)
+        tallies = history.by_project(selection) if by == "project" else usage.grouped(db, selection, by)
         rows = [*_session_rows(history, _ranked(tallies)[:limit])] if by == "session" else ranked_rows(tallies, limit)
     return Report(rows, Totals.of(Tally.sum(tallies.values())))
 
 
-def ranked_rows(tallies: Mapping[str, Tally], limit: int | None = None) -> list[Row]:
+def _by_project_and_branch(history: History, selection: Selection, limit: int | None) -> Report:
+    tallies = history.by_project_and_branch(selection)
+    rows: list[Row] = [
+        ProjectBranchRow.of(
+            tally, key=f"{project or ''} {branch or ''}".strip() or None, project=project, branch=branch
+        )
+        for (project, branch), tally in tallies.items()
+    ]
+    rows.sort(key=lambda row: (-row.cost_usd, -row.tokens.total, row.key or ""))
+    return Report(rows[:limit], Totals.of(Tally.sum(tallies.values())))
+
+
+def branch_grouping(history: History, selection: Selection) -> Grouping:
+    """`main` of two projects is not one branch."""
+    return "projectBranch" if len(history.by_project(selection)) > 1 else "branch"
+
+
+def ranked_rows(tallies: Mapping[Any, Tally], limit: int | None = None) -> list[Row]:
     return [Row.of(tally, key=key) for key, tally in _ranked(tallies)[:limit]]
 
 
-def _ranked(tallies: Mapping[str, Tally]) -> list[tuple[str, Tally]]:
+def _ranked(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
     return sorted(tallies.items(), key=lambda item: (-item[1].cost, -item[1].total, item[0] or ""))
 
 
@@ -90,7 +114,7 @@ def session(history: History, session_id: str) -> Session | None:
         id=session_id,
         title=lookups.title(history.db, session_id),
         source=sources[0],
-        project=next(iter(names("project")), None),
+        project=next((key for key, _ in _ranked(history.by_project(selection)) if key), None),
         branches=names("branch"),
         first_at=tally.first_at and to_datetime(tally.first_at),
         last_at=tally.last_at and to_datetime(tally.last_at),

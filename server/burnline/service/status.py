@@ -121,7 +121,7 @@ def _folder(
         claude_project_dir=claude_project_dir(space, roots),
         today=Totals.of(history.total(replace(today, projects=projects))),
         project_totals=Totals.of(history.total(everything)),
-        branch_totals=Totals.of(history.total(replace(everything, branch=branch))),
+        branch_totals=Totals.of(history.total(Selection(projects=history.projects().own(space), branch=branch))),
         block_totals=Totals.of(Tally.sum(in_blocks)),
         session=session,
     )

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from burnline import params as p
 from burnline.ledger.usage import Selection
 from burnline.model import MINUTE, to_instant
@@ -14,7 +16,7 @@ from burnline.results import Report, Status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.service.reports import report
+from burnline.service.reports import branch_grouping, report, select
 
 _ACTIVE_SESSION = 30 * MINUTE
 _LIVE_ROWS = 5
@@ -40,6 +42,15 @@ QUERIES = {
     "session": Query(p.SessionParams, Service.session, lambda result, _, moment: reports.session(result, moment.zone)),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
 }
+
+
+def for_an_editor(service: Service, params: p.Params) -> p.Params:
+    """A report by branch names the projects too, if it covers several."""
+    if not isinstance(params, p.ReportParams) or params.by != "branch":
+        return params
+    zone = service.moment(params).zone
+    by = service.query(lambda history: branch_grouping(history, select(history, params, zone)), params.folder)
+    return replace(params, by=by)
 
 
 def live_view(service: Service, status: Status) -> Document:

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
-from msgspec.structs import astuple
 
 from burnline.model import Batch, Problem, Reading, Retraction, Scope, Tariff, Title, identity, valid_text
-from burnline.paths import canonical_project
+from burnline.paths import canonical_directory
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
 from burnline.sources.lines import Lines
 
@@ -34,6 +33,7 @@ class Parser(ABC, Generic[LineT, StateT]):
     usage_markers: ClassVar[tuple[bytes, ...]]
     suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # of its logs, in lower case
     has_blocks: ClassVar[bool] = True  # whether its usage is shown in 5-hour blocks
+    logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
     line_type: type[LineT]
     state_type: type[StateT]
@@ -56,6 +56,11 @@ class Parser(ABC, Generic[LineT, StateT]):
     def single_logs(home: str) -> list[str]:
         """Logs that lie among other files, which must not be touched."""
         return []
+
+    @staticmethod
+    def worktree_name(home: str, directory: str) -> str | None:
+        """The project's name, if the directory is in a worktree that the agent made in its own home."""
+        return None
 
     @staticmethod
     def reading_files(home: str) -> list[str]:
@@ -158,10 +163,10 @@ class Parser(ABC, Generic[LineT, StateT]):
     ) -> int:
         key = (session, project, branch, started, subagent, copied)
         if (known := self._scopes.get(key)) is None:
-            project = canonical_project(project) if project else None
-            place = session, project, branch or None, subagent, copied, started
-            scope = Scope(self.name, self.root, *place, self.revision, self.log)
-            known = self._scopes[key] = identity(*astuple(scope))
+            directory = canonical_directory(project) if project else None
+            place = session, directory, branch or None, subagent, copied, started
+            scope = Scope(self.name, self.root, *place, self.revision, self.log, directory, branch)
+            known = self._scopes[key] = scope.key
             self.batch.scopes[known] = scope
         return known
 

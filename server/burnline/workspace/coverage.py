@@ -1,32 +1,76 @@
-"""Which of the ledger's projects a folder covers."""
+"""What the ledger's projects are called today, and which of them a folder covers."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
-from burnline.paths import canonical_project, comparable
-from burnline.workspace.folders import Workspace
+from burnline.model import valid_text
+from burnline.paths import canonical_directory, comparable
+from burnline.workspace.folders import Workspace, resolve
+from burnline.workspace.patience import patiently
 
 
 class ProjectIndex:
-    """The ledger's projects, with their links resolved once."""
+    """A stored project is called by its alias if it has one, and else by its path with the links resolved."""
 
-    def __init__(self) -> None:
-        self._projects: list[tuple[str, str]] = []
-        self._covered: dict[tuple[str, ...], tuple[str, ...]] = {}
+    def __init__(self, aliases: Mapping[str, str] | None = None) -> None:
+        self._aliases = aliases or {}
+        self._names: dict[str, str] = {}
+        self._matches: dict[tuple[tuple[str, ...], bool], tuple[str, ...]] = {}
 
     def add(self, projects: Iterable[str]) -> None:
-        resolved: dict[str, str | None] = {}
-        for project in projects:
-            self._projects.append((project, comparable(_real_path(project, resolved))))
-            self._covered.clear()
+        self._names |= self._named(tuple(projects))
+        self._matches.clear()
+
+    def refresh(self) -> bool:
+        """Resolve the links again, and tell whether a name changed."""
+        before, self._names = self._names, self._named(tuple(self._names))
+        if self._names != before:
+            self._matches.clear()
+        return self._names != before
+
+    def name_of(self, project: str) -> str:
+        return self._names.get(project, project)
 
     def covered_by(self, workspace: Workspace) -> tuple[str, ...]:
-        if workspace.checkouts not in self._covered:
-            prefixes = tuple(comparable(canonical_project(checkout)) for checkout in workspace.checkouts)
-            covered = sorted(project for project, real in self._projects if real.startswith(prefixes))
-            self._covered[workspace.checkouts] = tuple(covered)
-        return self._covered[workspace.checkouts]
+        """Its own project, and those below it or below one of its worktrees."""
+        return self._matching(workspace, below=True)
+
+    def own(self, workspace: Workspace) -> tuple[str, ...]:
+        """Without the submodules and clones inside a repository."""
+        return self._matching(workspace, below=not workspace.git_dir)
+
+    def _matching(self, workspace: Workspace, *, below: bool) -> tuple[str, ...]:
+        if (key := (workspace.checkouts, below)) not in self._matches:
+            own, *worktrees = (_comparable(path) for path in (workspace.project, *workspace.checkouts[1:]))
+            above = (own, *worktrees) if below else ()
+            names = ((project, comparable(name)) for project, name in self._names.items())
+            # A project at a worktree's very path is an earlier one that had that path.
+            found = (
+                project for project, name in names if name == own or (name.startswith(above) and name not in above)
+            )
+            self._matches[key] = tuple(sorted(found))
+        return self._matches[key]
+
+    def _named(self, projects: tuple[str, ...]) -> dict[str, str]:
+        real = patiently(("links", projects), partial(_real_paths, projects)) or {}
+        names = {project: real.get(project, project) for project in projects}
+        by_length = sorted(self._aliases.items(), key=lambda alias: len(alias[0]))  # the longest has the last word
+        for old, new in by_length:
+            spellings = (_comparable(os.path.expanduser(old)), _comparable(with_links_resolved(old)))
+            target = canonical_directory(valid_text(resolve(new).project))
+            names |= {project: target for project in projects if comparable(project).startswith(spellings)}
+        return names
+
+
+def _comparable(path: str) -> str:
+    return comparable(canonical_directory(valid_text(path)))
+
+
+def _real_paths(paths: Iterable[str]) -> dict[str, str]:
+    resolved: dict[str, str | None] = {}
+    return {path: canonical_directory(valid_text(_real_path(path, resolved))) for path in paths}
 
 
 def _real_path(path: str, resolved: dict[str, str | None]) -> str:
@@ -42,3 +86,9 @@ def _real_path(path: str, resolved: dict[str, str | None]) -> str:
             return os.path.join(real, *names[position:])
         real = target
     return real
+
+
+def with_links_resolved(pattern: str) -> str:
+    """A path or pattern, with the links resolved in as much of it as exists."""
+    path = os.path.expanduser(pattern)
+    return patiently(("pattern", path), partial(_real_path, path, {})) or path

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline.paths import canonical_project, is_foreign
+from burnline.paths import canonical_directory, is_foreign
 from burnline.sources.claude.folders import MAX_FOLDER_NAME, claude_folder_name, is_claude_folder_of
 from burnline.workspace import git
+from burnline.workspace.patience import patiently
 from burnline.workspace.uris import to_path
 
 
@@ -19,43 +22,67 @@ class Workspace(Struct, frozen=True):
     git_dir: str | None
 
     def branch(self) -> str | None:
-        """`HEAD` when detached, as Claude Code logs it."""
-        return git.current_branch(self.git_dir) if self.git_dir else None
+        """`HEAD` when detached."""
+        return patiently(("branch", self.git_dir), partial(git.current_branch, self.git_dir)) if self.git_dir else None
 
     def claude_project_dir(self, log_folders: Iterable[str]) -> str | None:
-        for path in dict.fromkeys((self.project, os.path.realpath(self.folder))):
+        real_folder = patiently(("real", self.folder), partial(os.path.realpath, self.folder)) or self.folder
+        for path in dict.fromkeys((self.project, real_folder)):
             for logs in log_folders:
                 if found := _claude_folder(logs, path):
                     return found
         return None
 
 
+class Checkout(NamedTuple):
+    path: str
+    git_dir: str
+    common_dir: str
+
+    @property
+    def project(self) -> str:
+        """A submodule's git directory is elsewhere too, but it is its own."""
+        if self.common_dir == self.git_dir:
+            return self.path
+        holder, name = os.path.split(self.common_dir)
+        return holder if name in (".git", ".bare") else self.common_dir
+
+
+_last_resolved: dict[str, Workspace] = {}
+
+
 def resolve(uri_or_path: str) -> Workspace:
+    """While the disk does not answer, a folder is what it was last."""
     folder = to_path(uri_or_path)
     if is_foreign(folder):
-        return Workspace(folder, canonical_project(folder), (folder,), None)
-    real = Path(os.path.realpath(folder))
-    home = Path(os.path.realpath(os.path.expanduser("~")))
-    for checkout in (real, *real.parents):
-        if checkout == home:  # a repository of dotfiles would swallow every project
-            break
-        if git_dir := git.git_dir_of(checkout):
-            return _repository(folder, str(checkout), git_dir)
-    return Workspace(folder, str(real), (str(real),), None)
+        return Workspace(folder, canonical_directory(folder), (folder,), None)
+    if found := patiently(("workspace", folder), partial(_resolve, folder)):
+        _last_resolved[folder] = found
+    return _last_resolved.get(folder) or Workspace(folder, os.path.abspath(folder), (os.path.abspath(folder),), None)
 
 
-def _repository(folder: str, checkout: str, git_dir: str) -> Workspace:
-    common = git.follow(git_dir, "commondir") or git_dir
-    main = checkout  # also for a submodule, whose git directory is elsewhere
-    if common != git_dir:  # a linked worktree, perhaps of a bare repository
-        main = os.path.dirname(common) if os.path.basename(common) == ".git" else common
+def _resolve(folder: str) -> Workspace:
+    real = os.path.realpath(folder)
+    if not (checkout := checkout_around(real)):
+        return Workspace(folder, real, (real,), None)
+    worktrees = os.path.join(checkout.common_dir, "worktrees")
     try:
-        names = sorted(os.listdir(os.path.join(common, "worktrees")))
+        names = sorted(os.listdir(worktrees))
     except OSError:
         names = []
-    links = (git.follow(os.path.join(common, "worktrees", name), "gitdir") for name in names)
-    checkouts = dict.fromkeys([main, checkout, *(os.path.dirname(link) for link in links if link)])
-    return Workspace(folder, main, tuple(checkouts), git_dir)
+    links = (git.follow(os.path.join(worktrees, name), "gitdir") for name in names)
+    checkouts = dict.fromkeys([checkout.project, checkout.path, *(os.path.dirname(link) for link in links if link)])
+    return Workspace(folder, checkout.project, tuple(checkouts), checkout.git_dir)
+
+
+def checkout_around(real_path: str) -> Checkout | None:
+    home = Path(os.path.realpath(os.path.expanduser("~")))
+    for folder in (Path(real_path), *Path(real_path).parents):
+        if folder == home:  # a repository of dotfiles would swallow every project
+            break
+        if git_dir := git.git_dir_of(folder):
+            return Checkout(str(folder), git_dir, git.common_dir(git_dir))
+    return None
 
 
 def _claude_folder(logs: str, project: str) -> str | None:

@@ -1,18 +1,56 @@
 """Git's own files, read directly: that is faster than starting git, and runs nothing that a repository configures."""
 
 import os
+import stat
 from pathlib import Path
 
+from burnline.model import Marks, digest, identity
+
+DETACHED = "HEAD"  # as Claude Code logs it
+_BRANCHES = "refs/heads/"
 _REFTABLE_HEAD = "refs/heads/.invalid"
+_LONGEST_LINE = 4096
 
 
 def current_branch(git_dir: str) -> str | None:
     if not (head := _read_line(git_dir, "HEAD")):
         return None
-    if not head.startswith("ref:"):
-        return "HEAD"
-    ref = head.removeprefix("ref:").strip()
-    return _reftable_branch(git_dir) if ref == _REFTABLE_HEAD else ref.removeprefix("refs/heads/")
+    if head.startswith("ref:"):
+        ref = head.removeprefix("ref:").strip()
+        return _reftable_branch(git_dir) if ref == _REFTABLE_HEAD else ref.removeprefix(_BRANCHES)
+    rebased = _read_line(git_dir, "rebase-merge/head-name") or _read_line(git_dir, "rebase-apply/head-name") or ""
+    return rebased.removeprefix(_BRANCHES) if rebased.startswith(_BRANCHES) else DETACHED
+
+
+def common_dir(git_dir: str) -> str:
+    """The git directory that all worktrees share. A worktree whose main checkout has moved still tells where it was."""
+    worktrees = os.path.dirname(git_dir)
+    is_stranded = os.path.basename(worktrees) == "worktrees" and not os.path.isdir(git_dir)
+    return os.path.dirname(worktrees) if is_stranded else follow(git_dir, "commondir") or git_dir
+
+
+def marks_of(common: str) -> Marks:
+    """The reflog's first entry survives a copy, and a file that git never rewrites survives that entry's expiry."""
+    entry, _, _ = read_part(os.path.join(common, "logs", "HEAD"), 0, _LONGEST_LINE).partition(b"\n")
+    without_message = entry.partition(b"\t")[0]  # a clone's message is its URL
+    try:
+        description = os.stat(os.path.join(common, "description"))
+        birth = identity(description.st_ino, description.st_mtime_ns)
+    except OSError:
+        birth = 0
+    return Marks(digest(without_message) if without_message else 0, birth)
+
+
+def read_part(path: str, start: int, length: int) -> bytes:
+    """A negative start counts from the end. What is not a readable, regular file is empty."""
+    try:
+        if not stat.S_ISREG((status := os.stat(path)).st_mode):
+            return b""
+        with open(path, "rb", buffering=0) as file:
+            file.seek(max(0, status.st_size + start) if start < 0 else start)
+            return file.read(min(length, status.st_size))
+    except OSError:
+        return b""
 
 
 def git_dir_of(checkout: Path) -> str | None:
@@ -30,11 +68,8 @@ def follow(folder: str, name: str, prefix: str = "") -> str | None:
 
 
 def _read_line(folder: str, name: str) -> str | None:
-    try:
-        with open(os.path.join(folder, name), "rb") as file:
-            return file.readline(4096).decode("utf-8", "replace").strip()
-    except OSError:
-        return None
+    line, _, _ = read_part(os.path.join(folder, name), 0, _LONGEST_LINE).partition(b"\n")
+    return line.decode("utf-8", "replace").strip() or None
 
 
 _reftable_branches: dict[str, tuple[bytes, str | None]] = {}
@@ -50,7 +85,7 @@ def _reftable_branch(git_dir: str) -> str | None:
             command = ["git", "--git-dir", git_dir, "symbolic-ref", "--quiet", "--short", "HEAD"]
             done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5, check=False)
             name = done.stdout.decode("utf-8", "replace").strip()
-            _reftable_branches[git_dir] = tables, name or ("HEAD" if done.returncode == 1 else None)
+            _reftable_branches[git_dir] = tables, name or (DETACHED if done.returncode == 1 else None)
     except (OSError, subprocess.TimeoutExpired):
         return None
     return _reftable_branches[git_dir][1]

@@ -2,7 +2,7 @@ local float = require("burnline.float")
 local server = require("burnline.server")
 
 local ARGUMENTS = {
-  report = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool" },
+  report = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch" },
   dashboard = { "all" },
 }
 local BLOCK_DAYS = 7

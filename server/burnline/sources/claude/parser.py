@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import UNKNOWN_MODEL, Action, Reading, Request, Role, cost, digest, identity, instant
+from burnline.model import UNKNOWN_MODEL, Action, Batch, Reading, Request, Role, cost, digest, identity, instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.claude import homes, limits
 from burnline.sources.claude.folders import claude_start_directory
@@ -36,6 +36,7 @@ class ClaudeParser(Parser[Line, State]):
     markers = (*usage_markers, _INTERRUPTION.encode(), b'Title"', b'"wasInterrupted"', b'"isApiErrorMessage"')
     line_type = Line
     state_type = State
+    logs_each_branch = True
     has_project_folders = True
 
     @staticmethod
@@ -65,6 +66,10 @@ class ClaudeParser(Parser[Line, State]):
         self._setting: object = None
         self._response: object = None
         self._ids = (0, 0)  # the scope and tariff of that setting
+
+    def take_batch(self) -> Batch:
+        self._setting = None  # each batch holds all the scopes of its events
+        return super().take_batch()
 
     def wants_every_line(self) -> bool:
         return self.state.started is None or self.state.first_cwd is None

@@ -1,6 +1,7 @@
 """Codex: `sessions/YYYY/MM/DD/rollout-*.jsonl`, later archived or compressed."""
 
 import os
+import re
 from collections.abc import Mapping
 
 from msgspec import Struct
@@ -11,6 +12,7 @@ from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
 from burnline.sources.codex.records import Line, Payload, RateLimits, Usage
 
 _LEGACY_MODEL = "legacy-codex-unknown"
+_DETACHED = "HEAD"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
 _BUILT_IN_CALLS = ("web_search_call", "tool_search_call", "local_shell_call", "image_generation_call")
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
@@ -62,6 +64,13 @@ class CodexParser(Parser[Line, State]):
     def single_logs(home: str) -> list[str]:
         return [os.path.join(home, "session_index.jsonl")]
 
+    @staticmethod
+    def worktree_name(home: str, directory: str) -> str | None:
+        """Logs can be read far from where they were written, so any folder named `.codex` counts as a home."""
+        homes = "^" + re.escape(home.replace("\\", "/")) + r"|/\.codex"
+        found = re.search(f"(?:{homes})/worktrees/[^/]+/([^/]+)", directory.replace("\\", "/"))
+        return found[1] if found else None
+
     @property
     def _thread(self) -> str:
         return self.state.thread or self.stem
@@ -74,7 +83,10 @@ class CodexParser(Parser[Line, State]):
         match line.type, payload.type:
             case "session_meta", _ if not state.has_meta:
                 self._read_meta(line, payload)
+            case "session_meta", _ if payload.id == state.thread and payload.git:
+                state.branch = payload.git.branch or _DETACHED
             case "turn_context", _:
+                state.cwd = payload.cwd or state.cwd
                 state.model = trimmed(payload.model) or state.model
             case "token_usage_record", _:
                 self._read_record(instant(line.timestamp), payload)
@@ -121,7 +133,7 @@ class CodexParser(Parser[Line, State]):
         state.has_meta, state.thread, state.cwd = True, meta.id, meta.cwd
         state.parent = meta.forked_from_id or meta.spawn.parent_thread_id
         state.started = instant(line.timestamp) or instant(meta.timestamp)
-        state.branch = meta.git.branch if meta.git else None
+        state.branch = (meta.git.branch or _DETACHED) if meta.git else None
         state.provider = meta.model_provider or state.provider
         self.batch.threads.append(Thread(self._thread, state.parent))
 

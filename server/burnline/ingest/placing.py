@@ -1,0 +1,132 @@
+"""Gives events their project and branch, from what the disk says when they are first seen."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from itertools import islice
+
+from msgspec.structs import replace
+
+from burnline.ingest.repositories import follow_renames, recognise
+from burnline.ledger import corrections, places, renames, repositories
+from burnline.ledger.connection import writing
+from burnline.ledger.merging import keeping_place
+from burnline.ledger.places import Choice
+from burnline.ledger.store import Connection
+from burnline.model import Chunk, Placement, Scope
+from burnline.paths import base_name, comparable
+from burnline.sources import SOURCES
+from burnline.workspace import reflog
+from burnline.workspace.sites import Site, site_of
+
+_SCOPES_AT_ONCE = 200
+_KNOWN = Placement.FOUND, Placement.INFERRED, Placement.LOST
+
+
+def place(db: Connection, chunks: Sequence[Chunk]) -> None:
+    placer = _Placer(db, is_final=False)
+    for chunk in chunks:
+        choices = {key: placer.choice_for(scope) for key, scope in chunk.batch.scopes.items()}
+        if corrections.is_correcting(db, chunk):
+            choices = {key: _as_before(db, chunk, chunk.batch.scopes[key], choice) for key, choice in choices.items()}
+        places.relabel(chunk.batch, choices)
+
+
+def settle(db: Connection, on_step: Callable[[], None] = lambda: None, *, briefly: bool = False) -> None:
+    """Place what had to wait: for the disk, for all projects to be known, or because format 1 stored it."""
+    waiting, placer = iter(places.pending(db).items()), _Placer(db, is_final=True)
+    while some := {key: _with_directory(scope) for key, scope in islice(waiting, _SCOPES_AT_ONCE)}:
+        placed = {key: placer.with_project(scope) for key, scope in some.items()}
+        choices = {key: placer.choice_for(some[key]) for key in some if placed[key].placement != Placement.PENDING}
+        if not choices:
+            continue
+        with writing(db, queue=not briefly):
+            places.overwrite(db, {key: placed[key] for key in choices if not placed[key].log})
+            moves = {}
+            for key, choice in choices.items():
+                renamed = renames.of(db, placed[key].repository)
+                if renamed or placed[key].log or not isinstance(choice, Scope):
+                    moves[key] = renames.following(renamed, choice)
+            places.rescope(db, moves)
+        if briefly:
+            return
+        if len(some) == _SCOPES_AT_ONCE:
+            on_step()
+
+
+def _with_directory(scope: Scope) -> Scope:
+    """Format 1 had none, and a ledger that was recovered from one has not been migrated."""
+    return scope if scope.directory else replace(scope, directory=scope.project, logged_branch=scope.branch)
+
+
+def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choice) -> Choice:
+    """A newer parser can give an event another key. Then its time is all that leads to its stored place."""
+    times = [each.at for each in chunk.batch.requests] + [each.at for each in chunk.batch.actions]
+    held = places.from_older_parsers(db, scope, min(times, default=0), max(times, default=0))
+
+    def choose(at: int) -> Scope:
+        new = choice if isinstance(choice, Scope) else choice(at)
+        return keeping_place(new, held[at], same_time=True) if at in held else new
+
+    return choose
+
+
+class _Placer:
+    """It remembers the disk's answers, so make one for each write."""
+
+    def __init__(self, db: Connection, *, is_final: bool) -> None:
+        self._db, self._is_final = db, is_final
+        self._site, self._history = cache(site_of), cache(reflog.branch_history)
+        self._repositories: dict[str | None, int] = {}
+        self._known_projects = cache(partial(places.projects_in_use, db, *_KNOWN))
+
+    def choice_for(self, scope: Scope) -> Scope | Choice:
+        placed = self.with_project(scope)
+        source = SOURCES.get(scope.source)
+        if not scope.directory or not source or (source.logs_each_branch and scope.logged_branch is not None):
+            return placed
+        site = self._site(scope.directory)
+        if not site.git_dir or site.project != placed.project or not (history := self._history(site.git_dir)):
+            return placed
+        was_elsewhere = scope.branch is not None and history.at(scope.started) not in (None, scope.branch)
+        if site.placement != Placement.FOUND and was_elsewhere:  # in a worktree inside this checkout
+            return placed
+        on_branch = cache(lambda branch: replace(placed, branch=branch) if branch else placed)
+        return lambda at: on_branch(history.at(at))
+
+    def with_project(self, scope: Scope) -> Scope:
+        if not scope.directory:
+            return replace(scope, placement=Placement.LOST.value)
+        site = self._site(scope.directory)
+        if site.placement in (Placement.INFERRED, Placement.LOST):
+            site = self._by_name(scope, site) or self._after_a_move(site) or site
+        repository = self._repository_of(site)
+        return replace(scope, project=site.project, placement=site.placement.value, repository=repository)
+
+    def _by_name(self, scope: Scope, site: Site) -> Site | None:
+        source = SOURCES.get(scope.source)
+        if not (name := source and scope.directory and source.worktree_name(scope.root, scope.directory)):
+            return None
+        if not self._is_final:
+            return Site(site.project, Placement.PENDING)
+        others = (path for path in self._known_projects() if source and not source.worktree_name(scope.root, path))
+        namesakes = [path for path in others if base_name(path) == name]
+        return self._inferred(namesakes[0]) if len(namesakes) == 1 else None
+
+    def _after_a_move(self, site: Site) -> Site | None:
+        """Logs that name a repository's old path can be read after it has moved."""
+        for old, key in {} if site.common_dir else repositories.former_paths(self._db).items():
+            if comparable(site.project).startswith(comparable(old)):
+                paths = (each.path for each in repositories.known(self._db) if each.id == key)
+                return next(map(self._inferred, paths), None)
+        return None
+
+    def _inferred(self, project: str) -> Site:
+        site = self._site(project)
+        return replace(site if site.project == project else Site(project, site.placement), placement=Placement.INFERRED)
+
+    def _repository_of(self, site: Site) -> int:
+        if site.common_dir not in self._repositories:
+            repository = recognise(self._db, site)
+            follow_renames(self._db, filter(None, [repository]))
+            self._repositories[site.common_dir] = repository.id if repository else 0
+        return self._repositories[site.common_dir]

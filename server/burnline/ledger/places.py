@@ -1,0 +1,96 @@
+"""Moves events to other scopes. A scope's id is a hash of its content, so a scope that is in use never changes."""
+
+import sqlite3
+from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import chain
+
+from msgspec.structs import astuple
+
+from burnline.ledger import rollups
+from burnline.ledger.names import SCOPE_COLUMNS, Names
+from burnline.ledger.schema import SLOT
+from burnline.model import Action, Batch, Placement, Request, Scope
+
+# The scope for an event at a time.
+Choice = Callable[[int], Scope]
+
+_IS_USED = "EXISTS (SELECT 1 FROM rollups WHERE scope = scopes.id)"
+_EVENTS = """
+    SELECT id, at FROM {table} WHERE scope = :scope AND slot IN (
+        SELECT slot FROM rollups INDEXED BY rollups_by_scope WHERE scope = :scope AND slot BETWEEN :first AND :last
+    )
+"""
+_ALL_SLOTS = {"first": 0, "last": 2**62}
+
+
+def relabel(batch: Batch, choices: Mapping[int, Scope | Choice]) -> None:
+    """Give the events of some scopes other ones, before they are stored."""
+
+    @cache
+    def key_of(scope: Scope) -> int:
+        key = scope.key
+        batch.scopes[key] = scope
+        return key
+
+    for key in choices:
+        del batch.scopes[key]
+    fixed = {key: key_of(choice) for key, choice in choices.items() if isinstance(choice, Scope)}
+    timed = {key: choice for key, choice in choices.items() if not isinstance(choice, Scope)}
+    event: Request | Action
+    for event in chain(batch.requests, batch.actions):  # type: ignore[assignment]
+        if event.scope in fixed:
+            event.scope = fixed[event.scope]
+        elif event.scope in timed:
+            event.scope = key_of(timed[event.scope](event.at))
+
+
+def rescope(db: sqlite3.Connection, choices: Mapping[int, Scope | Choice]) -> None:
+    """The same for stored events. Call it inside a write transaction."""
+    names = Names(db)
+    key_of = cache(names.add)
+    for old, choice in choices.items():
+        for table in ("requests", "actions"):
+            events = db.execute(_EVENTS.format(table=table), {"scope": old, **_ALL_SLOTS}).fetchall()
+            chosen = ((row, at, choice if isinstance(choice, Scope) else choice(at)) for row, at in events)
+            moves = [(row, at // SLOT, key_of(scope)) for row, at, scope in chosen if scope != names.scope(old)]
+            db.executemany(f"UPDATE {table} SET scope = ?3 WHERE id = ?1", moves)
+            stale = {(slot, scope) for _, slot, new in moves for scope in (old, new)}
+            db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", stale)
+    rollups.refresh(db)
+
+
+def scopes_where(db: sqlite3.Connection, condition: str, *given: object) -> dict[int, Scope]:
+    rows = db.execute(f"SELECT id, {SCOPE_COLUMNS} FROM scopes WHERE {condition}", given)
+    return {key: Scope(*fields) for key, *fields in rows}
+
+
+def pending(db: sqlite3.Connection) -> dict[int, Scope]:
+    """Those of format 1, which have no log, and those for which the disk did not answer."""
+    return scopes_where(db, f"placement = {Placement.PENDING} AND (log = 0 OR {_IS_USED})")
+
+
+def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
+    """Only for the scopes of format 1: no parser makes their ids again, and there can be millions of events in them."""
+    update = f"UPDATE scopes SET ({SCOPE_COLUMNS}) = ({', '.join('?' * len(Scope.__struct_fields__))}) WHERE id = ?"
+    db.executemany(update, [(*astuple(scope), key) for key, scope in scopes.items()])
+    projects = {scope.project for scope in scopes.values() if scope.project}
+    db.executemany("INSERT OR IGNORE INTO projects (path) VALUES (?)", zip(projects))
+    rollups.note_change(db, 0)
+
+
+def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: int) -> dict[int, Scope]:
+    """The scopes that older parsers gave the events of this scope's log, by the events' times."""
+    older = scopes_where(db, "session = ? AND log = ? AND revision < ?", scope.session, scope.log, scope.revision)
+    slots = {"first": since // SLOT, "last": until // SLOT}
+    return {
+        at: held
+        for key, held in older.items()
+        for table in ("requests", "actions")
+        for _, at in db.execute(_EVENTS.format(table=table), {"scope": key, **slots})
+    }
+
+
+def projects_in_use(db: sqlite3.Connection, *placements: Placement) -> list[str]:
+    query = f"SELECT DISTINCT project FROM scopes WHERE placement = ? AND project IS NOT NULL AND {_IS_USED}"
+    return sorted({project for placement in placements for (project,) in db.execute(query, (placement,))})

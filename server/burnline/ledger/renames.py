@@ -1,0 +1,49 @@
+"""Branches that were renamed. Their usage follows them, whether it was stored before or is read later."""
+
+import sqlite3
+from collections.abc import Sequence
+
+from msgspec.structs import astuple, replace
+
+from burnline.ledger import places
+from burnline.ledger.places import Choice
+from burnline.model import Batch, Rename, Scope
+
+
+def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> None:
+    """Call it inside a write transaction, with the oldest first."""
+    for rename in found:
+        if db.execute("INSERT OR IGNORE INTO renames VALUES (?, ?, ?, ?, ?)", (repository, *astuple(rename))).rowcount:
+            scopes = places.scopes_where(db, "repository = ? AND branch = ?", repository, rename.old)
+            places.rescope(db, {key: following([rename], scope) for key, scope in scopes.items()})
+
+
+def apply(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
+    known = {
+        repository: of(db, repository)
+        for repository in {scope.repository for batch in batches for scope in batch.scopes.values()}
+    }
+    for batch in batches:
+        affected = {
+            key: following(known[scope.repository], scope)
+            for key, scope in batch.scopes.items()
+            if any(rename.old == scope.branch for rename in known[scope.repository])
+        }
+        if affected:
+            places.relabel(batch, affected)
+
+
+def of(db: sqlite3.Connection, repository: int) -> list[Rename]:
+    query = "SELECT old, new, since, until FROM renames WHERE repository = ? ORDER BY until, rowid"
+    return [Rename(*row) for row in db.execute(query, (repository,))]
+
+
+def following(renames: Sequence[Rename], choice: Scope | Choice) -> Choice:
+    def renamed(at: int) -> Scope:
+        scope = choice if isinstance(choice, Scope) else choice(at)
+        for rename in renames:
+            if scope.branch == rename.old and rename.since <= at < rename.until:
+                scope = replace(scope, branch=rename.new)
+        return scope
+
+    return renamed

@@ -1,0 +1,46 @@
+"""What the disk says today about a directory that a log names."""
+
+import os
+import re
+from functools import partial
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from burnline.model import Marks, Placement, valid_text
+from burnline.paths import canonical_directory, is_foreign
+from burnline.workspace import git
+from burnline.workspace.folders import checkout_around
+from burnline.workspace.patience import patiently
+
+_NESTED_WORKTREE = re.compile(r"(.+?)[/\\](?:\.claude[/\\]worktrees|\.worktrees)[/\\].+", re.DOTALL)
+
+
+class Site(Struct, frozen=True):
+    project: str
+    placement: Placement
+    git_dir: str | None = None  # of the checkout whose reflog tells the branch
+    common_dir: str | None = None  # of the project's repository
+    marks: Marks = Marks()
+
+
+def site_of(directory: str) -> Site:
+    return patiently(("site", directory), partial(_look_at, directory)) or Site(directory, Placement.PENDING)
+
+
+def _look_at(directory: str) -> Site:
+    is_local = os.path.isabs(directory) and not is_foreign(directory) and "\0" not in directory
+    exists = is_local and os.path.isdir(directory)
+    if not exists and (nested := _NESTED_WORKTREE.fullmatch(directory)):
+        return replace(_look_at(nested[1]), placement=Placement.INFERRED, git_dir=None)
+    real = os.path.realpath(directory) if is_local else directory
+    if not (checkout := checkout_around(real) if is_local else None):
+        return Site(_spelled(real), Placement.FOUND if exists else Placement.LOST)
+    if not os.path.isdir(checkout.common_dir):
+        return Site(_spelled(checkout.project), Placement.INFERRED)
+    placement, marks = Placement.FOUND if exists else Placement.INFERRED, git.marks_of(checkout.common_dir)
+    return Site(_spelled(checkout.project), placement, checkout.git_dir, checkout.common_dir, marks)
+
+
+def _spelled(path: str) -> str:
+    return canonical_directory(valid_text(path))
