@@ -7,7 +7,16 @@ import pytest
 
 from burnline.workspace import reflog
 from support.logs import (
-    claude_path, codex_line, codex_path, codex_start, pi_message, pi_path, pi_start, response, token_count, without,
+    claude_path,
+    codex_line,
+    codex_path,
+    codex_start,
+    pi_message,
+    pi_path,
+    pi_start,
+    response,
+    token_count,
+    without,
 )
 
 

@@ -131,7 +131,9 @@ def test_an_alias_names_the_project_in_every_output(home):
     work_in(home, shop, costUSD=1)
     home.configure('[projectAliases]\n"~/old/app" = "~/shop"\nrelative = "~/shop"')
     assert home.tokens_by("project") == {str(shop): 2200}
-    assert [(row["project"], row["branch"]) for row in home.ask("report", by="projectBranch")["rows"]] == [(str(shop), "main")]
+    assert [(row["project"], row["branch"]) for row in home.ask("report", by="projectBranch")["rows"]] == [
+        (str(shop), "main")
+    ]
     assert folder_status(home, shop)["branchTotals"]["costUsd"] == 5
     assert home.output("export").count(f'"project":"{shop}"') == 2
     doctor = home.ask("doctor")

@@ -143,5 +143,7 @@ def test_each_request_ends_where_it_was_made(home, seed):
         project = str(world.project_of[checkout])
         costs = [projects.get(project, 0), rows.get((project, branch), {"costUsd": 0})["costUsd"]]
         status = home.ask("status", folder=str(checkout))
-        assert [status["folders"][0][name]["costUsd"] for name in ("projectTotals", "branchTotals")] == pytest.approx(costs)
+        assert [status["folders"][0][name]["costUsd"] for name in ("projectTotals", "branchTotals")] == pytest.approx(
+            costs
+        )
         assert [budget["spentUsd"] for budget in status["budgets"]] == pytest.approx(costs)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from burnline.errors import CommandError
-from burnline.ledger import events, schema
+from burnline.ledger import events, journal, schema
 from burnline.ledger.connection import writing
 from burnline.model import Batch, Part, Reading, Retraction, Scope, Tariff, Thread, Title
 
@@ -35,7 +35,8 @@ def _current_copy(path: Path) -> Iterator[sqlite3.Connection]:
         copy.isolation_level = None
         try:
             # Without a journal beside it, even a read-only open would make files there.
-            mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "immutable=1"
+            has_journal = Path(f"{path.resolve()}-wal").exists() and not journal.is_foreign(path.resolve())
+            mode = "mode=ro" if has_journal else "immutable=1"
             with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as original:
                 original.backup(copy)
             _check(copy)
