@@ -117,6 +117,8 @@ class _Merger:
             try:
                 if field.name == "roots":
                     yield _source_name(key), _convert([item] if isinstance(item, str) else item or [], list[str])
+                elif field.name == "accounts":
+                    yield _convert(key, str), _convert([item] if isinstance(item, str) else item, list[Folder])
                 elif field.name == "project_aliases":
                     yield _convert(key, Folder), _convert(item, Folder)
                 else:

@@ -21,12 +21,14 @@ _EARLIEST, _LATEST = float(DAY), float(END_OF_TIME)
 
 FIVE_HOUR_MINUTES = 300
 WEEK_MINUTES = 7 * 24 * 60
+UNNAMED_WINDOW = 0  # the length of the window in a refusal that does not say which limit is hit
 _YEAR_MINUTES = 366 * 24 * 60
 
 CLOCK_SKEW = 5 * MINUTE  # what lies further in the future waits for its time
 
 COUNT_LIMIT = 10**12
 UNKNOWN_MODEL = "unknown"
+DEFAULT_ACCOUNT = "default"
 OPUS_WEIGHT = 5
 
 
@@ -189,7 +191,7 @@ class Thread(Struct, array_like=True):
 
 
 class Reading(Struct, frozen=True, array_like=True):
-    """The provider's own figure for one limit. A repeat by the same `reporter`, if one is named, is no new reading."""
+    """The provider's own figure for one limit. A `reporter` is a session that passed it on, perhaps long after."""
 
     source: str
     root: str
@@ -206,6 +208,19 @@ class Reading(Struct, frozen=True, array_like=True):
         """Repeats of one figure for one window share it."""
         window = self.source, self.root, self.model, self.window_minutes, self.resets_at // MINUTE
         return identity(*window, float(self.used_percent), self.reporter)
+
+
+class Account(Struct, frozen=True):
+    """One subscription to an agent, and the roots whose logs it pays for."""
+
+    source: str
+    name: str = DEFAULT_ACCOUNT
+    roots: tuple[str, ...] | None = None  # None if it is the agent's only one, and so has them all
+
+    @property
+    def label(self) -> str:
+        """Its name, where that is needed."""
+        return "" if self.roots is None else self.name
 
 
 class Retraction(Struct, array_like=True):

@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
-from burnline.model import FIVE_HOUR_MINUTES, Prices
+from burnline.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES, Prices
 from burnline.sums import Tally
 
 Severity = Literal["ok", "warning", "critical"]
@@ -103,6 +103,10 @@ class Limit(Result):
     severity: Severity
     reported_severity: Severity
     root: str
+    account: str = DEFAULT_ACCOUNT
+    account_label: str = ""  # empty for an agent's only account
+    idle: bool = False
+    percent_per_usd: float | None = None
 
     @property
     def bounds_the_block(self) -> bool:
@@ -121,6 +125,9 @@ class Budget(Result):
     last_spent_at: datetime | None
     severity: Severity
 
+    def applies_to(self, folder: "Folder") -> bool:
+        return self.project in (None, folder.project) and self.branch in (None, folder.branch)
+
 
 class Block(Totals):
     source: str
@@ -133,6 +140,8 @@ class Block(Totals):
     burn_rate: BurnRate | None = None
     forecast: Forecast | None = None
     yardstick: Yardstick | None = None
+    account: str = DEFAULT_ACCOUNT
+    account_label: str = ""
 
 
 class Blocks(Result):
@@ -163,6 +172,25 @@ class SessionChoice(Result):
     detail: str
 
 
+class AccountState(Result):
+    source: str
+    account: str
+    account_label: str
+    idle: bool
+
+    def owns(self, part: Block | Limit) -> bool:
+        return (part.source, part.account) == (self.source, self.account)
+
+
+class Item(Result):
+    """A part of the status, for an editor that shows each on its own."""
+
+    id: Literal["limit", "branch", "context"]
+    text: str
+    tooltip: str
+    severity: Severity = "ok"
+
+
 class Folder(Result):
     uri: str
     project: str
@@ -175,6 +203,9 @@ class Folder(Result):
     session: SessionTotals | None
     text: str = ""
     tooltip: str = ""
+    severity: Severity = "ok"
+    items: list[Item] = []
+    shown: AccountState | None = None  # whose limits and block its window shows
 
 
 class Status(Result, kw_only=True):
@@ -190,10 +221,29 @@ class Status(Result, kw_only=True):
     recent_days: list[Row]
     has_history: bool
     warnings: list[str]
+    items: list[Item] = []
+    setup: list[str] = []  # the agents in use whose limits are not connected
+    accounts: list[AccountState] = []  # last used first
 
     @property
     def is_blank(self) -> bool:
         return not (self.has_history or self.blocks or self.limits)
+
+    def shown_in(self, folder: Folder | None) -> AccountState | None:
+        return (folder and folder.shown) or next(iter(self.accounts), None)
+
+    def seen_from(self, folder: Folder | None) -> "Status":
+        """What may set the text and colour of a folder's window: its own account first, then other agents in use."""
+        own = self.shown_in(folder)
+        others = [each for each in self.accounts if not each.idle and not (own and each.source == own.source)]
+        is_aside = own and own.idle and any(not each.idle for each in self.accounts)
+        accounts = others if is_aside or not own else [own, *others]
+        return replace(
+            self,
+            blocks=[block for each in accounts for block in self.blocks if each.owns(block)] if own else self.blocks,
+            limits=[limit for each in accounts for limit in self.limits if each.owns(limit)] if own else self.limits,
+            budgets=[budget for budget in self.budgets if not folder or budget.applies_to(folder)],
+        )
 
     def worst_severity(self) -> Severity:
         yardsticks = [block.yardstick.severity for block in self.blocks if block.yardstick]

@@ -77,3 +77,4 @@ class Settings(Section, frozen=True):
     refresh_minutes: Annotated[int, Meta(ge=15, le=10_000)] | None = None
     claude_command: str | None = None
     project_aliases: dict[str, Folder] = {}
+    accounts: dict[str, list[Folder]] = {}

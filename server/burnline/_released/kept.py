@@ -2,9 +2,16 @@
 
 import re
 
+from burnline.engine.blocks import Window
+from burnline.ledger.usage import Selection
 from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
+from burnline.model import Account
 from burnline.paths import canonical_directory
+from burnline.results import Block
+from burnline.service import blocks
+from burnline.service.history import History
+from burnline.sums import Tally
 
 
 class Errands(WebhookSender):
@@ -14,3 +21,19 @@ class Errands(WebhookSender):
 
 def canonical_project(path: str) -> str:
     return canonical_directory(re.sub(r"(?s)(?<=.)[/\\]\.claude[/\\]worktrees[/\\].+", "", path))
+
+
+def windows(history: History, source: str, since: int, now: int, manual_start: int | None) -> list[Window]:
+    return blocks.windows_of(history, Account(source), since, now, manual_start)
+
+
+def active_window(history: History, source: str, now: int, manual_start: int | None) -> Window | None:
+    return blocks.active_window_of(history, Account(source), now, manual_start)
+
+
+def selection_of(source: str, window: Window) -> Selection:
+    return blocks.during(Account(source), window)
+
+
+def count(history: History, source: str, window: Window, now: int) -> tuple[Block, Tally]:
+    return blocks.counted(history, Account(source), window, now)

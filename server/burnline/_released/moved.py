@@ -7,6 +7,7 @@ MODULES = {
     "cli.queries": ["cli.startup"],
     "render.claude_line": ["claude_code.statusline_text"],
     "service.announcer": ["live.dispatcher"],
+    "service.blocks": ["_released.kept"],
     "service.errands": ["live.background", "_released.kept"],
     "service.follower": ["live.follower"],
     "service.jobs": ["live.jobs"],

@@ -1,11 +1,11 @@
 """What is worth an alert now, and how to tell that it has been given before."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from msgspec import Struct
 
 from burnline.engine.blocks import SAME_RESET
-from burnline.model import END_OF_TIME, MINUTE, Reading, to_instant
+from burnline.model import DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
 from burnline.results import Budget, Limit, Severity, Status
 
 NEWS_AGE = 30 * MINUTE
@@ -20,14 +20,19 @@ class Alert(Struct):
     held_at: int
     until: int
     caused_at: int
+    account_label: str = ""
 
 
-def due(status: Status, just_reset: Sequence[Reading], now: int) -> Iterator[Alert]:
+def due(
+    status: Status, just_reset: Sequence[Reading], now: int, account_of: Callable[[Reading], Account] | None = None
+) -> Iterator[Alert]:
     for limit in status.limits:
-        if (level := limit.reported_severity) != "ok":
+        if (level := limit.reported_severity) != "ok" and not limit.idle:
             reset = to_instant(limit.resets_at)
-            keys = _keys(f"limit {limit.source} {limit.window_minutes} {limit.model}", level)
-            yield Alert(limit, level, keys, reset - 2 * SAME_RESET, reset, to_instant(limit.observed_at))
+            keys = _keys(f"limit {owner(limit.source, limit.account)} {limit.window_minutes} {limit.model}", level)
+            yield Alert(
+                limit, level, keys, reset - 2 * SAME_RESET, reset, to_instant(limit.observed_at), limit.account_label
+            )
     for budget in status.budgets:
         if budget.severity != "ok":
             keys = _keys(f"budget {budget.period} {budget.usd} {budget.project} {budget.branch}", budget.severity)
@@ -35,8 +40,14 @@ def due(status: Status, just_reset: Sequence[Reading], now: int) -> Iterator[Ale
             spent_at = to_instant(budget.last_spent_at) if budget.last_spent_at else 0
             yield Alert(budget, budget.severity, keys, now, until, spent_at)
     for reading in just_reset:
-        key, reset = f"reset {reading.source} {reading.window_minutes} {reading.model}", reading.resets_at
-        yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset)
+        account, reset = account_of(reading) if account_of else Account(reading.source), reading.resets_at
+        key = f"reset {owner(account.source, account.name)} {reading.window_minutes} {reading.model}"
+        yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset, account.label)
+
+
+def owner(source: str, account: str) -> str:
+    """An account in a stored key. Keys from before there were accounts belong to the default one."""
+    return source if account == DEFAULT_ACCOUNT else f"{source}/{account}"
 
 
 def _keys(subject: str, level: Severity) -> list[str]:

@@ -1,6 +1,8 @@
 """What a limit's last reading says about now. docs/limits.md has the method and its measured error."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from msgspec.structs import replace
 
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.forecast import time_to_reach
@@ -40,9 +42,26 @@ def _window_ends(newest_first: Sequence[Reading]) -> Iterator[tuple[Reading, Rea
     start = 0
     for position, reading in enumerate(newest_first):
         last, older = newest_first[start], newest_first[position + 1 : position + 2]
-        if not older or older[0].root != last.root or abs(older[0].resets_at - last.resets_at) > SAME_RESET:
+        if not older or abs(older[0].resets_at - last.resets_at) > SAME_RESET or _was_cleared(older[0], reading):
             yield reading, last
             start = position + 1
+
+
+def _was_cleared(earlier: Reading, later: Reading) -> bool:
+    return earlier.used_percent - later.used_percent > _MIN_RISE
+
+
+def still_reported(readings: Sequence[Reading], last_seen: Mapping[str | None, int]) -> list[Reading]:
+    """Plans change: where a snapshot holds all windows, one that the newest lacks has been dropped."""
+    return [reading for reading in readings if reading.observed_at >= last_seen.get(reading.model, 0)]
+
+
+def after_refusal(readings: Sequence[Reading], refused_at: int) -> list[Reading]:
+    """A refusal that names no limit is about the fullest window of the last snapshot before it."""
+    last = max(readings, key=lambda reading: (reading.observed_at, reading.used_percent), default=None)
+    if last is None or last.observed_at > refused_at:
+        return list(readings)
+    return [replace(last, used_percent=100.0, observed_at=refused_at) if each is last else each for each in readings]
 
 
 def carried_forward(reading: Reading, rate: float | None, spent_since: float) -> float | None:

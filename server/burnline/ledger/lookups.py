@@ -2,6 +2,7 @@
 
 import sqlite3
 
+from burnline.ledger import roots
 from burnline.ledger.rollups import COUNTED
 from burnline.ledger.schema import SLOT
 from burnline.model import END_OF_TIME, Tariff
@@ -51,11 +52,26 @@ def is_empty(db: sqlite3.Connection) -> bool:
     return db.execute("SELECT 1 FROM rollups LIMIT 1").fetchone() is None
 
 
-class Timeline:
-    """The times of one source's requests."""
+def last_request_of(db: sqlite3.Connection, session: str, at: int) -> int | None:
+    """The time of a session's last request up to `at`."""
+    query = """
+        SELECT max((
+            SELECT max(at) FROM requests WHERE scope = s.id AND at <= :at AND slot = (
+                SELECT max(slot) FROM rollups INDEXED BY rollups_by_scope WHERE scope = s.id AND first_at <= :at
+            )
+        )) FROM scopes s WHERE session = :session
+    """
+    found: int | None = db.execute(query, {"session": session, "at": at}).fetchone()[0]
+    return found
 
-    def __init__(self, db: sqlite3.Connection, source: str) -> None:
-        self._db, self._source = db, source
+
+class Timeline:
+    """The times of one source's requests, in all of its roots or in some."""
+
+    def __init__(self, db: sqlite3.Connection, source: str, in_roots: tuple[str, ...] | None = None) -> None:
+        self._db, self._given = db, {"source": source, **roots.argument(in_roots)}
+        self._is_own = roots.condition(in_roots, "s.root")
+        self._sums = "rollups u" if in_roots is None else "rollups u CROSS JOIN scopes s ON s.id = u.scope"
 
     def first_from(self, at: int) -> int | None:
         return self._find("min", "u.slot >= :slot AND u.last_at >= :at ORDER BY u.slot", "at >= :at", at)
@@ -64,12 +80,12 @@ class Timeline:
         return self._find("max", "u.slot <= :slot AND u.first_at < :at ORDER BY u.slot DESC", "at < :at", at)
 
     def _find(self, extreme: str, nearest_slot: str, side: str, at: int) -> int | None:
+        slot = f"SELECT u.slot FROM {self._sums} WHERE u.source = :source AND {self._is_own} AND {nearest_slot} LIMIT 1"
         found: int | None = self._db.execute(
             f"""
-            SELECT {extreme}(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
-            WHERE slot = (SELECT u.slot FROM rollups u WHERE u.source = :source AND {nearest_slot} LIMIT 1)
-                AND source = :source AND {side} AND {COUNTED}
+            SELECT {extreme}(at) FROM requests e CROSS JOIN scopes s ON s.id = scope
+            WHERE slot = ({slot}) AND source = :source AND {self._is_own} AND {side} AND {COUNTED}
             """,
-            {"source": self._source, "at": at, "slot": at // SLOT},
+            {"at": at, "slot": at // SLOT, **self._given},
         ).fetchone()[0]
         return found

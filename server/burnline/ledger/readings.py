@@ -3,82 +3,171 @@
 import sqlite3
 from collections.abc import Sequence
 
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
+from burnline.ledger import lookups, roots
 from burnline.ledger.connection import writing
-from burnline.model import CLOCK_SKEW, END_OF_TIME, Reading
+from burnline.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Reading
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
+_REPORTS_KEPT = 35 * DAY  # past the reset of any window
 
 
 def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
-    """Keep one row per figure and window, with the last time that it was seen."""
+    """Keep one row per figure, window and reporter, with the last time that it was seen."""
     db.executemany(
         """
         INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         ON CONFLICT (id) DO UPDATE
         SET observed_at = excluded.observed_at, resets_at = excluded.resets_at, revision = excluded.revision
-        WHERE reporter = ''
-            AND (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
+        WHERE (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
         """,
         [(reading.key, *astuple(reading)) for reading in readings],
     )
 
 
 def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
-    """Like `insert`, in a transaction of its own, which repeats do not need."""
+    """Like `insert`, in a transaction of its own, which repeats do not need.
 
-    def is_new(reading: Reading) -> bool:
-        known = db.execute("SELECT observed_at FROM readings WHERE id = ?", (reading.key,)).fetchone()
-        return not known or (not reading.reporter and known[0] < reading.observed_at)
-
-    if any(map(is_new, readings)):
+    A reading with a reporter comes with the time of its report, and is dated here. So read that session's log first.
+    """
+    if any(_is_news(db, reading) for reading in readings):
         with writing(db):
-            insert(db, readings)
+            for reading in sorted(readings, key=lambda reading: reading.observed_at):
+                insert(db, _dated(db, reading))
+                if reading.reporter:
+                    _note_report(db, reading)
 
 
-def current(db: sqlite3.Connection, now: int) -> list[Reading]:
-    """The newest reading of each window, if it has not reset yet."""
-    windows = db.execute(
-        "SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset WHERE resets_at > ?",
-        (now,),
-    ).fetchall()
-    seen_by = now + CLOCK_SKEW
-    newest = (
-        reading for source, minutes, model in windows for reading in latest(db, source, minutes, model, seen_by, 1)
+def _is_news(db: sqlite3.Connection, reading: Reading) -> bool:
+    if reading.reporter and not _is_repeat(_previous_report(db, reading), reading):
+        return True
+    query = "SELECT 1 FROM readings WHERE id = ? AND observed_at >= ?"
+    return any(not db.execute(query, (each.key, each.observed_at)).fetchone() for each in _dated(db, reading))
+
+
+def _dated(db: sqlite3.Connection, report: Reading) -> list[Reading]:
+    """An idle session repeats its last figures, so they are as old as its last response, unless they have changed."""
+    if not report.reporter:
+        return [report]
+    previous = _previous_report(db, report)
+    is_repeat = _is_repeat(previous, report)
+    responded = lookups.last_request_of(db, report.reporter, report.observed_at)
+    if responded is None or responded < report.resets_at - report.window_minutes * MINUTE - CLOCK_SKEW:
+        return [] if is_repeat or _would_lower(db, report) else [report]
+    has_changed = previous is not None and not is_repeat and previous.observed_at <= report.observed_at
+    return [report if has_changed else replace(report, observed_at=responded)]
+
+
+def _previous_report(db: sqlite3.Connection, report: Reading) -> Reading | None:
+    query = (
+        "SELECT used_percent, resets_at, reported_at FROM reports WHERE (reporter, root, window_minutes) = (?, ?, ?)"
     )
-    return [reading for reading in newest if reading.resets_at > now]
+    row = db.execute(query, (report.reporter, report.root, report.window_minutes)).fetchone()
+    return replace(report, used_percent=row[0], resets_at=row[1], observed_at=row[2]) if row else None
+
+
+def _is_repeat(previous: Reading | None, report: Reading) -> bool:
+    return previous is not None and previous.used_percent == report.used_percent and _same_reset(previous, report)
+
+
+def _same_reset(one: Reading, other: Reading) -> bool:
+    return abs(one.resets_at - other.resets_at) <= MINUTE
+
+
+def _would_lower(db: sqlite3.Connection, report: Reading) -> bool:
+    """Any root with the same reset is the same account."""
+    newest_first = latest(db, report.source, report.window_minutes, report.model, report.observed_at, 50)
+    held = next((each for each in newest_first if _same_reset(each, report)), None)
+    return held is not None and held.used_percent > report.used_percent
+
+
+def _note_report(db: sqlite3.Connection, report: Reading) -> None:
+    previous = _previous_report(db, report)
+    if previous is None:
+        db.execute("DELETE FROM reports WHERE reported_at < ?", (report.observed_at - _REPORTS_KEPT,))
+    if previous is None or previous.observed_at <= report.observed_at:
+        window = report.reporter, report.root, report.window_minutes
+        figure = report.used_percent, report.resets_at, report.observed_at
+        db.execute("INSERT OR REPLACE INTO reports VALUES (?, ?, ?, ?, ?, ?)", (*window, *figure))
+
+
+def current(db: sqlite3.Connection, now: int, account: Account | None = None) -> list[Reading]:
+    """The newest reading of each window, if it has not reset yet. With no account, each agent counts as one."""
+    own_roots = account.roots if account else None
+    windows = db.execute(
+        f"""
+        SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset
+        WHERE resets_at > :now AND source = coalesce(:source, source) AND window_minutes != {UNNAMED_WINDOW}
+            AND {roots.condition(own_roots)}
+        """,
+        {"now": now, "source": account and account.source, **roots.argument(own_roots)},
+    ).fetchall()
+    newest = (latest(db, source, minutes, model, now + CLOCK_SKEW, 1, own_roots) for source, minutes, model in windows)
+    return [reading for found in newest for reading in found if reading.resets_at > now]
 
 
 def latest(
-    db: sqlite3.Connection, source: str, window_minutes: int, model: str | None, seen_by: int, limit: int
+    db: sqlite3.Connection,
+    source: str,
+    window_minutes: int,
+    model: str | None,
+    seen_by: int,
+    limit: int,
+    in_roots: tuple[str, ...] | None = None,
 ) -> list[Reading]:
     """The last readings of one limit, newest first."""
     rows = db.execute(
         f"""
-        SELECT {_COLUMNS} FROM readings WHERE source = ? AND window_minutes = ? AND model IS ? AND observed_at <= ?
-        ORDER BY observed_at DESC, used_percent DESC LIMIT ?
+        SELECT {_COLUMNS} FROM readings INDEXED BY readings_by_window
+        WHERE source = :source AND window_minutes = :minutes AND model IS :model AND observed_at <= :seen_by
+            AND {roots.condition(in_roots)}
+        ORDER BY observed_at DESC, used_percent DESC LIMIT :limit
         """,
-        (source, window_minutes, model, seen_by, limit),
+        {"source": source, "minutes": window_minutes, "model": model, "seen_by": seen_by, "limit": limit}
+        | roots.argument(in_roots),
     )
     return [Reading(*row) for row in rows]
 
 
+def last_seen(db: sqlite3.Connection, account: Account, since: int, seen_by: int) -> dict[str | None, int]:
+    """When each model's limits, and the general ones, were last reported, if that was after `since`."""
+    rows = db.execute(
+        f"""
+        SELECT model, max(observed_at) FROM readings INDEXED BY readings_by_reset
+        WHERE resets_at > :since AND source = :source AND observed_at > :since AND observed_at <= :seen_by
+            AND window_minutes != {UNNAMED_WINDOW} AND {roots.condition(account.roots)}
+        GROUP BY model
+        """,
+        {"since": since, "seen_by": seen_by, "source": account.source, **roots.argument(account.roots)},
+    )
+    return dict(rows.fetchall())
+
+
 def hit_and_reset(db: sqlite3.Connection, since: int, now: int) -> list[Reading]:
     """Readings of a full limit whose reset came after `since`."""
-    query = f"SELECT {_COLUMNS} FROM readings WHERE resets_at > ? AND resets_at <= ? AND used_percent >= 100"
+    query = f"""
+        SELECT {_COLUMNS} FROM readings
+        WHERE resets_at > ? AND resets_at <= ? AND used_percent >= 100 AND window_minutes != {UNNAMED_WINDOW}
+    """
     return [Reading(*row) for row in db.execute(query, (since, now))]
 
 
 def resets(
-    db: sqlite3.Connection, source: str, window_minutes: int, since: int, seen_by: int = END_OF_TIME
+    db: sqlite3.Connection,
+    source: str,
+    window_minutes: int,
+    since: int,
+    seen_by: int = END_OF_TIME,
+    in_roots: tuple[str, ...] | None = None,
 ) -> list[tuple[int, int]]:
     """Each reported reset of an account's limit after `since`, with the last time that it was reported."""
     return db.execute(
-        """
+        f"""
         SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_reset
-        WHERE resets_at > ? AND source = ? AND window_minutes = ? AND model IS NULL AND observed_at <= ?
+        WHERE resets_at > :since AND source = :source AND window_minutes = :minutes AND model IS NULL
+            AND observed_at <= :seen_by AND {roots.condition(in_roots)}
         GROUP BY resets_at
         """,
-        (since, source, window_minutes, seen_by),
+        {"since": since, "source": source, "minutes": window_minutes, "seen_by": seen_by, **roots.argument(in_roots)},
     ).fetchall()

@@ -110,6 +110,13 @@ MIGRATIONS = (
     );
 
     ALTER TABLE readings ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
+    CREATE INDEX readings_by_root ON readings (source, root, window_minutes, resets_at);
+    CREATE TABLE reports (
+        reporter TEXT NOT NULL, root TEXT NOT NULL, window_minutes INTEGER NOT NULL, used_percent REAL NOT NULL,
+        resets_at INTEGER NOT NULL, reported_at INTEGER NOT NULL, PRIMARY KEY (reporter, root, window_minutes)
+    ) WITHOUT ROWID;
+    CREATE INDEX scopes_by_root ON scopes (source, root);
+
     CREATE TABLE retractions (
         family INTEGER NOT NULL, member INTEGER NOT NULL, revision INTEGER NOT NULL, session TEXT NOT NULL,
         PRIMARY KEY (family, member, revision, session)

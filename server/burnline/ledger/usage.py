@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import msgspec
 
-from burnline.ledger import rates, rollups
+from burnline.ledger import rates, rollups, roots
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import END_OF_TIME
+from burnline.model import END_OF_TIME, Account
 from burnline.sums import CostParts, Tally
 
-Dimension = Literal["session", "project", "branch", "model", "source", "subagent", "directory", "projectBranch"]
+Dimension = Literal["session", "project", "branch", "model", "source", "subagent", "directory", "projectBranch", "root"]
 # A time → the key, start and end of the period that holds it.
 Periods = Callable[[int], tuple[str, int, int]]
 
@@ -23,6 +23,7 @@ _KEYS: dict[Dimension, str] = {
     "source": "s.source",
     "subagent": "s.subagent",
     "directory": "s.directory",
+    "root": "json_array(s.source, s.root)",
     "projectBranch": "json_array(s.project, s.branch)",
 }
 _PERIOD = "period(u.slot)"
@@ -51,6 +52,11 @@ class Selection(msgspec.Struct, frozen=True):
     projects: tuple[str, ...] | None = None
     since: int = 0
     until: int = END_OF_TIME
+    roots: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, account: Account, since: int = 0, until: int = END_OF_TIME) -> "Selection":
+        return cls(account.source, since=since, until=until, roots=account.roots)
 
     def within(self, since: int = 0, until: int = END_OF_TIME) -> "Selection":
         return msgspec.structs.replace(self, since=max(self.since, since), until=min(self.until, until))
@@ -139,14 +145,16 @@ def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> s
 
 def conditions(selection: Selection) -> str:
     optional = (
-        (selection.source, "s.source = :source"),
+        (selection.source, "+s.source = :source"),
         (selection.provider, "r.provider = :provider"),
         (selection.session, "s.session = :session"),
         (selection.branch, "s.branch = :branch"),
         (selection.projects, "s.project IN (SELECT value FROM json_each(:projects))"),
+        (selection.roots, roots.condition(selection.roots, "s.root")),
     )
     return " AND ".join(condition for value, condition in optional if value is not None) or "1"
 
 
 def arguments(selection: Selection) -> dict[str, Any]:
-    return msgspec.structs.asdict(selection) | {"projects": msgspec.json.encode(selection.projects).decode()}
+    projects = msgspec.json.encode(selection.projects).decode()
+    return msgspec.structs.asdict(selection) | {"projects": projects} | roots.argument(selection.roots)

@@ -1,11 +1,12 @@
 """Turns a status into alerts and webhook messages, each of which one window alone gives."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from burnline.engine import alerts
 from burnline.engine.alerts import Alert
 from burnline.engine.blocks import Window
-from burnline.ledger import claims, outbox, readings
+from burnline.ledger import claims, outbox
 from burnline.ledger.connection import writing
 from burnline.model import HOUR, MINUTE
 from burnline.notify.payloads import payload, target_of
@@ -16,7 +17,6 @@ from burnline.results import Status
 from burnline.service import blocks, reports
 from burnline.service.facade import Service
 from burnline.service.history import History
-from burnline.sources import SOURCES
 
 _LATE_SUMMARY = 12 * HOUR  # a block that ended while the machine slept is still posted, up to this late
 _FIRST_SEEN = "webhooks first seen"
@@ -26,8 +26,12 @@ class Alerts:
     def __init__(self, service: Service, status: Status) -> None:
         self._service, self._settings = service, service.config.settings
         self._db, self._moment = service.store.db, service.moment(Params())
-        now = self._moment.now
-        self._due = list(alerts.due(status, readings.hit_and_reset(self._db, now - alerts.NEWS_AGE, now), now))
+        self._due = service.query(partial(self._find_due, status))
+
+    def _find_due(self, status: Status, history: History) -> list[Alert]:
+        now, accounts = self._moment.now, history.accounts
+        just_reset = accounts.hit_and_reset(now - alerts.NEWS_AGE)
+        return [*alerts.due(status, just_reset, now, lambda reading: accounts.of_root(reading.source, reading.root))]
 
     def editor_alerts(self) -> list[Message]:
         if not self._settings.alerts or not (new := self._unclaimed("editor", self._due)):
@@ -63,15 +67,15 @@ class Alerts:
 
     def _completed(self, history: History, since: int) -> Iterator[tuple[str, Window, Message]]:
         now, zone = self._moment.now, self._moment.zone
-        for source in SOURCES:
+        for account in history.accounts:
             # A manual block loses its effect at its very end, so ask as of just before.
             manual = self._service.manual_start_at(now - 2 * MINUTE)
-            for window in blocks.windows(history, source, since, now, manual):
-                key = f"block {source}"
+            for window in blocks.windows_of(history, account, since, now, manual):
+                key = f"block {alerts.owner(account.source, account.name)}"
                 if window.gap or now < window.end or not claims.is_free(history.db, key, _middle(window)):
                     continue
-                block, _ = blocks.count(history, source, window, now)
-                selection = blocks.selection_of(source, window)
+                block, _ = blocks.counted(history, account, window, now)
+                selection = blocks.during(account, window)
                 projects, sessions = (reports.report(history, selection, by, zone) for by in ("project", "session"))
                 yield key, window, messages.block_completed(block, projects.rows, sessions.rows, zone)
 

@@ -26,8 +26,8 @@ def report(result: Report, by: str) -> Iterator[str]:
 
 
 def blocks(result: Blocks) -> Iterator[str]:
-    rows = ([b.source, b.start, b.end, b.basis, b.active, b.gap, *_totals(b)] for b in result.blocks)
-    return _lines(["source", "start", "end", "basis", "active", "gap", *_TOTALS], rows)
+    rows = ([b.source, b.start, b.end, b.basis, b.active, b.gap, *_totals(b), b.account] for b in result.blocks)
+    return _lines(["source", "start", "end", "basis", "active", "gap", *_TOTALS, "account"], rows)
 
 
 def events(found: Iterable[Event]) -> Iterator[str]:

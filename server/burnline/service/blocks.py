@@ -1,35 +1,57 @@
-"""Finds each source's blocks in the ledger, and counts what is in them."""
+"""Finds each account's blocks in the ledger, and counts what is in them."""
 
 from burnline.engine import blocks as engine
 from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings
-from burnline.ledger.lookups import Timeline
 from burnline.ledger.usage import Selection
-from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, to_datetime
+from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, Account, to_datetime
 from burnline.results import Block
 from burnline.service.history import History
+from burnline.service.moment import Moment
 from burnline.service.reports import model_rows
+from burnline.sources import SOURCES
 from burnline.sums import Tally
 
 
-def windows(history: History, source: str, since: int, now: int, manual_start: int | None) -> list[Window]:
+def windows_of(history: History, account: Account, since: int, now: int, manual_start: int | None) -> list[Window]:
     """The blocks and gaps that end after `since`."""
-    timeline = Timeline(history.db, source)
+    if account.source in SOURCES and not SOURCES[account.source].has_blocks:
+        return []
+    timeline = history.accounts.timeline(account)
     start = engine.streak_start(timeline, since)
-    resets = readings.resets(history.db, source, FIVE_HOUR_MINUTES, start - 2 * BLOCK, now + CLOCK_SKEW)
+    seen = start - 2 * BLOCK, now + CLOCK_SKEW
+    resets = readings.resets(history.db, account.source, FIVE_HOUR_MINUTES, *seen, account.roots)
     found = engine.windows_from(timeline, engine.known_windows(resets, manual_start), start, now)
     return [window for window in engine.with_gaps(timeline, found) if window.end > since]
 
 
-def active_window(history: History, source: str, now: int, manual_start: int | None) -> Window | None:
-    return next((w for w in windows(history, source, now, now, manual_start) if w.is_active(now)), None)
+def of_all_accounts(
+    history: History, source: str | None, since: int, until: int, moment: Moment
+) -> list[tuple[Account, Window]]:
+    """Oldest first."""
+    found = [
+        (account, window)
+        for account in (history.accounts.of_source(source) if source else history.accounts)
+        for window in windows_of(history, account, since, moment.now, moment.manual_start)
+        if window.start < until
+    ]
+    return sorted(found, key=lambda each: (each[1].start, each[0].source, each[0].name))
 
 
-def selection_of(source: str, window: Window) -> Selection:
-    return Selection(source, since=window.since, until=window.until)
+def active_window_of(history: History, account: Account, now: int, manual_start: int | None) -> Window | None:
+    return next((w for w in windows_of(history, account, now, now, manual_start) if w.is_active(now)), None)
 
 
-def count(history: History, source: str, window: Window, now: int) -> tuple[Block, Tally]:
-    models, tally = model_rows(history, selection_of(source, window))
+def during(account: Account, window: Window) -> Selection:
+    return Selection.of(account, window.since, window.until)
+
+
+def account_of(history: History, block: Block) -> Account:
+    return history.accounts.named(block.source, block.account)
+
+
+def counted(history: History, account: Account, window: Window, now: int) -> tuple[Block, Tally]:
+    models, tally = model_rows(history, during(account, window))
     bounds = {"start": to_datetime(window.start), "end": to_datetime(window.end), "basis": window.basis}
-    return Block.of(tally, source=source, active=window.is_active(now), gap=window.gap, models=models, **bounds), tally
+    owner = {"source": account.source, "account": account.name, "account_label": account.label}
+    return Block.of(tally, active=window.is_active(now), gap=window.gap, models=models, **bounds, **owner), tally

@@ -55,7 +55,7 @@ def _gather(service: Service, filters: Filters, moment: Moment, history: History
         whole=whole,
         curves=[(block, _curve(history, block, moment.now)) for block in current.blocks],
         days=_days(history, selection, whole, moment),
-        blocks=_recent_blocks(history, sources, selection, moment),
+        blocks=_recent_blocks(history, selection, moment),
         rankings={by: _ranking(history, selection, by, moment) for by in _RANKINGS},
         cost_parts=usage.cost_parts(history.db, selection),
         subagents=reports.subagent_totals(history, selection),
@@ -70,7 +70,8 @@ def _ranking(history: History, selection: Selection, by: Grouping, moment: Momen
 def _curve(history: History, block: Block, now: int) -> list[tuple[int, float]]:
     start = to_instant(block.start)
     times = range(start + _CURVE_STEP, now, _CURVE_STEP)
-    spent = [(at, usage.total(history.db, Selection(block.source, since=start, until=at)).cost) for at in times]
+    account = blocks.account_of(history, block)
+    spent = [(at, usage.total(history.db, Selection.of(account, start, at)).cost) for at in times]
     return [*spent, (now, block.cost_usd)]
 
 
@@ -85,14 +86,10 @@ def _days(history: History, selection: Selection, whole: Tally, moment: Moment) 
     return {day: usage.grouped(history.db, span, "model") for day, span in spans.items()}
 
 
-def _recent_blocks(history: History, sources: list[str], selection: Selection, moment: Moment) -> list[Block]:
+def _recent_blocks(history: History, selection: Selection, moment: Moment) -> list[Block]:
+    sources = [selection.source] if selection.source else SOURCES
     lasts = (Timeline(history.db, source).last_before(selection.until) for source in sources)
     since = max(selection.since, max(filter(None, lasts), default=moment.now) - _BLOCK_SEARCH)
-    found = [
-        (window.start, source, window)
-        for source in sources
-        for window in blocks.windows(history, source, since, moment.now, moment.manual_start)
-        if not window.gap and window.start < selection.until
-    ]
-    newest = sorted(found, key=lambda each: each[:2])[-_BLOCKS:]
-    return [blocks.count(history, source, window, moment.now)[0] for _, source, window in newest]
+    found = blocks.of_all_accounts(history, selection.source, since, selection.until, moment)
+    newest = [(account, window) for account, window in found if not window.gap][-_BLOCKS:]
+    return [blocks.counted(history, account, window, moment.now)[0] for account, window in newest]

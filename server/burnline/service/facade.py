@@ -37,7 +37,6 @@ from burnline.results import Blocks, Diagnosis, Event, Folder, Report, Session, 
 from burnline.service import blocks, doctor, outlook, reports, status
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
-from burnline.sources import SOURCES
 
 T = TypeVar("T")
 
@@ -101,10 +100,10 @@ class Service:
                     return self.indexer.index_paths(changed, self._report_progress)
                 if not self.store.path.exists() and any(os.path.isdir(root.folder) for root in self.indexer.roots):
                     self.prices.warm_up()
-                self.side_readings.collect_inbox()
                 self.side_readings.collect_cached(even_unchanged=self.needs_scan)
                 self.follow_repositories()
                 found = self.indexer.index_all(self._report_progress)
+                self.side_readings.collect_inbox()
                 self.needs_scan = False
                 return found
             finally:
@@ -121,7 +120,7 @@ class Service:
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
 
         def describe(folder: Folder | None) -> tuple[str, str]:
-            text = status_text(result, folder, settings.status_template, moment.now, moment.zone)
+            text = status_text(result.seen_from(folder), folder, settings.status_template, moment.now, moment.zone)
             return text, markdown.write(overview(result, folder, moment.now, moment.zone), compact=True)
 
         for folder in result.folders:
@@ -145,14 +144,12 @@ class Service:
 
         def find(history: History) -> Blocks:
             found = []
-            for source in [params.source] if params.source else SOURCES:
-                for window in blocks.windows(history, source, since, moment.now, moment.manual_start):
-                    if window.start < until:
-                        block, tally = blocks.count(history, source, window, moment.now)
-                        found.append(block)
-                        if block.active:
-                            outlook.add_forecast(history, block, window, tally, moment.now)
-            return Blocks(sorted(found, key=lambda block: (block.start, block.source)))
+            for account, window in blocks.of_all_accounts(history, params.source, since, until, moment):
+                block, tally = blocks.counted(history, account, window, moment.now)
+                found.append(block)
+                if block.active:
+                    outlook.add_forecast(history, block, window, tally, moment.now)
+            return Blocks(found)
 
         return self.query(find)
 
@@ -210,7 +207,7 @@ class Service:
 
         def ask() -> T:
             if not self._history or self._history.db is not self.store.db:
-                self._history = History(self.store.db, self.prices, self.config.settings.project_aliases)
+                self._history = History(self.store.db, self.prices, self.config.settings)
             with self._history.reading(self.clock()):
                 return question(self._history)
 

@@ -1,6 +1,6 @@
 """Priced questions to one ledger connection, which remembers the answers about the settled past."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -10,8 +10,10 @@ from burnline.ledger import lookups, rates, rollups, usage
 from burnline.ledger.connection import snapshot
 from burnline.ledger.store import Connection
 from burnline.ledger.usage import Selection
-from burnline.model import CLOCK_SKEW, DAY, HOUR
+from burnline.model import CLOCK_SKEW, DAY, HOUR, Account
 from burnline.pricing.book import PriceBook
+from burnline.service.accounts import Accounts
+from burnline.settings import Settings
 from burnline.sums import Tally
 from burnline.workspace import ProjectIndex, Workspace
 
@@ -22,12 +24,14 @@ _MAX_REMEMBERED = 500
 
 
 class History:
-    def __init__(self, db: Connection, prices: PriceBook, aliases: Mapping[str, str] | None = None) -> None:
+    def __init__(self, db: Connection, prices: PriceBook, settings: Settings | None = None) -> None:
         self.db, self.prices = db, prices
         self.now = self.settled_until = 0
+        self._settings = settings or Settings()
+        self._accounts: Accounts | None = None
         self._remembered: dict[Hashable, Any] = {}
         self._version = 0
-        self._projects = ProjectIndex(aliases)
+        self._projects = ProjectIndex(self._settings.project_aliases)
         self._newest_project = 0
         rates.unload(db)
 
@@ -38,9 +42,16 @@ class History:
             with snapshot(self.db):
                 if not (unpriced := rates.unloaded(self.db)):
                     self._forget_what_changed(now)
+                    self._accounts = None
                     yield
                     return
             rates.load(self.db, unpriced, self.prices.look_up)
+
+    @property
+    def accounts(self) -> Accounts:
+        if self._accounts is None:
+            self._accounts = Accounts(self.db, self._settings.accounts, self.now)
+        return self._accounts
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """For answers that depend only on events before `settled_until`."""
@@ -58,14 +69,22 @@ class History:
         return settled if past == selection else settled + usage.total(self.db, selection.within(self.settled_until))
 
     def latest_session(self, selection: Selection) -> str | None:
+        return self._latest(selection, "session")
+
+    def latest_account(self, selection: Selection) -> Account | None:
+        root = self._latest(selection, "root")
+        return self.accounts.of_root(*msgspec.json.decode(root)) if root else None
+
+    def _latest(self, selection: Selection, by: usage.Dimension) -> str | None:
+        """The key of the newest request that is not in the future."""
+
         def newest(part: Selection) -> str | None:
-            sessions = usage.grouped(self.db, part, "session")
-            times = ((tally.last_at, session) for session, tally in sessions.items() if tally.last_at)
+            times = ((tally.last_at, key) for key, tally in usage.grouped(self.db, part, by).items() if tally.last_at)
             return max(times, default=(0, None))[1]
 
         past = selection.within(until=self.settled_until)
         recent = newest(selection.within(self.settled_until, self.now + CLOCK_SKEW + 1))
-        return recent or self.remember(("session", past), lambda: newest(past))
+        return recent or self.remember((by, past), lambda: newest(past))
 
     def projects_of(self, workspace: Workspace) -> tuple[str, ...]:
         return self.projects().covered_by(workspace)

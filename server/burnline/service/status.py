@@ -12,8 +12,8 @@ from burnline.engine.blocks import Window
 from burnline.ingest.discovery import Root
 from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
-from burnline.model import CLOCK_SKEW, valid_text
-from burnline.results import Block, Folder, Row, SessionTotals, Status, Totals
+from burnline.model import Account, valid_text
+from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
 from burnline.service import blocks, budgets, outlook, reports
 from burnline.service.history import History
 from burnline.service.moment import Moment
@@ -28,10 +28,11 @@ class ActiveBlock(Struct):
     window: Window
     block: Block
     tally: Tally
+    account: Account | None = None
 
     @property
     def selection(self) -> Selection:
-        return blocks.selection_of(self.block.source, self.window)
+        return blocks.during(self.account or Account(self.block.source), self.window)
 
 
 def gather(
@@ -46,9 +47,9 @@ def gather(
     """`brief` leaves out the past days and blocks, which only a tooltip shows."""
     now, active = moment.now, active_blocks(history, moment)
     limits = outlook.current_limits(history, [each.block for each in active], settings, now)
-    reported = {limit.source for limit in limits if limit.bounds_the_block}
+    reported = {(limit.source, limit.account) for limit in limits if limit.bounds_the_block}
     for each in active:
-        if each.block.source not in reported and (settings.block_limit_usd or not brief):
+        if (each.block.source, each.block.account) not in reported and (settings.block_limit_usd or not brief):
             each.block.yardstick = outlook.yardstick(history, each.block, each.window, settings, now)
 
     _, midnight, next_midnight = periods.period_of("day", now, moment.zone)
@@ -64,24 +65,39 @@ def gather(
         recent_days=[] if brief else _recent_days(history, moment),
         has_history=not lookups.is_empty(history.db),
         warnings=[],
+        accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
-    status.severity = status.worst_severity()
+    for folder in status.folders:
+        folder.severity = status.seen_from(folder).worst_severity()
+    status.severity = worst([folder.severity for folder in status.folders] or [status.seen_from(None).worst_severity()])
     return status
 
 
 def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
+    """Last used first."""
     active = [
-        ActiveBlock(window, *blocks.count(history, source, window, moment.now))
-        for source in SOURCES
-        if (window := blocks.active_window(history, source, moment.now, moment.manual_start))
+        ActiveBlock(window, *blocks.counted(history, account, window, moment.now), account)
+        for account in history.accounts.by_last_use()
+        if (window := blocks.active_window_of(history, account, moment.now, moment.manual_start))
     ]
     for each in active:
         outlook.add_forecast(history, each.block, each.window, each.tally, moment.now)
+    return active
 
-    def last_used(each: ActiveBlock) -> int:
-        return lookups.Timeline(history.db, each.block.source).last_before(moment.now + CLOCK_SKEW + 1) or 0
 
-    return sorted(active, key=last_used, reverse=True) if len(active) > 1 else active
+def state_of(history: History, account: Account) -> AccountState:
+    return AccountState(account.source, account.name, account.label, history.accounts.is_idle(account))
+
+
+def _shown_account(history: History, project: Selection) -> AccountState | None:
+    """That of the project's newest request. If that is idle, it gives way to another agent, but to no other account."""
+    accounts = history.accounts
+    if not (ranked := accounts.by_last_use()):
+        return None
+    last = ranked[0]
+    own = (history.latest_account(project) if len(ranked) > 1 else None) or last
+    gives_way = accounts.is_idle(own) and not accounts.is_idle(last) and last.source != own.source
+    return state_of(history, last if gives_way else own)
 
 
 def _recent_days(history: History, moment: Moment) -> list[Row]:
@@ -124,4 +140,5 @@ def _folder(
         branch_totals=Totals.of(history.total(Selection(projects=history.projects().own(space), branch=branch))),
         block_totals=Totals.of(Tally.sum(in_blocks)),
         session=session,
+        shown=_shown_account(history, everything),
     )

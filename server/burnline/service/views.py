@@ -13,6 +13,7 @@ from burnline.render.doctor import doctor
 from burnline.render.document import Document
 from burnline.render.overview import activity, overview
 from burnline.results import Report, Status
+from burnline.service.blocks import account_of
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
@@ -57,12 +58,14 @@ def live_view(service: Service, status: Status) -> Document:
     """The overview, with the active block's tools and the sessions of the last half hour."""
     moment = service.moment(p.Params())
     recent = Selection(since=moment.now - _ACTIVE_SESSION)
-    lead = status.blocks[0] if status.blocks else None
-    block = Selection(lead.source, since=to_instant(lead.start), until=to_instant(lead.end)) if lead else recent
+    folder = next(iter(status.folders), None)
+    lead = next(iter(status.seen_from(folder).blocks), None)
 
     def gather(history: History) -> tuple[Report, Report]:
+        block = recent
+        if lead:
+            block = Selection.of(account_of(history, lead), to_instant(lead.start), to_instant(lead.end))
         tools = report(history, block, "tool", moment.zone, _LIVE_ROWS)
         return tools, report(history, recent, "session", moment.zone, _LIVE_ROWS)
 
-    folder = next(iter(status.folders), None)
     return overview(status, folder, moment.now, moment.zone, activity(*service.query(gather)))

@@ -33,6 +33,7 @@ class Parser(ABC, Generic[LineT, StateT]):
     usage_markers: ClassVar[tuple[bytes, ...]]
     suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # of its logs, in lower case
     has_blocks: ClassVar[bool] = True  # whether its usage is shown in 5-hour blocks
+    reports_all_windows: ClassVar[bool] = False  # whether a window that its newest reading lacks is gone
     logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
     line_type: type[LineT]

@@ -111,7 +111,7 @@ class StatusLineInput(Struct):
     rate_limits: RateLimits = field(default_factory=RateLimits)
 
     def readings(self, root: str, now: int) -> Iterator[Reading]:
-        limits, reporter = self.rate_limits, self.session_id or ""
+        limits, reporter = self.rate_limits, self.session_id or "unknown session"
         for minutes, used in ((FIVE_HOUR_MINUTES, limits.five_hour), (WEEK_MINUTES, limits.seven_day)):
             if used:
                 reset = instant(used.resets_at)

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.model import SECOND, Action, Request, Role, Thread, identity, instant, readings
+from burnline.model import SECOND, UNNAMED_WINDOW, Action, Reading, Request, Role, Thread, identity, instant, readings
 from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
 from burnline.sources.codex.records import Line, Payload, RateLimits, Usage
 
 _LEGACY_MODEL = "legacy-codex-unknown"
+_REFUSAL = "usage_limit_exceeded"
 _DETACHED = "HEAD"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
 _BUILT_IN_CALLS = ("web_search_call", "tool_search_call", "local_shell_call", "image_generation_call")
@@ -37,14 +38,24 @@ class State(Struct):
     latest_call: int = 0
     calls_at_that_time: int = 0
     latest_title: int = 0
+    lacks_windows: bool = False  # the last snapshot of the limits had none, and credits are not why
 
 
 class CodexParser(Parser[Line, State]):
     name = "codex"
     label = "Codex"
     revision = 2
+    reports_all_windows = True
     usage_markers = (b'"token_count"', b'"token_usage_record"')
-    markers = (*usage_markers, b'_call"', b'"session_meta"', b'"turn_context"', b'"turn_aborted"', b'"thread_')
+    markers = (
+        *usage_markers,
+        b'_call"',
+        b'"session_meta"',
+        b'"turn_context"',
+        b'"turn_aborted"',
+        b'"thread_',
+        _REFUSAL.encode(),
+    )
     line_type = Line
     state_type = State
 
@@ -94,6 +105,9 @@ class CodexParser(Parser[Line, State]):
                 self._read_token_count(at := instant(line.timestamp), payload)
                 if at and payload.rate_limits:
                     self._read_limits(at, payload.rate_limits)
+            case "event_msg", "task_complete" if payload.is_refused_for(_REFUSAL) and (at := instant(line.timestamp)):
+                if state.lacks_windows and not self._may_be_replayed(at):
+                    self.batch.readings.append(Reading(self.name, self.root, None, UNNAMED_WINDOW, 100.0, at, at))
             case "event_msg", "thread_settings_applied" if payload.thread_settings:
                 tier = payload.thread_settings.service_tier
                 state.service_tier = "" if tier in _STANDARD_TIERS else tier or ""
@@ -171,14 +185,14 @@ class CodexParser(Parser[Line, State]):
             self._add_request(family, member, at, usage)
 
     def _read_limits(self, at: int, limits: RateLimits) -> None:
-        state = self.state
-        is_replay = state.parent and not state.has_own_record and at - (state.started or 0) <= _SLOWEST_REPLAY
+        is_out_of_credits = "credit" in (limits.rate_limit_reached_type or "")
+        self.state.lacks_windows = not (limits.primary or limits.secondary or is_out_of_credits)
         model = None if limits.limit_id in (None, "codex") else limits.limit_name or limits.limit_id
         for window in filter(None, (limits.primary, limits.secondary)):
             reset = instant(window.resets_at) or at + window.resets_in_seconds * SECOND
             minutes = _ROUNDED_WINDOWS.get(window.window_minutes, window.window_minutes)
             for reading in readings(self.name, self.root, model, minutes, window.used_percent, reset, at):
-                if is_replay:  # old figures under a new time
+                if self._may_be_replayed(at):  # old figures under a new time
                     self.retract(reading.key, at)
                 else:
                     self.batch.readings.append(replace(reading, revision=self.revision))
@@ -198,6 +212,10 @@ class CodexParser(Parser[Line, State]):
 
     def _add_action(self, key: int, at: int, tool: str | None) -> None:
         self.batch.actions.append(Action(key, at, self._scope(at), self._tariff(), tool))
+
+    def _may_be_replayed(self, at: int) -> bool:
+        state = self.state
+        return bool(state.parent) and not state.has_own_record and at - (state.started or 0) <= _SLOWEST_REPLAY
 
     def _in_burst(self, at: int) -> bool:
         state = self.state

@@ -39,6 +39,7 @@ class RateLimits(Struct, gc=False):
     limit_name: Name | None = None
     primary: Window | None = None
     secondary: Window | None = None
+    rate_limit_reached_type: Name | None = None
 
 
 class Git(Struct, gc=False):
@@ -61,6 +62,10 @@ class Origin(Struct, gc=False):
     subagent: Subagent | str | None = None
 
 
+class Failure(Struct, gc=False):
+    codex_error_info: str | None = None
+
+
 class Payload(Struct, gc=False):
     type: str | None = None
     id: Name | None = None
@@ -81,6 +86,10 @@ class Payload(Struct, gc=False):
     thread_id: str | None = None
     thread_name: str | None = None
     source: Origin | str | None = None
+    error: Failure | str | None = None
+
+    def is_refused_for(self, reason: str) -> bool:
+        return isinstance(self.error, Failure) and self.error.codex_error_info == reason
 
     @property
     def spawn(self) -> Spawn:

@@ -1,0 +1,106 @@
+"""The accounts of every agent, as the ledger and the settings tell them."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+
+from burnline.engine import limits
+from burnline.engine.accounts import accounts_of
+from burnline.engine.blocks import BLOCK
+from burnline.ledger import readings, roots
+from burnline.ledger.lookups import Timeline
+from burnline.ledger.store import Connection
+from burnline.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Reading, valid_text
+from burnline.paths import comparable
+from burnline.sources import SOURCES
+
+
+class Accounts:
+    """As of one moment, in one view of the ledger. Iterating gives the accounts of the agents that it knows of."""
+
+    def __init__(self, db: Connection, named: Mapping[str, Sequence[str]], now: int) -> None:
+        self._db, self._now = db, now
+        self._names = {comparable(_absolute(path)): name for name, paths in named.items() for path in paths}
+        self._of_source = {source: self._find(source) for source in SOURCES}
+        self.last_request = cache(self._last_request)
+        self.last_used = cache(self._last_used)
+
+    def __iter__(self) -> Iterator[Account]:
+        return (account for accounts in self._of_source.values() for account in accounts)
+
+    def of_source(self, source: str) -> list[Account]:
+        return self._of_source.get(source) or [Account(source)]
+
+    def of_root(self, source: str, root: str) -> Account:
+        """A root that the ledger does not know has no readings, and so goes with the default home."""
+        accounts = self.of_source(source)
+        homes = root, default_home(source)
+        found = (account for home in homes for account in accounts if home in (account.roots or ()))
+        named = (account for account in accounts if account.name == self._names.get(comparable(root)))
+        return next(named, None) or next(found, None) or min(accounts, key=lambda account: account.roots or ())
+
+    def named(self, source: str, name: str) -> Account:
+        return next((account for account in self.of_source(source) if account.name == name), Account(source, name))
+
+    def by_last_use(self) -> list[Account]:
+        """A reading alone, as from another device, ranks below any request of the last 5 hours."""
+
+        def recency(account: Account) -> tuple[bool, int]:
+            requested = self.last_request(account)
+            return (True, requested) if requested > self._now - BLOCK else (False, self.last_used(account) or requested)
+
+        return sorted(self, key=recency, reverse=True)
+
+    def is_idle(self, account: Account) -> bool:
+        return self.last_used(account) <= self._now - BLOCK
+
+    def timeline(self, account: Account) -> Timeline:
+        return Timeline(self._db, account.source, account.roots)
+
+    def readings(self, account: Account, at: int | None = None) -> list[Reading]:
+        """The limits that hold now, or that held at an earlier time."""
+        db, at = self._db, at or self._now
+        found = readings.current(db, at, account)
+        if found and SOURCES[account.source].reports_all_windows:
+            oldest = min(reading.observed_at for reading in found)
+            found = limits.still_reported(found, readings.last_seen(db, account, oldest, at + CLOCK_SKEW))
+            for refusal in readings.latest(db, account.source, UNNAMED_WINDOW, None, at + CLOCK_SKEW, 1, account.roots):
+                found = limits.after_refusal(found, refusal.observed_at)
+        return sorted(found, key=lambda reading: (reading.window_minutes, reading.model or ""))
+
+    def hit_and_reset(self, since: int) -> list[Reading]:
+        """Readings of a full limit whose reset came after `since`."""
+        found = readings.hit_and_reset(self._db, since, self._now)
+        for account in self:
+            refusals = readings.latest(self._db, account.source, UNNAMED_WINDOW, None, self._now, 1, account.roots)
+            held = (each for refusal in refusals for each in self.readings(account, refusal.observed_at - CLOCK_SKEW))
+            found += [each for each in held if each.used_percent >= 100 and since < each.resets_at <= self._now]
+        return found
+
+    def _last_request(self, account: Account) -> int:
+        return self.timeline(account).last_before(self._now + CLOCK_SKEW + 1) or 0
+
+    def _last_used(self, account: Account) -> int:
+        """The time of its last request, or of a reading of the last 5 hours."""
+        if (requested := self.last_request(account)) > self._now - BLOCK:
+            return requested
+        seen = readings.last_seen(self._db, account, self._now - BLOCK, self._now + CLOCK_SKEW)
+        return max([requested, *seen.values()])
+
+    def _find(self, source: str) -> list[Account]:
+        if not (known := roots.of_source(self._db, source)):
+            return []
+        names = {root: name for root in {*known, default_home(source)} if (name := self._names.get(comparable(root)))}
+        with_readings = roots.with_readings(self._db, source, self._now)
+        compares = len(with_readings) > 1
+        resets = {root: roots.weekly_resets(self._db, source, root) if compares else [] for root in with_readings}
+        return accounts_of(source, known, resets, default_home(source), names)
+
+
+def default_home(source: str) -> str:
+    """Whatever the environment says, since windows differ in that."""
+    return _absolute(SOURCES[source].homes({})[-1]) if source in SOURCES else ""
+
+
+def _absolute(path: str) -> str:
+    return valid_text(os.path.abspath(os.path.expanduser(path)))
