@@ -125,6 +125,10 @@ class Budget(Result):
     last_spent_at: datetime | None
     severity: Severity
 
+    @property
+    def is_local(self) -> bool:
+        return self.project is not None or self.branch is not None
+
     def applies_to(self, folder: "Folder") -> bool:
         return self.project in (None, folder.project) and self.branch in (None, folder.branch)
 
@@ -224,6 +228,7 @@ class Status(Result, kw_only=True):
     items: list[Item] = []
     setup: list[str] = []  # the agents in use whose limits are not connected
     accounts: list[AccountState] = []  # last used first
+    show_remaining: bool = False  # the setting, which every view of this status follows
 
     @property
     def is_blank(self) -> bool:

@@ -25,7 +25,17 @@ TEMPLATE_FIELDS = (
     "branch",
     "branchCost",
     "sessionCost",
+    "account",
+    "usage",
+    "countdown",
+    "week",
+    "alert",
+    "here",
+    "hereAlert",
 )
+LIMIT_TEMPLATE = "{account} {usage} · {countdown} · {week} · {alert}"
+BRANCH_TEMPLATE = "{here} · {hereAlert}"
+DEFAULT_TEMPLATE = f"{LIMIT_TEMPLATE} · {BRANCH_TEMPLATE}"
 
 
 class Section(Struct, frozen=True, rename="camel", forbid_unknown_fields=True):
@@ -61,7 +71,7 @@ class Webhook(Section, frozen=True):
 class Settings(Section, frozen=True):
     timezone: str | None = None
     block_start: Hour | None = None
-    status_template: str = "{limit} · {source} {cost} · {left} · {branch} {branchCost} · {warning}"
+    status_template: str = DEFAULT_TEMPLATE
     roots: dict[str, list[str]] = {}
     poll: bool = False
     progress_status: bool = False
@@ -78,3 +88,4 @@ class Settings(Section, frozen=True):
     claude_command: str | None = None
     project_aliases: dict[str, Folder] = {}
     accounts: dict[str, list[Folder]] = {}
+    show_remaining: bool = False

@@ -54,7 +54,7 @@ def test_an_editor_can_ask(home, stand_in):
     stand_in(renew())
     editor = home.editor()
     assert editor.request("burnline/refreshLimits")["ok"]
-    editor.status(lambda status: status["text"].startswith("33%"))
+    editor.status(lambda status: status["text"].startswith("5h 33%"))
 
 
 def test_each_failure_says_why(home, stand_in, monkeypatch):

@@ -22,9 +22,9 @@ def test_it_shows_the_limit_block_branch_session_and_context(home):
     home.output("statusline", input=given(42, **more))
     home.append(claude_path(shop), fresh_response(2, shop, costUSD=1))
     line = home.output("statusline", input=given(42, context_window={"used_percentage": 34.5}, **more))
-    assert line.startswith("42% · $3.00 · 3h")
-    assert line.endswith(" left · main $3.00 · session $3.00 · Opus\\x1b · context 34%\n")
-    assert home.output("statusline", input=given(95)).startswith("\x1b[31m95%")
+    assert line.startswith("5h 42% · 3h")
+    assert line.endswith(" · ⎇ $3.00 · session $3.00 · Opus\\x1b · context 34%\n")
+    assert home.output("statusline", input=given(95)).startswith("\x1b[31m5h 95%")
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_a_locked_ledger_neither_stops_it_nor_loses_the_reading(home):
     home.totals()
     with closing(sqlite3.connect(home.ledger, isolation_level=None)) as other:
         other.execute("BEGIN IMMEDIATE")
-        assert home.output("statusline", input=given(61)).startswith("61%")
+        assert home.output("statusline", input=given(61)).startswith("5h 61%")
     assert home.ask("status")["limits"][0]["usedPercent"] == 61
 
 
@@ -76,7 +76,7 @@ def test_install_keeps_everything_and_remove_undoes_it(home):
 
     command = ["bash", "-c", new["statusLine"]["command"]]
     shown = subprocess.run(command, input=given(7), capture_output=True, encoding="utf-8", check=True).stdout
-    assert " ".join(shown.split()).startswith(f"it's {len(given(7))} · 7% · ")
+    assert " ".join(shown.split()).startswith(f"it's {len(given(7))} · 5h 7% · ")
     home.output("install", "statusline", "--remove")
     assert json.loads(real.read_bytes()) == old
 

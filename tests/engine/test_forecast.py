@@ -35,7 +35,7 @@ def test_a_reading_is_carried_forward_at_the_learned_rate(home):
     status = status_at(home, "10:45")
     (limit,) = status["limits"]
     assert (limit["usedPercent"], limit["estimatedPercent"], limit["hitsAt"]) == (30, 50, "2026-05-04T11:23:00Z")
-    assert status["text"] == "~50% (30% 15m ago) · $4.00 · 4h15m left · full in ~38m"
+    assert status["text"] == "5h ~50% · 4h15m · full ~38m"
 
     spend(home, "10:46", usd=500)
     status = status_at(home, "10:47")
@@ -57,8 +57,9 @@ def test_without_a_reading_a_block_is_compared_with_past_blocks_or_the_users_lim
     status = home.ask("status")
     assert status["blocks"][0]["yardstick"]["usd"] == pytest.approx(10)
     assert status["severity"] == "ok"
-    assert "**~95%** Claude block · of your past blocks' 90th percentile, $10.00" in status["tooltip"]
+    assert "9 in 10 of your past blocks cost up to $10.00. This one has cost $9.50." in status["tooltip"]
+    assert "%" not in status["tooltip"]
 
     home.configure("blockLimitUsd = 12")
     status = home.ask("status")
-    assert (status["severity"], status["text"].split(" · ")[0]) == ("warning", "~79% of your limit")
+    assert (status["severity"], status["text"].split(" · ")[0]) == ("warning", "$9.50/$12")

@@ -11,7 +11,7 @@ def test_the_first_status_describes_each_folder(home):
     home.write(claude_path(shop), fresh_response(1, shop, costUSD=3), fresh_response(2, shop, costUSD=1, gitBranch="x"))
     status = home.editor(shop, docs).block_with(2)
     assert status["text"].startswith("$4.00 · ~")
-    assert [folder["text"].split(" · ")[-1] for folder in status["folders"]] == ["main $3.00", "main $0.00"]
+    assert [folder["text"].split(" · ")[-1] for folder in status["folders"]] == ["⎇ $3.00", "⎇ $0.00"]
     assert "| Branch main |" in status["tooltip"]
 
 

@@ -72,7 +72,7 @@ def test_a_fork_does_not_make_old_readings_new(home):
     home.write(codex_path("p"), *codex_start("p"), codex_reading(NOON, window(60, reset)))
     home.write(codex_path("c"), *codex_start("c", forked, forked_from_id="p"), codex_reading(forked, window(5, reset)))
     home.now = forked
-    assert home.ask("status")["text"].startswith("60% (30m ago) · ")
+    assert home.ask("status")["text"].startswith("5h 60% (30m ago) · ")
 
 
 def test_the_cached_reading_is_the_only_thing_taken_from_the_account_file(home):
@@ -82,7 +82,7 @@ def test_the_cached_reading_is_the_only_thing_taken_from_the_account_file(home):
     file = home.write(".claude.json", cached_usage(12.5, "2026-05-04T14:00:00Z", NOON, seven_day=week, limits=scoped))
     expected = [(None, 300, 12.5, "05-04T14:00"), (None, WEEK, 80, "05-08T00:00"), ("Opus", WEEK, 9, "05-08T00:00")]
     assert limits(home) == expected
-    assert home.ask("status")["text"] == "12% · $0.00 · 2h00m left · 80% weekly"
+    assert home.ask("status")["text"] == "5h 12% · 2h00m · wk 80%"
     file.write_bytes(b'{"cachedUsageUtilization": {"fetch')
     assert limits(home) == expected
     assert home.files_holding(b"secret") == []

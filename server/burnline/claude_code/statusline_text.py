@@ -14,18 +14,26 @@ _PLAIN = "\x1b[0m"
 
 
 def usage_part(status: Status, session: Totals | None, template: str, now: int, zone: tzinfo, *, colour: bool) -> str:
-    blocks = [block for block in status.blocks if block.source == SOURCE]
-    own = replace(status, blocks=blocks, limits=[limit for limit in status.limits if limit.source == SOURCE])
-    text = status_text(own, next(iter(own.folders), None), template, now, zone)
+    folder = next(iter(status.folders), None)
+    shown = status.shown_in(folder)
+    own = replace(
+        status,
+        blocks=[block for block in status.blocks if block.source == SOURCE],
+        limits=[limit for limit in status.limits if limit.source == SOURCE],
+        accounts=[replace(shown, account_label="")] if shown and shown.source == SOURCE else [],  # it needs no name
+    )
+    text = status_text(own, folder and replace(folder, shown=None), template, now, zone)
     if colour and (code := _COLOURS.get(own.worst_severity())):
         text = f"{code}{text}{_PLAIN}"
     return f"{text}{SEPARATOR}session {words.cost(session)}" if session and session.requests else text
 
 
-def fallback_part(given: StatusLineInput) -> str:
+def fallback_part(given: StatusLineInput, *, remaining: bool = False) -> str:
     """What can be said without the ledger."""
     five_hour = given.rate_limits.five_hour
-    return words.percent(five_hour.used_percentage) if five_hour and five_hour.used_percentage is not None else ""
+    if not five_hour or five_hour.used_percentage is None:
+        return ""
+    return f"5h {words.level(five_hour.used_percentage, remaining)}"
 
 
 def line(usage: str, given: StatusLineInput) -> str:

@@ -25,18 +25,21 @@ def run(options: Namespace) -> None:
     data = b"" if not sys.stdin or sys.stdin.isatty() else sys.stdin.buffer.read(_MAX_INPUT_BYTES)
     other_output = _start(options.after, data) if options.after else str
     given = from_status_line(data)
+    remaining = False
     try:
-        usage = _usage(given)
+        loaded = config.load()
+        remaining = loaded.settings.show_remaining
+        usage = _usage(given, loaded)
     except Exception as error:  # an empty status line would help nobody; Claude Code's debug log shows stderr
         output.warn(f"{type(error).__name__}: {error}")
-        usage = statusline_text.fallback_part(given)
+        usage = statusline_text.fallback_part(given, remaining=remaining)
     output.print_text(SEPARATOR.join(filter(None, [other_output(), statusline_text.line(usage, given)])) + "\n")
 
 
-def _usage(given: StatusLineInput) -> str:
+def _usage(given: StatusLineInput, loaded: config.Config) -> str:
     patience.hurry(_DISK_PATIENCE_SECONDS)
     store = Store(locations.data_dir(), _LOCK_PATIENCE_SECONDS)
-    with contextlib.closing(Service(config.load(), store=store)) as service:
+    with contextlib.closing(Service(loaded, store=store)) as service:
         status, session, moment = statusline.report(service, given)
         template, colour = service.config.settings.status_template, not os.environ.get("NO_COLOR")
         return statusline_text.usage_part(status, session, template, moment.now, moment.zone, colour=colour)

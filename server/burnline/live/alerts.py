@@ -91,7 +91,7 @@ class Alerts:
         return own
 
     def _describe(self, alert: Alert) -> Message:
-        return messages.alert(alert, self._moment.now, self._moment.zone)
+        return messages.alert(alert, self._moment.now, self._moment.zone, remaining=self._settings.show_remaining)
 
 
 def _middle(window: Window) -> int:

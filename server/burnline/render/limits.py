@@ -5,10 +5,10 @@ from datetime import datetime, tzinfo
 from burnline.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
 from burnline.render import words
 from burnline.render.document import Gauge
-from burnline.results import Block, Budget, Limit, Status, Yardstick
+from burnline.results import AccountState, Block, Budget, Limit, Severity, Status, Yardstick
 from burnline.sources import label
 
-_OLD_READING = 10 * MINUTE
+OLD_READING = 10 * MINUTE
 _WINDOWS = {FIVE_HOUR_MINUTES: "5-hour", 24 * 60: "daily", WEEK_MINUTES: "weekly", 30 * 24 * 60: "monthly"}
 _PERIODS = {"block": "Block", "day": "Daily", "week": "Weekly", "month": "Monthly", "total": "Total"}
 
@@ -18,8 +18,18 @@ def window_name(limit: Limit | Reading) -> str:
     return f"{limit.model} {name}" if limit.model else name
 
 
-def limit_name(limit: Limit | Reading) -> str:
-    return f"{label(limit.source)} {window_name(limit)} limit"
+def agent_name(source: str, account_label: str) -> str:
+    return f"{label(source)} ({account_label})" if account_label else label(source)
+
+
+def owner_name(part: AccountState | Block | Limit) -> str:
+    """The agent, and the account if it has several."""
+    return agent_name(part.source, part.account_label)
+
+
+def limit_name(limit: Limit | Reading, account_label: str = "") -> str:
+    owner = owner_name(limit) if isinstance(limit, Limit) else agent_name(limit.source, account_label)
+    return f"{owner} {window_name(limit)} limit"
 
 
 def budget_name(budget: Budget) -> str:
@@ -33,18 +43,24 @@ def budget_spent(budget: Budget) -> str:
     return f"{words.dollars(budget.spent_usd)}{unpriced} of {words.dollars(budget.usd)}"
 
 
-def used(limit: Limit) -> str:
-    return (
-        f"~{words.percent(limit.estimated_percent)}" if limit.estimated_percent else words.percent(limit.used_percent)
-    )
+def fullness(limit: Limit) -> float:
+    return limit.estimated_percent or limit.used_percent
 
 
-def age(limit: Limit, now: int) -> str:
+def used(limit: Limit, remaining: bool = False) -> str:
+    return f"{'~' if limit.estimated_percent else ''}{words.level(fullness(limit), remaining)}"
+
+
+def since_read(limit: Limit, now: int) -> int:
+    return now - now % MINUTE - to_instant(limit.observed_at)
+
+
+def age(limit: Limit, now: int, remaining: bool = False) -> str:
     """Empty while the reading is fresh."""
-    elapsed = now - now % MINUTE - to_instant(limit.observed_at)
-    if elapsed < _OLD_READING:
+    if (elapsed := since_read(limit, now)) < OLD_READING:
         return ""
-    return f"{words.percent(limit.used_percent) + ' ' if limit.estimated_percent else ''}{words.duration(elapsed)} ago"
+    reading = f"{words.level(limit.used_percent, remaining)} " if limit.estimated_percent else ""
+    return f"{reading}{words.duration(elapsed)} ago"
 
 
 def when(moment: datetime, now: int, zone: tzinfo) -> str:
@@ -52,34 +68,68 @@ def when(moment: datetime, now: int, zone: tzinfo) -> str:
     return f"{moment.astimezone(zone):{'%H:%M' if days < 0.5 else '%a %H:%M' if days < 6 else '%b %d %H:%M'}}"
 
 
+def time_left(block: Block, now: int) -> str:
+    """It counts from the start of the minute, so that it changes only when the minute does."""
+    left = to_instant(block.end) - (now - now % MINUTE)
+    return f"{'~' if block.basis == 'estimated' else ''}{words.duration(max(left, MINUTE))} left"
+
+
 def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
+    remaining = status.show_remaining
     return [
-        *(_limit_gauge(limit, now, zone) for limit in status.limits),
-        *(_yardstick_gauge(block, block.yardstick, now, zone) for block in status.blocks if block.yardstick),
+        *(_limit_gauge(limit, remaining, now, zone) for limit in status.limits),
         *(
-            Gauge(budget_name(b), b.used_percent, words.percent(b.used_percent), budget_spent(b), b.severity)
-            for b in status.budgets
+            _own_limit_gauge(block, block.yardstick, remaining, now, zone)
+            for block in status.blocks
+            if block.yardstick and block.yardstick.is_own
         ),
+        *(_gauge(budget_name(b), b.used_percent, budget_spent(b), b.severity, remaining) for b in status.budgets),
     ]
 
 
-def _limit_gauge(limit: Limit, now: int, zone: tzinfo) -> Gauge:
-    details = [f"resets {when(limit.resets_at, now, zone)}"]
-    if limit.hits_at:
-        details.append(f"full at ~{when(limit.hits_at, now, zone)}")
-    if old := age(limit, now):
-        details.append(f"read {old}")
-    percent = limit.estimated_percent or limit.used_percent
-    return Gauge(limit_name(limit), percent, used(limit), ", ".join(details), limit.severity)
+def _gauge(name: str, percent: float, detail: str, severity: Severity, remaining: bool, mark: str = "") -> Gauge:
+    if remaining:
+        return Gauge(name, max(0, 100 - percent), mark + words.level(percent, remaining), detail, severity)
+    return Gauge(name, percent, f"{mark}{words.percent(percent)} used", detail, severity)
 
 
-def _yardstick_gauge(block: Block, yardstick: Yardstick, now: int, zone: tzinfo) -> Gauge:
-    kind = "your block limit" if yardstick.is_own else "your past blocks' 90th percentile"
-    detail = f"of {kind}, {words.dollars(yardstick.usd)}"
+def _limit_gauge(limit: Limit, remaining: bool, now: int, zone: tzinfo) -> Gauge:
+    old = age(limit, now, remaining)
+    details = [
+        "idle" if limit.idle else "",
+        f"resets {when(limit.resets_at, now, zone)}",
+        f"full at ~{when(limit.hits_at, now, zone)}" if limit.hits_at else "",
+        _against_even_pace(limit, now),
+        f"read {old}" if old else "",
+    ]
+    detail, mark = ", ".join(filter(None, details)), "~" if limit.estimated_percent else ""
+    return _gauge(limit_name(limit), fullness(limit), detail, limit.severity, remaining, mark)
+
+
+def _against_even_pace(limit: Limit, now: int) -> str:
+    """An even pace uses the limit up just as it resets."""
+    if limit.window_minutes < WEEK_MINUTES or limit.idle or limit.used_percent >= 100:
+        return ""
+    to_come = (to_instant(limit.resets_at) - (now - now % MINUTE)) / (limit.window_minutes * MINUTE)
+    lead = round(fullness(limit) - 100 * max(0, 1 - to_come))
+    if not lead:
+        return "on an even pace"
+    return f"usage {words.plural(abs(lead), 'point')} {'ahead of' if lead > 0 else 'behind'} an even pace"
+
+
+def _own_limit_gauge(block: Block, yardstick: Yardstick, remaining: bool, now: int, zone: tzinfo) -> Gauge:
+    detail = f"of your block limit, {words.dollars(yardstick.usd)}"
     if yardstick.reached_at:
         detail += f", reached at ~{when(yardstick.reached_at, now, zone)}"
-    percent = yardstick.used_percent
-    return Gauge(f"{label(block.source)} block", percent, f"~{words.percent(percent)}", detail, yardstick.severity)
+    return _gauge(f"{owner_name(block)} block", yardstick.used_percent, detail, yardstick.severity, remaining, "~")
+
+
+def comparison(block: Block) -> str | None:
+    """The 90th percentile of past blocks, in words that cannot pass for a limit."""
+    if not block.yardstick or block.yardstick.is_own:
+        return None
+    usual = words.dollars(block.yardstick.usd)
+    return f"For comparison: 9 in 10 of your past blocks cost up to {usual}. This one has cost {words.cost(block)}."
 
 
 def pace(block: Block) -> str | None:

@@ -9,7 +9,6 @@ from burnline.engine.alerts import Alert
 from burnline.render import limits, words
 from burnline.render.reports import row_name
 from burnline.results import Block, Budget, Limit, Row, Severity, worst
-from burnline.sources import label
 
 _LISTED = 5
 
@@ -20,16 +19,18 @@ class Message(Struct):
     sections: list[tuple[str, list[str]]] = []
 
 
-def alert(alert: Alert, now: int, zone: tzinfo) -> Message:
+def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> Message:
+    def state(percent: float) -> str:
+        return f"{'has' if remaining else 'is at'} {words.level(percent, remaining)}"
+
     match subject := alert.subject:
         case Limit():
             reset = limits.when(subject.resets_at, now, zone)
-            text = f"{limits.limit_name(subject)} is at {words.percent(subject.used_percent)}. It resets at {reset}."
+            text = f"{limits.limit_name(subject)} {state(subject.used_percent)}. It resets at {reset}."
         case Budget():
-            percent = words.percent(subject.used_percent)
-            text = f"{limits.budget_name(subject)} is at {percent}: {limits.budget_spent(subject)}."
+            text = f"{limits.budget_name(subject)} {state(subject.used_percent)}: {limits.budget_spent(subject)}."
         case _:
-            text = f"{limits.limit_name(subject)} has reset."
+            text = f"{limits.limit_name(subject, alert.account_label)} has reset."
     return Message(text, alert.severity)
 
 
@@ -44,7 +45,7 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
     window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} {zone} ({block.basis})"
     tokens = f"{words.tokens(block.tokens.total)} in {words.plural(block.requests, 'request')}"
     return Message(
-        f"{label(block.source)} block completed: {words.cost(block)} at API prices",
+        f"{limits.owner_name(block)} block completed: {words.cost(block)} at API prices",
         sections=[
             ("Window", [window]),
             ("Tokens", [tokens]),

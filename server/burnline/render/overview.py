@@ -2,11 +2,13 @@
 
 from datetime import tzinfo
 
+from msgspec.structs import replace
+
 from burnline.model import to_instant
 from burnline.render import limits, words
 from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
+from burnline.render.limits import time_left
 from burnline.render.reports import row_name
-from burnline.render.status_text import time_left
 from burnline.results import Block, Folder, Report, Status, Totals
 from burnline.sources import label
 
@@ -14,21 +16,28 @@ _LONGEST_NAME = 44
 _BASIS = {"estimated": "estimated from the logs", "reported": "as reported", "manual": "as you set it"}
 
 
-def overview(status: Status, folder: Folder | None, now: int, zone: tzinfo, live: Document | None = None) -> Document:
+def overview(
+    status: Status,
+    folder: Folder | None,
+    now: int,
+    zone: tzinfo,
+    live: Document | None = None,
+    *,
+    in_editor: bool = False,
+) -> Document:
     """`live` is what the terminal's live view adds. That view also shows how far each block has run."""
-    document: Document = [Paragraph(warning) for warning in status.warnings]
-    if status.state == "indexing":
-        document.append(Paragraph("Reading the logs, newest first. These figures are not complete yet."))
-    elif status.is_blank:
+    document = _notices(status)
+    if status.state == "ready" and status.is_blank:
         looked = "No usage of Claude Code, Codex or pi found yet. burnline's doctor shows where it looked."
         return [*document, Paragraph(looked)]
+    status = _own_first(status, folder)
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
-    if gauges := [*limits.gauges(status, now, zone), *elapsed]:
-        document.append(Gauges(gauges))
+    document += _gauges([*limits.gauges(status, now, zone), *elapsed])
+    document += _setup(status, in_editor)
     for block in status.blocks:
-        document += _block(block, now, zone)
+        document += [*_block(block, now, zone), *_models(block)]
     if not status.blocks:
-        document += [Heading("No active block"), Paragraph("The next request starts one.")]
+        document.append(Heading("No active block"))
     return [
         *document,
         *(live or ()),
@@ -36,6 +45,56 @@ def overview(status: Status, folder: Folder | None, now: int, zone: tzinfo, live
         *_trend(status),
         Paragraph(words.API_PRICES, quiet=True),
     ]
+
+
+def of_limits(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> Document:
+    """The tooltip of the limit item: every limit, and the block of the folder's account."""
+    status, shown = _own_first(status, folder), status.shown_in(folder)
+    document = [*_notices(status), *_gauges(limits.gauges(status, now, zone)), *_setup(status, in_editor=True)]
+    if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
+        document += [*_block(block, now, zone), *_models(block)]
+    else:
+        document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
+    today = Facts([("Today, all projects", words.cost(status.today))])
+    return [*document, today, *_trend(status), Paragraph(words.API_PRICES, quiet=True)]
+
+
+def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
+    """The tooltip of the branch item."""
+    budgets = limits.gauges(replace(status, limits=[], blocks=[]), now, zone)
+    return [*_gauges(budgets), _spending_table(_folder_rows(folder)), Paragraph(words.API_PRICES, quiet=True)]
+
+
+def _notices(status: Status) -> Document:
+    document: Document = [Paragraph(warning) for warning in status.warnings]
+    if status.state == "indexing":
+        document.append(Paragraph("Reading the logs, newest first. These figures are not complete yet."))
+    return document
+
+
+def _own_first(status: Status, folder: Folder | None) -> Status:
+    if not (shown := status.shown_in(folder)):
+        return status
+    return replace(
+        status,
+        limits=sorted(status.limits, key=lambda limit: (not shown.owns(limit), limit.idle)),
+        blocks=sorted(status.blocks, key=lambda block: not shown.owns(block)),
+    )
+
+
+def _gauges(gauges: list[Gauge]) -> Document:
+    return [Gauges(gauges)] if gauges else []
+
+
+def _setup(status: Status, in_editor: bool) -> Document:
+    def step(source: str) -> str:
+        command = f"burnline install {source}"
+        if not in_editor:
+            return f"Run `{command}`."
+        in_editors = f'"Connect {label(source)} Code" in VS Code, ":Burnline connect" in Neovim'
+        return f'Run {in_editors}, or "{command}" in a terminal.'
+
+    return [Paragraph(f"{label(each)}'s limit percentage is not connected. {step(each)}") for each in status.setup]
 
 
 def activity(tools: Report, sessions: Report) -> Document:
@@ -48,25 +107,27 @@ def activity(tools: Report, sessions: Report) -> Document:
 def _elapsed(block: Block, now: int) -> Gauge:
     start, end = to_instant(block.start), to_instant(block.end)
     percent = max(0, 100 * (now - start) / (end - start))
-    return Gauge(f"{label(block.source)} block time", percent, words.percent(percent), time_left(block, now))
+    return Gauge(f"{limits.owner_name(block)} block time", percent, words.percent(percent), time_left(block, now))
 
 
 def _block(block: Block, now: int, zone: tzinfo) -> Document:
     window = f"{words.clock(block.start, zone)}–{words.clock(block.end, zone)}"
     document: Document = [
-        Heading(f"{label(block.source)} block {window} · {time_left(block, now)} ({_BASIS[block.basis]})")
+        Heading(f"{limits.owner_name(block)} block {window} · {time_left(block, now)} ({_BASIS[block.basis]})")
     ]
-    if pace := limits.pace(block):
-        document.append(Paragraph(pace))
+    return document + [Paragraph(text) for text in (limits.pace(block), limits.comparison(block)) if text]
+
+
+def _models(block: Block) -> Document:
     if not block.models:
-        return [*document, Paragraph("No requests from this machine yet.")]
+        return [Paragraph("No requests from this machine yet.")]
 
     def cells(name: str, totals: Totals) -> list[str]:
         return [name, words.tokens(totals.tokens.total), words.tokens(totals.tokens.weighted), words.cost(totals)]
 
     columns = [Column("Model", numeric=False), Column("Tokens"), Column("Weighted"), Column("Cost")]
     rows = [cells(words.clipped(row.key or words.NONE, _LONGEST_NAME), row) for row in block.models]
-    return [*document, Table(columns, rows, cells("Block", block) if len(rows) > 1 else None)]
+    return [Table(columns, rows, cells("Block", block) if len(rows) > 1 else None)]
 
 
 def _trend(status: Status) -> Document:
@@ -79,14 +140,20 @@ def _trend(status: Status) -> Document:
 
 
 def _spending(status: Status, folder: Folder | None) -> Table:
-    rows: list[tuple[str, Totals]] = [("Today, all projects", status.today)]
-    if folder:
-        project = words.base_name(folder.project)
-        rows += [(f"Today in {project}", folder.today), (f"Project {project}", folder.project_totals)]
-        if folder.branch:
-            rows.append((f"Branch {folder.branch}", folder.branch_totals))
-        if folder.session:
-            rows.append((f"Session {folder.session.title or folder.session.id}", folder.session))
+    return _spending_table([("Today, all projects", status.today), *(_folder_rows(folder) if folder else ())])
+
+
+def _folder_rows(folder: Folder) -> list[tuple[str, Totals]]:
+    project = words.base_name(folder.project)
+    rows = [(f"Today in {project}", folder.today), (f"Project {project}", folder.project_totals)]
+    if folder.branch:
+        rows.append((f"Branch {folder.branch}", folder.branch_totals))
+    if folder.session:
+        rows.append((f"Session {folder.session.title or folder.session.id}", folder.session))
+    return rows
+
+
+def _spending_table(rows: list[tuple[str, Totals]]) -> Table:
     return Table(
         [Column("Spent", numeric=False), Column("Requests"), Column("Tokens"), Column("Cost")],
         [

@@ -8,6 +8,7 @@ from burnline.model import to_instant
 from burnline.params import Filters, ReportParams
 from burnline.render import words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
+from burnline.render.limits import owner_name
 from burnline.results import Block, Blocks, ProjectBranchRow, Report, Row, Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
 from burnline.workspace import to_path
@@ -108,10 +109,10 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
         span = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
         if block.gap:
             idle = words.duration(to_instant(block.end) - to_instant(block.start))
-            return [f"  idle for {idle}", label(block.source), "", "", "", "", ""]
+            return [f"  idle for {idle}", owner_name(block), "", "", "", "", ""]
         amounts = map(words.tokens, (block.tokens.total, block.tokens.weighted))
         span += " active" if block.active else ""
-        return [span, label(block.source), block.basis, f"{block.requests:,}", *amounts, words.cost(block)]
+        return [span, owner_name(block), block.basis, f"{block.requests:,}", *amounts, words.cost(block)]
 
     if not result.blocks:
         return [Heading("5-hour blocks"), Paragraph(_NOTHING)]

@@ -4,8 +4,9 @@ import re
 from datetime import tzinfo
 
 from burnline.model import MINUTE, to_instant
-from burnline.render import limits, words
-from burnline.results import Block, Folder, Limit, Status
+from burnline.render import limits, short_text, words
+from burnline.render.limits import time_left as time_left
+from burnline.results import Folder, Limit, Status
 from burnline.settings import TEMPLATE_FIELDS
 from burnline.sources import label
 
@@ -15,12 +16,14 @@ _LONGEST_NAME = 32
 
 
 def status_text(status: Status, folder: Folder | None, template: str, now: int, zone: tzinfo) -> str:
-    if status.state == "indexing" and not status.blocks and not status.limits:
-        return "indexing agent logs…"
-    if status.is_blank:
-        return "no agent usage yet"
-    text = fill(template, _values(status, folder, now, zone)) or "burnline"
+    if not has_figures(status):
+        return "indexing agent logs…" if status.state == "indexing" else "no agent usage yet"
+    text = fill(template, _values(status, folder, now, zone) | short_text.values(status, folder, now)) or "burnline"
     return f"{text}{SEPARATOR}indexing…" if status.state == "indexing" else text
+
+
+def has_figures(status: Status) -> bool:
+    return bool(status.blocks or status.limits) if status.state == "indexing" else not status.is_blank
 
 
 def fill(template: str, values: dict[str, str]) -> str:
@@ -32,12 +35,6 @@ def fill(template: str, values: dict[str, str]) -> str:
             part = re.sub(r"\{(\w+)\} ?", lambda match: match[0] if values[match[1]] else "", part).strip()
             parts.append(_PLACEHOLDER.sub(lambda match: values[match[1]], part))
     return words.printable(SEPARATOR.join(parts))
-
-
-def time_left(block: Block, now: int) -> str:
-    """It counts from the start of the minute, so that it changes only when the minute does."""
-    left = to_instant(block.end) - (now - now % MINUTE)
-    return f"{'~' if block.basis == 'estimated' else ''}{words.duration(max(left, MINUTE))} left"
 
 
 def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
@@ -76,10 +73,10 @@ def _leading_limit(status: Status) -> Limit | None:
 
 def _limit_text(limit: Limit, status: Status, now: int) -> str:
     is_other_agent = bool(status.blocks) and status.blocks[0].source != limit.source
-    age = limits.age(limit, now)
+    age = limits.age(limit, now, status.show_remaining)
     parts = [
-        limits.used(limit),
-        label(limit.source) if is_other_agent else "",
+        limits.used(limit, status.show_remaining),
+        limits.owner_name(limit) if is_other_agent else "",
         "" if limit.bounds_the_block else limits.window_name(limit),
         f"({age})" if age else "",
     ]
@@ -88,18 +85,22 @@ def _limit_text(limit: Limit, status: Status, now: int) -> str:
 
 def _own_limit_text(status: Status) -> str:
     yardstick = status.blocks[0].yardstick if status.blocks else None
-    return f"~{words.percent(yardstick.used_percent)} of your limit" if yardstick and yardstick.is_own else ""
+    if not yardstick or not yardstick.is_own:
+        return ""
+    return f"~{words.level(yardstick.used_percent, status.show_remaining)} of your limit"
 
 
 def _warning(status: Status, lead: Limit | None, now: int) -> str:
     """Why the item has its colour, if the leading figure does not say; else a limit that is about to be hit."""
     others = [
-        (limit.estimated_percent or limit.used_percent, _limit_text(limit, status, now))
+        (limits.fullness(limit), _limit_text(limit, status, now))
         for limit in status.limits
         if limit is not lead and limit.severity != "ok"
     ]
     others += [
-        (b.used_percent, f"budget {words.percent(b.used_percent)}") for b in status.budgets if b.severity != "ok"
+        (b.used_percent, f"budget {words.level(b.used_percent, status.show_remaining)}")
+        for b in status.budgets
+        if b.severity != "ok"
     ]
     if others:
         return max(others)[1]

@@ -38,6 +38,14 @@ def cost(totals: Totals) -> str:
     return f"{dollars(totals.cost_usd)} + unpriced" if totals.cost_usd else "unpriced"
 
 
+def short_cost(totals: Totals) -> str:
+    """`+` stands for requests with no price."""
+    if totals.unpriced_requests and not totals.cost_usd:
+        return "unpriced"
+    amount = f"${totals.cost_usd:,.0f}" if totals.cost_usd >= 1000 else dollars(totals.cost_usd)
+    return f"{amount}+" if totals.unpriced_requests else amount
+
+
 def tokens(count: float) -> str:
     for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")):
         if count >= size * 0.9995:
@@ -48,6 +56,11 @@ def tokens(count: float) -> str:
 def percent(value: float) -> str:
     """Rounded down, so that a level is never shown before it is reached."""
     return f"{int(value + 1e-9)}%"
+
+
+def level(used: float, remaining: bool) -> str:
+    """How full a limit is. The two ways to say it add up to 100."""
+    return f"{max(0, 100 - int(used + 1e-9))}% left" if remaining else percent(used)
 
 
 def share(part: float, whole: float) -> str:
@@ -80,6 +93,12 @@ def duration(milliseconds: int) -> str:
     if days:
         return f"{days}d{hours}h"
     return f"{hours}h{minutes:02}m" if hours else f"{minutes}m"
+
+
+def rough_duration(milliseconds: int) -> str:
+    """In its largest unit only."""
+    size, unit = (DAY, "d") if milliseconds >= DAY else (HOUR, "h") if milliseconds >= HOUR else (MINUTE, "m")
+    return f"{milliseconds // size}{unit}"
 
 
 def clock(moment: datetime, zone: tzinfo) -> str:

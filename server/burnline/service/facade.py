@@ -31,9 +31,8 @@ from burnline.periods import named_zone
 from burnline.pricing.book import PriceBook
 from burnline.render import markdown
 from burnline.render import reports as report_views
-from burnline.render.overview import overview
-from burnline.render.status_text import status_text
-from burnline.results import Blocks, Diagnosis, Event, Folder, Report, Session, SessionChoice, SessionRow, Status
+from burnline.render.items import describe
+from burnline.results import Blocks, Diagnosis, Event, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, outlook, reports, status
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
@@ -118,15 +117,7 @@ class Service:
         result = self.query(lambda history: status.gather(history, settings, moment, folders, roots), params.folder)
         result.state = "indexing" if self.is_indexing else "ready"
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
-
-        def describe(folder: Folder | None) -> tuple[str, str]:
-            text = status_text(result.seen_from(folder), folder, settings.status_template, moment.now, moment.zone)
-            return text, markdown.write(overview(result, folder, moment.now, moment.zone), compact=True)
-
-        for folder in result.folders:
-            folder.text, folder.tooltip = describe(folder)
-        first = result.folders[0] if result.folders else None
-        result.text, result.tooltip = (first.text, first.tooltip) if first else describe(None)
+        describe(result, settings.status_template, moment.now, moment.zone)
         return result
 
     def report(self, params: ReportParams) -> Report:

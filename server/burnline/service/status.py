@@ -65,6 +65,7 @@ def gather(
         recent_days=[] if brief else _recent_days(history, moment),
         has_history=not lookups.is_empty(history.db),
         warnings=[],
+        show_remaining=settings.show_remaining,
         accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
     for folder in status.folders:

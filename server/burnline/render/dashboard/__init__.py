@@ -11,7 +11,6 @@ from burnline.render import limits, reports, words
 from burnline.render.breakdown import Breakdown
 from burnline.render.dashboard import charts
 from burnline.results import Report, Totals
-from burnline.sources import label
 
 
 def page(data: Breakdown, filters: Filters, now: int, zone: tzinfo) -> str:
@@ -33,7 +32,8 @@ def page(data: Breakdown, filters: Filters, now: int, zone: tzinfo) -> str:
             ranked={by: _ranked(by, report) for by, report in data.rankings.items()},
             subagents=reports.subagent_share(data.subagents, whole),
             pace=limits.pace,
-            label=label,
+            comparison=limits.comparison,
+            owner_name=limits.owner_name,
             words=words,
         )
     )

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from burnline.model import HOUR, to_datetime, to_instant
 from burnline.render import words
+from burnline.render.limits import owner_name
 from burnline.results import Block, Totals
 from burnline.sources import SOURCES, label
 from burnline.sums import Tally
@@ -89,7 +90,7 @@ def recent_blocks(blocks: Sequence[Block], zone: tzinfo) -> Chart:
     bars, x_ticks, width = [], [], 100 / max(len(blocks), 8)
     for position, block in enumerate(blocks):
         window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} ({block.basis})"
-        hover = f"{label(block.source)} {window}: {words.cost(block)}, {words.tokens(block.tokens.total)} tokens"
+        hover = f"{owner_name(block)} {window}: {words.cost(block)}, {words.tokens(block.tokens.total)} tokens"
         height = 100 * block.cost_usd / top
         bars.append(Bar(position * width, 0.0, width, 100.0, None, hover))
         bars.append(_centred(position, width, 100 - height, height, colours[block.source], hover))
