@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 
 import pytest
@@ -8,6 +9,13 @@ from support.home import Home
 
 # Anything else that is inherited could point burnline, or git, at the real user's files.
 _INHERITED = ("PATH", "SYSTEMROOT", "COMSPEC", "PATHEXT", "TEMP", "TMP", "TMPDIR", "CI")
+
+
+def pytest_configure():
+    """Children inherit a signal that is ignored, as it is under nohup, but not one that has a handler."""
+    for number in (signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGINT)):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(scope="session")

@@ -72,6 +72,10 @@ class DoctorParams(Params, frozen=True):
     folder: str | None = None
 
 
+class RefreshParams(Params, frozen=True):
+    account: str | None = None
+
+
 ParamsT = TypeVar("ParamsT", bound=Params)
 
 

@@ -8,7 +8,7 @@ import pytest
 from burnline.claude_code import refresh
 from burnline.settings import Settings
 from support.home import eventually, settle
-from support.logs import NOON, cached_usage, claude_path, response
+from support.logs import NOON, cached_usage, claude_path, minutes_ago, response
 
 pytestmark = pytest.mark.posix  # the stand-in is a script
 
@@ -110,3 +110,29 @@ def test_it_refreshes_the_account_that_gets_the_status_line(
     home.output("install", "statusline")
     assert (home.path / "told").read_text() == (str(home.path / folder) if is_told else "")
     assert list(home.path.rglob("settings.json")) == [home.path / folder / "settings.json"]
+
+
+def test_the_editor_extensions_own_program_stands_in_for_a_missing_or_old_one(home, stand_in):
+    stand_in(version="2.0.1")
+    for version, then in (("2.1.999", "sys.exit(3)"), ("2.1.1000", renew())):
+        program = f".cursor/extensions/anthropic.claude-code-{version}-linux-x64/resources/native-binary/claude"
+        home.write(program, STAND_IN.format(python=sys.executable, version=version, then=then).encode()).chmod(0o755)
+    assert "33%" in home.output("refresh")
+
+
+def test_a_renewed_cache_is_success_whatever_the_exit_status(home, stand_in):
+    later = cached_usage(33, fetched_at=minutes_ago(-1))
+    stand_in(f"pathlib.Path.home().joinpath('.claude.json').write_text({json.dumps(later)!r}); sys.exit(1)")
+    assert "33%" in home.output("refresh")
+
+
+def test_each_account_is_refreshed_once(home, stand_in):
+    stand_in("print(os.path.basename(os.environ['CLAUDE_CONFIG_DIR']), file=open(pathlib.Path.home() / 'told', 'a'))")
+    home.configure('roots.claude = ["~/work", "~/work-too", "~/play", "~/only-logs"]')
+    for name, days in (("work", 1), ("work-too", 1), ("play", 2)):
+        week = {"utilization": 5, "resets_at": minutes_ago(-1440 * days)}
+        home.write(f"{name}/.claude.json", cached_usage(10 * days, seven_day=week))
+    assert "play 5-hour 20%, play weekly 5%, work 5-hour 10%" in home.output("refresh")
+    home.output("refresh", "--account", "play")
+    assert (home.path / "told").read_text().split() == ["work", "play", "play"]
+    assert "not one of play, work" in home.run("refresh", "--account", "other").stderr

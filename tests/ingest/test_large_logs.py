@@ -80,7 +80,7 @@ def test_the_work_of_children_that_die_is_still_done(busy, monkeypatch):
 def test_the_newest_logs_are_read_first(busy, monkeypatch):
     stored = []
     monkeypatch.setattr(workers, "_cores", lambda: 1)
-    monkeypatch.setattr(indexer.events, "store", lambda _, chunks: stored.extend(chunk.path for chunk in chunks))
+    monkeypatch.setattr(indexer.events, "store", lambda _, chunks, queue: stored.extend(chunk.path for chunk in chunks))
     newest = max(busy.service().index(), key=lambda file: file.modified)
     assert stored[0] == newest.path
 

@@ -42,6 +42,7 @@ def window_with_a_journal(home):
     log = home.write(LOG, fresh_response("new"))
     editor.block_with(1)
     log.unlink()
+    editor.request("burnline/report")  # it has dealt with that
     return editor
 
 

@@ -1,77 +1,145 @@
 """Asks the user's own `claude` to renew its cached limits. burnline never sees the login that it uses."""
 
 import os
-import re
-import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from burnline import children
-from burnline.model import MINUTE, to_instant
-from burnline.params import StatusParams
+from burnline.claude_code import program
+from burnline.ledger import readings, roots
+from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, valid_text
+from burnline.params import BadParameterError, StatusParams
 from burnline.render import limits, words
 from burnline.results import Refresh
 from burnline.service.facade import Service
+from burnline.service.history import History
 from burnline.settings import Settings
 from burnline.sources.claude import homes
+from burnline.sources.claude.limits import SOURCE
 
-TIMEOUT_SECONDS = 20
+TIMEOUT_SECONDS = 180  # it scans all transcripts first
+_VERSION_SECONDS = 20
 _CACHE_LIFE = 5 * MINUTE
 _OLDEST_VERSION = (2, 1, 302)  # an older one could take /usage for a prompt, and spend tokens on it
 _USAGE = ("-p", "/usage", "--no-session-persistence", "--strict-mcp-config", "--settings", '{"disableAllHooks":true}')
+_ASKED = Refresh(True, "Claude Code was asked for its limits.")
 
 
-def refresh_limits(settings: Settings) -> Refresh:
-    """It takes a second or more, so call it off the follower's thread."""
-    if not (program := _find_claude(settings)):
-        return Refresh(False, "Claude Code was not found. Put `claude` on PATH, or set claudeCommand in config.toml.")
-    try:
-        with tempfile.TemporaryDirectory(prefix="burnline-", ignore_cleanup_errors=True) as empty:
-            _, told = children.run([program, "--version"], TIMEOUT_SECONDS, cwd=empty)
-            version = re.search(rb"(\d+)\.(\d+)\.(\d+)", told)
-            if not version or tuple(map(int, version.groups())) < _OLDEST_VERSION:
-                found = version[0].decode() if version else "of an unknown version"
-                needed = ".".join(map(str, _OLDEST_VERSION))
-                return Refresh(False, f"Refreshing needs Claude Code {needed} or later; this one is {found}.")
-            code, _ = children.run([program, *_USAGE], TIMEOUT_SECONDS, cwd=empty, env=_environment(settings))
-    except subprocess.TimeoutExpired:
-        return Refresh(False, f"Claude Code did not answer within {TIMEOUT_SECONDS} seconds.")
-    except OSError as error:
-        return Refresh(False, f"Claude Code could not be run: {error.strerror}.")
-    if code:
-        return Refresh(False, f"Claude Code failed with exit status {code}. Try /usage in it, to see why.")
-    return Refresh(True, "Claude Code was asked for its limits.")
+def logins(service: Service) -> list[str]:
+    """The homes that someone has logged in to. Those inside other programs are theirs to run."""
+    followed = dict.fromkeys(os.fsdecode(root.home) for root in service.indexer.roots if root.source == SOURCE)
+    with_a_login = (home for home in followed if any(map(os.path.exists, homes.account_files(home))))
+    embedded = [os.path.expanduser(pattern) for pattern in homes.embedded_homes(os.environ)]
+    return [home for home in with_a_login if not any(map(Path(home).match, embedded))]
 
 
-def outcome(service: Service, asked: Refresh, started: int) -> Refresh:
-    """Take in the cache that Claude Code has written, and say what it holds."""
-    if not asked.ok:
-        return asked
-    service.side_readings.collect_cached()
-    fresh = [
-        f"{limits.window_name(limit)} {words.percent(limit.used_percent)}"
-        for limit in service.status(StatusParams()).limits
-        if limit.source == "claude" and to_instant(limit.observed_at) >= started - _CACHE_LIFE
+def homes_to_refresh(service: Service, account: str | None = None) -> list[str]:
+    """One for each account, and each whose account is not known yet. Raises BadParameterError."""
+
+    def choose(history: History) -> list[str]:
+        with_readings = roots.with_readings(history.db, SOURCE, history.now)
+        chosen: dict[tuple[str, str], str] = {}
+        for home in logins(service) or [_usual_home(service.config.settings)]:
+            name = history.accounts.of_root(SOURCE, valid_text(home)).name
+            chosen.setdefault((name, "" if valid_text(home) in with_readings else home), home)
+        names = sorted({name for name, _ in chosen})
+        if account is not None and account not in names:
+            raise BadParameterError("account", f"{account!r} is not one of {', '.join(names)}")
+        return [home for (name, _), home in chosen.items() if account in (None, name)]
+
+    return service.query(choose)
+
+
+def refresh_limits(settings: Settings, in_homes: Sequence[str] = ()) -> Refresh:
+    """It can take minutes, so call it off the follower's thread. One home's failure does not stop the others."""
+    with tempfile.TemporaryDirectory(prefix="burnline-", ignore_cleanup_errors=True) as empty:
+        found = _recent_program(settings, empty)
+        if isinstance(found, Refresh):
+            return found
+        answers = {home: _ask(found, home, empty) for home in in_homes or [_usual_home(settings)]}
+    failures = [
+        f"{words.short_path(home)}: {answer.message}" if len(answers) > 1 else answer.message
+        for home, answer in answers.items()
+        if not answer.ok
     ]
-    if not fresh:
-        return Refresh(False, "Claude Code gave no new reading. It has none with an API key, or with no open window.")
-    return Refresh(True, words.printable(f"Claude's limits: {', '.join(fresh)}."))
+    return Refresh(False, words.printable(" ".join(failures))) if failures else _ASKED
 
 
-def _find_claude(settings: Settings) -> str | None:
-    usual = ["claude", "~/.local/bin/claude", "~/.claude/local/claude"]
-    names = [settings.claude_command] if settings.claude_command else usual
-    found = (shutil.which(os.path.expanduser(name)) for name in names)
-    return next((program for program in found if program and os.path.isabs(program)), None)
+def _recent_program(settings: Settings, folder: str) -> str | Refresh:
+    reason = "Claude Code was not found. Put `claude` on PATH, or set claudeCommand in config.toml."
+    for candidate in program.candidates(settings.claude_command):
+        try:
+            _, told = children.run([candidate, "--version"], _VERSION_SECONDS, cwd=folder)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            reason = _reason(error)
+            continue
+        if (version := program.version_in(told.decode(errors="replace"))) >= _OLDEST_VERSION:
+            return candidate
+        needed, found = (".".join(map(str, each)) for each in (_OLDEST_VERSION, version))
+        reason = f"Refreshing needs Claude Code {needed} or later; this one is {found or 'of an unknown version'}."
+    return Refresh(False, reason)
 
 
-def _environment(settings: Settings) -> dict[str, str]:
+def _ask(claude: str, home: str, folder: str) -> Refresh:
+    try:
+        code, _ = children.run([claude, *_USAGE], TIMEOUT_SECONDS, cwd=folder, env=_environment(home))
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Refresh(False, _reason(error))
+    return (
+        Refresh(False, f"Claude Code failed with exit status {code}. Try /usage in it, to see why.") if code else _ASKED
+    )
+
+
+def _reason(error: OSError | subprocess.TimeoutExpired) -> str:
+    if isinstance(error, OSError):
+        return f"Claude Code could not be run: {error.strerror}."
+    return f"Claude Code did not answer within {error.timeout:.0f} seconds."
+
+
+def outcome(service: Service, asked: Refresh, started: int, in_homes: Sequence[str] = ()) -> Refresh:
+    """Take in the caches that Claude Code has written. Their times tell success, whatever its exit status was."""
+    service.side_readings.collect_cached()
+    asked_homes = [valid_text(home) for home in in_homes or [_usual_home(service.config.settings)]]
+    since = started - _CACHE_LIFE if asked.ok else started
+
+    def renewed_accounts(history: History) -> list[str]:
+        renewed = (home for home in asked_homes if _cached_at(history, home) >= since)
+        return [history.accounts.of_root(SOURCE, home).name for home in renewed]
+
+    renewed = service.query(renewed_accounts)
+    figures = ", ".join(
+        f"{limit.account_label} {limits.window_name(limit)} {words.percent(limit.used_percent)}".lstrip()
+        for limit in service.status(StatusParams()).limits
+        if limit.source == SOURCE and limit.account in renewed
+    )
+    told = [words.printable(f"Claude's limits: {figures}.")] if figures else []
+    if figures and len(renewed) == len(asked_homes):
+        return Refresh(True, told[0])
+    which = " for another account" * bool(figures)
+    missing = f"Claude Code gave no new reading{which}. It has none with an API key, or with no open window."
+    return Refresh(False, " ".join([*told, missing if asked.ok else asked.message]))
+
+
+def _cached_at(history: History, home: str) -> int:
+    """A session's report is no sign that the cache was renewed."""
+    newest = (
+        readings.latest(history.db, SOURCE, minutes, None, history.now + CLOCK_SKEW, 20, (home,))
+        for minutes in (FIVE_HOUR_MINUTES, WEEK_MINUTES)
+    )
+    return max((reading.observed_at for found in newest for reading in found if not reading.reporter), default=0)
+
+
+def _usual_home(settings: Settings) -> str:
+    return homes.chosen_home(settings.roots, os.environ) or str(Path(homes.DEFAULT_HOME).expanduser())
+
+
+def _environment(home: str) -> dict[str, str]:
     """Claude Code takes one folder, and keeps its cache elsewhere if it is told the default one."""
     environment = dict(os.environ)
-    home = homes.chosen_home(settings.roots, environment)
     told = homes.chosen_home({}, environment)
     environment.pop(homes.HOME_VARIABLE, None)
-    if home and (home == told or Path(home) != Path(homes.DEFAULT_HOME).expanduser()):
+    if home == told or Path(home) != Path(homes.DEFAULT_HOME).expanduser():
         environment[homes.HOME_VARIABLE] = home
     return environment

@@ -35,8 +35,7 @@ def main() -> NoReturn:
     except KeyboardInterrupt as stop:
         code = stop.status if isinstance(stop, _Stopped) else _INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
-        code = 0
+        os._exit(0)  # a normal exit would flush again, and complain
     except OSError as error:
         if error.errno == errno.EINVAL and sys.platform == "win32":  # its way to say that the pipe is closed
             os._exit(0)

@@ -93,6 +93,7 @@ def parser() -> argparse.ArgumentParser:
     backup.add_argument("file", metavar="FILE", help="a new file, or an earlier backup to replace")
 
     refresh = command("refresh", "refresh:run", "ask your own Claude Code to renew its limit readings", "")
+    refresh.add_argument("--account", metavar="NAME", help="only this one (default: each)")
     _add_formats(refresh, "json")
 
     prices = command("prices", "prices:run", "the rates in force", "", "gpt-5.4", "--update")

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from msgspec.structs import replace
-
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.forecast import time_to_reach
 from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
@@ -54,14 +52,6 @@ def _was_cleared(earlier: Reading, later: Reading) -> bool:
 def still_reported(readings: Sequence[Reading], last_seen: Mapping[str | None, int]) -> list[Reading]:
     """Plans change: where a snapshot holds all windows, one that the newest lacks has been dropped."""
     return [reading for reading in readings if reading.observed_at >= last_seen.get(reading.model, 0)]
-
-
-def after_refusal(readings: Sequence[Reading], refused_at: int) -> list[Reading]:
-    """A refusal that names no limit is about the fullest window of the last snapshot before it."""
-    last = max(readings, key=lambda reading: (reading.observed_at, reading.used_percent), default=None)
-    if last is None or last.observed_at > refused_at:
-        return list(readings)
-    return [replace(last, used_percent=100.0, observed_at=refused_at) if each is last else each for each in readings]
 
 
 def carried_forward(reading: Reading, rate: float | None, spent_since: float) -> float | None:

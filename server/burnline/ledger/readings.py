@@ -92,9 +92,11 @@ def _note_report(db: sqlite3.Connection, report: Reading) -> None:
         db.execute("INSERT OR REPLACE INTO reports VALUES (?, ?, ?, ?, ?, ?)", (*window, *figure))
 
 
-def current(db: sqlite3.Connection, now: int, account: Account | None = None) -> list[Reading]:
+def current(
+    db: sqlite3.Connection, now: int, account: Account | None = None, seen_by: int | None = None
+) -> list[Reading]:
     """The newest reading of each window, if it has not reset yet. With no account, each agent counts as one."""
-    own_roots = account.roots if account else None
+    own_roots, seen_by = account.roots if account else None, seen_by or now + CLOCK_SKEW
     windows = db.execute(
         f"""
         SELECT DISTINCT source, window_minutes, model FROM readings INDEXED BY readings_by_reset
@@ -103,7 +105,7 @@ def current(db: sqlite3.Connection, now: int, account: Account | None = None) ->
         """,
         {"now": now, "source": account and account.source, **roots.argument(own_roots)},
     ).fetchall()
-    newest = (latest(db, source, minutes, model, now + CLOCK_SKEW, 1, own_roots) for source, minutes, model in windows)
+    newest = (latest(db, source, minutes, model, seen_by, 1, own_roots) for source, minutes, model in windows)
     return [reading for found in newest for reading in found if reading.resets_at > now]
 
 

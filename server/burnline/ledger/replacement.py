@@ -10,6 +10,7 @@ from typing import NamedTuple
 from burnline.ledger import journal
 
 _STALLED_COPY_SECONDS = 5.0
+_PAUSE_IN_A_COPY_SECONDS = 1.0
 _POLL_SECONDS = 0.05
 
 
@@ -96,10 +97,16 @@ def _move_to_new_inode(ledger: Path) -> None:
         twin.unlink(missing_ok=True)
 
 
-def _once_written(ledger: Path) -> _Look | None:
+def await_copy(ledger: Path) -> None:
+    """Half of a copy looks like damage. Wait while the file lacks pages and grows."""
+    with suppress(OSError):
+        _once_written(ledger, _PAUSE_IN_A_COPY_SECONDS)
+
+
+def _once_written(ledger: Path, longest_pause: float = _STALLED_COPY_SECONDS) -> _Look | None:
     """Wait for a copy that is still under way."""
     seen, since = _look(ledger), time.monotonic()
-    while not _has_all_pages(ledger) and time.monotonic() - since < _STALLED_COPY_SECONDS:
+    while not _has_all_pages(ledger) and time.monotonic() - since < longest_pause:
         time.sleep(_POLL_SECONDS)
         if (now := _look(ledger)) != seen:
             seen, since = now, time.monotonic()

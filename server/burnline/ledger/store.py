@@ -23,6 +23,7 @@ _OBSTACLES = (
     sqlite3.SQLITE_READONLY,
 )
 _HURRIED_SECONDS = 1.0  # with less patience than this, closing waits for nobody
+_DOUBT_SECONDS = 600.0
 _FIRST_RETRY_SECONDS = 30.0
 _LAST_RETRY_SECONDS = 3600.0
 
@@ -38,7 +39,7 @@ class Store:
         self._db: Connection | None = None
         self._inode: int | None = None
         self._retry_seconds = _FIRST_RETRY_SECONDS
-        self._retry_at = 0.0
+        self._retry_at = self._doubted_until = 0.0
 
     @property
     def db(self) -> Connection:
@@ -61,6 +62,8 @@ class Store:
         if db is None:
             return
         with contextlib.ExitStack() as turn, contextlib.closing(db):
+            if is_replaced(db):
+                replacement.await_copy(self.path)
             with contextlib.suppress(OSError):
                 self._part_with_foreign_journal()  # closing would write it into the file
             if self._patience >= _HURRIED_SECONDS:
@@ -73,6 +76,10 @@ class Store:
             raise error
         if self._db and is_replaced(self._db):
             self.close()
+        elif is_damage(error) and time.monotonic() >= self._doubted_until:  # a new connection has to confirm it
+            replacement.await_copy(self.path)
+            self.close()
+            self._doubted_until = time.monotonic() + _DOUBT_SECONDS
         elif is_damage(error):
             self.repair()
         elif isinstance(error, NewerLedgerError | _CannotCreateError) or error_code(error) in _OBSTACLES:

@@ -14,13 +14,13 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
 
 from burnline import signals, workspace
-from burnline.claude_code.refresh import outcome, refresh_limits
+from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limits
 from burnline.live.background import in_background
 from burnline.live.follower import Follower
 from burnline.lsp import methods
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
-from burnline.params import BadParameterError
+from burnline.params import BadParameterError, RefreshParams, parse
 from burnline.render.words import inert
 from burnline.results import Severity, Status
 from burnline.service.moment import wall_clock
@@ -140,10 +140,16 @@ class Server:
         return handle
 
     def _refresh_handler(self) -> Callable[[Any], Awaitable[Any]]:
-        async def handle(_: Any) -> Any:
-            follower, started = self._start(), wall_clock()
-            asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(follower.settings)))
-            result = await asyncio.wrap_future(follower.submit(lambda service: outcome(service, asked, started)))
+        async def handle(given: Any) -> Any:
+            follower = self._start()
+            try:
+                account = parse(given, RefreshParams).account
+                homes = await asyncio.wrap_future(follower.submit(lambda service: homes_to_refresh(service, account)))
+            except BadParameterError as error:
+                raise JsonRpcInvalidParams(str(error)) from None
+            started = wall_clock()
+            asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(follower.settings, homes)))
+            result = await asyncio.wrap_future(follower.submit(lambda service: outcome(service, asked, started, homes)))
             follower.wake()
             return msgspec.to_builtins(result)
 

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
+from msgspec.structs import replace
+
 from burnline.engine import limits
 from burnline.engine.accounts import accounts_of
 from burnline.engine.blocks import BLOCK
@@ -57,25 +59,34 @@ class Accounts:
     def timeline(self, account: Account) -> Timeline:
         return Timeline(self._db, account.source, account.roots)
 
-    def readings(self, account: Account, at: int | None = None) -> list[Reading]:
-        """The limits that hold now, or that held at an earlier time."""
-        db, at = self._db, at or self._now
-        found = readings.current(db, at, account)
-        if found and SOURCES[account.source].reports_all_windows:
-            oldest = min(reading.observed_at for reading in found)
-            found = limits.still_reported(found, readings.last_seen(db, account, oldest, at + CLOCK_SKEW))
-            for refusal in readings.latest(db, account.source, UNNAMED_WINDOW, None, at + CLOCK_SKEW, 1, account.roots):
-                found = limits.after_refusal(found, refusal.observed_at)
+    def readings(self, account: Account) -> list[Reading]:
+        """The limits that hold now."""
+        found = self._reported(account, self._now, self._now + CLOCK_SKEW)
+        if found and (hit := self._refused_for(account)):
+            found = [hit if _is_before(each, hit) else each for each in found]
         return sorted(found, key=lambda reading: (reading.window_minutes, reading.model or ""))
 
     def hit_and_reset(self, since: int) -> list[Reading]:
         """Readings of a full limit whose reset came after `since`."""
-        found = readings.hit_and_reset(self._db, since, self._now)
-        for account in self:
-            refusals = readings.latest(self._db, account.source, UNNAMED_WINDOW, None, self._now, 1, account.roots)
-            held = (each for refusal in refusals for each in self.readings(account, refusal.observed_at - CLOCK_SKEW))
-            found += [each for each in held if each.used_percent >= 100 and since < each.resets_at <= self._now]
-        return found
+        refused = (hit for hit in map(self._refused_for, self) if hit and since < hit.resets_at <= self._now)
+        return [*readings.hit_and_reset(self._db, since, self._now), *refused]
+
+    def _reported(self, account: Account, at: int, seen_by: int) -> list[Reading]:
+        found = readings.current(self._db, at, account, seen_by)
+        if not found or not SOURCES[account.source].reports_all_windows:
+            return found
+        oldest = min(reading.observed_at for reading in found)
+        return limits.still_reported(found, readings.last_seen(self._db, account, oldest, seen_by))
+
+    def _refused_for(self, account: Account) -> Reading | None:
+        """The last refusal that named no limit was about the fullest window of the last snapshot before it."""
+        for refusal in readings.latest(
+            self._db, account.source, UNNAMED_WINDOW, None, self._now + CLOCK_SKEW, 1, account.roots
+        ):
+            if before := self._reported(account, refusal.observed_at, refusal.observed_at):
+                fullest = max(before, key=lambda reading: (reading.observed_at, reading.used_percent))
+                return replace(fullest, used_percent=100.0, observed_at=refusal.observed_at)
+        return None
 
     def _last_request(self, account: Account) -> int:
         return self.timeline(account).last_before(self._now + CLOCK_SKEW + 1) or 0
@@ -95,6 +106,11 @@ class Accounts:
         compares = len(with_readings) > 1
         resets = {root: roots.weekly_resets(self._db, source, root) if compares else [] for root in with_readings}
         return accounts_of(source, known, resets, default_home(source), names)
+
+
+def _is_before(reading: Reading, later: Reading) -> bool:
+    is_same_limit = (reading.window_minutes, reading.model) == (later.window_minutes, later.model)
+    return is_same_limit and reading.observed_at <= later.observed_at
 
 
 def default_home(source: str) -> str:
