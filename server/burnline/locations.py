@@ -28,6 +28,11 @@ def prices_dir() -> Path:
     return data_dir() / "prices"
 
 
+def reports_dir() -> Path:
+    """Each agent's plugin writes to a folder in it."""
+    return data_dir() / "reports"
+
+
 def signature(path: str | Path) -> tuple[int, int] | None:
     """A cheap value that changes when the file does."""
     try:

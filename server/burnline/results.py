@@ -260,6 +260,12 @@ class Refresh(Result):
     message: str
 
 
+class Installation(Result):
+    ok: bool
+    message: str
+    files: list[str]  # the settings files that are changed, or would be
+
+
 class ModelPrice(Result):
     model: str
     options: list[str]
@@ -334,3 +340,4 @@ class Diagnosis(Result):
     unpriced_models: list[str]
     problems: list[FileProblem]
     unplaced_directories: list[str] = []
+    setup: list[str] = []  # what to do so that limits are reported; no problem as such

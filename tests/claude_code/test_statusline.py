@@ -70,7 +70,8 @@ def test_install_keeps_everything_and_remove_undoes_it(home):
     before = real.read_bytes()
     home.output("install", "statusline")
     assert "already" in home.output("install", "statusline")
-    assert [backup.read_bytes() for backup in real.parent.glob("*.bak")] == [before]
+    assert [backup.read_bytes() for backup in home.path.glob("data/backups/*")] == [before]
+    assert list(real.parent.iterdir()) == [real]
     new = json.loads(link.read_bytes())
     assert (link.is_symlink(), new["theme"], new["statusLine"]["padding"]) == (True, "dünkel", 1)
 

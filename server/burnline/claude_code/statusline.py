@@ -3,6 +3,10 @@
 import contextlib
 import os
 
+from burnline.claude_code import plugin_files
+from burnline.ingest import reporting_homes
+from burnline.ingest.discovery import homes_of
+from burnline.ingest.plugin_reports import session_logs
 from burnline.ledger import claims, usage
 from burnline.ledger.connection import writing
 from burnline.ledger.store import LedgerError
@@ -18,6 +22,7 @@ from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
 
 _SCAN_EVERY = MINUTE
+_REPORTS_PER_CALL = 16
 _SCAN_CLAIM = "status line scan"
 
 
@@ -25,16 +30,20 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     """Read a few new megabytes, record the readings, and describe the session's own account as it then is."""
     moment, settings = service.moment(Params()), service.config.settings
     transcript = os.fsencode(os.path.realpath(_path(given.transcript_path) or os.devnull))
-    roots = [root for root in service.indexer.roots if root.source == SOURCE]
-    usual = os.fsencode(homes.chosen_home(settings.roots, os.environ) or os.path.expanduser(homes.DEFAULT_HOME))
-    home = next((root.home for root in roots if root.holds(transcript)), usual)
-    readings = [*given.readings(valid_text(os.fsdecode(home)), moment.now)]
+    home = _own_home(service, _path(given.transcript_path))
+    if given.session_id:  # or someone is only trying the command
+        reporting_homes.note(SOURCE, home, "statusline", moment.now)
+    if home not in homes_of(SOURCE, service.indexer.roots):
+        service.look_for_roots()
+    readings = [*given.readings(valid_text(home), moment.now)]
 
     is_complete = True
     with contextlib.suppress(LedgerError):  # another process is writing, and reads these logs too
         is_complete = _index_a_little(service, transcript, moment.now)
+        _collect_reports(service)
     is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them
 
+    roots = [root for root in service.indexer.roots if root.source == SOURCE]
     folder = _path(given.workspace.current_dir or given.cwd)
     service.follow_repositories(folder)
     history = History(service.store.db, service.prices, settings)
@@ -42,7 +51,7 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
         found = status.gather(history, settings, moment, [folder] if folder else [], roots, brief=True)
         if readings and not is_recorded:
             found.limits = [outlook.limit_of(history, each, None, settings, moment.now) for each in readings]
-        own = status.state_of(history, history.accounts.of_root(SOURCE, valid_text(os.fsdecode(home))))
+        own = status.state_of(history, history.accounts.of_root(SOURCE, valid_text(home)))
         found.accounts = [own]
         for each in found.folders:
             each.shown = own
@@ -52,11 +61,33 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     return found, session, moment
 
 
+def _own_home(service: Service, transcript: str | None) -> str:
+    known = homes_of(SOURCE, service.indexer.roots)
+    variable = os.environ.get(homes.HOME_VARIABLE)
+    named = homes.of_process(variable, os.getcwd()) if variable else None
+    found = None
+    if transcript:
+        real = os.path.realpath(transcript)
+        candidates = [named, *known] if named else known  # homes can share their logs through a link
+        folders = {home: os.path.realpath(os.path.join(home, homes.LOG_FOLDER)) for home in candidates}
+        holders = (home for home, folder in folders.items() if real.startswith(folder + os.sep))
+        found = next(holders, None) or homes.of_transcript(transcript)
+    usual = homes.chosen_home(service.config.settings.roots, {}) or os.path.expanduser(homes.DEFAULT_HOME)
+    return homes.as_known(found or named or os.path.normpath(usual), known)
+
+
+def _collect_reports(service: Service) -> None:
+    reported = service.new_reports(at_most=_REPORTS_PER_CALL)
+    if not reported or service.indexer.index_briefly(session_logs(reported)):
+        service.plugin_reports.take_in(reported, service.side_readings)
+
+
 def _index_a_little(service: Service, transcript: bytes, now: int) -> bool:
     """This session's logs each time; all others once a minute, for people who run nothing else of burnline."""
     db = service.store.db
     if not claims.is_free(db, _SCAN_CLAIM, now) and claims.is_free(db, _SCAN_CLAIM, now + _SCAN_EVERY):
         return service.indexer.index_briefly([transcript, transcript.removesuffix(b".jsonl")])
+    plugin_files.renew()
     service.side_readings.collect_inbox()
     service.side_readings.collect_cached()
     if is_complete := service.indexer.index_briefly(None):

@@ -113,10 +113,12 @@ def parser() -> argparse.ArgumentParser:
     demo.add_argument("--keep", metavar="DIR", help="keep the logs in this new or empty folder, for trying an editor")
 
     install = command(
-        "install", "install:run", "set up Neovim, or Claude Code's status line", "nvim", "statusline --remove"
+        "install", "install:run", "set up Claude Code's plugin or status line, or Neovim", "claude", "nvim --remove"
     )
-    install.add_argument("target", choices=["nvim", "statusline"])
+    install.add_argument("target", choices=["claude", "nvim", "statusline"])
     install.add_argument("--remove", action="store_true", help="undo it")
+    install.add_argument("--dry-run", action="store_true", help="for claude: only name the files that would change")
+    _add_formats(install, "json")
 
     serve = command("serve", "serve:run", "run the language server on stdio, as editors do")
     serve.add_argument("--stdio", action="store_true", help="accepted and ignored")

@@ -3,11 +3,12 @@
 import os
 import re
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from msgspec import Struct
 
+from burnline.ingest import reporting_homes
 from burnline.sources import SOURCES
 
 _SEPARATOR = os.fsencode(os.sep)
@@ -41,15 +42,24 @@ def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) 
     """An agent's usual folders are roots even before they exist. Any other root is one only while it does."""
     roots: dict[tuple[str, bytes], Root] = {}
     for name, parser in SOURCES.items():
-        homes = [home for given in configured.get(name) or parser.homes(environ) for home in _expanded(given)]
-        if not configured.get(name):
-            others = (home for given in parser.other_homes(environ) for home in _expanded(given))
-            homes += filter(os.path.isdir, others)
-        for home in homes:
+        for home in find_homes(name, configured, environ):
             for path in [*parser.log_folders(home), *filter(os.path.isfile, parser.single_logs(home))]:
                 root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(path)))
                 roots.setdefault((name, root.folder), root)
     return list(roots.values())
+
+
+def find_homes(source: str, configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[str]:
+    parser = SOURCES[source]
+    homes = [home for given in configured.get(source) or parser.homes(environ) for home in _expanded(given)]
+    if not configured.get(source):
+        others = [home for given in parser.other_homes(environ) for home in _expanded(given)]
+        homes += filter(os.path.isdir, others + (reporting_homes.of_source(source) if parser.connector else []))
+    return list(dict.fromkeys(homes))
+
+
+def homes_of(source: str, roots: Iterable[Root]) -> list[str]:
+    return list(dict.fromkeys(os.fsdecode(root.home) for root in roots if root.source == source))
 
 
 def _expanded(given: str) -> list[str]:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 from burnline import config, locations
+from burnline.claude_code import plugin_files
+from burnline.ingest import plugin_reports
 from burnline.ingest.watch import Watcher
 from burnline.ledger.store import LedgerError
 from burnline.live import memory
@@ -61,6 +63,7 @@ class Follower(threading.Thread):
         self._config_signature: object = _config_signature()
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress = self._while_indexing
+        self._reports_root = plugin_reports.root_to_watch()
         self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
         self._dispatcher = Dispatcher(self._service, listener.announce, self.submit, alerts=alerts)
@@ -70,7 +73,7 @@ class Follower(threading.Thread):
         self._changed_paths: deque[set[bytes]] = deque()
         self._last_tick = clock()
         self._cache_read_at = 0.0
-        self._roots_changed = PacedCheck(self._service.look_for_roots)
+        self._look_for_roots = PacedCheck(self._service.look_for_roots)
         self._links_changed = PacedCheck(self._service.links_changed)
         self._follow_repositories = PacedCheck(self._service.follow_repositories)
         self._is_untidy = False
@@ -105,6 +108,7 @@ class Follower(threading.Thread):
         self._wake.set()
 
     def run(self) -> None:
+        plugin_files.renew()
         while not self._stopped:
             self._wake.clear()
             try:
@@ -154,9 +158,9 @@ class Follower(threading.Thread):
         if signature == self._config_signature:
             return
         service, self._config_signature = self._service, signature
-        watched = service.indexer.roots, service.config.settings.poll
+        polled = service.config.settings.poll
         service.configure(config.load(self._editor_settings))
-        if watched != (service.indexer.roots, service.config.settings.poll):
+        if polled != service.config.settings.poll:
             self._watch_anew()
         self._publisher.invalidate()
         self._listener.settings_changed()
@@ -164,8 +168,7 @@ class Follower(threading.Thread):
     def _follow_folders(self) -> None:
         if not self.status:  # the first index looks at all of this
             return
-        if self._roots_changed():
-            self._watch_anew()
+        self._look_for_roots()
         if self._links_changed():
             self._publisher.invalidate()
         self._follow_repositories()
@@ -175,10 +178,13 @@ class Follower(threading.Thread):
         self._watcher = self._new_watcher()
 
     def _follow_logs(self) -> None:
+        if self._watched_roots != self._service.indexer.roots:
+            self._watch_anew()
         service, watcher = self._service, self._watcher
         paths = watcher.poll() if self.status else set()  # the first status does not wait for the watches
         while self._changed_paths:
             paths |= self._changed_paths.popleft()
+        paths = {path for path in paths if not self._reports_root.holds(path)}  # those events only wake this thread
         service.needs_scan |= service.store.reconnect()
         if service.needs_scan or watcher.is_scan_due() or any(root.folder in paths for root in service.indexer.roots):
             watcher.note_files(service.index())
@@ -194,6 +200,7 @@ class Follower(threading.Thread):
     def _follow_side_readings(self) -> None:
         with _unless_ledger_fails():
             self._service.side_readings.collect_inbox()
+            self._service.collect_reports()
             if time.monotonic() - self._cache_read_at >= _CACHE_READ_SECONDS:
                 self._cache_read_at = time.monotonic()
                 self._service.side_readings.collect_cached()
@@ -211,7 +218,8 @@ class Follower(threading.Thread):
             self._changed_paths.append(paths)
             self._wake.set()
 
-        return Watcher(self._service.indexer.roots, on_change, poll=self._service.config.settings.poll)
+        self._watched_roots = self._service.indexer.roots
+        return Watcher([*self._watched_roots, self._reports_root], on_change, poll=self._service.config.settings.poll)
 
 
 def _config_signature() -> object:

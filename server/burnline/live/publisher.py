@@ -35,7 +35,15 @@ class Publisher:
         spaces = [workspace.resolve(folder) for folder in service.folders]
         patterns = [with_links_resolved(rule.project) for rule in service.config.settings.budgets if rule.project]
         branches = [space.branch() for space in spaces]
-        inputs = (service.store.obstacle, version, now // MINUTE, spaces, branches, patterns)
+        inputs = (
+            service.store.obstacle,
+            version,
+            now // MINUTE,
+            spaces,
+            branches,
+            patterns,
+            service.connections.connected(),
+        )
         if spaces != self._spaces:  # a folder that was just opened may be a repository that has moved
             self._spaces = spaces
             service.follow_repositories()

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
+from burnline.claude_code import plugin_setup
 from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
 from burnline.render import markdown, reports
 from burnline.service import Service, dashboard
@@ -13,6 +14,7 @@ from burnline.service.views import QUERIES, Query, for_an_editor
 
 STATUS = "burnline/status"
 REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a thread of its own
+INSTALL = "burnline/install"
 STATUS_CHANGED = "burnline/statusChanged"
 
 # A request validates its parameters at once, and returns the work for the follower's thread.
@@ -25,6 +27,12 @@ class ViewParams(Params, frozen=True):
     params: Any = None
     format: Literal["markdown", "text"] = "markdown"
     width: Annotated[int, Meta(ge=20, le=1000)] = 80
+
+
+class InstallParams(Params, frozen=True):
+    target: Literal["claude"] | None = None
+    remove: bool = False
+    dry_run: bool = False
 
 
 def _query(query: Query, given: Any) -> Work:
@@ -64,6 +72,13 @@ def _dashboard_file(given: Any) -> Work:
     return lambda service: {"path": str(dashboard.private_file(service, filters))}
 
 
+def _install(given: Any) -> Work:
+    params = parse(given, InstallParams)
+    if params.target is None:
+        raise BadParameterError("target", "it is needed; use claude")
+    return lambda service: plugin_setup.apply(service.config.settings, remove=params.remove, dry_run=params.dry_run)
+
+
 def _session_line(service: Service) -> str:
     return reports.session_line(service.session(SessionParams()), service.config.zone)
 
@@ -78,6 +93,7 @@ REQUESTS: dict[str, Request] = {
     **{f"burnline/{name}": partial(_query, query) for name, query in QUERIES.items()},
     "burnline/dashboard": _dashboard,
     "burnline/dashboardFile": _dashboard_file,
+    INSTALL: _install,
     "burnline/sessions": _sessions,
     "burnline/view": _view,
 }

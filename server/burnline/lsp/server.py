@@ -164,7 +164,8 @@ class Server:
         latest = follower.status
         if name == methods.STATUS and not params and latest and latest.state == "indexing":
             return msgspec.to_builtins(latest)
-        answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=name == methods.STATUS)
+        urgent = name in (methods.STATUS, methods.INSTALL)
+        answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
         return await asyncio.wrap_future(answer)
 
 

@@ -27,6 +27,9 @@ def doctor(result: Diagnosis) -> Document:
         models = ", ".join(result.unpriced_models)
         document += [Heading("Models without a price", minor=True), Paragraph(f"{models}. {words.UNPRICED_ADVICE}")]
 
+    if result.setup:
+        document += [Heading("Set-up", minor=True), *map(Paragraph, result.setup)]
+
     document.append(Heading("Problems", minor=True))
     for problem in result.problems[:_SHOWN_PROBLEMS]:
         line = f", line {problem.line}" if problem.line else ""

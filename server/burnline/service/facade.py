@@ -13,6 +13,7 @@ from burnline.engine.blocks import manual_start
 from burnline.ingest import repositories
 from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
+from burnline.ingest.plugin_reports import PluginReports, session_logs
 from burnline.ingest.side_readings import SideReadings
 from burnline.ledger import export, lookups
 from burnline.ledger.store import LedgerError, Store
@@ -34,8 +35,10 @@ from burnline.render import reports as report_views
 from burnline.render.items import describe
 from burnline.results import Blocks, Diagnosis, Event, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, outlook, reports, status
+from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
+from burnline.sources.connector import PluginReport
 
 T = TypeVar("T")
 
@@ -59,6 +62,7 @@ class Service:
         self.needs_scan = True
         self.is_indexing = False
         self.on_progress: Progress = lambda share: None
+        self.plugin_reports = PluginReports(self.store)
         self._history: History | None = None
         self._adopt(config)
 
@@ -97,12 +101,14 @@ class Service:
             try:
                 if changed is not None and not self.needs_scan:
                     return self.indexer.index_paths(changed, self._report_progress)
+                reported = self.new_reports(even_unchanged=self.needs_scan)
                 if not self.store.path.exists() and any(os.path.isdir(root.folder) for root in self.indexer.roots):
                     self.prices.warm_up()
                 self.side_readings.collect_cached(even_unchanged=self.needs_scan)
                 self.follow_repositories()
                 found = self.indexer.index_all(self._report_progress)
                 self.side_readings.collect_inbox()
+                self.plugin_reports.take_in(reported, self.side_readings)
                 self.needs_scan = False
                 return found
             finally:
@@ -110,11 +116,25 @@ class Service:
 
         return self._recovering(run)
 
+    def new_reports(self, *, even_unchanged: bool = False, at_most: int | None = None) -> list[PluginReport]:
+        """What the plugins have left. The homes that it comes from are roots from now on."""
+        found = self.plugin_reports.read(self.indexer.roots, even_unchanged=even_unchanged, at_most=at_most)
+        if {os.fsencode(report.home) for report in found} - {root.home for root in self.indexer.roots}:
+            self.look_for_roots()
+        return found
+
+    def collect_reports(self) -> None:
+        """Take in the plugins' new files, after the logs that date them."""
+        if reported := self.new_reports():
+            self.index(session_logs(reported))
+        self.plugin_reports.take_in(reported, self.side_readings)
+
     def status(self, params: StatusParams) -> Status:
         moment = self.moment(params, params.block_start)
         folders = [params.folder] if params.folder else self.folders
         settings, roots = self.config.settings, self.indexer.roots
         result = self.query(lambda history: status.gather(history, settings, moment, folders, roots), params.folder)
+        result.setup = self.query(lambda history: self.connections.missing(history.accounts))
         result.state = "indexing" if self.is_indexing else "ready"
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
         describe(result, settings.status_template, moment.now, moment.zone)
@@ -182,6 +202,7 @@ class Service:
         diagnosis = self.query(
             lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders, self.clock())
         )
+        diagnosis.setup = self.query(lambda history: self.connections.advice(history.accounts))
         diagnosis.problems[:0] = checkup.findings(self.store, repairs)
         return diagnosis
 
@@ -220,6 +241,7 @@ class Service:
         self.prices = PriceBook(config.settings.prices)
         self.indexer = Indexer(self.store, find_roots(config.settings.roots, os.environ))
         self.side_readings = SideReadings(self.store, self.indexer.roots)
+        self.connections = Connections(self.indexer.roots, self.clock)
         self._history = None
 
     def _recovering(self, action: Callable[[], T]) -> T:

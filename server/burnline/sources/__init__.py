@@ -13,3 +13,6 @@ SOURCES: dict[str, type[Parser[Any, Any]]] = {parser.name: parser for parser in 
 def label(source: str) -> str:
     """An agent's name as people write it. A shared ledger can hold sources that only a newer version knows."""
     return SOURCES[source].label if source in SOURCES else source
+
+
+CONNECTORS = {name: parser.connector for name, parser in SOURCES.items() if parser.connector}

@@ -9,6 +9,7 @@ import msgspec
 
 from burnline.model import Batch, Problem, Reading, Retraction, Scope, Tariff, Title, identity, valid_text
 from burnline.paths import canonical_directory
+from burnline.sources.connector import Connector
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
 from burnline.sources.lines import Lines
 
@@ -36,6 +37,7 @@ class Parser(ABC, Generic[LineT, StateT]):
     reports_all_windows: ClassVar[bool] = False  # whether a window that its newest reading lacks is gone
     logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
+    connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
     line_type: type[LineT]
     state_type: type[StateT]
 

@@ -1,14 +1,16 @@
 """Claude Code's own folders, and the file in which it caches its limits."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from burnline.sources.base import XCODE_HOMES, path_list
 from burnline.sources.claude.limits import SOURCE
 
 HOME_VARIABLE = "CLAUDE_CONFIG_DIR"
 DEFAULT_HOME = "~/.claude"
+LOG_FOLDER = "projects"
 _ACCOUNT_FILE = ".claude.json"
+_DESKTOP_SESSIONS = "local-agent-mode-sessions"
 
 
 def homes(environ: Mapping[str, str]) -> list[str]:
@@ -20,8 +22,36 @@ def embedded_homes(environ: Mapping[str, str]) -> list[str]:
     """The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy."""
     settings = [environ.get("XDG_CONFIG_HOME") or "~/.config", "~/Library/Application Support"]
     settings.append(environ.get("APPDATA") or "~/AppData/Roaming")
-    desktop = [os.path.join(folder, "Claude/local-agent-mode-sessions/*/*/*/.claude") for folder in settings]
+    desktop = [os.path.join(folder, f"Claude/{_DESKTOP_SESSIONS}/*/*/*/.claude") for folder in settings]
     return [*desktop, f"{XCODE_HOMES}/ClaudeAgentConfig"]
+
+
+def is_for_one_session(home: str) -> bool:
+    return _DESKTOP_SESSIONS in home.split(os.sep)
+
+
+def of_process(config_dir: str | None, cwd: str) -> str | None:
+    """The home of a Claude Code that runs in `cwd`, with that value of CLAUDE_CONFIG_DIR."""
+    given = config_dir or DEFAULT_HOME
+    if "\0" in given + cwd:
+        return None
+    if not os.path.isdir(given):  # a list, as other tools read the variable
+        given = next(iter(path_list(given)), DEFAULT_HOME)
+    home = os.path.join(cwd, os.path.expanduser(given))
+    return os.path.normpath(home) if os.path.isabs(home) else None
+
+
+def of_transcript(path: str) -> str | None:
+    home, name = os.path.split(os.path.dirname(os.path.dirname(os.path.normpath(path))))
+    return home if name == LOG_FOLDER and os.path.isfile(path) else None
+
+
+def as_known(home: str, known: Sequence[str]) -> str:
+    """A link to a home is no other account."""
+    if home in known:
+        return home
+    real = os.path.realpath(home)
+    return next((each for each in known if os.path.realpath(each) == real), home)
 
 
 def account_files(home: str) -> list[str]:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from burnline.model import UNKNOWN_MODEL, Action, Batch, Reading, Request, Role, cost, digest, identity, instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.claude import homes, limits
+from burnline.sources.claude.connector import ClaudeConnector
 from burnline.sources.claude.folders import claude_start_directory
 from burnline.sources.claude.records import Entry, Iterations, Line, Message, Usage
 from burnline.sources.decoding import decode_leniently
@@ -38,6 +39,7 @@ class ClaudeParser(Parser[Line, State]):
     state_type = State
     logs_each_branch = True
     has_project_folders = True
+    connector = ClaudeConnector()
 
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
@@ -57,7 +59,7 @@ class ClaudeParser(Parser[Line, State]):
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
-        return [os.path.join(home, "projects")]
+        return [os.path.join(home, homes.LOG_FOLDER)]
 
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         super().__init__(root, relative_path, saved_state)

@@ -1,0 +1,63 @@
+"""The installed copy of the Claude Code plugin, in the data folder."""
+
+import contextlib
+import json
+import re
+from pathlib import Path
+
+import msgspec
+
+import burnline
+from burnline import locations
+from burnline.ingest import plugin_reports
+from burnline.sources.claude.limits import SOURCE
+from burnline.sources.claude.settings import plugin_folder
+
+_MANIFEST = ".claude-plugin/plugin.json"
+_PLACEHOLDER = b'"REPORTS_FOLDER"'
+
+
+class _Manifest(msgspec.Struct):
+    version: str
+
+
+def write() -> None:
+    """Bring the files up to date, unless a newer burnline wrote them."""
+    plugin_reports.make_folders()
+    if _numbers(_installed_version()) > _numbers(burnline.__version__):
+        return
+    for name, content in _contents().items():
+        file = plugin_folder() / name
+        if not file.is_file() or file.read_bytes() != content:
+            locations.write_atomically(file, content)
+
+
+def renew() -> None:
+    """After an upgrade. It installs nothing."""
+    with contextlib.suppress(OSError):  # the old plugin goes on working
+        if plugin_folder().is_dir():
+            write()
+
+
+def _contents() -> dict[str, bytes]:
+    package = Path(burnline.__file__).parent
+    bundled = package / "data" / "claude"
+    source = bundled if bundled.is_dir() else package.parent.parent / "clients" / "claude"  # an editable install
+    manifest = msgspec.json.decode((source / _MANIFEST).read_bytes()) | {"version": burnline.__version__}
+    reports = json.dumps(plugin_reports.folder_of(SOURCE).as_posix())
+    return {
+        "hooks/register.js": (source / "hooks/register.js").read_bytes().replace(_PLACEHOLDER, reports.encode()),
+        "hooks/hooks.json": (source / "hooks/hooks.json").read_bytes(),
+        _MANIFEST: msgspec.json.format(msgspec.json.encode(manifest)) + b"\n",
+    }
+
+
+def _installed_version() -> str:
+    try:
+        return msgspec.json.decode((plugin_folder() / _MANIFEST).read_bytes(), type=_Manifest).version
+    except (OSError, ValueError, msgspec.DecodeError):
+        return ""
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d{1,9}", version)[:3]]

@@ -1,0 +1,60 @@
+"""What an adapter declares if its agent can be set up to report to burnline, by a plugin or by its status line."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from msgspec import Struct
+
+from burnline.model import Reading
+
+
+class ContextReport(Struct, frozen=True):
+    session: str
+    window: int
+    tokens: int | None
+    at: int
+
+
+class PluginReport(Struct, frozen=True):
+    """One file that the plugin left."""
+
+    source: str
+    home: str
+    session: str
+    at: int
+    readings: list[Reading]
+    context: ContextReport | None
+
+
+class Connection(Struct, frozen=True):
+    """What a home's settings file says."""
+
+    plugin: bool = False
+    status_line: bool = False
+
+
+class Connector(ABC):
+    setup_advice: ClassVar[str]
+    silence_causes: ClassVar[str]
+
+    @abstractmethod
+    def plugin_folder(self) -> Path:
+        """Where the installed plugin is."""
+
+    @abstractmethod
+    def settings_file(self, home: str) -> str | None:
+        """None for a home that cannot be set up."""
+
+    @abstractmethod
+    def connection_in(self, text: str, /) -> Connection:
+        """From the text of a settings file."""
+
+    @abstractmethod
+    def report_in(self, data: bytes, known_homes: Sequence[str]) -> PluginReport | None:
+        """None unless the file is whole and makes sense. A known home keeps the spelling that it has there."""
+
+    @abstractmethod
+    def session_logs(self, home: str, session: str) -> list[str]:
+        """The logs of a session's own responses."""
