@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from burnline import config
+from burnline.claude_code import plugin_files
 from burnline.cli import output
 from burnline.errors import CommandError
 from burnline.ledger.store import LedgerError
@@ -14,6 +15,7 @@ from burnline.service import Service
 @contextmanager
 def indexed_service() -> Iterator[Service]:
     """A service on the current directory that has read all new logs. Its troubles go to stderr."""
+    plugin_files.renew()
     with closing(Service(load_config(), current_folder())) as service:
         try:
             with closing(output.IndexBar()) as bar:

@@ -8,6 +8,7 @@ from burnline.sources.codex.parser import CodexParser
 from burnline.sources.pi.parser import PiParser
 
 SOURCES: dict[str, type[Parser[Any, Any]]] = {parser.name: parser for parser in (ClaudeParser, CodexParser, PiParser)}
+CONNECTORS = {name: parser.connector for name, parser in SOURCES.items() if parser.connector}
 
 
 def label(source: str) -> str:
@@ -15,4 +16,3 @@ def label(source: str) -> str:
     return SOURCES[source].label if source in SOURCES else source
 
 
-CONNECTORS = {name: parser.connector for name, parser in SOURCES.items() if parser.connector}
