@@ -80,7 +80,7 @@ def test_the_demo_shows_an_update_and_leaves_the_ledger_alone(home):
     text = home.output("demo", "--keep", home.path / "kept")
     first, second = (line for line in text.splitlines() if line.startswith("Status bar"))
     assert first != second
-    assert "topic/checkout $" in second
+    assert "⎇ $" in second
     assert "Cache hit rate" in text
     assert not home.ledger.exists()
     assert all(list((home.path / "kept" / agent).rglob("*.jsonl")) for agent in ("claude", "codex", "pi"))
@@ -93,7 +93,7 @@ def test_watch_follows_the_logs_and_sends_webhooks(busy_home):
     with subprocess.Popen([*BURNLINE, "status", "--watch"], stdout=subprocess.PIPE, encoding="utf-8") as watch:
         try:
             busy_home.write(".claude.json", cached_usage(93))
-            for wanted in ("93% resets", "block time", "Active session", "Tools"):
+            for wanted in ("93% used resets", "block time", "Active session", "Tools"):
                 assert any(wanted in line for line in watch.stdout)
             assert eventually(lambda: server.posts)
         finally:
