@@ -1,9 +1,11 @@
 import * as vscode from "vscode";
 
+import { Connection } from "./connection";
 import { Dashboard } from "./dashboard";
+import { Outcome, showOutcome } from "./outcome";
 import { Pages } from "./pages";
 import { Server } from "./server";
-import { StatusItem, withoutIcons } from "./statusItem";
+import { StatusBar, withoutIcons } from "./statusBar";
 
 const BLOCK_DAYS = 7;
 
@@ -13,7 +15,12 @@ interface SessionChoice {
   detail: string;
 }
 
-export function registerCommands(server: Server, item: StatusItem, log: vscode.OutputChannel): vscode.Disposable {
+export function registerCommands(
+  server: Server,
+  bar: StatusBar,
+  connection: Connection,
+  log: vscode.OutputChannel,
+): vscode.Disposable {
   const pages = new Pages();
   const dashboard = new Dashboard(server);
 
@@ -32,7 +39,7 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
 
   async function pickSession(): Promise<void> {
     const { sessions } = await server.request<{ sessions: SessionChoice[] }>("burnline/sessions", {
-      folder: item.folder,
+      folder: bar.folder,
     });
     const choices = sessions.map(({ id, label, detail }) => ({ id, label: withoutIcons(label), description: detail }));
     const placeHolder = choices.length > 0 ? "Pick a session" : "No session found for this project";
@@ -43,11 +50,11 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
   }
 
   async function refreshLimits(): Promise<void> {
-    const { ok, message } = await vscode.window.withProgress(
+    const outcome = await vscode.window.withProgress(
       { location: vscode.ProgressLocation.Window, title: "Refreshing limits" },
-      () => server.request<{ ok: boolean; message: string }>("burnline/refreshLimits"),
+      () => server.request<Outcome>("burnline/refreshLimits"),
     );
-    void vscode.window[ok ? "showInformationMessage" : "showWarningMessage"](`burnline: ${message}`);
+    showOutcome(outcome);
   }
 
   function showLog(): void {
@@ -55,16 +62,18 @@ export function registerCommands(server: Server, item: StatusItem, log: vscode.O
   }
 
   const menu = [
-    { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show(item.folder) },
+    { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show(bar.folder) },
     { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show() },
-    { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: item.folder }) },
+    { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: bar.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
-    { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", item.folder) },
+    { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
     { id: "blocks", label: "$(clock) 5-hour blocks", run: blocks },
     { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
+    { id: "connectClaude", label: "$(plug) Connect Claude Code", run: () => connection.connect() },
+    { id: "disconnectClaude", label: "$(debug-disconnect) Disconnect Claude Code", run: () => connection.disconnect() },
     { id: "doctor", label: "$(pulse) Doctor", run: () => view("Doctor", "doctor", {}) },
     { id: "showLog", label: "$(output) Show log", run: showLog },
     { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },

@@ -6,7 +6,8 @@ import { PrivateEnvironment } from "./environment";
 import { locateServer } from "./locate";
 import { SetupError } from "./programs";
 import { PROGRAM_SETTINGS, serverSettings } from "./settings";
-import { Status, StatusItem } from "./statusItem";
+import { Status } from "./status";
+import { StatusBar } from "./statusBar";
 
 const MAX_CRASHES = 3;
 const CRASH_MEMORY_MS = 3 * 60 * 1000;
@@ -26,6 +27,8 @@ class Client extends lsp.LanguageClient {
 export class Server {
   /** How many statuses have come, which tells a view that it is out of date. */
   statusCount = 0;
+  private readonly statuses = new vscode.EventEmitter<Status>();
+  readonly onStatus = this.statuses.event;
   private readonly environment: PrivateEnvironment;
   private client?: Client;
   private starting = Promise.resolve();
@@ -33,11 +36,12 @@ export class Server {
 
   constructor(
     context: vscode.ExtensionContext,
-    private readonly item: StatusItem,
+    private readonly bar: StatusBar,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.environment = new PrivateEnvironment(context, log);
     context.subscriptions.push(
+      this.statuses,
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (PROGRAM_SETTINGS.some((name) => change.affectsConfiguration(`burnline.${name}`))) {
           void this.restart();
@@ -70,7 +74,7 @@ export class Server {
 
   private start(find: () => Promise<string | undefined> | string): Promise<void> {
     return (this.starting = this.starting.then(async () => {
-      this.item.showStarting();
+      this.bar.showStarting();
       await this.stop();
       try {
         const program = await find();
@@ -112,7 +116,8 @@ export class Server {
     client.onNotification("burnline/statusChanged", (status: Status) => {
       if (this.client === client) {
         this.statusCount++;
-        this.item.show(status);
+        this.bar.show(status);
+        this.statuses.fire(status);
       }
     });
     this.client = client;
@@ -129,7 +134,7 @@ export class Server {
   }
 
   private async offerInstall(): Promise<void> {
-    this.item.showTrouble("Set up burnline", "burnline's server was not found. Click to install it.");
+    this.bar.showTrouble("Set up burnline", "burnline's server was not found. Click to install it.");
     const offer = "burnline's server was not found. Install it in a private environment? This downloads its libraries.";
     if (await vscode.window.showInformationMessage(offer, "Install")) {
       await this.start(async () => (await this.environment.find()) ?? this.environment.create());
@@ -138,7 +143,7 @@ export class Server {
 
   private async fail(text: string, explanation: string): Promise<void> {
     this.log.error(explanation);
-    this.item.showTrouble(text, `${explanation} Click to try again.`);
+    this.bar.showTrouble(text, `${explanation} Click to try again.`);
     const choice = await vscode.window.showErrorMessage(`burnline: ${explanation}`, "Show Log", "Open Settings");
     if (choice === "Show Log") {
       this.log.show();

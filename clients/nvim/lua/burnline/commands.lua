@@ -4,6 +4,8 @@ local server = require("burnline.server")
 local ARGUMENTS = {
   report = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch" },
   dashboard = { "all" },
+  connect = { "claude" },
+  disconnect = { "claude" },
 }
 local BLOCK_DAYS = 7
 
@@ -28,6 +30,11 @@ local function show(query, params)
   ask("burnline/view", { of = query, params = params, format = "text", width = float.width() }, function(view)
     float.open(view.text)
   end)
+end
+
+---@param outcome { ok: boolean, message: string }
+local function tell(outcome)
+  vim.notify("burnline: " .. outcome.message, outcome.ok and vim.log.levels.INFO or vim.log.levels.WARN)
 end
 
 ---@type table<string, fun(argument: string?)>
@@ -78,9 +85,15 @@ function subcommands.dashboard(scope)
 end
 
 function subcommands.refresh()
-  ask("burnline/refreshLimits", nil, function(result)
-    vim.notify("burnline: " .. result.message, result.ok and vim.log.levels.INFO or vim.log.levels.WARN)
-  end)
+  ask("burnline/refreshLimits", nil, tell)
+end
+
+function subcommands.connect(target)
+  ask("burnline/install", { target = target or "claude" }, tell)
+end
+
+function subcommands.disconnect(target)
+  ask("burnline/install", { target = target or "claude", remove = true }, tell)
 end
 
 function subcommands.doctor()

@@ -1,6 +1,8 @@
+local fit = require("burnline.fit")
 local server = require("burnline.server")
 
 local HIGHLIGHTS = { ok = "BurnlineOk", warning = "BurnlineWarning", critical = "BurnlineCritical" }
+local RULER_WIDTH = 20
 
 local M = {}
 
@@ -23,22 +25,28 @@ function M.text()
 end
 
 ---The status as a 'statusline' item, in which a branch name can do nothing.
+---@param width number? The cells that it may take. Default: the status line's, less room for a ruler.
 ---@return string
-function M.status()
-  return (M.text():gsub("%%", "%%%%"))
+function M.status(width)
+  if type(width) ~= "number" then -- status line plugins pass their own component
+    width = fit.line_width() - RULER_WIDTH
+  end
+  return (fit.text(M.text(), width):gsub("%%", "%%%%"))
 end
 
----The highlight group for the current severity.
+---The highlight group for the current folder's severity.
 ---@return string
 function M.highlight()
-  return HIGHLIGHTS[server.status and server.status.severity] or HIGHLIGHTS.ok
+  local status = server.status or {}
+  return HIGHLIGHTS[vim.tbl_get(status, "folders", 1, "severity") or status.severity] or HIGHLIGHTS.ok
 end
 
 ---`status()` in the colour of its severity.
+---@param width number?
 ---@return string
-function M.colored()
-  local group = M.highlight()
-  return group == HIGHLIGHTS.ok and M.status() or ("%%#%s#%s%%*"):format(group, M.status())
+function M.colored(width)
+  local group, status = M.highlight(), M.status(width)
+  return group == HIGHLIGHTS.ok and status or ("%%#%s#%s%%*"):format(group, status)
 end
 
 ---The whole status that the server last sent.

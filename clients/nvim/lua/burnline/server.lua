@@ -5,6 +5,7 @@ local config = require("burnline.config")
 ---@class burnline.Status The whole shape is in docs/protocol.md.
 ---@field text string
 ---@field severity "ok"|"warning"|"critical"
+---@field folders? { severity: string? }[] The current directory only.
 
 local MAX_CRASHES = 3
 local CRASH_MEMORY_MS = 3 * 60 * 1000

@@ -1,4 +1,8 @@
 local burnline = require("burnline")
+local fit = require("burnline.fit")
+
+local DECORATION_WIDTH = 6 -- padding, a separator, and the mark that Neovim puts at a cut
+local UNLIMITED = 1000
 
 local Component = require("lualine.component"):extend()
 
@@ -9,9 +13,24 @@ local function severity_color()
   return foreground and { fg = ("#%06x"):format(foreground) } or nil
 end
 
+---The cells that the other components took when the line was last drawn. The middle section, which is between
+---`%<` and `%=`, does not count: Neovim shortens it first.
+---@param own string This component's text at that time.
+---@return integer
+local function width_of_others(own)
+  local line = vim.wo.statusline
+  local first, last = line:find(own, 1, true)
+  if first then
+    line = line:sub(1, first - 1) .. line:sub(last + 1)
+  end
+  line = line:gsub("%%%%", "_"):gsub("%%<.-%%=", ""):gsub("%%=", "")
+  return vim.api.nvim_eval_statusline(line, { maxwidth = UNLIMITED }).width
+end
+
 function Component:init(options)
   options.color = options.color or severity_color
   Component.super.init(self, options)
+  self.last_texts = {} -- by window
   vim.api.nvim_create_autocmd("User", {
     group = vim.api.nvim_create_augroup("burnline.lualine", {}),
     pattern = "BurnlineStatus",
@@ -22,7 +41,12 @@ function Component:init(options)
 end
 
 function Component:update_status()
-  return burnline.status()
+  local window, line_width = vim.api.nvim_get_current_win(), fit.line_width()
+  local last_text = self.last_texts[window] or ""
+  -- An empty component is drawn without its decoration, so that was not measured.
+  local room = line_width - width_of_others(last_text) - (last_text == "" and DECORATION_WIDTH or 1)
+  self.last_texts[window] = burnline.status(math.min(room, self.options.max_length or line_width / 2))
+  return self.last_texts[window]
 end
 
 return Component
