@@ -6,7 +6,8 @@ import pytest
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
-from support.logs import cached_usage, claude_path, fresh_response
+from support.logs import cached_usage, claude_path, fresh_response, minutes_ago
+from support.plugin import measure
 from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow
@@ -58,11 +59,11 @@ def start(home):
 def test_a_working_day(home, shop, start):
     nvim = start(shop, "autocmd User BurnlineStatus let g:heard = 1")
     eventually(lambda: nvim.api.vars.get("heard"))  # with no setup, and no status line asking
-    nvim.shows("main $3.00")
+    nvim.shows("⎇ $3.00")
     home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.5))
-    nvim.shows("main $4.50")
+    nvim.shows("⎇ $4.50")
     home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
-    nvim.shows("50%{x}$(bug)|b $2.00")
+    nvim.shows("⎇ $2.00")
 
     summary = nvim.float_after("Burnline session")
     assert AWKWARD_TITLE in summary
@@ -83,11 +84,11 @@ def test_a_working_day(home, shop, start):
     for name in "abc":
         nvim.api.command(f"edit {name}.txt")
     nvim.api.command(f"cd {home.repository('docs')}")
-    nvim.shows("main $0.00")
+    nvim.shows("⎇ $0.00")
     assert len(nvim.lua("vim.tbl_map(function(c) return c.name end, vim.lsp.get_clients())")) == 1
 
     nvim.api.command("Burnline restart")
-    nvim.shows("main $0.00")
+    nvim.shows("⎇ $0.00")
     eventually(lambda: len(burnline_processes(home)) == 1)
     nvim.api.command("qall!", async_=True)
     eventually(lambda: not burnline_processes(home))
@@ -96,13 +97,48 @@ def test_a_working_day(home, shop, start):
 def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
     home.configure("claudeCommand = '~/nowhere'")
     nvim = start(shop)
-    nvim.shows("main $3.00")
+    nvim.shows("⎇ $3.00")
     home.write(".claude.json", cached_usage(96))
-    nvim.shows("96% · $5.00")
+    nvim.shows("5h 96%")
     assert nvim.statusline("colored")["highlights"][0]["group"] == "BurnlineCritical"
     nvim.notified("Claude 5-hour limit is at 96%")
     nvim.api.command("Burnline refresh")
     nvim.notified("Claude Code was not found")
+
+
+def test_a_narrow_status_line_drops_whole_parts(home, shop, start):
+    home.configure('statusTemplate = "{cost} · {branch} · {branchCost}"')
+    home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
+    nvim = start(shop)
+    whole = "$5.00 · 50%{x}$(bug)|b · $2.00"
+    nvim.shows(whole)
+    for width, text in {30: whole, 29: "$5.00 · 50%{x}$(bug)|b", 21: "$5.00", 4: ""}.items():
+        assert nvim.lua(f"require'burnline'.status({width})") == text.replace("%", "%%")
+    nvim.api.command("30 vsplit")
+    assert nvim.statusline()["str"] == nvim.statusline("colored")["str"] == "$5.00"
+    assert nvim.lua("require'burnline'.status({ 'a plugin passes its component' })") == "$5.00"
+    assert nvim.lua("require'burnline'.text()") == whole
+
+
+def test_the_colour_is_that_of_the_current_folder(home, shop, start):
+    home.configure("budgets = [{ period = 'total', usd = 1, project = '*shop' }]")
+    nvim = start(shop)
+    eventually(lambda: nvim.lua("require'burnline'.highlight()") == "BurnlineCritical")
+    nvim.api.command(f"cd {home.repository('docs')}")
+    nvim.shows("⎇ $0.00")
+    assert nvim.lua("require'burnline'.highlight()") == "BurnlineOk"
+
+
+def test_connecting_brings_the_percentage(home, shop, start):
+    nvim = start(shop)
+    assert nvim.api.funcs.getcompletion("Burnline con", "cmdline") == ["connect"]
+    nvim.api.command("Burnline connect")
+    eventually((home.path / ".claude" / "settings.json").exists)
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
+    measure(home, "one", [{"kind": "five_hour", "percentUsed": 36, "resetsAt": minutes_ago(-120)}])
+    nvim.shows("5h 36%")
+    nvim.api.command("Burnline disconnect")
+    eventually(lambda: home.json("status")["setup"] == ["claude"])
 
 
 def test_completion_help_health_and_requests(shop, start):
@@ -132,7 +168,7 @@ def test_a_crashed_server_is_restarted_until_it_keeps_crashing(home, shop, start
     nvim = start(shop, "let g:blanks = 0", count_blanks)
     for crashes in range(4):
         eventually(lambda crashes=crashes: nvim.api.vars["blanks"] == crashes)  # stale figures are taken down
-        nvim.shows("main $3.00")
+        nvim.shows("⎇ $3.00")
         (server,) = burnline_processes(home)
         server.kill()
     nvim.shows("burnline stopped")

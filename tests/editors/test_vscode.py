@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -12,13 +13,15 @@ from burnline.settings import Settings
 from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
-from support.logs import cached_usage, claude_path, fresh_response
+from support.logs import cached_usage, claude_path, fresh_response, minutes_ago
+from support.plugin import measure
 from support.processes import burnline_processes
 from support.vscode import VSCode
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 SERVER = str(Path(sys.executable).with_name("burnline"))
+OFFER = "Connect Claude Code to see"
 
 
 @pytest.fixture
@@ -51,6 +54,7 @@ def test_a_working_day(home, shop, start):
     home.configure('statusTemplate = "{cost} on {branch} {branchCost}"')  # no untouched setting may override it
     code = start(shop)
     code.shows("$5.00 on main $3.00")
+    expect(code.items).to_have_count(1)
     expect(code.item).to_have_attribute("aria-label", re.compile(r"^Agent usage: \$5\.00"))
     eventually(lambda: "Using the server from PATH" in code.log())
 
@@ -88,13 +92,92 @@ def test_a_working_day(home, shop, start):
 def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
     home.configure("claudeCommand = '~/nowhere'")
     code = start(shop, {"burnline.serverPath": SERVER})
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     home.write(".claude.json", cached_usage(96))
-    code.shows("96% · $5.00")
+    code.shows("5h 96%")
     expect(code.item).to_have_class(re.compile("error-kind"))
+    expect(code.item).to_have_attribute("aria-label", re.compile("^Agent usage, critical: 5h 96%"))
+    expect(code.item_named("branch")).not_to_have_class(re.compile("error-kind"))
+    expect(code.item_named("branch")).to_have_attribute("aria-label", "Agent usage, branch: ⎇ $3.00")
+    expect(code.tooltip("branch")).to_contain_text("main")
     code.notification("Claude 5-hour limit is at 96%")
     code.choose_from_menu("Refresh limits")
     code.notification("Claude Code was not found")
+
+
+def test_a_narrow_window_loses_the_limit_last(home, shop, start):
+    home.write(".claude.json", cached_usage(36, seven_day={"utilization": 48, "resets_at": minutes_ago(-3000)}))
+    (shop / "notes.txt").write_text("An open file brings VS Code's own items")
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.quick_open("notes.txt", "notes.txt")
+    code.shows("5h 36%")
+    branch = code.item_named("branch")
+    for width in (960, 800):
+        code.page.set_viewport_size({"width": width, "height": 600})
+        expect(code.page.locator(".part.statusbar")).to_have_css("width", f"{width}px")
+        expect(code.item).to_be_in_viewport(ratio=0.99)
+        expect(branch).to_be_in_viewport(ratio=0.99)
+        assert code.item.bounding_box()["x"] < branch.bounding_box()["x"]
+    edge = branch.bounding_box()["x"] + branch.bounding_box()["width"] / 2
+    code.page.set_viewport_size({"width": round(edge), "height": 600})
+    expect(branch).not_to_be_in_viewport(ratio=0.99)
+    expect(code.item).to_be_in_viewport(ratio=0.99)
+
+
+def test_items_of_a_newer_server_and_the_text_of_an_older_one_are_shown(home, shop, start):
+    def server_sending(name, **more):
+        status = {"state": "ready", "severity": "warning", "text": "all in one", "tooltip": "", "folders": [], **more}
+        command = shlex.join([sys.executable, str(Path(__file__).with_name("fixed_server.py")), json.dumps(status)])
+        return {"burnline.serverPath": script(home.path / name, f"exec {command}")}
+
+    names = ["limit", "unheard", "context"]
+    items = [{"id": name, "text": f"the {name}", "tooltip": f"About {name}", "severity": "ok"} for name in names]
+    code = start(shop, server_sending("newer", items=items))
+    expect(code.items).to_have_text(["the limit", "the unheard", "the context"])
+    expect(code.tooltip("unheard")).to_contain_text("About unheard")
+    code.configure(server_sending("older"))
+    expect(code.items).to_have_text(["all in one"])
+    expect(code.item).to_have_class(re.compile("warning-kind"))
+
+
+def test_accepting_the_offer_brings_the_percentage(home, shop, start):
+    settings = home.path / ".claude" / "settings.json"
+    code = start(shop, {"burnline.serverPath": SERVER})
+    offer = code.notification(OFFER)
+    expect(offer).to_contain_text(".claude/settings.json")
+    expect(code.item).not_to_contain_text("%")
+    assert not settings.exists()
+
+    offer.get_by_role("button", name="Connect", exact=True).press("Enter")
+    eventually(settings.exists)
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
+    measure(home, "one", [{"kind": "five_hour", "percentUsed": 36, "resetsAt": minutes_ago(-120)}])
+    code.shows("5h 36%")
+
+    code.run_command("burnline: Disconnect Claude Code")
+    eventually(lambda: home.json("status")["setup"] == ["claude"])
+
+
+def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
+    def times_withheld():
+        return code.log().count("was offered before")
+
+    home.configure("claudeCommand = '~/nowhere'")
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.notification(OFFER).get_by_role("button", name="Never").press("Enter")
+    code.open(home.repository("docs"))
+    eventually(lambda: times_withheld() == 1)
+    code.close()
+
+    code = start(shop, {"burnline.serverPath": SERVER})
+    eventually(lambda: times_withheld() == 2)
+    code.choose_from_menu("Refresh limits")  # a later message, so that the list is known to be drawn
+    code.notification("Claude Code was not found")
+    expect(code.page.get_by_text(OFFER)).to_have_count(0)
+    assert not (home.path / ".claude" / "settings.json").exists()
+
+    code.run_command("burnline: Connect Claude Code")
+    eventually(lambda: home.json("status")["setup"] == [])
 
 
 def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(home, shop, start):
@@ -103,7 +186,7 @@ def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(ho
 
     home.write(claude_path("/code/other", "two"), fresh_response(8, "/code/other", costUSD=40, sessionId="two"))
     code = start(shop, {"burnline.serverPath": SERVER, "workbench.colorTheme": "Red"})
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     code.choose_from_menu("Dashboard for this project")
     page = code.web_view()
     expect(page.locator("#cost")).to_have_text(cost("--folder", shop))
@@ -123,9 +206,9 @@ def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
     script(home.path / ".local" / "bin" / "burnline", f'exec "{SERVER}" "$@"')
     workspace = home.write("both.code-workspace", {"folders": [{"path": str(shop)}, {"path": str(docs)}]})
     code = start(workspace)
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     code.quick_open("guide.txt", "guide.txt")
-    code.shows("main $0.00")
+    code.shows("⎇ $0.00")
 
 
 def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
@@ -146,14 +229,14 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code.configure({"burnline.pythonPath": sys.executable})
     accept()
     code.notification("Setting up burnline")
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
 
     (old,) = code.data.rglob("*.ready")
     (wheel,) = code.extensions.rglob("*.whl")
     wheel.write_bytes(wheel.read_bytes()[:-2] + b"\x01\x00!")  # a zip comment makes it another wheel
     code.run_command("burnline: Restart Server")
     eventually(lambda: not old.exists(), 120)
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     assert len(list(code.data.rglob("*.ready"))) == 1
 
 
@@ -161,7 +244,7 @@ def test_a_missing_or_crashing_server_says_so(home, shop, start):
     code = start(shop, {"burnline.serverPath": "~/nowhere"})
     code.notification("burnline.serverPath was not found")
     code.configure({"burnline.serverPath": SERVER})
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     code.configure({"burnline.serverPath": script(home.path / "crash", "exit 3")})
     code.shows("burnline stopped")
     code.notification("keeps crashing")
@@ -172,7 +255,7 @@ def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
     planted = script(shop / "planted", f'echo > "{home.path}/ran"')
     home.write("shop/.vscode/settings.json", {"burnline.serverPath": planted})
     code = start(shop, {"security.workspace.trust.startupPrompt": "never"}, trust=False)
-    code.shows("main $3.00")
+    code.shows("⎇ $3.00")
     assert not (home.path / "ran").exists()
 
 

@@ -49,7 +49,11 @@ class VSCode(contextlib.ExitStack):
         self.callback(self._end_process_group)
         self._address = next(m[1] for line in self._server.stdout if (m := re.search(r"listening on (http\S+)", line)))
         self.page = self.enter_context(chromium_page(**page_options))
-        self.item = self.page.locator('.statusbar-item[id="burnline.burnline.status"]')
+        self.items = self.page.locator('.statusbar-item[id^="burnline.burnline."]')
+        self.item = self.item_named("status")
+
+    def item_named(self, name):
+        return self.page.locator(f'.statusbar-item[id="burnline.burnline.{name}"]')
 
     def configure(self, settings):
         """Changes burnline's settings. They have a file to themselves: VS Code rewrites one that holds its own."""
@@ -67,11 +71,11 @@ class VSCode(contextlib.ExitStack):
         expect(self.item).to_be_visible()
 
     def shows(self, text):
-        expect(self.item).to_contain_text(text)
+        expect(self.items.filter(has_text=text)).to_be_visible()
 
-    def tooltip(self):
+    def tooltip(self, name="status"):
         self.page.mouse.move(300, 300)
-        self.item.hover()
+        self.item_named(name).hover()
         return self.page.locator(".monaco-hover:visible")
 
     def notification(self, text):

@@ -2,7 +2,9 @@ local float = require("burnline.float")
 local server = require("burnline.server")
 
 local ARGUMENTS = {
-  report = { "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch" },
+  report = {
+    "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch",
+  },
   dashboard = { "all" },
   connect = { "claude" },
   disconnect = { "claude" },

@@ -13,18 +13,21 @@ local function severity_color()
   return foreground and { fg = ("#%06x"):format(foreground) } or nil
 end
 
----The cells that the other components took when the line was last drawn. The middle section, which is between
----`%<` and `%=`, does not count: Neovim shortens it first.
+---The cells that the other components took when the line was last drawn.
 ---@param own string This component's text at that time.
+---@param section string
 ---@return integer
-local function width_of_others(own)
+local function width_of_others(own, section)
   local line = vim.wo.statusline
   local first, last = line:find(own, 1, true)
   if first then
     line = line:sub(1, first - 1) .. line:sub(last + 1)
   end
-  line = line:gsub("%%%%", "_"):gsub("%%<.-%%=", ""):gsub("%%=", "")
-  return vim.api.nvim_eval_statusline(line, { maxwidth = UNLIMITED }).width
+  line = line:gsub("%%%%", "_") -- a percent sign starts no item
+  if section ~= "c" then
+    line = line:gsub("%%<.-%%=", "") -- section c, which Neovim shortens first
+  end
+  return vim.api.nvim_eval_statusline((line:gsub("%%=", "")), { maxwidth = UNLIMITED }).width
 end
 
 function Component:init(options)
@@ -43,8 +46,9 @@ end
 function Component:update_status()
   local window, line_width = vim.api.nvim_get_current_win(), fit.line_width()
   local last_text = self.last_texts[window] or ""
+  local others = width_of_others(last_text, self.options.self.section)
   -- An empty component is drawn without its decoration, so that was not measured.
-  local room = line_width - width_of_others(last_text) - (last_text == "" and DECORATION_WIDTH or 1)
+  local room = line_width - others - (last_text == "" and DECORATION_WIDTH or 1)
   self.last_texts[window] = burnline.status(math.min(room, self.options.max_length or line_width / 2))
   return self.last_texts[window]
 end
