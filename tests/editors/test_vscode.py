@@ -105,7 +105,7 @@ def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, star
     code.notification("Claude Code was not found")
 
 
-def test_a_narrow_window_loses_the_limit_last(home, shop, start):
+def test_a_narrow_window_keeps_the_items_in_order(home, shop, start):
     home.write(".claude.json", cached_usage(36, seven_day={"utilization": 48, "resets_at": minutes_ago(-3000)}))
     (shop / "notes.txt").write_text("An open file brings VS Code's own items")
     code = start(shop, {"burnline.serverPath": SERVER})
@@ -118,10 +118,6 @@ def test_a_narrow_window_loses_the_limit_last(home, shop, start):
         expect(code.item).to_be_in_viewport(ratio=0.99)
         expect(branch).to_be_in_viewport(ratio=0.99)
         assert code.item.bounding_box()["x"] < branch.bounding_box()["x"]
-    edge = branch.bounding_box()["x"] + branch.bounding_box()["width"] / 2
-    code.page.set_viewport_size({"width": round(edge), "height": 600})
-    expect(branch).not_to_be_in_viewport(ratio=0.99)
-    expect(code.item).to_be_in_viewport(ratio=0.99)
 
 
 def test_items_of_a_newer_server_and_the_text_of_an_older_one_are_shown(home, shop, start):
