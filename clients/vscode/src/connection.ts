@@ -41,8 +41,8 @@ export class Connection {
   }
 
   private async offer(): Promise<void> {
-    const { ok, message, files } = await this.install({ dryRun: true });
-    if (!ok) {
+    const { message, files } = await this.install({ dryRun: true });
+    if (files.length === 0) {
       throw new Error(message);
     }
     if (!(await this.claimOffer())) {
