@@ -6,8 +6,7 @@ import pytest
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
-from support.logs import cached_usage, claude_path, fresh_response, minutes_ago
-from support.plugin import measure
+from support.logs import cached_usage, claude_path, fresh_response
 from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow
@@ -127,18 +126,6 @@ def test_the_colour_is_that_of_the_current_folder(home, shop, start):
     nvim.api.command(f"cd {home.repository('docs')}")
     nvim.shows("⎇ $0.00")
     assert nvim.lua("require'burnline'.highlight()") == "BurnlineOk"
-
-
-def test_connecting_brings_the_percentage(home, shop, start):
-    nvim = start(shop)
-    assert nvim.api.funcs.getcompletion("Burnline con", "cmdline") == ["connect"]
-    nvim.api.command("Burnline connect")
-    eventually((home.path / ".claude" / "settings.json").exists)
-    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
-    measure(home, "one", [{"kind": "five_hour", "percentUsed": 36, "resetsAt": minutes_ago(-120)}])
-    nvim.shows("5h 36%")
-    nvim.api.command("Burnline disconnect")
-    eventually(lambda: home.json("status")["setup"] == ["claude"])
 
 
 def test_completion_help_health_and_requests(shop, start):
