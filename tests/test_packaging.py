@@ -45,3 +45,5 @@ def test_the_demo_and_the_plugin_work(outer_environment, home, way):
     (plugin,) = home.path.rglob("start/burnline")
     assert (plugin / "plugin" / "burnline.lua").exists()
     assert "venv" in (plugin / "lua" / "burnline" / "installed.lua").read_text()
+    installed("install", "claude")
+    assert "session.measure" in (home.path / "data/claude-plugin/hooks/register.js").read_text()

@@ -14,5 +14,3 @@ CONNECTORS = {name: parser.connector for name, parser in SOURCES.items() if pars
 def label(source: str) -> str:
     """An agent's name as people write it. A shared ledger can hold sources that only a newer version knows."""
     return SOURCES[source].label if source in SOURCES else source
-
-

@@ -40,9 +40,8 @@ class _File(Struct, rename="camel"):
     def readings(self, home: str, session: str, at: int) -> Iterator[Reading]:
         for limit in self.limits:
             if minutes := _WINDOWS.get(limit.kind or ""):
-                yield from readings(
-                    SOURCE, home, None, minutes, limit.percent_used, instant(limit.resets_at), at, session
-                )
+                reset = instant(limit.resets_at)
+                yield from readings(SOURCE, home, None, minutes, limit.percent_used, reset, at, session)
 
 
 class ClaudeConnector(Connector):
