@@ -12,7 +12,7 @@ def test_the_countdown_midnight_and_the_end_of_the_block(home):
         ("2026-05-04T22:47:59Z", "$2.00 · ~2h13m left"),
         ("2026-05-04T22:48:00Z", "$2.00 · ~2h12m left"),
         ("2026-05-05T00:59:59Z", "$2.00 · ~1m left"),
-        ("2026-05-05T01:00:00Z", "$0.00 today · idle"),
+        ("2026-05-05T01:00:00Z", "$0.00 today"),
         ("2026-05-04T21:00:00Z", "$2.00 · ~4h00m left"),  # a clock can also jump back
     ]:
         home.now = now
