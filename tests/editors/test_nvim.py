@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pynvim
 import pytest
+from support.plugin import measure
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
@@ -126,6 +127,18 @@ def test_the_colour_is_that_of_the_current_folder(home, shop, start):
     nvim.api.command(f"cd {home.repository('docs')}")
     nvim.shows("⎇ $0.00")
     assert nvim.lua("require'burnline'.highlight()") == "BurnlineOk"
+
+
+def test_connecting_brings_the_percentage(home, shop, start):
+    nvim = start(shop)
+    assert nvim.api.funcs.getcompletion("Burnline con", "cmdline") == ["connect"]
+    nvim.api.command("Burnline connect")
+    eventually((home.path / ".claude" / "settings.json").exists)
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
+    measure(home, "one", [("five_hour", 36, 7200)])
+    nvim.shows("5h 36%")
+    nvim.api.command("Burnline disconnect")
+    eventually(lambda: home.json("status")["setup"] == ["claude"])
 
 
 def test_completion_help_health_and_requests(shop, start):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from support.plugin import measure
 
 from burnline.settings import Settings
 from editors.conftest import AWKWARD_TITLE
@@ -20,6 +21,7 @@ from support.vscode import VSCode
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 SERVER = str(Path(sys.executable).with_name("burnline"))
+OFFER = "Connect Claude Code to see"
 
 
 @pytest.fixture
@@ -132,6 +134,46 @@ def test_items_of_a_newer_server_and_the_text_of_an_older_one_are_shown(home, sh
     code.configure(server_sending("older"))
     expect(code.items).to_have_text(["all in one"])
     expect(code.item).to_have_class(re.compile("warning-kind"))
+
+
+def test_accepting_the_offer_brings_the_percentage(home, shop, start):
+    settings = home.path / ".claude" / "settings.json"
+    code = start(shop, {"burnline.serverPath": SERVER})
+    offer = code.notification(OFFER)
+    expect(offer).to_contain_text(".claude/settings.json")
+    expect(code.item).not_to_contain_text("%")
+    assert not settings.exists()
+
+    offer.get_by_role("button", name="Connect", exact=True).press("Enter")
+    eventually(settings.exists)
+    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
+    measure(home, "one", [("five_hour", 36, 7200)])
+    code.shows("5h 36%")
+
+    code.run_command("burnline: Disconnect Claude Code")
+    eventually(lambda: home.json("status")["setup"] == ["claude"])
+
+
+def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
+    def times_withheld():
+        return code.log().count("was offered before")
+
+    home.configure("claudeCommand = '~/nowhere'")
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.notification(OFFER).get_by_role("button", name="Never").press("Enter")
+    code.open(home.repository("docs"))
+    eventually(lambda: times_withheld() == 1)
+    code.close()
+
+    code = start(shop, {"burnline.serverPath": SERVER})
+    eventually(lambda: times_withheld() == 2)
+    code.choose_from_menu("Refresh limits")  # a later message, so that the list is known to be drawn
+    code.notification("Claude Code was not found")
+    expect(code.page.get_by_text(OFFER)).to_have_count(0)
+    assert not (home.path / ".claude" / "settings.json").exists()
+
+    code.run_command("burnline: Connect Claude Code")
+    eventually(lambda: home.json("status")["setup"] == [])
 
 
 def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(home, shop, start):
