@@ -28,6 +28,7 @@ def test_the_protocol_page_lists_exactly_the_custom_methods():
     assert set(re.findall(r"`(burnline/\w+)`", page("protocol.md"))) == {
         *methods.REQUESTS,
         methods.STATUS_CHANGED,
+        methods.ALERT,
         methods.REFRESH_LIMITS,
     }
 

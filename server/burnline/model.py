@@ -29,6 +29,9 @@ CLOCK_SKEW = 5 * MINUTE  # what lies further in the future waits for its time
 COUNT_LIMIT = 10**12
 UNKNOWN_MODEL = "unknown"
 DEFAULT_ACCOUNT = "default"
+MAIN_THREAD = ""
+UNKNOWN_THREAD = "?"  # of subagents that the log does not tell apart
+LONG_CONTEXT = 200_000
 OPUS_WEIGHT = 5
 
 
@@ -58,6 +61,9 @@ class Scope(Struct, frozen=True, array_like=True):
     logged_branch: str | None = None  # empty if the log says that there was none
     placement: int = Placement.PENDING.value
     repository: int = 0
+    thread: str = MAIN_THREAD  # or a subagent's id
+    agent_type: str | None = None
+    skill: str | None = None
 
     @property
     def key(self) -> int:
@@ -146,6 +152,15 @@ class Role(IntEnum):
     SUMMARY = 5  # the sum of other logs: a replay once all of those are counted
 
 
+class Trait:
+    """The bits of a request's `traits`."""
+
+    KNOWN = 1  # the others were looked for, as they were not for format 1
+    CALLS_TOOL = 2
+    ASIDE = 4  # it is billed, but is no step of the conversation: advice, a declined attempt, a summary
+    PROMPT_CHANGED = 8  # the provider says that the start of the prompt was not the cached one
+
+
 class Request(Struct, array_like=True, gc=False):
     """One API response. Sightings with the same `family` and `member` are merged."""
 
@@ -164,6 +179,11 @@ class Request(Struct, array_like=True, gc=False):
     declared_total: int = 0
     searches: int = 0
     logged_cost: float = 0.0
+    traits: int = 0
+
+    @property
+    def prompt(self) -> int:
+        return self.input + self.cache_read + self.cache_write
 
 
 class Action(Struct, array_like=True, gc=False):
@@ -188,6 +208,21 @@ class Thread(Struct, array_like=True):
 
     session: str
     parent: str | None
+
+
+class Compaction(Struct, array_like=True):
+    session: str
+    thread: str
+    at: int
+    tokens: int = 0  # the size of the context after it, if the log tells
+
+
+class ContextWindow(Struct, array_like=True):
+    """As the agent reported it."""
+
+    session: str
+    tokens: int
+    at: int
 
 
 class Reading(Struct, frozen=True, array_like=True):
@@ -260,6 +295,8 @@ class Batch(Struct, array_like=True):
     problems: list[Problem] = []
     retractions: list[Retraction] = []
     parts: list[Part] = []
+    compactions: list[Compaction] = []
+    context_windows: list[ContextWindow] = []
 
 
 class Cursor(Struct, array_like=True):

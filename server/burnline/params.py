@@ -51,6 +51,12 @@ class ReportParams(Filters, frozen=True):
     limit: Annotated[int, Meta(ge=0)] | None = None
 
 
+class ExplainParams(Filters, frozen=True):
+    period: Literal["block", "week"] = "block"
+    account: str | None = None
+    limit: Annotated[int, Meta(ge=0)] = 100
+
+
 class BlocksParams(Params, frozen=True):
     source: str | None = None
     since: date | None = None
@@ -102,7 +108,7 @@ def parse(given: object, kind: type[ParamsT]) -> ParamsT:
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
-    if choices := {"by": GROUPINGS, "source": tuple(SOURCES)}.get(name):
+    if choices := {"by": GROUPINGS, "source": tuple(SOURCES), "period": ("block", "week")}.get(name):
         spellings = {choice.lower(): choice for choice in choices}
         if str(value).lower() not in spellings:
             raise ValueError(f"{value!r} is not one of {', '.join(choices)}")

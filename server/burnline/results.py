@@ -11,6 +11,7 @@ from burnline.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES, Prices
 from burnline.sums import Tally
 
 Severity = Literal["ok", "warning", "critical"]
+MissCause = Literal["idle", "model", "changed", "unknown"]
 Basis = Literal["estimated", "reported", "manual"]
 
 
@@ -152,6 +153,62 @@ class Blocks(Result):
     blocks: list[Block]
 
 
+class Context(Result):
+    """A session's main thread now. What is not known is null."""
+
+    session: str
+    tokens: int | None = None
+    window: int | None = None
+    compacted: bool = False
+    cache_expires_at: datetime | None = None
+    cold_resume_usd: float | None = None
+    warm_resume_usd: float | None = None
+    last_at: datetime | None = None  # of its newest request
+
+
+class LiveSession(Result):
+    title: str | None
+    context: Context
+    severity: Severity
+
+
+class TurnRow(Totals):
+    session: str
+    at: datetime
+
+
+class CacheMisses(Result):
+    cause: MissCause
+    count: int
+    extra_usd: float
+    unpriced: int = 0  # how many of them have no known cost
+
+
+class NotKnown(Result):
+    """For how many requests the logs, or an old ledger, cannot tell."""
+
+    turns: int = 0
+    cache_misses: int = 0
+
+
+class Explanation(Result, kw_only=True):
+    summary: list[str] = []
+    period: Literal["block", "week"] | None
+    since: datetime | None
+    until: datetime | None
+    owner: str | None  # the agent and account, where the period is theirs
+    totals: Totals
+    long_context: Totals
+    sessions: list[Row]
+    skills: list[Row]
+    subagents: list[Row]
+    all_subagents: Totals
+    turns: list[TurnRow]
+    turn_count: int
+    cache_misses: list[CacheMisses]
+    not_known: NotKnown
+
+
 class SessionTotals(Totals):
     id: str
     title: str | None
@@ -168,6 +225,10 @@ class Session(SessionTotals):
     models: list[Row]
     tools: list[Row]
     markdown: str = ""
+    context: Context | None = None
+    cache_misses: list[CacheMisses] = []
+    turns: list[TurnRow] = []
+    not_known: NotKnown = field(default_factory=NotKnown)
 
 
 class SessionChoice(Result):
@@ -210,6 +271,8 @@ class Folder(Result):
     severity: Severity = "ok"
     items: list[Item] = []
     shown: AccountState | None = None  # whose limits and block its window shows
+    context: Context | None = None  # of its latest session
+    live_sessions: list[LiveSession] = []  # those in use, the latest first
 
 
 class Status(Result, kw_only=True):

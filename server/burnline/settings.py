@@ -32,6 +32,7 @@ TEMPLATE_FIELDS = (
     "alert",
     "here",
     "hereAlert",
+    "context",
 )
 LIMIT_TEMPLATE = "{account} {usage} · {countdown} · {week} · {alert}"
 BRANCH_TEMPLATE = "{here} · {hereAlert}"
@@ -88,4 +89,5 @@ class Settings(Section, frozen=True):
     claude_command: str | None = None
     project_aliases: dict[str, Folder] = {}
     accounts: dict[str, list[Folder]] = {}
+    cache_alert_usd: Dollars | None = None
     show_remaining: bool = False

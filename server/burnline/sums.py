@@ -56,3 +56,40 @@ class CostParts(Struct):
     searches: float = 0
     saved: float = 0  # by the cache; not a part of the cost
     unitemised: float = 0
+
+
+class Exchange(Struct, gc=False):
+    """One priced request, with what tells its part in a conversation."""
+
+    at: int
+    subagent: bool
+    thread: str
+    traits: int
+    is_selected: bool  # else it is only there to be compared with
+    model: str | None
+    input: int
+    output: int
+    cache_read: int
+    cache_write_5m: int
+    cache_write_1h: int
+    reasoning: int
+    total: int
+    weight: int
+    cost: float | None
+    # What a token costs more than one that is read from the cache.
+    input_surcharge: float | None
+    write_5m_surcharge: float | None
+    write_1h_surcharge: float | None
+
+    @property
+    def cache_write(self) -> int:
+        return self.cache_write_5m + self.cache_write_1h
+
+    @property
+    def prompt(self) -> int:
+        return self.input + self.cache_read + self.cache_write_5m + self.cache_write_1h
+
+    def tally(self) -> Tally:
+        tokens = self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h, self.reasoning
+        priced = self.cost or 0.0, int(self.cost is None)
+        return Tally(1, *tokens, self.total, self.total * self.weight, *priced, 0, 0, self.at, self.at)

@@ -143,3 +143,14 @@ def spawned_by(parent):
 def pi_copy(line):
     """A line of the debug transcript that an extension keeps of a child's replies."""
     return without(line, "type") | {"recordType": "message"}
+
+
+def cached_response(key, at, read, written, *, hour=True, output=0, model="claude-opus-4-7", **more):
+    """On this model, reading a million tokens costs $0.50, and writing them $6.25, or $10 for an hour."""
+    split = {f"ephemeral_{'1h' if hour else '5m'}_input_tokens": written}
+    usage = {"input_tokens": 0, "output_tokens": output, "cache_read_input_tokens": read, "cache_creation": split}
+    return response(key, at, model=model, usage=usage, **more)
+
+
+def compaction(at, **outer):
+    return {"type": "system", "subtype": "compact_boundary", "sessionId": "one", "timestamp": at} | outer

@@ -84,4 +84,4 @@ def start_afresh(home, files=()):
 
 def everything(home):
     reports = [home.ask("report", by=by)["rows"] for by in ("day", "session", "branch", "model", "tool")]
-    return reports, home.ask("blocks")
+    return reports, home.ask("blocks"), home.ask("explain", since="2026-01-01")

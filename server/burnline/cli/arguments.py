@@ -12,6 +12,8 @@ ParamsT = TypeVar("ParamsT", bound=params.Params)
 # Each parameter's placeholder and help. Values are validated by `params.parse`, as they are for the language server.
 _PARAMETERS = {
     "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
+    "period": ("SPAN", "block (the default) or week, unless a session or dates are given"),
+    "account": ("NAME", "only this account (default: the one used last)"),
     "limit": ("N", "only the newest or costliest N rows"),
     "id": ("ID", "a session id, or its first 8 characters"),
     "folder": ("PATH", "a project folder; it stands for its repository and worktrees"),
@@ -74,6 +76,14 @@ def parser() -> argparse.ArgumentParser:
     )
     query("blocks", params.BlocksParams, "the 5-hour blocks", "--source claude --since 2026-06-01", "--block-start 9")
     query("session", params.SessionParams, "a summary of this project's latest session", "", "--id 3f2a9c1e")
+    query(
+        "explain",
+        params.ExplainParams,
+        "what used up the active block, the week or a session",
+        "",
+        "--period week",
+        "--session 3f2a9c1e",
+    )
     query("doctor", params.DoctorParams, "where burnline looked, and what it found and skipped", "")
 
     dashboard = command("dashboard", "dashboard:run", "charts, in the browser", "", "--folder . --output usage.html")

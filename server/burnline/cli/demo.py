@@ -44,4 +44,5 @@ def _show(world: World, editor: Client) -> None:
     world.append_response(wall_clock())
     second = editor.wait_for_status(lambda status: status["today"]["requests"] > first["today"]["requests"])
     output.print_document([Heading("Claude answers once more"), Facts([("Status bar", second["text"])])])
+    view("explain")
     view("session")

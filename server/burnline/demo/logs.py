@@ -25,6 +25,8 @@ class Turn(Struct):
     subagent: bool = False
     interrupted: bool = False
     tool_output: str = "ok"
+    skill: str | None = None
+    after_compaction: bool = False
 
 
 class Conversation(Struct):
@@ -50,11 +52,15 @@ def claude(chat: Conversation, rng: random.Random) -> Iterator[tuple[str, Line]]
     for turn in chat.turns:
         file = f"{session}/subagents/agent-{chat.id[:7]}.jsonl" if turn.subagent else f"{session}.jsonl"
         place = {"isSidechain": turn.subagent, "cwd": str(chat.project), "sessionId": chat.id, "gitBranch": chat.branch}
+        place |= {"agentId": chat.id[:7], "attributionAgent": "Explore"} if turn.subagent else {}
+        place |= {"attributionSkill": turn.skill} if turn.skill else {}
         for line in _claude_lines(turn, f"{rng.getrandbits(96):024x}"):
-            yield file, place | line | {"uuid": new_id(rng), "timestamp": _time(turn.at), "version": "2.1.302"}
+            yield file, place | {"uuid": new_id(rng), "timestamp": _time(turn.at), "version": "2.1.302"} | line
 
 
 def _claude_lines(turn: Turn, key: str) -> Iterator[Line]:
+    if turn.after_compaction:
+        yield {"type": "system", "subtype": "compact_boundary", "timestamp": _time(turn.at - SECOND)}
     blocks: list[Line] = [{"type": "text", "text": "Let me look at that."}]
     if turn.tool:
         blocks.append({"type": "tool_use", "id": f"toolu_{key}", "name": turn.tool, "input": {}})
@@ -101,7 +107,7 @@ def codex(chat: Conversation, rng: random.Random) -> Iterator[tuple[str, Line]]:
         totals = {name: totals.get(name, 0) + count for name, count in last.items()}
         if turn.tool:
             yield line(turn.at, "response_item", type="function_call", name="exec_command", call_id=new_id(rng))
-        info = {"total_token_usage": totals, "last_token_usage": last}
+        info = {"total_token_usage": totals, "last_token_usage": last, "model_context_window": 258_400}
         yield line(turn.at, "event_msg", type="token_count", info=info)
 
 

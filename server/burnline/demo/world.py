@@ -42,7 +42,7 @@ class World:
         self.project = folder / "work" / _CURRENT_TASK[0]
         self._now = now
         self._rng = random.Random(7)
-        self._current = self._conversation(_CURRENT_TASK, _OPUS, now - 110 * MINUTE, 105 * MINUTE, subagents=True)
+        self._current = self._conversation(_CURRENT_TASK, _OPUS, now - 160 * MINUTE, 155 * MINUTE, True, 65 * MINUTE)
 
     def variables(self) -> dict[str, str]:
         """These point burnline at this world, and away from the user's own logs, ledger and settings."""
@@ -70,7 +70,7 @@ class World:
             reset = (self._now + resets_in) // (10 * MINUTE) * (10 * MINUTE)
             return {"utilization": percent, "resets_at": to_datetime(reset).isoformat()}
 
-        limits = {"five_hour": used(36, 185 * MINUTE), "seven_day": used(48, 3 * DAY)}
+        limits = {"five_hour": used(36, 135 * MINUTE), "seven_day": used(48, 3 * DAY)}
         cached = {"cachedUsageUtilization": {"fetchedAtMs": self._now - 2 * MINUTE, "utilization": limits}}
         (self.folder / "claude" / ".claude.json").write_bytes(msgspec.json.encode(cached))
         (self.folder / "burnline").mkdir(exist_ok=True)
@@ -81,7 +81,8 @@ class World:
         (self.folder / "burnline" / "config.toml").write_bytes(budget + f"\n[roots]\n{roots}".encode())
 
     def append_response(self, at: int) -> None:
-        turn = Turn(at, _OPUS, 6, 4200, 148_000, 21_000, "Edit")
+        last = next(turn for turn in reversed(self._current.turns) if not turn.subagent)
+        turn = Turn(at, _OPUS, 6, 4200, last.cache_read + last.cache_write, 21_000, "Edit")
         self._write("claude", logs.claude(msgspec.structs.replace(self._current, turns=[turn]), self._rng))
 
     def _work_for_a_day(self, midnight: int) -> None:
@@ -95,18 +96,32 @@ class World:
             self._write(agent, write(chat, rng))
 
     def _conversation(
-        self, task: tuple[str, str, str], model: str, start: int, length: int, subagents: bool
+        self, task: tuple[str, str, str], model: str, start: int, length: int, subagents: bool, pause: int = 0
     ) -> Conversation:
-        rng, turns = self._rng, []
-        at, context = start, 18_000
+        rng = self._rng
+        turns: list[Turn] = []
+        at, cached, subagents_cached, errands = start, 0, 0, 0
+        largest = 320_000 if model == _OPUS else 160_000
         while at < start + length:
-            subagent = subagents and rng.random() < 0.2
             written, output = rng.randint(300, 5000), int(rng.lognormvariate(6.3, 0.9))
-            turn = Turn(at, _HAIKU if subagent else model, rng.randint(2, 40), output, context, written)
-            turn.tool, turn.subagent, turn.interrupted = rng.choice(_TOOLS), subagent, rng.random() < 0.02
+            turn = Turn(
+                at, model, rng.randint(2, 40), output, cached, written if cached else 18_000, rng.choice(_TOOLS)
+            )
+            if errands:
+                turn.model, turn.subagent, turn.cache_read, turn.tool = _HAIKU, True, subagents_cached, "Read"
+                subagents_cached, errands = subagents_cached + turn.cache_write, errands - 1
+            else:
+                if turns and at - turns[-1].at > HOUR:
+                    turn.cache_read, turn.cache_write = 0, cached + written
+                elif cached > largest:
+                    turn.cache_read, turn.cache_write, turn.after_compaction = 0, 30_000, True
+                if subagents and turn.tool and rng.random() < 0.05:
+                    turn.tool, errands = "Agent", rng.randint(3, 8)
+                turn.skill, turn.interrupted = "review" if turn.tool == "Grep" else None, rng.random() < 0.02
+                cached = turn.cache_read + turn.cache_write
             turns.append(turn)
-            context = context + written if context < 160_000 else 30_000  # a compaction
-            at += rng.randint(10, 130) * SECOND
+            is_lunch = pause and not errands and at > start + (length - pause) * 0.7
+            at, pause = at + (pause if is_lunch else rng.randint(10, 70) * SECOND), 0 if is_lunch else pause
         project, branch, title = task
         return Conversation(logs.new_id(rng), self.folder / "work" / project, branch, title, turns)
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from msgspec import Struct
 
 from burnline.engine.blocks import SAME_RESET
+from burnline.engine.prompt_cache import is_expiring
 from burnline.model import DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
-from burnline.results import Budget, Limit, Severity, Status
+from burnline.results import Budget, Limit, LiveSession, Severity, Status
 
 NEWS_AGE = 30 * MINUTE
 
@@ -14,7 +15,7 @@ NEWS_AGE = 30 * MINUTE
 class Alert(Struct):
     """It is new unless its key is held at `held_at`. Giving it holds all its keys until `until`."""
 
-    subject: Limit | Budget | Reading  # a reading stands for the reset of a limit that was hit
+    subject: Limit | Budget | Reading | LiveSession  # a reading stands for the reset of a limit that was hit
     severity: Severity
     keys: list[str]  # its own, then those of the milder alerts that it makes pointless
     held_at: int
@@ -43,6 +44,13 @@ def due(
         account, reset = account_of(reading) if account_of else Account(reading.source), reading.resets_at
         key = f"reset {owner(account.source, account.name)} {reading.window_minutes} {reading.model}"
         yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset, account.label)
+
+
+def before_expiries(status: Status, above_usd: float, now: int) -> Iterator[Alert]:
+    for live in (live for folder in status.folders for live in folder.live_sessions):
+        if (expiry := live.context.cache_expires_at) and is_expiring(live.context, above_usd, now):
+            expires = to_instant(expiry)
+            yield Alert(live, "warning", [f"cache {live.context.session}"], expires - 1, expires, now)
 
 
 def owner(source: str, account: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import corrections, files, merging, readings, renames, replays, rollups
+from burnline.ledger import conversations, corrections, files, merging, readings, renames, replays, rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
@@ -53,6 +53,7 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
     threads = [thread for batch in batches for thread in batch.threads]
     db.executemany(_MERGE_THREAD, map(astuple, threads))
     db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
+    conversations.insert(db, batches)
     readings.insert(db, [reading for batch in batches for reading in batch.readings])
 
     families = _merge(db, names, REQUESTS, chain.from_iterable(batch.requests for batch in batches))

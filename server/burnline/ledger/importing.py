@@ -10,10 +10,18 @@ from typing import Any
 from burnline.errors import CommandError
 from burnline.ledger import events, journal, schema
 from burnline.ledger.connection import writing
-from burnline.model import Batch, Part, Reading, Retraction, Scope, Tariff, Thread, Title
+from burnline.model import Batch, Compaction, ContextWindow, Part, Reading, Retraction, Scope, Tariff, Thread, Title
 
 _EVENTS_AT_ONCE = 40_000
-_FACTS = {"titles": Title, "threads": Thread, "readings": Reading, "retractions": Retraction, "parts": Part}
+_FACTS = {
+    "titles": Title,
+    "threads": Thread,
+    "readings": Reading,
+    "retractions": Retraction,
+    "parts": Part,
+    "compactions": Compaction,
+    "context_windows": ContextWindow,
+}
 
 
 def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:

@@ -48,6 +48,11 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
     return db.execute(query, (at // SLOT, at)).fetchall()
 
 
+def source_of(db: sqlite3.Connection, session: str) -> str:
+    row = db.execute("SELECT source FROM scopes WHERE session = ?", (session,)).fetchone()
+    return row[0] if row else ""
+
+
 def is_empty(db: sqlite3.Connection) -> bool:
     return db.execute("SELECT 1 FROM rollups LIMIT 1").fetchone() is None
 

@@ -22,9 +22,10 @@ def merged(names: Names, stored: EventT, new: EventT) -> EventT:
         event = _joined(names, new, seen, stored, held)
     else:
         event = _joined(names, stored, held, new, seen)
-    if event.scope == stored.scope or (kept := keeping_place(seen, held, same_time=event.at == stored.at)) == seen:
+    if event.scope == stored.scope or not (scope := names.scope(event.scope)):
         return event
-    return replace(event, scope=names.add(kept))
+    kept = keeping_place(scope, held, same_time=event.at == stored.at)
+    return event if kept == scope else replace(event, scope=names.add(kept))
 
 
 def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
@@ -49,7 +50,9 @@ def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: S
 
     counts: list[Any] = [*map(max, astuple(original)[_COUNTS], astuple(other)[_COUNTS])]
     request = Request(*astuple(original)[: _COUNTS.start], *counts)
-    request.role = min(original.role, other.role)
+    request.role, request.traits = min(original.role, other.role), original.traits | other.traits
+    if own.session == others.session and others.skill and not own.skill:  # a progress line does not name it
+        request.scope = names.add(replace(own, skill=others.skill))
     is_same_response = own.session == others.session and (own.log == others.log or original.output != other.output)
     if is_same_response and _knows_the_tariff_better(names, other, original):
         return replace(request, tariff=other.tariff)
@@ -58,7 +61,7 @@ def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: S
 
 def _claim(at: int, scope: Scope) -> tuple[object, ...]:
     """The smallest is the original's."""
-    place = scope.directory or "", scope.logged_branch or "", scope.root, scope.log
+    place = scope.directory or "", scope.logged_branch or "", scope.root, scope.log, scope.thread
     return at, scope.copied, scope.started, scope.session, scope.subagent, *place
 
 

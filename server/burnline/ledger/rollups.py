@@ -13,14 +13,15 @@ from burnline.model import DAY, Role
 COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
 
 
-def _requests(join: str, where: str) -> str:
+def requests(join: str, where: str) -> str:
+    """SQL for single requests (`e`), in the shape of rollup rows."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
             coalesce((SELECT max(above) FROM bands WHERE above < input + cache_read + cache_write), 0) AS band,
             logged_cost > 0 AS logged, 1 AS requests, input, output, cache_read,
             cache_write - cache_write_1h AS cache_write_5m, cache_write_1h, reasoning,
             coalesce(nullif(declared_total, 0), input + output + cache_read + cache_write) AS total, searches,
-            logged_cost, 0 AS tool_calls, 0 AS interrupted, at AS first_at, at AS last_at, NULL AS tool, at
+            logged_cost, 0 AS tool_calls, 0 AS interrupted, at AS first_at, at AS last_at, NULL AS tool, at, traits
         FROM {join} requests e WHERE {where} AND {COUNTED}
     """
 
@@ -28,9 +29,9 @@ def _requests(join: str, where: str) -> str:
 def entries(where: str) -> str:
     """SQL for single requests and actions (`e`), in the shape of rollup rows."""
     return f"""
-        {_requests("", where)} UNION ALL
+        {requests("", where)} UNION ALL
         SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
-            NULL, NULL, tool, at
+            NULL, NULL, tool, at, 0
         FROM actions e WHERE {where}
     """
 
@@ -77,13 +78,13 @@ def refresh(db: sqlite3.Connection) -> None:
 
 
 def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: str, given: dict[str, int]) -> None:
-    requests = f"""
+    of_requests = f"""
         SELECT {_KEY}, {_SOURCE}, count(*), {", ".join(f"sum({name})" for name in _SUMMED[1:-2])}, 0, 0,
             min(at), max(at)
-        FROM ({_requests(join, which_requests)}) e GROUP BY +slot, scope, tariff, band, logged
+        FROM ({requests(join, which_requests)}) e GROUP BY +slot, scope, tariff, band, logged
     """
     # Actions have no size, so they join whichever band has a row already.
-    actions = f"""
+    of_actions = f"""
         SELECT slot, scope, tariff,
             coalesce((SELECT min(band) FROM rollups WHERE (slot, scope, tariff) = (e.slot, e.scope, e.tariff)), 0),
             0, {_SOURCE}, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, calls, everything - calls, NULL, NULL
@@ -92,7 +93,7 @@ def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: 
             FROM {join} actions e WHERE {which_actions} GROUP BY +e.slot, 2, 3
         ) e
     """
-    for sums in (requests, actions):
+    for sums in (of_requests, of_actions):
         db.execute(f"INSERT INTO additions {sums}", given)
         db.execute(_ADD_UP)
         _mark_days(db, "additions")

@@ -97,6 +97,9 @@ MIGRATIONS = (
     ALTER TABLE scopes ADD COLUMN logged_branch TEXT;
     ALTER TABLE scopes ADD COLUMN placement INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE scopes ADD COLUMN repository INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE scopes ADD COLUMN thread TEXT NOT NULL DEFAULT '';
+    ALTER TABLE scopes ADD COLUMN agent_type TEXT;
+    ALTER TABLE scopes ADD COLUMN skill TEXT;
     UPDATE scopes SET directory = project, logged_branch = branch;
     CREATE INDEX pending_scopes ON scopes (id) WHERE placement = 0;
     CREATE TABLE repositories (
@@ -108,6 +111,13 @@ MIGRATIONS = (
         repository INTEGER NOT NULL, old TEXT NOT NULL, new TEXT NOT NULL, since INTEGER NOT NULL,
         until INTEGER NOT NULL, UNIQUE (repository, until, old, new)
     );
+
+    ALTER TABLE requests ADD COLUMN traits INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE compactions (
+        session TEXT NOT NULL, thread TEXT NOT NULL, at INTEGER NOT NULL, tokens INTEGER NOT NULL,
+        PRIMARY KEY (session, thread, at)
+    ) WITHOUT ROWID;
+    CREATE TABLE context_windows (session TEXT PRIMARY KEY, tokens INTEGER NOT NULL, at INTEGER NOT NULL) WITHOUT ROWID;
 
     ALTER TABLE readings ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
     CREATE INDEX readings_by_root ON readings (source, root, window_minutes, resets_at);
@@ -143,7 +153,7 @@ VERSION = len(MIGRATIONS)
 # What cannot be made again from the logs that still exist.
 HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
-    *("retractions", "parts", "repositories", "former_paths", "renames"),
+    *("retractions", "parts", "repositories", "former_paths", "renames", "compactions", "context_windows"),
 )
 
 

@@ -8,13 +8,30 @@ import msgspec
 
 from burnline.ledger import rates, rollups, roots
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import END_OF_TIME, Account
+from burnline.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account
 from burnline.sums import CostParts, Tally
 
-Dimension = Literal["session", "project", "branch", "model", "source", "subagent", "directory", "projectBranch", "root"]
+Dimension = Literal[
+    "session",
+    "project",
+    "branch",
+    "model",
+    "source",
+    "subagent",
+    "directory",
+    "projectBranch",
+    "root",
+    "skill",
+    "agentType",
+    "isLong",
+]
 # A time → the key, start and end of the period that holds it.
 Periods = Callable[[int], tuple[str, int, int]]
 
+# Only some of a subagent's lines may name its type.
+_AGENT_TYPE = f"""coalesce(s.agent_type, CASE WHEN s.thread NOT IN ('{MAIN_THREAD}', '{UNKNOWN_THREAD}') THEN (
+    SELECT max(agent_type) FROM scopes INDEXED BY scopes_by_session WHERE session = s.session AND thread = s.thread
+) END)"""
 _KEYS: dict[Dimension, str] = {
     "session": "s.session",
     "project": "s.project",
@@ -23,6 +40,9 @@ _KEYS: dict[Dimension, str] = {
     "source": "s.source",
     "subagent": "s.subagent",
     "directory": "s.directory",
+    "skill": "s.skill",
+    "agentType": _AGENT_TYPE,
+    "isLong": f"u.band >= {LONG_CONTEXT}",
     "root": "json_array(s.source, s.root)",
     "projectBranch": "json_array(s.project, s.branch)",
 }

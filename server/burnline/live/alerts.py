@@ -31,7 +31,12 @@ class Alerts:
     def _find_due(self, status: Status, history: History) -> list[Alert]:
         now, accounts = self._moment.now, history.accounts
         just_reset = accounts.hit_and_reset(now - alerts.NEWS_AGE)
-        return [*alerts.due(status, just_reset, now, lambda reading: accounts.of_root(reading.source, reading.root))]
+        above_usd = self._settings.cache_alert_usd
+        expiries = [] if above_usd is None else alerts.before_expiries(status, above_usd, now)
+        return [
+            *expiries,
+            *alerts.due(status, just_reset, now, lambda reading: accounts.of_root(reading.source, reading.root)),
+        ]
 
     def editor_alerts(self) -> list[Message]:
         if not self._settings.alerts or not (new := self._unclaimed("editor", self._due)):

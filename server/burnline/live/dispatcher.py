@@ -8,15 +8,26 @@ from burnline.live.auto_refresh import refresh_if_due
 from burnline.live.background import Submit
 from burnline.live.publisher import Publisher
 from burnline.live.webhooks import WebhookSender
+from burnline.render.messages import Message, with_its_command
 from burnline.results import Severity
 from burnline.service.facade import Service
+
+# Shows an alert with a way to `explain`.
+Offer = Callable[[Message], None]
 
 
 class Dispatcher:
     def __init__(
-        self, service: Service, announce: Callable[[Severity, str], None], submit: Submit, *, alerts: bool
+        self,
+        service: Service,
+        announce: Callable[[Severity, str], None],
+        submit: Submit,
+        *,
+        alerts: bool,
+        offer: Offer | None = None,
     ) -> None:
         self._service, self._announce, self._gives_alerts = service, announce, alerts
+        self._offer = offer
         self._webhooks = WebhookSender(service, submit)
         self._complaints: set[Complaint] = set()
         self._handled = 0
@@ -34,7 +45,10 @@ class Dispatcher:
         if publisher.status and publisher.computations != self._handled:
             alerts = Alerts(self._service, publisher.status)
             for message in alerts.editor_alerts() if self._gives_alerts else ():
-                self._announce(message.severity, message.title)
+                if message.explain and self._offer:
+                    self._offer(message)
+                else:
+                    self._announce(message.severity, with_its_command(message))
             alerts.queue_webhooks()
             refresh_if_due(self._service)
             self._handled = publisher.computations

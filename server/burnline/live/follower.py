@@ -15,7 +15,7 @@ from burnline.ingest import plugin_reports
 from burnline.ingest.watch import Watcher
 from burnline.ledger.store import LedgerError
 from burnline.live import memory
-from burnline.live.dispatcher import Dispatcher
+from burnline.live.dispatcher import Dispatcher, Offer
 from burnline.live.jobs import Jobs
 from burnline.live.pacing import PacedCheck
 from burnline.live.publisher import Publisher
@@ -57,6 +57,7 @@ class Follower(threading.Thread):
         clock: Callable[[], int] = wall_clock,
         *,
         alerts: bool = True,
+        offer: Offer | None = None,
     ) -> None:
         super().__init__(name="burnline-follower", daemon=True)
         self._listener, self._editor_settings = listener, settings
@@ -66,7 +67,7 @@ class Follower(threading.Thread):
         self._reports_root = plugin_reports.root_to_watch()
         self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
-        self._dispatcher = Dispatcher(self._service, listener.announce, self.submit, alerts=alerts)
+        self._dispatcher = Dispatcher(self._service, listener.announce, self.submit, alerts=alerts, offer=offer)
         self._wake = threading.Event()
         self._stopped = False
         self._jobs, self._urgent_jobs = Jobs(), Jobs()

@@ -16,6 +16,7 @@ STATUS = "burnline/status"
 REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a thread of its own
 INSTALL = "burnline/install"
 STATUS_CHANGED = "burnline/statusChanged"
+ALERT = "burnline/alert"
 
 # A request validates its parameters at once, and returns the work for the follower's thread.
 Work = Callable[[Service], Any]

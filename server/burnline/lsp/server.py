@@ -21,6 +21,7 @@ from burnline.lsp import methods
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError, RefreshParams, parse
+from burnline.render.messages import Message
 from burnline.render.words import inert
 from burnline.results import Severity, Status
 from burnline.service.moment import wall_clock
@@ -86,6 +87,10 @@ class Server:
         params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {inert(message)}")
         self._soon(self.transport.window_show_message, params)
 
+    def _offer(self, alert: Message) -> None:
+        params = {"message": inert(alert.title), "severity": alert.severity, "explain": alert.explain}
+        self._soon(self.transport.protocol.notify, methods.ALERT, params)
+
     def _soon(self, function: Callable[..., None], *arguments: Any) -> None:
         """Hand a message from the follower's thread to the event loop, which alone writes to the editor."""
         if self._loop and not self._shut_down:
@@ -98,10 +103,13 @@ class Server:
     def _initialize(self, params: types.InitializeParams) -> None:
         experimental = params.capabilities.experimental
         self._wants_status = isinstance(experimental, dict) and experimental.get("burnlineStatus") is True
+        takes_alerts = isinstance(experimental, dict) and experimental.get("burnlineAlert") is True
         uris = [folder.uri for folder in params.workspace_folders or ()]
         self._folders = _local(uris or [params.root_uri or params.root_path])
         self._loop = asyncio.get_running_loop()
-        self._follower = Follower(self, self._folders, params.initialization_options)
+        self._follower = Follower(
+            self, self._folders, params.initialization_options, offer=self._offer if takes_alerts else None
+        )
 
     def _start(self) -> Follower:
         if not self._follower:
@@ -166,7 +174,10 @@ class Server:
             return msgspec.to_builtins(latest)
         urgent = name in (methods.STATUS, methods.INSTALL)
         answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
-        return await asyncio.wrap_future(answer)
+        try:
+            return await asyncio.wrap_future(answer)
+        except BadParameterError as error:  # some can only be checked against the ledger
+            raise JsonRpcInvalidParams(str(error)) from None
 
 
 def _local(uris: list[str | None] | list[str]) -> list[str]:

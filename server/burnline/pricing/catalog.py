@@ -26,6 +26,7 @@ from genai_prices.types import (
 )
 from genai_prices.units import UnitRegistry
 from genai_prices.update_prices import DEFAULT_UPDATE_URL
+from msgspec.structs import replace
 
 from burnline import locations
 from burnline.model import DAY, Prices, Tariff, to_datetime, to_instant
@@ -65,7 +66,9 @@ def _tables() -> list[DataSnapshot]:
 
 def rates_of(tariff: Tariff, tables: list[DataSnapshot]) -> list[Rate]:
     listing = listings.find(tariff, tables)
-    return list(_tile(listing, tariff)) if listing else []
+    if not listing:
+        return []
+    return [replace(rate, context_window=listing.model.context_window) for rate in _tile(listing, tariff)]
 
 
 def _tile(listing: listings.Listing, tariff: Tariff) -> Iterator[Rate]:

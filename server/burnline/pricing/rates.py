@@ -18,3 +18,7 @@ class Rate(Struct, frozen=True):
     above: int = 0
     up_to: int = ANY_SIZE
     listed_by: str | None = None  # the provider whose price list this is
+    context_window: int | None = None  # the model's, as listed
+
+    def holds_at(self, at: int) -> bool:
+        return self.since <= at < self.until and self.day_from <= at % DAY < self.day_to

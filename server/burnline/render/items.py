@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline.render import markdown, overview, short_text
+from burnline.render import context_item, markdown, overview, short_text
 from burnline.render.document import Document
 from burnline.render.status_text import fill, has_figures, status_text
 from burnline.results import Folder, Item, Status, worst
@@ -72,5 +72,12 @@ def _branch(scene: Scene) -> Item | None:
     )
 
 
+def _context(scene: Scene) -> Item | None:
+    status, _, folder, now, zone = scene
+    if not folder or not (live := context_item.live_session(folder)) or not (text := context_item.text(folder, now)):
+        return None
+    return Item("context", text, tooltip(context_item.details(status, folder, now, zone)), live.severity)
+
+
 # In the order shown. A maker gives None when it has nothing to say.
-_MAKERS: tuple[Callable[[Scene], Item | None], ...] = (_limit, _branch)
+_MAKERS: tuple[Callable[[Scene], Item | None], ...] = (_limit, _branch, _context)

@@ -6,9 +6,10 @@ from datetime import tzinfo
 from msgspec import Struct
 
 from burnline.engine.alerts import Alert
-from burnline.render import limits, words
-from burnline.render.reports import row_name
-from burnline.results import Block, Budget, Limit, Row, Severity, worst
+from burnline.model import FIVE_HOUR_MINUTES
+from burnline.render import conversation, limits, words
+from burnline.render.reports import row_name, short_id
+from burnline.results import Block, Budget, Limit, LiveSession, Row, Severity, worst
 
 _LISTED = 5
 
@@ -17,6 +18,7 @@ class Message(Struct):
     title: str
     severity: Severity = "ok"
     sections: list[tuple[str, list[str]]] = []
+    explain: dict[str, str] | None = None  # the parameters of the `explain` that it leads to
 
 
 def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> Message:
@@ -27,11 +29,27 @@ def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> M
         case Limit():
             reset = limits.when(subject.resets_at, now, zone)
             text = f"{limits.limit_name(subject)} {state(subject.used_percent)}. It resets at {reset}."
+            period = "block" if subject.window_minutes <= FIVE_HOUR_MINUTES else "week"
+            return Message(
+                text, alert.severity, explain={"period": period, "source": subject.source, "account": subject.account}
+            )
+        case LiveSession(title, context):
+            name = words.clipped(title, 60) if title else short_id(context.session)
+            left, usd = conversation.warm_for(context, now), words.dollars(context.cold_resume_usd or 0)
+            text = f"The prompt cache of session {name} goes cold in {left}. The next prompt would then cost ~{usd}."
         case Budget():
             text = f"{limits.budget_name(subject)} {state(subject.used_percent)}: {limits.budget_spent(subject)}."
         case _:
             text = f"{limits.limit_name(subject, alert.account_label)} has reset."
     return Message(text, alert.severity)
+
+
+def with_its_command(message: Message) -> str:
+    """For where no button can lead to `explain`."""
+    if not message.explain:
+        return message.title
+    week = " --period week" if message.explain["period"] == "week" else ""
+    return f"{message.title} `burnline explain{week}` shows what used it."
 
 
 def combined(alerts: Sequence[Message]) -> Message:

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from msgspec.structs import replace
 
 from burnline.model import to_instant
-from burnline.render import limits, words
+from burnline.render import context_item, limits, words
 from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.render.limits import time_left
 from burnline.render.reports import row_name
@@ -40,6 +40,7 @@ def overview(
         document.append(Heading("No active block"))
     return [
         *document,
+        *(context_item.details(status, folder, now, zone) if folder and not in_editor else ()),
         *(live or ()),
         _spending(status, folder),
         *_trend(status),

@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 from burnline.model import to_instant
 from burnline.params import Filters, ReportParams
-from burnline.render import words
+from burnline.render import conversation, words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
 from burnline.render.limits import owner_name
 from burnline.results import Block, Blocks, ProjectBranchRow, Report, Row, Session, SessionChoice, SessionRow, Totals
@@ -24,7 +24,7 @@ def report(result: Report, params: ReportParams) -> Document:
         return [heading, Paragraph(_NOTHING)]
     if params.by == "tool":
         return [heading, _tool_table(result.rows, result.totals.tool_calls)]
-    return [heading, _usage_table(params.by, result.rows, result.totals), *_price_notes(result.totals)]
+    return [heading, _usage_table(params.by, result.rows, result.totals), *price_notes(result.totals)]
 
 
 def _grouping_name(by: str) -> str:
@@ -35,13 +35,13 @@ def row_name(by: str, row: Row) -> str:
     if row.key is None:
         return words.NONE
     if isinstance(row, SessionRow):
-        return f"{_short_id(row.key)} {words.clipped(row.title, 60)}" if row.title else row.key
+        return f"{short_id(row.key)} {words.clipped(row.title, 60)}" if row.title else row.key
     if isinstance(row, ProjectBranchRow):
         return f"{words.base_name(row.project) if row.project else words.NONE} ⎇ {row.branch or words.NONE}"
     return words.short_path(row.key) if by in ("project", "directory") else row.key
 
 
-def _short_id(session: str) -> str:
+def short_id(session: str) -> str:
     """A version 7 UUID starts with its time, so its first 8 characters tell little."""
     return session[: 13 if session[13:15] == "-7" else 8]
 
@@ -96,7 +96,7 @@ def _tool_table(rows: Sequence[Row], calls: int) -> Table:
     return _with_shares(table, [row.tool_calls for row in rows], calls)
 
 
-def _price_notes(totals: Totals) -> Document:
+def price_notes(totals: Totals) -> Document:
     notes: Document = [Paragraph(words.API_PRICES, quiet=True)]
     if totals.unpriced_requests:
         unpriced = words.plural(totals.unpriced_requests, "request")
@@ -131,9 +131,12 @@ def session(result: Session | None, zone: tzinfo) -> Document:
     document: Document = [Heading(result.title or f"Session {result.id}"), Facts(_session_facts(result, zone))]
     if result.models:
         document.append(_usage_table("model", result.models))
+    if result.requests:
+        document += conversation.turn_section(result.turns, result.not_known, result, zone)
+        document += conversation.miss_section(result.cache_misses, result.not_known, result)
     if result.tools:
         document.append(_tool_table(result.tools[:_TOOLS_IN_SUMMARY], result.tool_calls))
-    return document + _price_notes(result)
+    return document + price_notes(result)
 
 
 def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
@@ -149,6 +152,7 @@ def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
         "cache write": counts.cache_write_5m + counts.cache_write_1h,
     }
     facts.append(("Tokens", " · ".join(f"{words.tokens(count)} {kind}" for kind, count in kinds.items())))
+    facts.append(("Context", conversation.size(result.context)))
     if result.cache_hit_rate is not None:
         facts.append(("Cache hit rate", words.percent(100 * result.cache_hit_rate)))
     facts += [("Subagents", subagent_share(result.subagents, result)), ("Interruptions", f"{result.interrupted:,}")]

@@ -4,7 +4,7 @@ import re
 from datetime import tzinfo
 
 from burnline.model import MINUTE, to_instant
-from burnline.render import limits, short_text, words
+from burnline.render import context_item, limits, short_text, words
 from burnline.render.limits import time_left as time_left
 from burnline.results import Folder, Limit, Status
 from burnline.settings import TEMPLATE_FIELDS
@@ -38,7 +38,10 @@ def fill(template: str, values: dict[str, str]) -> str:
 
 
 def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
-    values = dict.fromkeys(TEMPLATE_FIELDS, "") | {"today": words.cost(status.today)}
+    values = dict.fromkeys(TEMPLATE_FIELDS, "") | {
+        "today": words.cost(status.today),
+        "context": context_item.text(folder, now),
+    }
     lead = _leading_limit(status)
     values["limit"] = _limit_text(lead, status, now) if lead else _own_limit_text(status)
     values["warning"] = _warning(status, lead, now)

@@ -4,15 +4,18 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
+from msgspec.structs import asdict, replace
+
 from burnline import locations, periods
 from burnline.ledger import usage
 from burnline.ledger.lookups import Timeline
 from burnline.ledger.usage import Selection
 from burnline.model import DAY, MINUTE, to_instant
-from burnline.params import Filters, Grouping
+from burnline.params import ExplainParams, Filters, Grouping
+from burnline.render import causes
 from burnline.render.breakdown import Breakdown
-from burnline.results import Block, Report
-from burnline.service import blocks, reports, status
+from burnline.results import Block, Explanation, Report
+from burnline.service import blocks, conversations, explain, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
@@ -59,7 +62,19 @@ def _gather(service: Service, filters: Filters, moment: Moment, history: History
         rankings={by: _ranking(history, selection, by, moment) for by in _RANKINGS},
         cost_parts=usage.cost_parts(history.db, selection),
         subagents=reports.subagent_totals(history, selection),
+        explanation=_explanation(history, filters, moment),
+        course=conversations.course(history, selection.session) if selection.session else None,
     )
+
+
+def _explanation(history: History, filters: Filters, moment: Moment) -> Explanation:
+    """Of what the filters name, else of the active block, else of the week."""
+    params = ExplainParams(**asdict(filters), limit=_RANKED_ROWS)
+    result = explain.explain(history, params, moment)
+    if result.period and not result.totals.requests:
+        result = explain.explain(history, replace(params, period="week"), moment)
+    result.summary = causes.summary(result, moment.zone)
+    return result
 
 
 def _ranking(history: History, selection: Selection, by: Grouping, moment: Moment) -> Report:

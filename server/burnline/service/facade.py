@@ -21,6 +21,7 @@ from burnline.ledger.usage import Selection
 from burnline.params import (
     BlocksParams,
     DoctorParams,
+    ExplainParams,
     Filters,
     Params,
     ReportParams,
@@ -30,12 +31,12 @@ from burnline.params import (
 )
 from burnline.periods import named_zone
 from burnline.pricing.book import PriceBook
-from burnline.render import markdown
+from burnline.render import causes, markdown
 from burnline.render import reports as report_views
 from burnline.render.items import describe
-from burnline.results import Blocks, Diagnosis, Event, Report, Session, SessionChoice, SessionRow, Status
-from burnline.service import blocks, doctor, outlook, reports, status
 from burnline.service.connections import Connections
+from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
+from burnline.service import blocks, doctor, explain, outlook, reports, status
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
 from burnline.sources.connector import PluginReport
@@ -175,6 +176,12 @@ class Service:
         if not (found := self.query(find, params.folder)):
             return None
         return replace(found, markdown=markdown.write(report_views.session(found, self.moment(params).zone)))
+
+    def explain(self, params: ExplainParams) -> Explanation:
+        moment = self.moment(params)
+        result = self.query(lambda history: explain.explain(history, params, moment), params.folder)
+        result.summary = causes.summary(result, moment.zone)
+        return result
 
     def sessions(self, params: SessionsParams) -> list[SessionChoice]:
         def find(history: History) -> list[SessionRow]:

@@ -10,8 +10,9 @@ from burnline.ledger import lookups, rates, rollups, usage
 from burnline.ledger.connection import snapshot
 from burnline.ledger.store import Connection
 from burnline.ledger.usage import Selection
-from burnline.model import CLOCK_SKEW, DAY, HOUR, Account
+from burnline.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
 from burnline.pricing.book import PriceBook
+from burnline.pricing.rates import Rate
 from burnline.service.accounts import Accounts
 from burnline.settings import Settings
 from burnline.sums import Tally
@@ -52,6 +53,9 @@ class History:
         if self._accounts is None:
             self._accounts = Accounts(self.db, self._settings.accounts, self.now)
         return self._accounts
+
+    def rates_of(self, tariff: Tariff) -> list[Rate]:
+        return self.prices.look_up([tariff])[tariff]
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """For answers that depend only on events before `settled_until`."""

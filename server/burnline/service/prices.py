@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from burnline.ledger import lookups
-from burnline.model import DAY, Tariff, valid_text
+from burnline.model import Tariff, valid_text
 from burnline.pricing.rates import Rate
 from burnline.results import ModelPrice, PriceList
 from burnline.service.facade import Service
@@ -20,7 +20,7 @@ def in_force(service: Service, models: Sequence[str]) -> PriceList:
     rows: list[ModelPrice] = []
     for tariff, rates in book.look_up(tariffs or book.well_known()).items():
         options = [option for option in (tariff.service_tier, tariff.speed, tariff.region) if option]
-        current = [r for r in rates if r.since <= now < r.until and r.day_from <= now % DAY < r.day_to]
+        current = [r for r in rates if r.holds_at(now)]
         own = bool(book.own_price(tariff))
         for rate in current or [Rate()]:
             row = ModelPrice(tariff.model or "", options, rate.above, own, rate.prices, rate.listed_by)

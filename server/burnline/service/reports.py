@@ -11,8 +11,12 @@ from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
+from burnline.service import context
+from burnline.service.conversations import Analysis
 from burnline.service.history import History
 from burnline.sums import Tally
+
+_TURNS_IN_SUMMARY = 5
 
 
 def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
@@ -43,7 +47,7 @@ def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, l
         return _by_project_and_branch(history, selection, limit)
     else:
         tallies = history.by_project(selection) if by == "project" else usage.grouped(db, selection, by)
-        rows = [*_session_rows(history, _ranked(tallies)[:limit])] if by == "session" else ranked_rows(tallies, limit)
+        rows = [*ranked_sessions(history, tallies, limit)] if by == "session" else ranked_rows(tallies, limit)
     return Report(rows, Totals.of(Tally.sum(tallies.values())))
 
 
@@ -70,6 +74,10 @@ def ranked_rows(tallies: Mapping[Any, Tally], limit: int | None = None) -> list[
 
 def _ranked(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
     return sorted(tallies.items(), key=lambda item: (-item[1].cost, -item[1].total, item[0] or ""))
+
+
+def ranked_sessions(history: History, tallies: Mapping[Any, Tally], limit: int | None) -> list[SessionRow]:
+    return _session_rows(history, _ranked(tallies)[:limit])
 
 
 def recent_sessions(history: History, selection: Selection, limit: int) -> list[SessionRow]:
@@ -108,6 +116,7 @@ def session(history: History, session_id: str) -> Session | None:
     if not (sources := names("source")):
         return None
     models, tally = model_rows(history, selection)
+    analysis = Analysis(history, [session_id], selection, _TURNS_IN_SUMMARY)
     prompt_tokens = tally.input + tally.cache_read + tally.cache_write_5m + tally.cache_write_1h
     return Session.of(
         tally,
@@ -122,4 +131,8 @@ def session(history: History, session_id: str) -> Session | None:
         subagents=subagent_totals(history, selection),
         models=models,
         tools=tool_rows(history, selection),
+        context=context.of_session(history, session_id),
+        cache_misses=analysis.misses_by_cause(),
+        turns=analysis.turn_rows(),
+        not_known=analysis.not_known,
     )

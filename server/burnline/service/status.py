@@ -14,7 +14,7 @@ from burnline.ledger import lookups, usage
 from burnline.ledger.usage import Selection
 from burnline.model import Account, valid_text
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
-from burnline.service import blocks, budgets, outlook, reports
+from burnline.service import blocks, budgets, context, outlook, reports
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import Settings
@@ -68,7 +68,9 @@ def gather(
         show_remaining=settings.show_remaining,
         accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
-    for folder in status.folders:
+    for folder, space in zip(status.folders, spaces.values(), strict=True):
+        if folder.session:
+            _add_contexts(history, folder, folder.session.id, Selection(projects=history.projects_of(space)), settings)
         folder.severity = status.seen_from(folder).worst_severity()
     status.severity = worst([folder.severity for folder in status.folders] or [status.seen_from(None).worst_severity()])
     return status
@@ -84,6 +86,12 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
     for each in active:
         outlook.add_forecast(history, each.block, each.window, each.tally, moment.now)
     return active
+
+
+def _add_contexts(history: History, folder: Folder, latest: str, project: Selection, settings: Settings) -> None:
+    folder.live_sessions = context.live_sessions(history, project, settings)
+    known = (live.context for live in folder.live_sessions if live.context.session == latest)
+    folder.context = next(known, None) or context.of_session(history, latest)
 
 
 def state_of(history: History, account: Account) -> AccountState:

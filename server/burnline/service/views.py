@@ -1,4 +1,4 @@
-"""The five queries by name, each with its parameters and the document that shows its result."""
+"""The queries by name, each with its parameters and the document that shows its result."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from burnline.model import MINUTE, to_instant
 from burnline.render import reports
 from burnline.render.doctor import doctor
 from burnline.render.document import Document
+from burnline.render.explanation import explanation
 from burnline.render.overview import activity, overview
 from burnline.results import Report, Status
 from burnline.service.blocks import account_of
@@ -41,6 +42,9 @@ QUERIES = {
     "report": Query(p.ReportParams, Service.report, lambda result, params, _: reports.report(result, params)),
     "blocks": Query(p.BlocksParams, Service.blocks, lambda result, _, moment: reports.blocks(result, moment.zone)),
     "session": Query(p.SessionParams, Service.session, lambda result, _, moment: reports.session(result, moment.zone)),
+    "explain": Query(
+        p.ExplainParams, Service.explain, lambda result, params, moment: explanation(result, params, moment.zone)
+    ),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
 }
 

@@ -6,8 +6,21 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
+from msgspec.structs import replace
 
-from burnline.model import Batch, Problem, Reading, Retraction, Scope, Tariff, Title, identity, valid_text
+from burnline.model import (
+    MAIN_THREAD,
+    UNKNOWN_THREAD,
+    Batch,
+    Problem,
+    Reading,
+    Retraction,
+    Scope,
+    Tariff,
+    Title,
+    identity,
+    valid_text,
+)
 from burnline.paths import canonical_directory
 from burnline.sources.connector import Connector
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
@@ -35,6 +48,7 @@ class Parser(ABC, Generic[LineT, StateT]):
     suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # of its logs, in lower case
     has_blocks: ClassVar[bool] = True  # whether its usage is shown in 5-hour blocks
     reports_all_windows: ClassVar[bool] = False  # whether a window that its newest reading lacks is gone
+    has_timed_cache: ClassVar[bool] = False  # whether its prompt cache expires sharply, so that misses can be told
     logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
     connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
@@ -64,6 +78,16 @@ class Parser(ABC, Generic[LineT, StateT]):
     def worktree_name(home: str, directory: str) -> str | None:
         """The project's name, if the directory is in a worktree that the agent made in its own home."""
         return None
+
+    @staticmethod
+    def context_after(prompt: int, total: int) -> int:
+        """The size of the context, from the tokens of the newest request."""
+        return prompt
+
+    @staticmethod
+    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
+        """From what the agent reported for the session, and what the price table lists for the model."""
+        return reported or listed
 
     @staticmethod
     def reading_files(home: str) -> list[str]:
@@ -163,12 +187,18 @@ class Parser(ABC, Generic[LineT, StateT]):
         started: int,
         subagent: bool = False,
         copied: bool = False,
+        *,
+        thread: str | None = None,
+        agent_type: str | None = None,
+        skill: str | None = None,
     ) -> int:
-        key = (session, project, branch, started, subagent, copied)
+        key = (session, project, branch, started, subagent, copied, thread, agent_type, skill)
         if (known := self._scopes.get(key)) is None:
             directory = canonical_directory(project) if project else None
             place = session, directory, branch or None, subagent, copied, started
             scope = Scope(self.name, self.root, *place, self.revision, self.log, directory, branch)
+            thread = (thread or UNKNOWN_THREAD) if subagent else MAIN_THREAD
+            scope = replace(scope, thread=thread, agent_type=trimmed(agent_type), skill=trimmed(skill))
             known = self._scopes[key] = scope.key
             self.batch.scopes[known] = scope
         return known

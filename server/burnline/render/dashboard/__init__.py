@@ -1,5 +1,6 @@
 """One self-contained page, with no script and no outside request. Import it late: it loads jinja2."""
 
+from collections.abc import Sequence
 from datetime import tzinfo
 from functools import cache
 
@@ -7,10 +8,11 @@ import jinja2
 
 from burnline.model import to_datetime
 from burnline.params import Filters
-from burnline.render import limits, reports, words
+from burnline.render import explanation, limits, reports, words
 from burnline.render.breakdown import Breakdown
+from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.dashboard import charts
-from burnline.results import Report, Totals
+from burnline.results import Explanation, Report, Totals
 
 
 def page(data: Breakdown, filters: Filters, now: int, zone: tzinfo) -> str:
@@ -31,6 +33,8 @@ def page(data: Breakdown, filters: Filters, now: int, zone: tzinfo) -> str:
             bought=_bought(data),
             ranked={by: _ranked(by, report) for by, report in data.rankings.items()},
             subagents=reports.subagent_share(data.subagents, whole),
+            course=charts.session_course(data.course, zone) if data.course and data.course.steps else None,
+            causes=_causes(data.explanation, zone) if data.explanation else None,
             pace=limits.pace,
             comparison=limits.comparison,
             owner_name=limits.owner_name,
@@ -57,6 +61,25 @@ def _bought(data: Breakdown) -> list[charts.Share]:
     rows = [(name, usd, cost(usd), f"{words.tokens(count)} tokens") for name, usd, count in kinds]
     others = [("Web searches", parts.searches), ("Logged without rates", parts.unitemised)]
     return charts.shares(rows + [(name, usd, words.dollars(usd), "") for name, usd in others if usd])
+
+
+def _causes(result: Explanation, zone: tzinfo) -> dict[str, object]:
+    turns = [
+        (f"{words.day_and_clock(turn.at, zone)} {reports.short_id(turn.session)}", turn) for turn in result.turns[:5]
+    ]
+    misses = [
+        (f"Cache misses {MISS_NAMES[row.cause]}", row.extra_usd, extra_cost(row), words.plural(row.count, "time"))
+        for row in result.cache_misses
+    ]
+
+    def rows(named: Sequence[tuple[str, Totals]]) -> list[tuple[str, float, str, str]]:
+        return [(name, row.cost_usd, words.cost(row), words.plural(row.requests, "request")) for name, row in named]
+
+    return {
+        "subject": explanation.subject(result, Filters(), zone) if result.period else "",
+        "turns": charts.shares(rows(turns)),
+        "parts": charts.shares(sorted(misses + rows(explanation.parts(result)), key=lambda row: -row[1])),
+    }
 
 
 def _ranked(by: str, report: Report) -> list[charts.Share]:

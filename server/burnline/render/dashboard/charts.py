@@ -3,11 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from datetime import date, tzinfo
+from itertools import pairwise
 
 from msgspec import Struct
 
-from burnline.model import HOUR, to_datetime, to_instant
+from burnline.model import DAY, HOUR, MINUTE, to_datetime, to_instant
 from burnline.render import words
+from burnline.render.breakdown import Course
+from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
 from burnline.results import Block, Totals
 from burnline.sources import SOURCES, label
@@ -33,6 +36,12 @@ class Bar(Struct):
     hover: str
 
 
+class Mark(Struct):
+    x: float
+    kind: str
+    hover: str
+
+
 class Chart(Struct):
     y_ticks: list[Tick]
     x_ticks: list[Tick]
@@ -40,6 +49,7 @@ class Chart(Struct):
     legend: list[tuple[int, str]] = []
     line: list[tuple[float, float]] = []
     forecast: list[tuple[float, float]] = []
+    marks: list[Mark] = []
 
 
 class Share(Struct):
@@ -119,6 +129,36 @@ def block_spend(block: Block, steps: Sequence[tuple[int, float]], now: int, zone
         chart.bars.append(Bar(left, 0.0, 100 - left, 100.0, None, f"{hover}, a forecast"))
     chart.x_ticks = [Tick(point(at, 0)[0], words.clock(to_datetime(at), zone)) for at in range(start, end + 1, HOUR)]
     return chart
+
+
+def session_course(course: Course, zone: tzinfo) -> tuple[Chart | None, Chart]:
+    """The context, if it is known, and the dollars spent, on one axis of time."""
+    start = course.steps[0].at
+    length = max(course.steps[-1].at - start, MINUTE)
+
+    def x(at: int) -> float:
+        return 100 * min(max(at - start, 0), length) / length
+
+    def time(at: int) -> str:
+        return f"{to_datetime(at).astimezone(zone):{'%H:%M' if length < DAY else '%b %d %H:%M'}}"
+
+    marks = [Mark(x(at), "compaction", f"{time(at)}: compaction") for at in course.compactions]
+    for miss in course.misses:
+        extra = "unpriced" if miss.extra_usd is None else f"{words.dollars(miss.extra_usd)} extra"
+        marks.append(Mark(x(miss.at), "miss", f"{time(miss.at)}: cache miss {MISS_NAMES[miss.cause]}, {extra}"))
+    x_ticks = [Tick(25.0 * n, time(start + n * length // 4), minor=n % 2 == 1) for n in range(5)]
+
+    def chart(values: Sequence[tuple[int, float]], top: float, y_ticks: list[Tick]) -> Chart:
+        points = [(x(at), 100 - 100 * value / top) for at, value in values]
+        corners = (corner for (_, y), point in pairwise([(0.0, 100.0), *points]) for corner in ((point[0], y), point))
+        return Chart(y_ticks, x_ticks, [], line=[*corners], marks=marks)
+
+    sizes = [(step.at, step.context) for step in course.steps if step.context]
+    spent = chart([(step.at, step.spent) for step in course.steps], *_dollar_axis(course.steps[-1].spent))
+    if not sizes:
+        return None, spent
+    top, ticks = _dollar_axis(max(size for _, size in sizes))
+    return chart(sizes, top, [Tick(tick.at, words.tokens(top * (1 - tick.at / 100))) for tick in ticks]), spent
 
 
 def _centred(position: int, width: float, y: float, height: float, colour: int, hover: str) -> Bar:

@@ -1,12 +1,30 @@
 """Claude Code: `projects/<encoded cwd>/<session>.jsonl`, with subagents beside or below it."""
 
 import os
+import re
 from collections.abc import Mapping
+from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import UNKNOWN_MODEL, Action, Batch, Reading, Request, Role, cost, digest, identity, instant
+from burnline.model import (
+    LONG_CONTEXT,
+    MAIN_THREAD,
+    UNKNOWN_MODEL,
+    UNKNOWN_THREAD,
+    Action,
+    Batch,
+    Compaction,
+    Reading,
+    Request,
+    Role,
+    Trait,
+    cost,
+    digest,
+    identity,
+    instant,
+)
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.claude import homes, limits
 from burnline.sources.claude.connector import ClaudeConnector
@@ -14,10 +32,16 @@ from burnline.sources.claude.folders import claude_start_directory
 from burnline.sources.claude.records import Entry, Iterations, Line, Message, Usage
 from burnline.sources.decoding import decode_leniently
 
+T = TypeVar("T")
+
 PROVIDER = "anthropic"
 _NO_USAGE = Usage()
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
 _OPEN_ESTIMATES = 32
+_RUNNING_SUBAGENTS = 64
+_WINDOW_DEPENDS_ON_PLAN = re.compile(r"(?:opus|sonnet)-4[-.]6(?!\d)|4[-.]6-(?:opus|sonnet)", re.IGNORECASE)
+_LARGE_WINDOW = 1_000_000
+_KNOWN, _CALLING = Trait.KNOWN, Trait.KNOWN | Trait.CALLS_TOOL
 _INTERRUPTION = "[Request interrupted by user"
 
 
@@ -27,6 +51,7 @@ class State(Struct):
     model: str | None = None
     latest: int = 0
     estimates: dict[str, int] = {}  # the key of each message id's estimate that is not replaced yet
+    agent_types: dict[str, str] = {}  # by the id of the call that started the subagent
 
 
 class ClaudeParser(Parser[Line, State]):
@@ -34,9 +59,17 @@ class ClaudeParser(Parser[Line, State]):
     label = "Claude"
     revision = 2
     usage_markers = (b'"usage"',)
-    markers = (*usage_markers, _INTERRUPTION.encode(), b'Title"', b'"wasInterrupted"', b'"isApiErrorMessage"')
+    markers = (
+        *usage_markers,
+        _INTERRUPTION.encode(),
+        b'Title"',
+        b'"wasInterrupted"',
+        b'"isApiErrorMessage"',
+        b'"compact_boundary"',
+    )
     line_type = Line
     state_type = State
+    has_timed_cache = True
     logs_each_branch = True
     has_project_folders = True
     connector = ClaudeConnector()
@@ -60,6 +93,12 @@ class ClaudeParser(Parser[Line, State]):
     @staticmethod
     def log_folders(home: str) -> list[str]:
         return [os.path.join(home, homes.LOG_FOLDER)]
+
+    @staticmethod
+    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
+        """Logs never show that a session has the large window, except by filling more than the small one."""
+        window = reported or (LONG_CONTEXT if _WINDOW_DEPENDS_ON_PLAN.search(model) else listed)
+        return max(window, _LARGE_WINDOW) if window and has_been_long else window
 
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         super().__init__(root, relative_path, saved_state)
@@ -94,6 +133,9 @@ class ClaudeParser(Parser[Line, State]):
                 self._read_user_line(line, entry, message)
             elif message.usage:
                 self.problem('usage on a line whose type is not "assistant"')
+        elif line.subtype == "compact_boundary" and (at := instant(line.timestamp)):
+            thread = self._thread(line) if line.is_sidechain or self._is_subagent_file else MAIN_THREAD
+            self.batch.compactions.append(Compaction(line.session_id or self.stem, thread, at))
         elif line.type == "custom-title":
             self.title(line.session_id or self.stem, line.custom_title, custom=True, at=state.latest)
         elif line.type == "ai-title":
@@ -114,6 +156,9 @@ class ClaudeParser(Parser[Line, State]):
             line.git_branch,
             line.is_sidechain,
             line.forked_from,
+            (line.data.agent_id, line.parent_tool_use_id) if line.data else line.agent_id,
+            line.attribution_agent,
+            line.attribution_skill,
             message.model,
             options,
         )
@@ -125,21 +170,30 @@ class ClaudeParser(Parser[Line, State]):
             self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *options)
         scope, tariff = self._ids
 
-        response = (message.id, entry.request_id, usage, entry.cost_usd, message.stop_reason)
-        if response != self._response or at < self.state.latest or not message.id:
-            self._add_requests(entry, message, usage, at, _SIDECHAIN if line.is_sidechain else _PLAIN)
-        self._response, self.state.latest = response, at
-
+        traits = _KNOWN
         if type(message.content) is list:
             for block in message.content:
                 if block.type == "tool_use":
+                    traits = _CALLING
                     call = digest(block.id.encode()) if block.id else identity(entry.uuid or at, block.name)
                     self.batch.actions.append(Action(call, at, scope, tariff, block.name or "unknown"))
+                    if block.input and block.input.subagent_type and block.id:
+                        _remember(self.state.agent_types, block.id, block.input.subagent_type, _RUNNING_SUBAGENTS)
+        if message.stop_reason == "tool_use":
+            traits = _CALLING
+        if message.diagnostics and message.has_changed_prompt():
+            traits |= Trait.PROMPT_CHANGED
+
+        response = (message.id, entry.request_id, usage, entry.cost_usd, message.stop_reason, traits)
+        if response != self._response or at < self.state.latest or not message.id:
+            self._add_requests(entry, message, usage, at, _SIDECHAIN if line.is_sidechain else _PLAIN, traits)
+        self._response, self.state.latest = response, at
+
         if message.was_interrupted:
             key = identity(message.id or entry.uuid or at, entry.request_id, "interrupted")
             self.batch.actions.append(Action(key, at, scope, tariff, None))
 
-    def _add_requests(self, entry: Entry, message: Message, usage: Usage, at: int, role: int) -> None:
+    def _add_requests(self, entry: Entry, message: Message, usage: Usage, at: int, role: int, traits: int) -> None:
         scope, tariff = self._ids
         counts, usd = usage.numbers(), cost(entry.cost_usd) if entry.cost_usd else 0.0
         if message.id and entry.request_id:
@@ -148,7 +202,7 @@ class ClaudeParser(Parser[Line, State]):
             family, member, role = identity(message.id, self.state.model, counts[0], *counts[2:4]), 0, _PLAIN
         else:
             family, member, role = identity(entry.uuid or (at, self.state.model, counts)), 0, _PLAIN
-        request = Request(family, member, at, scope, tariff, role, *counts, usd)
+        request = Request(family, member, at, scope, tariff, role, *counts, usd, traits)
         replaced = self.state.estimates.pop(message.id, None) if message.id else None
 
         if not request.output and not usd and message.stop_reason == "refusal":  # declined before any output: free
@@ -168,11 +222,9 @@ class ClaudeParser(Parser[Line, State]):
     def _add_estimate(self, message_id: str, request: Request) -> None:
         """It counts under a key of its own, until a later line of its response takes that back."""
         self.retract(request.family, request.member)
-        key, estimates = identity("estimate", message_id, request.at, request.input), self.state.estimates
+        key = identity("estimate", message_id, request.at, request.input)
         self.batch.requests.append(replace(request, family=key, member=0, role=_PLAIN))
-        estimates[message_id] = key
-        if len(estimates) > _OPEN_ESTIMATES:
-            del estimates[next(iter(estimates))]
+        _remember(self.state.estimates, message_id, key, _OPEN_ESTIMATES)
 
     def _add_side_requests(self, response: Request, usage: Usage) -> None:
         iterations = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations)
@@ -181,7 +233,8 @@ class ClaudeParser(Parser[Line, State]):
             if any(counts := step.numbers()):
                 tariff = self.tariff(PROVIDER, trimmed(step.model) or UNKNOWN_MODEL, region=region)
                 key = response.family, identity(response.member, position)
-                self.batch.requests.append(Request(*key, response.at, response.scope, tariff, response.role, *counts))
+                place = response.at, response.scope, tariff, response.role
+                self.batch.requests.append(Request(*key, *place, *counts, traits=Trait.KNOWN | Trait.ASIDE))
 
     def _read_user_line(self, line: Line, entry: Entry, message: Message) -> None:
         is_interruption = message.was_interrupted or any(text.startswith(_INTERRUPTION) for text in message.texts())
@@ -193,10 +246,28 @@ class ClaudeParser(Parser[Line, State]):
         subagent = bool(line.is_sidechain) or entry is not line or self._is_subagent_file
         project = self._project(line.cwd) if line.cwd else None
         started, copied = self.state.started or at, line.forked_from is not None
-        return self.scope(line.session_id or self.stem, project, line.git_branch, started, subagent, copied)
+        agent_type = line.attribution_agent or self.state.agent_types.get(line.parent_tool_use_id or "")
+        return self.scope(
+            *(line.session_id or self.stem, project, line.git_branch, started, subagent, copied),
+            thread=self._thread(line),
+            agent_type=agent_type if subagent else None,
+            skill=line.attribution_skill,
+        )
+
+    def _thread(self, line: Line) -> str:
+        """Of a subagent's line."""
+        if line.data:
+            return line.data.agent_id or line.parent_tool_use_id or UNKNOWN_THREAD
+        return line.agent_id or (self.stem.removeprefix("agent-") if self._is_subagent_file else UNKNOWN_THREAD)
 
     def _project(self, cwd: str) -> str:
         return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
+
+
+def _remember(recent: dict[str, T], key: str, value: T, most: int) -> None:
+    recent[key] = value
+    if len(recent) > most:
+        del recent[next(iter(recent))]
 
 
 def _is_estimate(message: Message, usage: Usage) -> bool:
@@ -206,7 +277,7 @@ def _is_estimate(message: Message, usage: Usage) -> bool:
 
 def _absorbs(last: Request, new: Request) -> bool:
     """Merge a response's growing output. The ledger would too, but at ten times the cost."""
-    if last.at > new.at or replace(new, at=last.at, output=last.output) != last:
+    if last.at > new.at or replace(new, at=last.at, output=last.output, traits=last.traits) != last:
         return False
-    last.output = max(last.output, new.output)
+    last.output, last.traits = max(last.output, new.output), last.traits | new.traits
     return True

@@ -76,11 +76,24 @@ class Usage(Counts, gc=False):
         )
 
 
+class ToolInput(Struct, gc=False):
+    subagent_type: Name | None = None
+
+
+class MissReason(Struct, gc=False):
+    type: str | None = None
+
+
+class Diagnostics(Struct, gc=False):
+    cache_miss_reason: MissReason | None = None
+
+
 class Block(Struct, gc=False):
     type: str | None = None
     id: str | None = None
     name: Name | None = None
     text: str | None = None
+    input: ToolInput | None = None
 
 
 class Message(Struct, rename="camel", gc=False):
@@ -90,6 +103,11 @@ class Message(Struct, rename="camel", gc=False):
     content: list[Block] | str | None = None
     was_interrupted: bool | None = None
     stop_reason: str | None = field(default=None, name="stop_reason")
+    diagnostics: Diagnostics | None = None
+
+    def has_changed_prompt(self) -> bool:
+        reason = self.diagnostics and self.diagnostics.cache_miss_reason
+        return bool(reason and reason.type and reason.type.endswith("_changed"))
 
     def texts(self) -> list[str]:
         if isinstance(self.content, str):
@@ -108,8 +126,9 @@ class Entry(Struct, rename="camel", gc=False):
     cost_usd: float | None = field(default=None, name="costUSD")
 
 
-class Progress(Struct, gc=False):
+class Progress(Struct, rename="camel", gc=False):
     message: Entry | None = None
+    agent_id: Name | None = None
 
 
 class Fork(Struct, gc=False):
@@ -127,3 +146,8 @@ class Line(Entry, gc=False):
     data: Progress | None = None
     custom_title: str | None = None
     ai_title: str | None = None
+    subtype: str | None = None
+    agent_id: Name | None = None
+    attribution_agent: Name | None = None
+    attribution_skill: Name | None = None
+    parent_tool_use_id: Name | None = field(default=None, name="parentToolUseID")

@@ -7,15 +7,31 @@ from collections.abc import Mapping
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.model import SECOND, UNNAMED_WINDOW, Action, Reading, Request, Role, Thread, identity, instant, readings
+from burnline.model import (
+    MAIN_THREAD,
+    SECOND,
+    UNNAMED_WINDOW,
+    Action,
+    Compaction,
+    ContextWindow,
+    Reading,
+    Request,
+    Role,
+    Thread,
+    Trait,
+    identity,
+    instant,
+    readings,
+)
 from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
-from burnline.sources.codex.records import Line, Payload, RateLimits, Usage
+from burnline.sources.codex.records import Info, Line, Payload, RateLimits, Usage
 
 _LEGACY_MODEL = "legacy-codex-unknown"
 _REFUSAL = "usage_limit_exceeded"
 _DETACHED = "HEAD"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
 _BUILT_IN_CALLS = ("web_search_call", "tool_search_call", "local_shell_call", "image_generation_call")
+_RUN_BY_CODEX = ("tool_search", "local_shell")  # the provider runs the others within a response
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
 _SLOWEST_REPLAY = 5 * SECOND
 _ROUNDED_WINDOWS = {299: 300, 10_079: 10_080}  # allow for a length that was rounded down
@@ -38,6 +54,9 @@ class State(Struct):
     latest_call: int = 0
     calls_at_that_time: int = 0
     latest_title: int = 0
+    agent_type: str | None = None
+    context_window: int = 0
+    has_called: bool = False  # since the last request
     lacks_windows: bool = False  # the last snapshot of the limits had none, and credits are not why
 
 
@@ -82,6 +101,15 @@ class CodexParser(Parser[Line, State]):
         found = re.search(f"(?:{homes})/worktrees/[^/]+/([^/]+)", directory.replace("\\", "/"))
         return found[1] if found else None
 
+    @staticmethod
+    def context_after(prompt: int, total: int) -> int:
+        return total
+
+    @staticmethod
+    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
+        """Codex uses less than the model could."""
+        return reported
+
     @property
     def _thread(self) -> str:
         return self.state.thread or self.stem
@@ -118,6 +146,7 @@ class CodexParser(Parser[Line, State]):
             case "response_item", "function_call" | "custom_tool_call" if at := instant(line.timestamp):
                 call = payload.call_id or (self._thread, at, payload.name)
                 self._add_action(identity(self.name, call), at, payload.name or "unknown")
+                state.has_called = True
             case "response_item", str(kind) if kind in _BUILT_IN_CALLS and (at := instant(line.timestamp)):
                 self._read_built_in_call(at, kind.removesuffix("_call"), payload.call_id or payload.id)
 
@@ -135,6 +164,7 @@ class CodexParser(Parser[Line, State]):
     def _read_built_in_call(self, at: int, tool: str, call_id: str | None) -> None:
         """A search has no id, so only its time tells it from a fork's replay of it."""
         state = self.state
+        state.has_called |= tool in _RUN_BY_CODEX
         if call_id:
             self._add_action(identity(self.name, call_id), at, tool)
         elif not (self._in_burst(at) or (state.parent and at < (state.started or 0))):
@@ -145,6 +175,7 @@ class CodexParser(Parser[Line, State]):
     def _read_meta(self, line: Line, meta: Payload) -> None:
         state = self.state
         state.has_meta, state.thread, state.cwd = True, meta.id, meta.cwd
+        state.agent_type = meta.agent_role or meta.spawn.agent_role
         state.parent = meta.forked_from_id or meta.spawn.parent_thread_id
         state.started = instant(line.timestamp) or instant(meta.timestamp)
         state.branch = (meta.git.branch or _DETACHED) if meta.git else None
@@ -170,6 +201,7 @@ class CodexParser(Parser[Line, State]):
             self.missing_time()
             return
         state, totals, usage = self.state, event.info.total_token_usage, event.info.last_token_usage
+        self._read_context(at, event.info)
         if totals:
             if totals == state.totals:
                 return
@@ -181,8 +213,16 @@ class CodexParser(Parser[Line, State]):
         if state.unpaired_record and usage.billed == state.unpaired_record.billed:
             state.unpaired_record = None
             self.batch.requests.append(Request(family, member, at, self._scope(at), self._tariff(), Role.WITNESS))
+            state.has_called = False
         elif any(usage.billed):
             self._add_request(family, member, at, usage)
+
+    def _read_context(self, at: int, info: Info) -> None:
+        if info.model_context_window and info.model_context_window != self.state.context_window:
+            self.state.context_window = info.model_context_window
+            self.batch.context_windows.append(ContextWindow(self._thread, info.model_context_window, at))
+        if (last := info.last_token_usage) and last.total_tokens and not any(last.billed):
+            self.batch.compactions.append(Compaction(self._thread, MAIN_THREAD, at, last.total_tokens))
 
     def _read_limits(self, at: int, limits: RateLimits) -> None:
         is_out_of_credits = "credit" in (limits.rate_limit_reached_type or "")
@@ -208,6 +248,7 @@ class CodexParser(Parser[Line, State]):
         request.input = max(0, usage.input_tokens - request.cache_read - request.cache_write)
         request.output, request.reasoning = usage.output_tokens, usage.reasoning_output_tokens
         request.declared_total = usage.total_tokens
+        request.traits, self.state.has_called = Trait.KNOWN | Trait.CALLS_TOOL * self.state.has_called, False
         self.batch.requests.append(request)
 
     def _add_action(self, key: int, at: int, tool: str | None) -> None:
@@ -224,7 +265,7 @@ class CodexParser(Parser[Line, State]):
     def _scope(self, at: int) -> int:
         state = self.state
         state.started = state.started or at
-        return self.scope(self._thread, state.cwd, state.branch, state.started)
+        return self.scope(self._thread, state.cwd, state.branch, state.started, agent_type=state.agent_type)
 
     def _tariff(self) -> int:
         return self.tariff(self.state.provider, self.state.model, self.state.service_tier)

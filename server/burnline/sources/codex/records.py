@@ -25,6 +25,7 @@ class Usage(Struct, frozen=True, gc=False):
 class Info(Struct, gc=False):
     total_token_usage: Usage | None = None
     last_token_usage: Usage | None = None
+    model_context_window: Count | None = None
 
 
 class Window(Struct, gc=False):
@@ -52,6 +53,7 @@ class ThreadSettings(Struct, gc=False):
 
 class Spawn(Struct, gc=False):
     parent_thread_id: Name | None = None
+    agent_role: Name | None = None
 
 
 class Subagent(Struct, gc=False):
@@ -87,6 +89,7 @@ class Payload(Struct, gc=False):
     thread_name: str | None = None
     source: Origin | str | None = None
     error: Failure | str | None = None
+    agent_role: Name | None = None
 
     def is_refused_for(self, reason: str) -> bool:
         return isinstance(self.error, Failure) and self.error.codex_error_info == reason

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from burnline.model import UNKNOWN_MODEL, Action, Part, Request, Role, identity, instant
+from burnline.model import MAIN_THREAD, UNKNOWN_MODEL, Action, Compaction, Part, Request, Role, Trait, identity, instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.pi import homes
 from burnline.sources.pi.records import Line, Message, Usage
@@ -30,7 +30,7 @@ class PiParser(Parser[Line, State]):
     label = "pi"
     revision = 2
     usage_markers = (b'"usage"',)
-    markers = (*usage_markers, b'"assistant"', b'"session', b'"model_change"', b'"title"')
+    markers = (*usage_markers, b'"assistant"', b'"session', b'"model_change"', b'"title"', b'"compaction"')
     line_type = Line
     state_type = State
 
@@ -72,6 +72,8 @@ class PiParser(Parser[Line, State]):
 
     def _read_entry(self, line: Line, message: Message) -> None:
         state, usage, calls = self.state, _usage_of(line, message), _calls_in(message)
+        if line.type == "compaction" and (at := instant(line.timestamp)):
+            self.batch.compactions.append(Compaction(self._session, MAIN_THREAD, at))
         if not (usage or calls):
             return
         if (at := self._time_of(line, message)) is None:
@@ -84,6 +86,8 @@ class PiParser(Parser[Line, State]):
             tariff = self.tariff(state.provider, trimmed(message.response_model) or state.model)
         if usage:
             request = Request(identity(self.name, at, state.model, *usage.counts), 0, at, scope, tariff, Role.PLAIN)
+            is_reply = line.message is not None and message.role != "toolResult"
+            request.traits = Trait.KNOWN | Trait.ASIDE * (not is_reply) | Trait.CALLS_TOOL * any(t for _, t in calls)
             self._add_request(request, usage, message)
         for call, tool in calls:
             self.batch.actions.append(Action(identity(self.name, at, call), at, scope, tariff, tool))

@@ -1,0 +1,59 @@
+"""The status item of the session that is in use."""
+
+from datetime import tzinfo
+
+from burnline.render import conversation, words
+from burnline.render.document import Document, Facts, Heading, Paragraph
+from burnline.render.reports import short_id
+from burnline.results import Context, Folder, LiveSession, Status
+
+_LONGEST_TITLE = 44
+
+
+def live_session(folder: Folder | None) -> LiveSession | None:
+    """The project's latest session, while it is in use."""
+    latest = folder and folder.context
+    return next((live for live in folder.live_sessions if live.context == latest), None) if folder else None
+
+
+def text(folder: Folder | None, now: int) -> str:
+    return conversation.short(live.context, now) if (live := live_session(folder)) else ""
+
+
+def details(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
+    if not (live := live_session(folder)):
+        return []
+    facts = [
+        ("Context", conversation.size(live.context)),
+        *_cache_facts(live.context, _rate(status, folder), now, zone),
+    ]
+    document: Document = [Heading(_name(live)), Facts(facts)]
+    if others := [other for other in folder.live_sessions if other is not live]:
+        states = [(_name(other), conversation.short(other.context, now) or conversation.NOT_KNOWN) for other in others]
+        document += [Paragraph("Also in use in this project:", quiet=True), Facts(states)]
+    return document
+
+
+def _name(live: LiveSession) -> str:
+    return f"Session {short_id(live.context.session)} {words.clipped(live.title or '', _LONGEST_TITLE)}".strip()
+
+
+def _rate(status: Status, folder: Folder) -> float | None:
+    """The points of the 5-hour limit that a dollar takes."""
+    own = (limit for limit in status.limits if limit.bounds_the_block and folder.shown and folder.shown.owns(limit))
+    return next((limit.percent_per_usd for limit in own), None)
+
+
+def _cache_facts(context: Context, rate: float | None, now: int, zone: tzinfo) -> list[tuple[str, str]]:
+    def cost(usd: float) -> str:
+        points = "" if not rate else ", under 0.1 points" if usd * rate < 0.05 else f", ~{usd * rate:.1f} points"
+        return f"~{words.dollars(usd)}{points}{' of the 5-hour limit' if points else ''}"
+
+    if not context.cache_expires_at:
+        return [] if context.compacted else [("Cache expiry", conversation.NOT_KNOWN)]
+    left, expiry = conversation.warm_for(context, now), words.clock(context.cache_expires_at, zone)
+    facts = [("Cache", f"warm for {left}, until {expiry}" if left else f"cold since {expiry}")]
+    if context.cold_resume_usd is None or context.warm_resume_usd is None:
+        return [*facts, ("Next prompt", "unpriced")]
+    warm = [("Next prompt, warm", cost(context.warm_resume_usd))] if left else []
+    return [*facts, *warm, ("Next prompt, cold", cost(context.cold_resume_usd))]

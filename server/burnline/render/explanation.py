@@ -1,0 +1,75 @@
+"""`explain` as a document."""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+
+from burnline.model import LONG_CONTEXT
+from burnline.params import ExplainParams, Filters
+from burnline.render import conversation, words
+from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.render.reports import describe_filters, price_notes, row_name, short_id
+from burnline.results import Explanation, Row, Totals
+
+_ROWS = 5
+
+
+def explanation(result: Explanation, params: ExplainParams, zone: tzinfo) -> Document:
+    whole = result.totals
+    if result.period == "block" and not result.since:
+        return [Heading("No active block"), Paragraph("Explain the week, a session or some dates instead.")]
+    heading = Heading(
+        f"{subject(result, params, zone)}: {words.cost(whole)} in {words.plural(whole.requests, 'request')}"
+    )
+    if not whole.requests:
+        return [heading]
+    has_one_session = len(result.sessions) == 1
+    return [
+        heading,
+        *map(Paragraph, result.summary or ["No single cause stands out."]),
+        *_section("Costliest sessions", "Session", [(row_name("session", row), row) for row in result.sessions], whole),
+        *conversation.turn_section(
+            result.turns[:_ROWS], result.not_known, whole, zone, None if has_one_session else short_id
+        ),
+        *conversation.miss_section(result.cache_misses, result.not_known, whole),
+        *_section("Long context, subagents and skills", "Part", parts(result), whole, most=3 * _ROWS),
+        *([Paragraph("These overlap, so they do not add up.", quiet=True)] if len(parts(result)) > 1 else []),
+        *price_notes(whole),
+    ]
+
+
+def subject(result: Explanation, params: Filters, zone: tzinfo) -> str:
+    period = ""
+    if result.period and result.since and result.until:
+        span = f"{words.clock(result.since, zone)}–{words.clock(result.until, zone)}"
+        if result.period == "week":
+            span = f"from {words.day_and_clock(result.since, zone)}"
+        period = f"{result.owner or 'The'} {result.period} {span}"
+    return ", ".join(filter(None, [period or result.owner or "Usage", describe_filters(params)]))
+
+
+def parts(result: Explanation) -> list[tuple[str, Totals]]:
+    def named(kind: str, rows: Sequence[Row]) -> list[tuple[str, Totals]]:
+        return [(f"{kind} {words.clipped(row.key or '', 40)}", row) for row in rows[:_ROWS]]
+
+    found = [
+        (f"Context over {words.tokens(LONG_CONTEXT)}", result.long_context),
+        *([("All subagents", result.all_subagents)] if _has_untyped_subagents(result) else []),
+        *named("Subagent", result.subagents),
+        *named("Skill", result.skills),
+    ]
+    return sorted((part for part in found if part[1].requests), key=lambda part: -part[1].cost_usd)
+
+
+def _has_untyped_subagents(result: Explanation) -> bool:
+    return result.all_subagents.requests > sum(row.requests for row in result.subagents)
+
+
+def _section(title: str, column: str, rows: Sequence[tuple[str, Totals]], whole: Totals, most: int = _ROWS) -> Document:
+    if not rows:
+        return [Heading(title, minor=True), Paragraph("None that the logs name.")]
+    cells = [
+        [name, f"{row.requests:,}", words.cost(row), words.share(row.cost_usd, whole.cost_usd) if row.cost_usd else ""]
+        for name, row in rows[:most]
+    ]
+    columns = [Column(column, numeric=False), Column("Requests"), Column("Cost"), Column("Share")]
+    return [Heading(title, minor=True), Table(columns, cells)]

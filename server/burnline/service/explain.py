@@ -1,0 +1,104 @@
+"""What used up a block, a week, a session or some dates."""
+
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from burnline import periods
+from burnline.ledger import usage
+from burnline.ledger.usage import Selection
+from burnline.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
+from burnline.params import BadParameterError, ExplainParams
+from burnline.results import Explanation, Row, Totals
+from burnline.service import blocks, reports
+from burnline.service.conversations import Analysis
+from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.sources import label
+from burnline.sums import Tally
+
+
+class _Period(NamedTuple):
+    since: int
+    until: int
+    account: Account | None = None
+
+
+def explain(history: History, params: ExplainParams, moment: Moment) -> Explanation:
+    selection, accounts = reports.select(history, params, moment.zone), _accounts(history, params)
+    has_period = params.session is None and params.since is None and params.until is None
+    if not has_period:
+        period = _Period(selection.since, selection.until, accounts[0] if params.account else None)
+    elif params.period == "block":
+        period = _active_block(history, _folders_first(history, accounts, selection), moment)
+    else:
+        period = _week(history, _folders_first(history, accounts, selection), params, moment)
+    selection = selection.within(period.since, period.until)
+    if account := period.account:
+        selection = replace(selection, source=account.source, roots=account.roots)
+
+    result = of_selection(history, selection, params.limit)
+    result.period = params.period if has_period else None
+    result.owner = f"{label(account.source)} {account.label}".strip() if account else None
+    return result
+
+
+def of_selection(history: History, selection: Selection, limit: int) -> Explanation:
+    def named_rows(tallies: dict[str | None, Tally]) -> list[Row]:
+        return reports.ranked_rows({key: tally for key, tally in tallies.items() if key and tally.requests}, limit)
+
+    db, is_empty = history.db, selection.since >= selection.until
+    sessions = {key: tally for key, tally in usage.grouped(db, selection, "session").items() if tally.requests}
+    analysis = Analysis(history, sessions, selection, limit)
+    long = usage.grouped(db, selection, "isLong").get(True, Tally())
+    return Explanation(
+        period=None,
+        since=to_datetime(selection.since) if selection.since and not is_empty else None,
+        until=to_datetime(selection.until).replace(microsecond=0)
+        if selection.until < END_OF_TIME and not is_empty
+        else None,
+        owner=None,
+        totals=Totals.of(usage.total(db, selection)),
+        long_context=Totals.of(replace(long, tool_calls=0, interrupted=0)),  # those have no size
+        sessions=[*reports.ranked_sessions(history, sessions, limit)],
+        skills=named_rows(usage.grouped(db, selection, "skill")),
+        subagents=named_rows(usage.grouped(db, selection, "agentType")),
+        all_subagents=reports.subagent_totals(history, selection),
+        turns=analysis.turn_rows(),
+        turn_count=analysis.turn_count,
+        cache_misses=analysis.misses_by_cause(),
+        not_known=analysis.not_known,
+    )
+
+
+def _accounts(history: History, params: ExplainParams) -> list[Account]:
+    """Last used first."""
+    accounts = [account for account in history.accounts.by_last_use() if params.source in (None, account.source)]
+    if params.account is None:
+        return accounts
+    if not (named := [account for account in accounts if account.name == params.account]):
+        names = ", ".join(sorted({account.name for account in accounts})) or "none"
+        raise BadParameterError("account", f"{params.account!r} is not one of the accounts: {names}")
+    return named
+
+
+def _folders_first(history: History, accounts: list[Account], selection: Selection) -> list[Account]:
+    own = history.latest_account(selection) if selection.projects is not None else None
+    return sorted(accounts, key=lambda account: account != own)
+
+
+def _active_block(history: History, accounts: list[Account], moment: Moment) -> _Period:
+    for account in accounts:
+        if window := blocks.active_window_of(history, account, moment.now, moment.manual_start):
+            return _Period(window.since, window.until, account)
+    return _Period(0, 0)
+
+
+def _week(history: History, accounts: list[Account], params: ExplainParams, moment: Moment) -> _Period:
+    """The window of the weekly limit if one is known, else the calendar's week."""
+    for account in accounts[:1]:
+        for reading in history.accounts.readings(account):
+            if reading.window_minutes == WEEK_MINUTES:
+                return _Period(reading.resets_at - WEEK_MINUTES * MINUTE, reading.resets_at, account)
+    _, since, until = periods.period_of("week", moment.now, moment.zone)
+    return _Period(since, until, accounts[0] if params.account else None)
