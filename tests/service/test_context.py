@@ -1,6 +1,9 @@
 """The live session: its context, its cache and its status item."""
 
+import json
+
 import pytest
+from support.plugin import measure
 
 from support.home import settle
 from support.logs import (
@@ -11,6 +14,7 @@ from support.logs import (
     codex_start,
     codex_usage,
     compaction,
+    fresh_response,
     pi_message,
     pi_path,
     pi_start,
@@ -119,3 +123,13 @@ def test_an_alert_before_a_costly_expiry_is_opt_in_and_comes_once(home, setting,
     assert [text[-52:] for _, text in follower.heard] == [
         "cold in 4m. The next prompt would then cost ~$3.00.".rjust(52)
     ] * alerts
+
+
+def test_the_window_that_claude_code_reports_comes_first(home):
+    log = home.write(LOG, fresh_response(1, model="claude-sonnet-4-6"))
+    home.output("install", "claude")
+    given = {"session_id": "one", "transcript_path": str(log), "context_window": {"context_window_size": 500_000}}
+    home.output("statusline", input=json.dumps(given))
+    assert home.ask("session", id="one")["context"]["window"] == 500_000
+    measure(home, "one", [], {"tokens": 1000, "window": 1_000_000})
+    assert home.ask("session", id="one")["context"]["window"] == 1_000_000

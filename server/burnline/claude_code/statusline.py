@@ -11,7 +11,7 @@ from burnline.ledger import claims, usage
 from burnline.ledger.connection import writing
 from burnline.ledger.store import LedgerError
 from burnline.ledger.usage import Selection
-from burnline.model import MINUTE, valid_text
+from burnline.model import MINUTE, ContextWindow, valid_text
 from burnline.params import Params
 from burnline.results import Status, Totals
 from burnline.service import outlook, status
@@ -42,6 +42,9 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
         is_complete = _index_a_little(service, transcript, moment.now)
         _collect_reports(service)
     is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them
+    if given.session_id:
+        size = given.context_window.context_window_size
+        service.side_readings.record_windows([ContextWindow(given.session_id, size, moment.now)])
 
     roots = [root for root in service.indexer.roots if root.source == SOURCE]
     folder = _path(given.workspace.current_dir or given.cwd)

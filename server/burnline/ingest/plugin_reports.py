@@ -13,6 +13,7 @@ from burnline.ingest import reporting_homes
 from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.side_readings import SideReadings
 from burnline.ledger.store import Store
+from burnline.model import ContextWindow
 from burnline.sources import CONNECTORS
 from burnline.sources.connector import PluginReport
 
@@ -55,9 +56,11 @@ class PluginReports:
         return reports
 
     def take_in(self, reports: Sequence[PluginReport], side_readings: SideReadings) -> None:
-        """The one place where reports reach the ledger. It has no use for their `context` yet."""
+        """The one place where reports reach the ledger."""
         if reports:
             side_readings.record([reading for report in reports for reading in report.readings])
+            contexts = [report.context for report in reports if report.context]
+            side_readings.record_windows([ContextWindow(each.session, each.window, each.at) for each in contexts])
         self._taken |= self._read
         if not self._store.obstacle:  # or the readings are only in memory
             self._tidy_up()

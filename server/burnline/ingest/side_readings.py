@@ -9,9 +9,9 @@ import msgspec
 
 from burnline import locations
 from burnline.ingest.discovery import Root
-from burnline.ledger import readings
+from burnline.ledger import conversations, readings
 from burnline.ledger.store import LedgerError, Store
-from burnline.model import Reading, valid_text
+from burnline.model import ContextWindow, Reading, valid_text
 from burnline.sources import SOURCES
 
 
@@ -33,6 +33,10 @@ class SideReadings:
                     locations.write_atomically(self._inbox / f"{os.urandom(8).hex()}.json", msgspec.json.encode(new))
             return False
         return True
+
+    def record_windows(self, windows: Sequence[ContextWindow]) -> None:
+        with contextlib.suppress(LedgerError):  # each report repeats them
+            conversations.record_windows(self._store.db, windows)
 
     def collect_inbox(self) -> None:
         try:

@@ -34,9 +34,9 @@ from burnline.pricing.book import PriceBook
 from burnline.render import causes, markdown
 from burnline.render import reports as report_views
 from burnline.render.items import describe
-from burnline.service.connections import Connections
 from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, explain, outlook, reports, status
+from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
 from burnline.sources.connector import PluginReport

@@ -69,7 +69,7 @@ def gather(
         accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
     for folder, space in zip(status.folders, spaces.values(), strict=True):
-        if folder.session:
+        if folder.session and (not brief or "{context}" in settings.status_template):
             _add_contexts(history, folder, folder.session.id, Selection(projects=history.projects_of(space)), settings)
         folder.severity = status.seen_from(folder).worst_severity()
     status.severity = worst([folder.severity for folder in status.folders] or [status.seen_from(None).worst_severity()])

@@ -9,7 +9,7 @@ from msgspec import Struct, field
 
 from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, instant, readings, to_instant
 from burnline.periods import named_zone
-from burnline.sources.decoding import Name, Time, decode_leniently
+from burnline.sources.decoding import Count, Name, Time, decode_leniently
 
 SOURCE = "claude"
 
@@ -101,13 +101,17 @@ class Folders(Struct):
     current_dir: Name | None = None
 
 
+class Fullness(Used):
+    context_window_size: Count = 0
+
+
 class StatusLineInput(Struct):
     session_id: Name | None = None
     transcript_path: Name | None = None
     cwd: Name | None = None
     workspace: Folders = field(default_factory=Folders)
     model: Named = field(default_factory=Named)
-    context_window: Used = field(default_factory=Used)
+    context_window: Fullness = field(default_factory=Fullness)
     rate_limits: RateLimits = field(default_factory=RateLimits)
 
     def readings(self, root: str, now: int) -> Iterator[Reading]:
