@@ -7,7 +7,7 @@ from support.plugin import measure
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
-from support.logs import cached_usage, claude_path, fresh_response
+from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
 from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow
@@ -183,3 +183,15 @@ def test_the_installer_replaces_and_removes_only_its_own_copy(home):
     assert not plugin.exists()
     plugin.mkdir()
     assert "move it away" in home.run("install", "nvim").stderr
+
+
+def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start):
+    nvim = start(shop)
+    nvim.shows("1.0k · cache ")
+    home.append(claude_path(shop), cached_response(3, minutes_ago(0), 300_000, 12_000, cwd=shop))
+    nvim.shows("312k · cache ")
+    home.append(claude_path(shop), compaction(minutes_ago(-1)))
+    nvim.shows("compacted")
+    home.write(".claude.json", cached_usage(95))
+    nvim.notified(":Burnline explain block")
+    assert "1 request with over 200k tokens of context" in nvim.float_after("Burnline explain block")

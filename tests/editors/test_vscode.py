@@ -14,7 +14,7 @@ from burnline.settings import Settings
 from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
-from support.logs import cached_usage, claude_path, fresh_response, minutes_ago
+from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
 from support.processes import burnline_processes
 from support.vscode import VSCode
 
@@ -260,3 +260,15 @@ def test_the_settings_ui_has_every_setting_that_suits_an_editor():
     not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
     names = {name.split(".")[1] for name in declared}
     assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode
+
+
+def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start):
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.shows("1.0k · cache ")
+    home.append(claude_path(shop), cached_response(3, minutes_ago(0), 300_000, 12_000, cwd=shop))
+    code.shows("312k · cache ")
+    home.append(claude_path(shop), compaction(minutes_ago(-1)))
+    code.shows("compacted")
+    home.write(".claude.json", cached_usage(95))
+    code.notification("95%").get_by_role("button", name="What Used It?").click()
+    expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")

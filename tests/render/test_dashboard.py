@@ -34,7 +34,9 @@ def test_the_page_equals_the_reports_and_asks_for_nothing(home, monkeypatch):
             hovers = "\n".join(page.locator("#daily .hover title").all_text_contents())
             assert all(f"{row['key']}: {words.dollars(row['costUsd'])}" in hovers for row in days["rows"])
             for by in ("project", "branch", "session"):
-                rows = home.json("report", "--by", by, "--limit", 8, *filters)["rows"]
+                rows = home.json("report", "--by", by.replace("branch", "projectBranch"), "--limit", 8, *filters)[
+                    "rows"
+                ]
                 assert page.locator(f"#by-{by} b").all_inner_texts() == [words.dollars(row["costUsd"]) for row in rows]
             bought = [float(text[1:]) for text in page.locator("#bought b").all_inner_texts()]
             assert sum(bought) == pytest.approx(days["totals"]["costUsd"], abs=0.03)

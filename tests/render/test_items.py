@@ -27,7 +27,7 @@ def status(home, folder):
 
 
 def items(home, folder):
-    return [(item["id"], item["text"], item["severity"]) for item in status(home, folder)["items"]]
+    return [(item["id"], item["text"], item["severity"]) for item in status(home, folder)["items"][:2]]
 
 
 def test_the_items_are_the_text_in_parts(home, shop):

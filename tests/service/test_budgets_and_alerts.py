@@ -59,7 +59,7 @@ def test_a_limit_that_was_hit_says_when_it_resets(home):
     home.now = "2026-05-04T13:00:00Z"
     settle(follower)
     assert follower.heard == [
-        ("critical", "Claude 5-hour limit is at 100%. It resets at 13:00."),
+        ("critical", "Claude 5-hour limit is at 100%. It resets at 13:00. `burnline explain` shows what used it."),
         ("ok", "Claude 5-hour limit has reset."),
     ]
     assert home.follow().heard == []

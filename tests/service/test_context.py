@@ -3,7 +3,6 @@
 import json
 
 import pytest
-from support.plugin import measure
 
 from support.home import settle
 from support.logs import (
@@ -22,6 +21,7 @@ from support.logs import (
     titled,
     token_count,
 )
+from support.plugin import measure
 
 LOG = claude_path()
 

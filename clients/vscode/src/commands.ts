@@ -15,6 +15,11 @@ interface SessionChoice {
   detail: string;
 }
 
+interface Command {
+  id: string;
+  run: (params?: object) => Promise<void> | void;
+}
+
 export function registerCommands(
   server: Server,
   bar: StatusBar,
@@ -61,9 +66,10 @@ export function registerCommands(
     log.show(true);
   }
 
-  const menu = [
+  const menu: (Command & vscode.QuickPickItem)[] = [
     { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show(bar.folder) },
     { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show() },
+    { id: "explain", label: "$(flame) What is using the limit?", run: (params = {}) => view("Explain", "explain", params) },
     { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: bar.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
@@ -87,9 +93,9 @@ export function registerCommands(
   }
 
   const commands = [...menu, { id: "menu", run: showMenu }].map(({ id, run }) =>
-    vscode.commands.registerCommand(`burnline.${id}`, async () => {
+    vscode.commands.registerCommand(`burnline.${id}`, async (params?: object) => {
       try {
-        await run();
+        await run(params);
       } catch (error) {
         void vscode.window.showErrorMessage(`burnline: ${error instanceof Error ? error.message : String(error)}`);
       }

@@ -2,6 +2,7 @@ import { homedir } from "node:os";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
+import { showAlert } from "./alerts";
 import { PrivateEnvironment } from "./environment";
 import { locateServer } from "./locate";
 import { SetupError } from "./programs";
@@ -15,7 +16,7 @@ const CRASH_MEMORY_MS = 3 * 60 * 1000;
 class Client extends lsp.LanguageClient {
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { burnlineStatus: true };
+    params.capabilities.experimental = { burnlineStatus: true, burnlineAlert: true };
   }
 
   /** `Server` tells the user once, in place of several pop-ups for each crash. */
@@ -120,6 +121,7 @@ export class Server {
         this.statuses.fire(status);
       }
     });
+    client.onNotification("burnline/alert", showAlert);
     this.client = client;
     await client.start().catch(crashed);
   }

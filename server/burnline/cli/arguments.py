@@ -13,7 +13,7 @@ ParamsT = TypeVar("ParamsT", bound=params.Params)
 _PARAMETERS = {
     "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
     "period": ("SPAN", "block (the default) or week, unless a session or dates are given"),
-    "account": ("NAME", "only this account (default: the one used last)"),
+    "account": ("NAME", "only this account (default: this folder's)"),
     "limit": ("N", "only the newest or costliest N rows"),
     "id": ("ID", "a session id, or its first 8 characters"),
     "folder": ("PATH", "a project folder; it stands for its repository and worktrees"),

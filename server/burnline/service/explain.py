@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline import periods
+from burnline import periods, workspace
 from burnline.ledger import usage
 from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
@@ -24,15 +24,19 @@ class _Period(NamedTuple):
     account: Account | None = None
 
 
-def explain(history: History, params: ExplainParams, moment: Moment) -> Explanation:
+def explain(history: History, params: ExplainParams, moment: Moment, open_folder: str | None = None) -> Explanation:
+    """The period is that of the folder's account, or of the open folder's."""
     selection, accounts = reports.select(history, params, moment.zone), _accounts(history, params)
+    if len(accounts) > 1 and (folder := params.folder or open_folder):
+        own = history.latest_account(Selection(projects=history.projects_of(workspace.resolve(folder))))
+        accounts.sort(key=lambda account: account != own or history.accounts.is_idle(account))
     has_period = params.session is None and params.since is None and params.until is None
     if not has_period:
         period = _Period(selection.since, selection.until, accounts[0] if params.account else None)
     elif params.period == "block":
-        period = _active_block(history, _folders_first(history, accounts, selection), moment)
+        period = _active_block(history, accounts, moment)
     else:
-        period = _week(history, _folders_first(history, accounts, selection), params, moment)
+        period = _week(history, accounts, params, moment)
     selection = selection.within(period.since, period.until)
     if account := period.account:
         selection = replace(selection, source=account.source, roots=account.roots)
@@ -80,11 +84,6 @@ def _accounts(history: History, params: ExplainParams) -> list[Account]:
         names = ", ".join(sorted({account.name for account in accounts})) or "none"
         raise BadParameterError("account", f"{params.account!r} is not one of the accounts: {names}")
     return named
-
-
-def _folders_first(history: History, accounts: list[Account], selection: Selection) -> list[Account]:
-    own = history.latest_account(selection) if selection.projects is not None else None
-    return sorted(accounts, key=lambda account: account != own)
 
 
 def _active_block(history: History, accounts: list[Account], moment: Moment) -> _Period:

@@ -179,7 +179,9 @@ class Service:
 
     def explain(self, params: ExplainParams) -> Explanation:
         moment = self.moment(params)
-        result = self.query(lambda history: explain.explain(history, params, moment), params.folder)
+        result = self.query(
+            lambda history: explain.explain(history, params, moment, next(iter(self.folders), None)), params.folder
+        )
         result.summary = causes.summary(result, moment.zone)
         return result
 

@@ -5,6 +5,7 @@ local ARGUMENTS = {
   report = {
     "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch",
   },
+  explain = { "block", "week" },
   dashboard = { "all" },
   connect = { "claude" },
   disconnect = { "claude" },
@@ -48,6 +49,11 @@ end
 
 function subcommands.session(id)
   show("session", { id = id })
+end
+
+function subcommands.explain(what)
+  local is_period = what == nil or vim.list_contains(ARGUMENTS.explain, what)
+  show("explain", is_period and { period = what or "block" } or { session = what })
 end
 
 function subcommands.sessions()

@@ -122,9 +122,14 @@ function M.start()
     workspace_folders = { folder },
     init_options = settings and next(settings) and settings or nil,
     capabilities = vim.tbl_extend("force", vim.lsp.protocol.make_client_capabilities(), {
-      experimental = { burnlineStatus = true },
+      experimental = { burnlineStatus = true, burnlineAlert = true },
     }),
     handlers = {
+      ["burnline/alert"] = function(_, alert)
+        local level = alert.severity == "critical" and vim.log.levels.ERROR or vim.log.levels.WARN
+        local hint = (":Burnline explain %s shows what used it."):format(alert.explain.period)
+        vim.notify(("burnline: %s %s"):format(alert.message, hint), level)
+      end,
       ["burnline/statusChanged"] = function(_, status, context)
         if client and client.id == context.client_id then
           publish(status)
