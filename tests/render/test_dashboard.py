@@ -40,7 +40,7 @@ def test_the_page_equals_the_reports_and_asks_for_nothing(home, monkeypatch):
                 assert page.locator(f"#by-{by} b").all_inner_texts() == [words.dollars(row["costUsd"]) for row in rows]
             bought = [float(text[1:]) for text in page.locator("#bought b").all_inner_texts()]
             assert sum(bought) == pytest.approx(days["totals"]["costUsd"], abs=0.03)
-        assert page.locator(".gauge b").all_inner_texts()[:2] == ["36%", "48%"]
+        assert page.locator(".gauge b").all_inner_texts()[:2] == ["36% used", "48% used"]
         assert page.locator("polyline.forecast").get_attribute("points").strip()
         assert {url.partition(":")[0] for url in requests} == {"file"}
 

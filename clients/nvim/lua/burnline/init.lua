@@ -21,7 +21,11 @@ function M.text()
   if not server.has_tried() then
     vim.schedule(server.autostart) -- a status line must not start anything itself
   end
-  return server.status and server.status.text or ""
+  local status = server.status or { text = "" }
+  local texts = vim.tbl_map(function(item)
+    return item.text
+  end, status.items or { status }) -- an older server has no items
+  return table.concat(texts, " · ")
 end
 
 ---The status as a 'statusline' item, in which a branch name can do nothing.
@@ -34,11 +38,15 @@ function M.status(width)
   return (fit.text(M.text(), width):gsub("%%", "%%%%"))
 end
 
----The highlight group for the current folder's severity.
+---The highlight group for the most severe of the current folder's items.
 ---@return string
 function M.highlight()
   local status = server.status or {}
-  return HIGHLIGHTS[vim.tbl_get(status, "folders", 1, "severity") or status.severity] or HIGHLIGHTS.ok
+  local severities = {}
+  for _, item in ipairs(status.items or { status }) do
+    severities[item.severity or "ok"] = true
+  end
+  return HIGHLIGHTS[severities.critical and "critical" or severities.warning and "warning" or "ok"]
 end
 
 ---`status()` in the colour of its severity.
