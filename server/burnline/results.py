@@ -56,6 +56,10 @@ class Row(Totals):
 class SessionRow(Row):
     title: str | None
     last_at: datetime | None
+    first_at: datetime | None = None
+    source: str | None = None
+    project: str | None = None  # with `branch`, where most of its requests were made
+    branch: str | None = None
 
 
 class ProjectBranchRow(Row):
@@ -66,6 +70,7 @@ class ProjectBranchRow(Row):
 class Report(Result):
     rows: list[Row]
     totals: Totals
+    rows_left_out: int = 0
 
 
 class BurnRate(Result):
@@ -151,6 +156,7 @@ class Block(Totals):
 
 class Blocks(Result):
     blocks: list[Block]
+    blocks_left_out: int = 0
 
 
 class Context(Result):

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import pynvim
 import pytest
-from support.plugin import measure
 
 from editors.conftest import AWKWARD_TITLE
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
+from support.plugin import measure
 from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow

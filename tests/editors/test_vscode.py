@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
-from support.plugin import measure
 
 from burnline.settings import Settings
 from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
+from support.plugin import measure
 from support.processes import burnline_processes
 from support.vscode import VSCode
 

@@ -86,11 +86,15 @@ def recent_sessions(history: History, selection: Selection, limit: int) -> list[
 
 
 def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
-    titles = lookups.titles(history.db)
-    return [
-        SessionRow.of(tally, key=key, title=titles.get(key), last_at=tally.last_at and to_datetime(tally.last_at))
-        for key, tally in sessions
-    ]
+    titles, projects = lookups.titles(history.db), history.projects()
+    places = lookups.places_of(history.db, [key for key, _ in sessions])
+    rows = []
+    for key, tally in sessions:
+        source, project, branch = places[key]
+        place = {"source": source, "project": project and projects.name_of(project), "branch": branch}
+        first_at, last_at = (at and to_datetime(at) for at in (tally.first_at, tally.last_at))
+        rows.append(SessionRow.of(tally, key=key, title=titles.get(key), last_at=last_at, first_at=first_at, **place))
+    return rows
 
 
 def tool_rows(history: History, selection: Selection) -> list[Row]:
