@@ -1,3 +1,4 @@
+import json
 import sys
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pynvim
 import pytest
 
 from editors.conftest import AWKWARD_TITLE
+from editors.install import REPOSITORY
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
 from support.plugin import measure
@@ -195,3 +197,55 @@ def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start)
     home.write(".claude.json", cached_usage(95))
     nvim.notified(":Burnline explain block")
     assert "1 request with over 200k tokens of context" in nvim.float_after("Burnline explain block")
+
+
+def luminance(color):
+    channels = [byte / 255 for byte in color.to_bytes(3)]
+    linear = [each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4 for each in channels]
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+
+def test_each_item_has_its_own_readable_colour(home, shop, start):
+    home.configure("budgets = [{ period = 'total', usd = 6, project = '*shop' }]")
+    home.write(".claude.json", cached_usage(96))
+    nvim = start(shop)
+    nvim.shows("5h 96%")
+    nvim.shows("budget 83%")
+    line = nvim.statusline("colored")
+    groups = [part["group"] for part in line["highlights"]]
+    assert groups[:4] == ["BurnlineCritical", "StatusLine", "BurnlineWarning", "StatusLine"]
+    assert line["str"] == nvim.statusline()["str"]
+    for background in ("dark", "light"):
+        nvim.api.command(f"set background={background} | colorscheme default")
+        for group in ("BurnlineWarning", "BurnlineCritical"):
+            colors = nvim.api.api.get_hl(0, {"name": group, "link": False})
+            darker, lighter = sorted(luminance(colors[part]) for part in ("fg", "bg"))
+            assert (lighter + 0.05) / (darker + 0.05) >= 7
+
+
+def test_stopping_all_lsp_clients_is_told(shop, start):
+    nvim = start(shop)
+    nvim.shows("⎇ $3.00")
+    nvim.api.exec_lua("for _, client in ipairs(vim.lsp.get_clients()) do client:stop() end")
+    nvim.shows("burnline stopped")
+    nvim.notified(":Burnline restart")
+    nvim.api.command("Burnline restart")
+    nvim.shows("⎇ $3.00")
+
+
+def test_the_health_check_names_what_it_warns_about(home, shop, start):
+    home.configure("timezone = 'Mars/Base'")
+    home.append(claude_path(shop), fresh_response(3, shop, model="acme-1"))
+    nvim = start(shop)
+    nvim.shows("⎇ $3.00+")
+    nvim.api.command("checkhealth burnline")
+    warnings = [line for line in nvim.api.current.buffer if "WARNING" in line]
+    assert all(any(cause in line for line in warnings) for cause in ("Mars/Base", "acme-1"))
+
+
+def test_the_repository_itself_is_a_plugin(home, shop):
+    server = json.dumps(str(Path(sys.executable).with_name("burnline")))
+    nvim = Neovim(shop, f"set runtimepath+={REPOSITORY}", f"let g:burnline = #{{cmd: {server}}}")
+    home.callback(nvim.api.close)
+    nvim.shows("⎇ $3.00")
+    nvim.api.command("help burnline")

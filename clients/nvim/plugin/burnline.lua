@@ -20,13 +20,20 @@ end, {
 
 local group = vim.api.nvim_create_augroup("burnline", {})
 
-local function link_highlights()
-  for name, link in pairs({ Ok = "StatusLine", Warning = "DiagnosticWarn", Critical = "DiagnosticError" }) do
-    vim.api.nvim_set_hl(0, "Burnline" .. name, { link = link, default = true })
+-- Each has its own background, since no text colour can be read on every status line.
+local HIGHLIGHTS = {
+  BurnlineOk = { link = "StatusLine" },
+  BurnlineWarning = { fg = "#000000", bg = "#ffd75f", ctermfg = 16, ctermbg = 221 },
+  BurnlineCritical = { fg = "#ffffff", bg = "#af0000", ctermfg = 231, ctermbg = 124 },
+}
+
+local function define_highlights()
+  for name, colors in pairs(HIGHLIGHTS) do
+    vim.api.nvim_set_hl(0, name, vim.tbl_extend("error", colors, { default = true }))
   end
 end
-link_highlights()
-vim.api.nvim_create_autocmd("ColorScheme", { group = group, callback = link_highlights })
+define_highlights()
+vim.api.nvim_create_autocmd("ColorScheme", { group = group, callback = define_highlights })
 
 -- Nothing more is loaded until Neovim has started.
 local start = vim.schedule_wrap(function()

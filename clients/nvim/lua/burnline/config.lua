@@ -6,7 +6,7 @@
 local M = {}
 
 M.MISSING = "burnline: the server %s was not found. Install burnline from its clone with `pipx install .`, "
-  .. "then run `burnline install nvim` or set `cmd` (see :help burnline-options)."
+  .. "or set `cmd` to where it is (see :help burnline-options). Then run :Burnline restart."
 
 ---@return burnline.Options
 function M.get()

@@ -19,6 +19,34 @@ function M.text(text, width)
   return ""
 end
 
+---The items that fit, of which the last may have lost parts.
+---@param items { text: string, severity: string? }[]
+---@param width number
+---@return { text: string, severity: string? }[]
+function M.items(items, width)
+  local kept = {}
+  for _, item in ipairs(items) do
+    local text = M.text(item.text, width)
+    if text ~= "" then
+      table.insert(kept, { text = text, severity = item.severity })
+    end
+    if text ~= item.text then
+      break
+    end
+    width = width - vim.api.nvim_strwidth(text .. SEPARATOR)
+  end
+  return kept
+end
+
+---@param items { text: string }[]
+---@return string
+function M.joined(items)
+  local texts = vim.tbl_map(function(item)
+    return item.text
+  end, items)
+  return table.concat(texts, SEPARATOR)
+end
+
 ---The width of the status line that is being drawn.
 ---@return integer
 function M.line_width()

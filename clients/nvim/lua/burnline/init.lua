@@ -15,46 +15,59 @@ function M.setup(options)
   end
 end
 
----The status as plain text, or "" until there is one.
----@return string
-function M.text()
+---@return { text: string, severity: string? }[]
+local function items()
   if not server.has_tried() then
     vim.schedule(server.autostart) -- a status line must not start anything itself
   end
-  local status = server.status or { text = "" }
-  local texts = vim.tbl_map(function(item)
-    return item.text
-  end, status.items or { status }) -- an older server has no items
-  return table.concat(texts, " · ")
+  local status = server.status
+  return status and (status.items or { status }) or {} -- an older server has no items
+end
+
+---@param width any Status line plugins pass their own component.
+local function items_within(width)
+  return fit.items(items(), type(width) == "number" and width or fit.line_width() - RULER_WIDTH)
+end
+
+---@param text string
+---@return string
+local function escaped(text)
+  return (text:gsub("%%", "%%%%"))
+end
+
+---The status as plain text, or "" until there is one.
+---@return string
+function M.text()
+  return fit.joined(items())
 end
 
 ---The status as a 'statusline' item, in which a branch name can do nothing.
 ---@param width number? The cells that it may take. Default: the status line's, less room for a ruler.
 ---@return string
 function M.status(width)
-  if type(width) ~= "number" then -- status line plugins pass their own component
-    width = fit.line_width() - RULER_WIDTH
-  end
-  return (fit.text(M.text(), width):gsub("%%", "%%%%"))
+  return escaped(fit.joined(items_within(width)))
 end
 
 ---The highlight group for the most severe of the current folder's items.
 ---@return string
 function M.highlight()
-  local status = server.status or {}
   local severities = {}
-  for _, item in ipairs(status.items or { status }) do
+  for _, item in ipairs(items()) do
     severities[item.severity or "ok"] = true
   end
   return HIGHLIGHTS[severities.critical and "critical" or severities.warning and "warning" or "ok"]
 end
 
----`status()` in the colour of its severity.
+---`status()`, with each item in the colour of its severity.
 ---@param width number?
+---@param reset string? The 'statusline' item that ends a colour. Default: "%*".
 ---@return string
-function M.colored(width)
-  local group, status = M.highlight(), M.status(width)
-  return group == HIGHLIGHTS.ok and status or ("%%#%s#%s%%*"):format(group, status)
+function M.colored(width, reset)
+  reset = type(reset) == "string" and reset or "%*"
+  return fit.joined(vim.tbl_map(function(item)
+    local group, text = HIGHLIGHTS[item.severity] or HIGHLIGHTS.ok, escaped(item.text)
+    return { text = group == HIGHLIGHTS.ok and text or ("%%#%s#%s%s"):format(group, text, reset) }
+  end, items_within(width)))
 end
 
 ---The whole status that the server last sent.

@@ -77,7 +77,8 @@ local on_exit = vim.schedule_wrap(function(code, signal, id)
   client = nil
   release_waiting()
   if code == 0 and signal == 0 then -- stopped on purpose, as by :LspStop
-    return publish(nil)
+    publish({ text = "burnline stopped", severity = "warning" })
+    return vim.notify("burnline: the server was stopped. :Burnline restart starts it again.", vim.log.levels.WARN)
   end
   crashes = crashes + 1
   vim.defer_fn(function()
@@ -122,7 +123,7 @@ function M.start()
     workspace_folders = { folder },
     init_options = settings and next(settings) and settings or nil,
     capabilities = vim.tbl_extend("force", vim.lsp.protocol.make_client_capabilities(), {
-      experimental = { burnlineStatus = true, burnlineAlert = true },
+      experimental = { burnlineStatus = true, burnlineAlert = true, burnlineEditor = "neovim" },
     }),
     handlers = {
       ["burnline/alert"] = function(_, alert)

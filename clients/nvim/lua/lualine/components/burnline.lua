@@ -6,13 +6,6 @@ local UNLIMITED = 1000
 
 local Component = require("lualine.component"):extend()
 
----Only the foreground changes, so that the text keeps its section's background.
-local function severity_color()
-  local group = burnline.highlight()
-  local foreground = group ~= "BurnlineOk" and vim.api.nvim_get_hl(0, { name = group, link = false }).fg
-  return foreground and { fg = ("#%06x"):format(foreground) } or nil
-end
-
 ---The cells that the other components took when the line was last drawn.
 ---@param own string This component's text at that time.
 ---@param section string
@@ -31,7 +24,6 @@ local function width_of_others(own, section)
 end
 
 function Component:init(options)
-  options.color = options.color or severity_color
   Component.super.init(self, options)
   self.last_texts = {} -- by window
   vim.api.nvim_create_autocmd("User", {
@@ -49,8 +41,11 @@ function Component:update_status()
   local others = width_of_others(last_text, self.options.self.section)
   -- An empty component is drawn without its decoration, so that was not measured.
   local room = line_width - others - (last_text == "" and DECORATION_WIDTH or 1)
-  self.last_texts[window] = burnline.status(math.min(room, self.options.max_length or line_width / 2))
-  return self.last_texts[window]
+  local section_color = self:get_default_hl()
+  local text = burnline.colored(math.min(room, self.options.max_length or line_width / 2), section_color)
+  self.last_texts[window] = text
+  -- lualine gives the padding and the section's edge the first colour that it finds.
+  return vim.startswith(text, "%#") and section_color .. text or text
 end
 
 return Component
