@@ -34,7 +34,7 @@ def test_bare_addresses_do_not_become_links():
 
 
 def test_ordinary_text_needs_no_escapes():
-    text = "topic/my_fix-2 ~2h13m left, ~$3.10 + unpriced at 04:50: $1,200.00"
+    text = "topic/my_fix-2 2h13m left, $3.10 + unpriced at 04:50: $1,200.00"
     assert markdown.escape(text) == text
 
 

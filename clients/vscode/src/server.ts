@@ -16,7 +16,7 @@ const CRASH_MEMORY_MS = 3 * 60 * 1000;
 class Client extends lsp.LanguageClient {
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { burnlineStatus: true, burnlineAlert: true };
+    params.capabilities.experimental = { burnlineStatus: true, burnlineAlert: true, burnlineEditor: "vscode" };
   }
 
   /** `Server` tells the user once, in place of several pop-ups for each crash. */

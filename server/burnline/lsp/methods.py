@@ -9,6 +9,7 @@ from msgspec import Meta
 from burnline.claude_code import plugin_setup
 from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
 from burnline.render import markdown, reports
+from burnline.render.steps import FrontEnd
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES, Query, for_an_editor
 
@@ -17,6 +18,7 @@ REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a th
 INSTALL = "burnline/install"
 STATUS_CHANGED = "burnline/statusChanged"
 ALERT = "burnline/alert"
+_TERMINAL = FrontEnd()
 
 # A request validates its parameters at once, and returns the work for the follower's thread.
 Work = Callable[[Service], Any]
@@ -41,14 +43,14 @@ def _query(query: Query, given: Any) -> Work:
     return lambda service: query.answer(service, params)
 
 
-def _view(given: Any) -> Work:
+def _view(given: Any, front_end: FrontEnd = _TERMINAL) -> Work:
     view = parse(given, ViewParams)
     if view.of not in QUERIES:
         raise BadParameterError("of", f"{view.of!r} is not one of {', '.join(QUERIES)}")
     params = parse(view.params, QUERIES[view.of].params)
 
     def draw(service: Service) -> dict[str, str]:
-        document = QUERIES[view.of].document(service, for_an_editor(service, params))
+        document = front_end.document(QUERIES[view.of].document(service, for_an_editor(service, params)))
         if view.format == "markdown":
             return {"text": markdown.write(document)}
         from burnline.render import terminal
@@ -98,3 +100,7 @@ REQUESTS: dict[str, Request] = {
     "burnline/sessions": _sessions,
     "burnline/view": _view,
 }
+
+
+def requests_of(front_end: FrontEnd) -> dict[str, Request]:
+    return REQUESTS | {"burnline/view": partial(_view, front_end=front_end)}

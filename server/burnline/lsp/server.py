@@ -18,10 +18,12 @@ from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limi
 from burnline.live.background import in_background
 from burnline.live.follower import Follower
 from burnline.lsp import methods
+from burnline.lsp.front_end import front_end_of
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError, RefreshParams, parse
 from burnline.render.messages import Message
+from burnline.render.steps import FrontEnd
 from burnline.render.words import inert
 from burnline.results import Severity, Status
 from burnline.service.moment import wall_clock
@@ -40,6 +42,7 @@ class Server:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._folders: list[str] = []
         self._wants_status = False
+        self._front_end = FrontEnd()
         self._shut_down = False
         self._index_progress = ProgressLine(self.transport, "Indexing agent logs")
         self._standing_progress = ProgressLine(self.transport, "burnline")
@@ -84,7 +87,7 @@ class Server:
             self._soon(self._index_progress.show, f"{share:.0%}", round(100 * share))
 
     def announce(self, severity: Severity, message: str) -> None:
-        params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {inert(message)}")
+        params = types.ShowMessageParams(_MESSAGE_TYPES[severity], f"burnline: {inert(self._front_end.text(message))}")
         self._soon(self.transport.window_show_message, params)
 
     def _offer(self, alert: Message) -> None:
@@ -104,6 +107,7 @@ class Server:
         experimental = params.capabilities.experimental
         self._wants_status = isinstance(experimental, dict) and experimental.get("burnlineStatus") is True
         takes_alerts = isinstance(experimental, dict) and experimental.get("burnlineAlert") is True
+        self._front_end = front_end_of(experimental)
         uris = [folder.uri for folder in params.workspace_folders or ()]
         self._folders = _local(uris or [params.root_uri or params.root_path])
         self._loop = asyncio.get_running_loop()
@@ -166,7 +170,7 @@ class Server:
     async def _answer(self, name: str, params: Any) -> Any:
         follower = self._start()
         try:
-            work = methods.REQUESTS[name](params)
+            work = methods.requests_of(self._front_end)[name](params)
         except BadParameterError as error:
             raise JsonRpcInvalidParams(str(error)) from None
         latest = follower.status

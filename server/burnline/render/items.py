@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from burnline.render import context_item, markdown, overview, short_text
 from burnline.render.document import Document
 from burnline.render.status_text import fill, has_figures, status_text
+from burnline.render.steps import FrontEnd
 from burnline.results import Folder, Item, Status, worst
 from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE, LIMIT_TEMPLATE
 
@@ -36,7 +37,8 @@ def describe(status: Status, template: str, now: int, zone: tzinfo) -> None:
 
 
 def tooltip(document: Document) -> str:
-    return markdown.write(document, compact=True)
+    """Of the editors, only VS Code shows tooltips."""
+    return markdown.write(FrontEnd("vscode").document(document), compact=True)
 
 
 def _words(scene: Scene, template: str) -> tuple[str, str, list[Item]]:

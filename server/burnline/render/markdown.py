@@ -8,20 +8,23 @@ from burnline.render.words import meter, printable
 
 _MARKUP = re.compile(
     r"""
-    [\\`*\[\]<>|&@]
-    | ~(?![$\d])|(?<=\S)~           # the tilde that marks an estimate can open a strike-through, but never close one
+    [\\`*~\[\]<>|&@]               # any tilde: what stands beside the text can make it close a strike-through
     | (?<![^\W_])_|_(?![^\W_])      # an underscore inside a word is inert
     | \$(?!\d)|(?<![\s~<(])(?<!^)\$ # icons and maths, but not prices
     | :(?=\S)(?!\d\d)|(?<=www)\.    # bare links and emoji
     | \#
-    | ^[-+=]|(?<=^\d)[.)](?=\s)
+    | ^[-+=]
     """,
     re.VERBOSE | re.IGNORECASE,
 )
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)](\s|$))")
+# GitHub links an e-mail address even if it is escaped. An invisible word joiner stops that.
+_MAIL_SIGN = re.compile(r"(?<=\S)@(?=[\w-]*\.\w)")
 
 
 def escape(text: str) -> str:
-    return _MARKUP.sub(lambda match: "\\" + match[0], printable(text).strip())
+    text = _MAIL_SIGN.sub("@\u2060", printable(text).strip())
+    return _LIST_NUMBER.sub(lambda match: match[0] + "\\", _MARKUP.sub(lambda match: "\\" + match[0], text))
 
 
 def write(document: Document, *, compact: bool = False) -> str:

@@ -1,5 +1,6 @@
-"""The status in full: an editor's tooltip, and the output of `burnline status`."""
+"""The status in full, as `burnline status` shows it, and in short, for an editor's tooltips."""
 
+from collections.abc import Sequence
 from datetime import tzinfo
 
 from msgspec.structs import replace
@@ -8,12 +9,17 @@ from burnline.model import to_instant
 from burnline.render import context_item, limits, words
 from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.render.limits import time_left
-from burnline.render.reports import row_name
+from burnline.render.reports import row_name, short_id
 from burnline.results import Block, Folder, Report, Status, Totals
 from burnline.sources import label
 
 _LONGEST_NAME = 44
+_LONGEST_TOOLTIP_NAME = 40  # a longer one wraps in VS Code
+_TOOLTIP_MODELS = 3
 _BASIS = {"estimated": "estimated from the logs", "reported": "as reported", "manual": "as you set it"}
+_WEIGHTED = "Weighted tokens count Opus models five times."
+
+Rows = Sequence[tuple[str, Totals]]
 
 
 def overview(
@@ -28,42 +34,73 @@ def overview(
     """`live` is what the terminal's live view adds. That view also shows how far each block has run."""
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
-        looked = "No usage of Claude Code, Codex or pi found yet. burnline's doctor shows where it looked."
+        looked = "No usage of Claude Code, Codex or pi found yet. `burnline doctor` shows where it looked."
         return [*document, Paragraph(looked)]
+    if in_editor:
+        return _summary(status, folder, now, zone, _spending_rows(status, folder))
     status = _own_first(status, folder)
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
-    document += _setup(status, in_editor)
+    document += _setup(status)
     for block in status.blocks:
         document += [*_block(block, now, zone), *_models(block)]
     if not status.blocks:
         document.append(Heading("No active block"))
+    weighted = [_WEIGHTED] if any(block.models for block in status.blocks) else []
     return [
         *document,
-        *(context_item.details(status, folder, now, zone) if folder and not in_editor else ()),
+        *(context_item.details(status, folder, now, zone) if folder else ()),
         *(live or ()),
-        _spending(status, folder),
+        _spending_table(_spending_rows(status, folder)),
         *_trend(status),
-        Paragraph(words.API_PRICES, quiet=True),
+        Paragraph(" ".join([words.API_PRICES, *weighted]), quiet=True),
     ]
 
 
 def of_limits(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> Document:
     """The tooltip of the limit item: every limit, and the block of the folder's account."""
-    status, shown = _own_first(status, folder), status.shown_in(folder)
-    document = [*_notices(status), *_gauges(limits.gauges(status, now, zone)), *_setup(status, in_editor=True)]
-    if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
-        document += [*_block(block, now, zone), *_models(block)]
-    else:
-        document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
-    today = Facts([("Today, all projects", words.cost(status.today))])
-    return [*document, today, *_trend(status), Paragraph(words.API_PRICES, quiet=True)]
+    return [*_notices(status), *_summary(status, folder, now, zone, _spending_rows(status, None))]
 
 
 def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
     """The tooltip of the branch item."""
     budgets = limits.gauges(replace(status, limits=[], blocks=[]), now, zone)
-    return [*_gauges(budgets), _spending_table(_folder_rows(folder)), Paragraph(words.API_PRICES, quiet=True)]
+    rows = _folder_rows(folder)
+    return [*_gauges(budgets), _short_table(rows), _price_note(rows)]
+
+
+def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spending: Rows) -> Document:
+    status, shown = _own_first(status, folder), status.shown_in(folder)
+    document = [*_gauges(limits.gauges(status, now, zone)), *_setup(status)]
+    if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
+        has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
+        document += _block(replace(block, yardstick=None) if has_limit else block, now, zone)
+    else:
+        document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
+    others = [(f"{limits.owner_name(other)} block", other) for other in status.blocks if other is not block]
+    rows = [*(_block_rows(block) if block else ()), *others, *spending]
+    return [*document, _short_table(rows), *_trend(status), _price_note(rows)]
+
+
+def _block_rows(block: Block) -> Rows:
+    models = [(f"· {row.key or words.NONE}", row) for row in block.models[:_TOOLTIP_MODELS]]
+    is_cut = len(block.models) > len(models)
+    return [(f"This block, in {len(block.models)} models" if is_cut else "This block", block), *models]
+
+
+def _short_table(rows: Rows) -> Table:
+    return Table(
+        [Column("Spent", numeric=False), Column("Tokens"), Column("Cost")],
+        [
+            [words.clipped(name, _LONGEST_TOOLTIP_NAME), words.tokens(row.tokens.total), words.short_cost(row)]
+            for name, row in rows
+        ],
+    )
+
+
+def _price_note(rows: Rows) -> Paragraph:
+    has_plus = any(row.unpriced_requests and row.cost_usd for _, row in rows)
+    return Paragraph("At API prices. + leaves out unpriced requests." if has_plus else "At API prices.", quiet=True)
 
 
 def _notices(status: Status) -> Document:
@@ -87,15 +124,11 @@ def _gauges(gauges: list[Gauge]) -> Document:
     return [Gauges(gauges)] if gauges else []
 
 
-def _setup(status: Status, in_editor: bool) -> Document:
-    def step(source: str) -> str:
-        command = f"burnline install {source}"
-        if not in_editor:
-            return f"Run `{command}`."
-        in_editors = f'"Connect {label(source)} Code" in VS Code, ":Burnline connect" in Neovim'
-        return f'Run {in_editors}, or "{command}" in a terminal.'
-
-    return [Paragraph(f"{label(each)}'s limit percentage is not connected. {step(each)}") for each in status.setup]
+def _setup(status: Status) -> Document:
+    return [
+        Paragraph(f"{label(source)}'s limit percentage is not connected. Run `burnline install {source}`.")
+        for source in status.setup
+    ]
 
 
 def activity(tools: Report, sessions: Report) -> Document:
@@ -140,21 +173,24 @@ def _trend(status: Status) -> Document:
     return [Facts([(f"Last {len(days)} days", f"{line} up to {words.cost(peak)} a day")])]
 
 
-def _spending(status: Status, folder: Folder | None) -> Table:
-    return _spending_table([("Today, all projects", status.today), *(_folder_rows(folder) if folder else ())])
+def _spending_rows(status: Status, folder: Folder | None) -> Rows:
+    return [("Today, all projects", status.today), *(_folder_rows(folder) if folder else ())]
 
 
-def _folder_rows(folder: Folder) -> list[tuple[str, Totals]]:
+def _folder_rows(folder: Folder) -> Rows:
     project = words.base_name(folder.project)
-    rows = [(f"Today in {project}", folder.today), (f"Project {project}", folder.project_totals)]
+    rows: list[tuple[str, Totals]] = [
+        (f"Today in {project}", folder.today),
+        (f"Project {project}", folder.project_totals),
+    ]
     if folder.branch:
         rows.append((f"Branch {folder.branch}", folder.branch_totals))
     if folder.session:
-        rows.append((f"Session {folder.session.title or folder.session.id}", folder.session))
+        rows.append((f"Session {short_id(folder.session.id)} {folder.session.title or ''}".strip(), folder.session))
     return rows
 
 
-def _spending_table(rows: list[tuple[str, Totals]]) -> Table:
+def _spending_table(rows: Rows) -> Table:
     return Table(
         [Column("Spent", numeric=False), Column("Requests"), Column("Tokens"), Column("Cost")],
         [
