@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args
 import msgspec
 from msgspec import Meta, Struct
 
+from burnline.errors import suggestion
 from burnline.model import valid_text
 from burnline.periods import named_zone
 from burnline.settings import Hour
@@ -62,6 +63,7 @@ class BlocksParams(Params, frozen=True):
     since: date | None = None
     until: date | None = None
     block_start: Hour | None = None
+    limit: Annotated[int, Meta(ge=0)] | None = None
 
 
 class SessionParams(Params, frozen=True):
@@ -111,7 +113,7 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
     if choices := {"by": GROUPINGS, "source": tuple(SOURCES), "period": ("block", "week")}.get(name):
         spellings = {choice.lower(): choice for choice in choices}
         if str(value).lower() not in spellings:
-            raise ValueError(f"{value!r} is not one of {', '.join(choices)}")
+            raise ValueError(f"{value!r} is not one of {', '.join(choices)}{suggestion(str(value), choices)}")
         return spellings[value.lower()]
     if name in ("since", "until"):
         return _date(value)

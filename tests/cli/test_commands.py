@@ -55,7 +55,7 @@ def test_a_closed_pipe_is_no_error(busy_home, command):
 def test_version_and_help(home):
     assert home.output("--version") == f"burnline {burnline.__version__}\n"
     assert "examples:" in home.output()
-    assert "--by branch" in home.output("report", "--help")
+    assert "report branch" in home.output("report", "--help")
 
 
 def test_a_bad_setting_is_named_and_the_command_still_works(home):

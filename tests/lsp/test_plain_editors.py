@@ -12,7 +12,7 @@ def test_commands_show_the_status_and_the_session_as_messages(home):
     editor.wait(lambda: len(editor.shown()) == 2)
     status, session = editor.shown()
     assert status.startswith("burnline: $2.00 · ~")
-    assert session.startswith("burnline: Fix\\nlogin [a]\u200b(command:b) | Cost: $2.00 for 1 request |")
+    assert session.startswith("burnline: one Fix\\nlogin [a]\u200b(command:b) | Cost: $2.00 for 1 request |")
 
 
 def test_the_standing_progress_is_opt_in_and_follows_the_status(home):

@@ -50,7 +50,7 @@ def test_a_completed_block_is_posted_once_and_older_ones_never(home):
         "Tokens": "1.1k in 1 request",
         "Models": "claude-sonnet-4-5: $12.34",
         "Projects": "shop: $12.34",
-        "Sessions": "one Fix login: $12.34",
+        "Sessions": "one · 2026-05-04 · shop · Fix login: $12.34",
     }
 
 

@@ -188,6 +188,6 @@ def test_branches_are_named_with_their_project_where_several_show(home):
     def branches(**filters):
         return editor.request("burnline/view", {"of": "report", "params": {"by": "branch", **filters}})["text"]
 
-    assert ("blog ⎇ main" in branches(), "⎇" in branches(folder=str(shop))) == (True, False)
+    assert ("| blog | main |" in branches(), "Project" in branches(folder=str(shop))) == (True, False)
     assert "shop ⎇ main" in editor.request("burnline/dashboard")["html"]
     assert home.output("report", "--by", "projectbranch", "--csv").startswith("project,branch,requests")

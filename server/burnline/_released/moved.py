@@ -6,6 +6,7 @@ MODULES = {
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
     "render.claude_line": ["claude_code.statusline_text"],
+    "render.reports": ["render.blocks", "render.sessions"],
     "service.announcer": ["live.dispatcher"],
     "service.blocks": ["_released.kept"],
     "service.errands": ["live.background", "_released.kept"],

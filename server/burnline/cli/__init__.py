@@ -41,7 +41,7 @@ def main() -> NoReturn:
             os._exit(0)
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
-    if code > _SIGNALLED:
+    if code > _SIGNALLED or "watchfiles" in sys.modules:
         with suppress(OSError):
             sys.stderr.flush()
         os._exit(code)  # a normal exit can abort in the thread that waits for file events
@@ -50,12 +50,12 @@ def main() -> NoReturn:
 
 
 def _run() -> int:
-    from burnline.cli import arguments, output
+    from burnline.cli import arguments, habits, output
     from burnline.errors import CommandError
     from burnline.params import BadParameterError
 
     parser = arguments.parser()
-    options = parser.parse_args()
+    options = parser.parse_args(habits.spelled_out())
     if options.command is None:
         parser.print_help()
         return 0

@@ -5,6 +5,7 @@ import re
 from typing import TypeVar
 
 from burnline import __version__, params
+from burnline.cli import habits
 from burnline.sources import SOURCES
 
 ParamsT = TypeVar("ParamsT", bound=params.Params)
@@ -21,11 +22,12 @@ _PARAMETERS = {
     "source": ("NAME", f"only one agent: {', '.join(SOURCES)}"),
     "provider": ("NAME", "only one provider, such as anthropic or openai"),
     "session": ("ID", "only this session"),
-    "since": ("DATE", "from this day on, such as 2026-06-01"),
+    "since": ("DATE", "from this day on, such as 2026-06-01, yesterday, 7d or 2w"),
     "until": ("DATE", "up to and including this day"),
     "blockStart": ("HOUR", "start the current block at this hour, 0 to 23"),
     "timezone": ("ZONE", "such as Europe/Rome (default: the system's)"),
 }
+_BARE_WORDS = {"report": "by", "session": "id", "explain": "period"}
 
 
 def flag(parameter: str) -> str:
@@ -33,14 +35,24 @@ def flag(parameter: str) -> str:
 
 
 def parameters(options: argparse.Namespace, kind: type[ParamsT]) -> ParamsT:
-    return params.parse({name: getattr(options, name) for name in kind.__struct_encode_fields__}, kind)
+    given = {name: getattr(options, name) for name in kind.__struct_encode_fields__}
+    if (word := getattr(options, "word", None)) is not None:
+        if given[options.word_is] not in (None, word):
+            raise params.BadParameterError(options.word_is, f"it is given twice, also as {word!r}")
+        given[options.word_is] = word
+    if getattr(options, "project", None) is not None:
+        from burnline.cli.projects import folder_named
+
+        given["folder"] = folder_named(options.project)
+    given |= {name: habits.as_date(given[name], options.timezone) for name in ("since", "until") if name in given}
+    return params.parse(given, kind)
 
 
 def parser() -> argparse.ArgumentParser:
-    root = argparse.ArgumentParser(
+    root = habits.Parser(
         prog="burnline",
         description="How much Claude Code, Codex and pi have used, from their local logs.",
-        epilog=_examples("demo", "status", "report --by branch --folder .", "COMMAND --help"),
+        epilog=_examples("demo", "status", "daily --since 7d", "report branch --project .", "COMMAND --help"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     root.add_argument("--version", action="version", version=f"burnline {__version__}")
@@ -60,21 +72,33 @@ def parser() -> argparse.ArgumentParser:
     def query(name: str, kind: type[params.Params], summary: str, *examples: str) -> argparse.ArgumentParser:
         added = command(name, "queries:run", summary, *examples)
         _add_parameters(added, kind)
+        if parameter := _BARE_WORDS.get(name):
+            added.add_argument(
+                "word", nargs="?", metavar=_PARAMETERS[parameter][0], help=f"short for {flag(parameter)}"
+            )
+            added.set_defaults(word_is=parameter)
         _add_formats(added, "json", "markdown", *["csv"] * (name in ("report", "blocks")))
         return added
 
     status = query("status", params.StatusParams, "limits, the active block and this project", "", "--watch", "--json")
-    status.add_argument("--watch", action="store_true", help="keep it live, and send the webhooks")
+    status.add_argument("--watch", action="store_true", help="keep it live until q is pressed, and send the webhooks")
     query(
         "report",
         params.ReportParams,
-        "usage by day, project, branch, model and more",
+        "usage by day, project, branch and more; also daily, weekly, monthly",
         "--limit 7",
-        "--by branch --folder .",
+        "branch --folder .",
         "--by model --branch topic/x --markdown",
         "--by project --since 2026-06-01 --csv",
     )
-    query("blocks", params.BlocksParams, "the 5-hour blocks", "--source claude --since 2026-06-01", "--block-start 9")
+    query(
+        "blocks",
+        params.BlocksParams,
+        "the 5-hour blocks",
+        "--limit 30",
+        "--source claude --since 7d",
+        "--block-start 9",
+    )
     query("session", params.SessionParams, "a summary of this project's latest session", "", "--id 3f2a9c1e")
     query(
         "explain",
@@ -140,6 +164,10 @@ def _add_parameters(command: argparse.ArgumentParser, kind: type[params.Params])
     for name, (placeholder, summary) in _PARAMETERS.items():
         if name in kind.__struct_encode_fields__:
             command.add_argument(flag(name), dest=name, metavar=placeholder, help=summary)
+    if "folder" in kind.__struct_encode_fields__:
+        command.add_argument("--project", metavar="NAME", help="the same as --folder, or a project's name")
+    if "provider" in kind.__struct_encode_fields__:  # these stood for it before another flag began so
+        command.add_argument("--p", "--pr", "--pro", dest="provider", help=argparse.SUPPRESS)
 
 
 def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:

@@ -4,7 +4,7 @@ import gc
 from argparse import Namespace
 from contextlib import closing
 
-from burnline.cli import arguments, output
+from burnline.cli import arguments, hints, output
 from burnline.cli.startup import indexed_service
 from burnline.params import Filters
 from burnline.render import csv
@@ -14,5 +14,7 @@ def run(options: Namespace) -> None:
     gc.enable()
     filters = arguments.parameters(options, Filters)
     with indexed_service() as service, closing(service.events(filters, with_actions=options.tools)) as events:
+        for hint in hints.about(service, filters):
+            output.warn(hint)
         for line in csv.events(events) if options.format == "csv" else map(output.json_line, events):
             output.print_text(line)

@@ -1,5 +1,6 @@
 """What commands print, and where."""
 
+import os
 import re
 import sys
 from typing import TYPE_CHECKING
@@ -37,13 +38,13 @@ def json_line(result: object, indent: int = -1) -> str:
 
 
 def print_document(document: Document) -> None:
-    from rich.console import Console
-
     from burnline.render import terminal
 
-    console = Console()
-    if console.is_terminal:
-        console.print(terminal.draw(document, console.width))
+    if sys.stdout.isatty() or os.environ.get("FORCE_COLOR"):
+        from rich.console import Console
+
+        console = Console()
+        console.print(terminal.draw(document, console.width), crop=False)
     else:
         print_text(terminal.plain(document, _PIPE_WIDTH))
         sys.stdout.flush()

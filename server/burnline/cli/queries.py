@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from burnline.cli import arguments, output
+from burnline.cli import arguments, hints, output
 from burnline.cli.startup import indexed_service
 from burnline.params import ReportParams, StatusParams
 from burnline.render import markdown
@@ -18,6 +18,8 @@ def run(options: Namespace) -> None:
         watch.run(params, as_json=options.format == "json")
         return
     with indexed_service() as service:
+        for hint in hints.about(service, params):
+            output.warn(hint)
         if options.format == "json":
             output.print_json(query.answer(service, params))
         elif options.format == "markdown":

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 
 from burnline import signals
-from burnline.cli import output
+from burnline.cli import keys, output
 from burnline.cli.startup import current_folder
 from burnline.live.follower import Follower
 from burnline.params import StatusParams
@@ -17,7 +17,7 @@ from burnline.render.document import Document, Heading, Paragraph
 from burnline.results import Severity, Status
 from burnline.service.views import live_view
 
-_RESIZE_CHECK_SECONDS = 0.5
+_RESIZE_CHECK_SECONDS = 0.25
 
 
 class _Listener:
@@ -60,10 +60,10 @@ def run(params: StatusParams, *, as_json: bool) -> None:
             else:
                 output.print_document(document(status))
             sys.stdout.flush()
-        with Live(console=console, screen=True, auto_refresh=False) as live:
+        with Live(console=console, screen=True, auto_refresh=False) as live, keys.pressed() as pressed:
             shown: Document = []
             size = None
-            while True:
+            while "q" not in pressed().lower():
                 try:
                     shown = document(listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS))
                 except Empty:

@@ -83,7 +83,10 @@ def windows_from(timeline: Timeline, known: Sequence[Window], start: int, now: i
     previous: Window | None = None
     for following in (*known, None):
         if following is None or following.end > start:
-            windows += _estimated(timeline, previous, following, start)
+            estimated = [*_estimated(timeline, previous, following, start)]
+            if following and estimated and following.start - estimated[-1].start < SAME_RESET:
+                following = replace(following, since=estimated.pop().since)  # a reported start is no more exact
+            windows += estimated
             if following and _is_worth_showing(following, timeline, windows, now):
                 windows.append(following)
         previous = following
@@ -117,7 +120,7 @@ def with_gaps(timeline: Timeline, windows: Sequence[Window]) -> list[Window]:
     for earlier, later in pairwise(windows):
         last = timeline.last_before(earlier.until) or earlier.start
         first = min(timeline.first_from(later.since) or later.start, later.end)
-        if first - last > BLOCK and earlier.end < later.start:
+        if first - last > BLOCK and later.start - earlier.end >= MINUTE:
             result.append(Window(earlier.end, later.start, "estimated", 0, 0, gap=True))
         result.append(later)
     return result

@@ -30,15 +30,16 @@ def titles(db: sqlite3.Connection) -> dict[str, str]:
     return dict(db.execute("SELECT session, text FROM titles").fetchall())
 
 
+def sessions_starting(db: sqlite3.Connection, prefix: str, limit: int) -> list[str]:
+    rows = db.execute(
+        "SELECT DISTINCT session FROM scopes WHERE session >= ? ORDER BY session LIMIT ?", (prefix, limit)
+    )
+    return [session for (session,) in rows if session.startswith(prefix)]
+
+
 def session_id(db: sqlite3.Connection, wanted: str) -> str | None:
     """The session with this id, or the only one whose id starts so."""
-    found: list[str] = [
-        session
-        for (session,) in db.execute(
-            "SELECT DISTINCT session FROM scopes WHERE session >= ? ORDER BY session LIMIT 2", (wanted,)
-        )
-        if session.startswith(wanted)
-    ]
+    found = sessions_starting(db, wanted, 2)
     return found[0] if wanted in found or (len(found) == 1 and len(wanted) >= _MIN_ID_PREFIX) else None
 
 

@@ -8,7 +8,7 @@ from msgspec import Meta
 
 from burnline.claude_code import plugin_setup
 from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
-from burnline.render import markdown, reports
+from burnline.render import markdown, sessions
 from burnline.render.steps import FrontEnd
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES, Query, for_an_editor
@@ -83,7 +83,7 @@ def _install(given: Any) -> Work:
 
 
 def _session_line(service: Service) -> str:
-    return reports.session_line(service.session(SessionParams()), service.config.zone)
+    return sessions.session_line(service.session(SessionParams()), service.config.zone)
 
 
 # For editors without a shim: `workspace/executeCommand` shows the line as a message.

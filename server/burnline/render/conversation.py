@@ -70,7 +70,7 @@ def turn_section(
                 *(
                     f"{turn.requests:,}",
                     words.tokens(turn.tokens.total),
-                    words.cost(turn),
+                    words.cost_cell(turn),
                     _share(turn.cost_usd, whole),
                 ),
             ]

@@ -25,7 +25,8 @@ class Column(Struct):
     title: str
     numeric: bool = True
     optional: bool = False  # left out, last first, where the table would be too wide
-    picture: bool = False  # never wrapped
+    picture: bool = False  # never clipped
+    worth: int = 0  # an optional column with more is left out later
 
 
 class Table(Struct):

@@ -7,7 +7,7 @@ from burnline.model import LONG_CONTEXT
 from burnline.params import ExplainParams, Filters
 from burnline.render import conversation, words
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
-from burnline.render.reports import describe_filters, price_notes, row_name, short_id
+from burnline.render.reports import describe_filters, price_notes, session_names, short_id
 from burnline.results import Explanation, Row, Totals
 
 _ROWS = 5
@@ -22,17 +22,18 @@ def explanation(result: Explanation, params: ExplainParams, zone: tzinfo) -> Doc
     )
     if not whole.requests:
         return [heading]
+    sessions = result.sessions[:_ROWS]
     has_one_session = len(result.sessions) == 1
     return [
         heading,
         *map(Paragraph, result.summary or ["No single cause stands out."]),
-        *_section("Costliest sessions", "Session", [(row_name("session", row), row) for row in result.sessions], whole),
+        Heading("Costliest sessions", minor=True),
+        _table(session_names(sessions, zone, in_one_project=bool(params.folder)), sessions, whole),
         *conversation.turn_section(
             result.turns[:_ROWS], result.not_known, whole, zone, None if has_one_session else short_id
         ),
         *conversation.miss_section(result.cache_misses, result.not_known, whole),
-        *_section("Long context, subagents and skills", "Part", parts(result), whole, most=3 * _ROWS),
-        *([Paragraph("These overlap, so they do not add up.", quiet=True)] if len(parts(result)) > 1 else []),
+        *_parts_section(result),
         *price_notes(whole),
     ]
 
@@ -64,12 +65,22 @@ def _has_untyped_subagents(result: Explanation) -> bool:
     return result.all_subagents.requests > sum(row.requests for row in result.subagents)
 
 
-def _section(title: str, column: str, rows: Sequence[tuple[str, Totals]], whole: Totals, most: int = _ROWS) -> Document:
-    if not rows:
-        return [Heading(title, minor=True), Paragraph("None that the logs name.")]
-    cells = [
-        [name, f"{row.requests:,}", words.cost(row), words.share(row.cost_usd, whole.cost_usd) if row.cost_usd else ""]
-        for name, row in rows[:most]
-    ]
-    columns = [Column(column, numeric=False), Column("Requests"), Column("Cost"), Column("Share")]
-    return [Heading(title, minor=True), Table(columns, cells)]
+def _parts_section(result: Explanation) -> Document:
+    heading, found = Heading("Long context, subagents and skills", minor=True), parts(result)
+    if not found:
+        return [heading, Paragraph("None that the logs name.")]
+    names = Table([Column("Part", numeric=False)], [[name] for name, _ in found])
+    overlap = [Paragraph("These overlap, so they do not add up.", quiet=True)] if len(found) > 1 else []
+    return [heading, _table(names, [totals for _, totals in found], result.totals), *overlap]
+
+
+def _table(names: Table, rows: Sequence[Totals], whole: Totals) -> Table:
+    def figures(row: Totals) -> list[str]:
+        return [
+            f"{row.requests:,}",
+            words.cost_cell(row),
+            words.share(row.cost_usd, whole.cost_usd) * bool(row.cost_usd),
+        ]
+
+    columns = [*names.columns, Column("Requests", optional=True, worth=1), Column("Cost"), Column("Share")]
+    return Table(columns, [[*name, *figures(row)] for name, row in zip(names.rows, rows, strict=True)])

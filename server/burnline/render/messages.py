@@ -67,9 +67,9 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
         sections=[
             ("Window", [window]),
             ("Tokens", [tokens]),
-            ("Models", _listed("model", block.models)),
-            ("Projects", _listed("project", projects)),
-            ("Sessions", _listed("session", sessions)),
+            ("Models", _listed("model", block.models, zone)),
+            ("Projects", _listed("project", projects, zone)),
+            ("Sessions", _listed("session", sessions, zone)),
         ],
     )
 
@@ -78,9 +78,9 @@ def sample() -> Message:
     return Message("burnline can post here", sections=[("What to expect", ["Block summaries and usage alerts."])])
 
 
-def _listed(by: str, rows: Sequence[Row]) -> list[str]:
+def _listed(by: str, rows: Sequence[Row], zone: tzinfo) -> list[str]:
     def name(row: Row) -> str:
-        return words.base_name(row.key) if by == "project" and row.key else row_name(by, row)  # no local paths
+        return words.base_name(row.key) if by == "project" and row.key else row_name(by, row, zone)  # no local paths
 
     more = [f"and {len(rows) - _LISTED:,} more"] if len(rows) > _LISTED else []
     return [f"{words.clipped(name(row), 80)}: {words.cost(row)}" for row in rows[:_LISTED]] + more or [words.NONE]

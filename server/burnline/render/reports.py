@@ -1,49 +1,92 @@
-"""Reports, blocks and the session summary as documents."""
+"""Reports as documents, and the tables that other documents share."""
 
 import os
+import re
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
-from burnline.model import to_instant
 from burnline.params import Filters, ReportParams
-from burnline.render import conversation, words
-from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
-from burnline.render.limits import owner_name
-from burnline.results import Block, Blocks, ProjectBranchRow, Report, Row, Session, SessionChoice, SessionRow, Totals
-from burnline.sources import label
+from burnline.render import words
+from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.results import ProjectBranchRow, Report, Row, SessionRow, Totals
 from burnline.workspace import to_path
 
-_NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
+NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
 _BAR_CELLS = 8
-_TOOLS_IN_SUMMARY = 10
+_UUID = re.compile(r"\w{8}-\w{4}-\w{4}-")
+_LONGEST_ID = 20
 
 
-def report(result: Report, params: ReportParams) -> Document:
+def report(result: Report, params: ReportParams, zone: tzinfo = UTC) -> Document:
     heading = Heading(", ".join(filter(None, [f"Usage by {_grouping_name(params.by)}", describe_filters(params)])))
-    if not result.rows:
-        return [heading, Paragraph(_NOTHING)]
+    rows = result.rows if params.by == "tool" else [row for row in result.rows if row.requests]
+    if not rows and not result.rows_left_out:
+        return [heading, Paragraph(NOTHING)]
+    rest = left_out(result.rows_left_out, "row")
     if params.by == "tool":
-        return [heading, _tool_table(result.rows, result.totals.tool_calls)]
-    return [heading, _usage_table(params.by, result.rows, result.totals), *price_notes(result.totals)]
+        return [heading, tool_table(rows, result.totals.tool_calls), *rest]
+    names = None
+    if params.by == "session":
+        names = session_names(rows, zone, in_one_project=bool(params.folder))
+    elif params.by == "projectBranch":
+        names = _project_and_branch_names(rows)
+    return [heading, usage_table(params.by, rows, result.totals, names), *rest, *price_notes(result.totals)]
 
 
 def _grouping_name(by: str) -> str:
     return "project and branch" if by == "projectBranch" else by
 
 
-def row_name(by: str, row: Row) -> str:
+def row_name(by: str, row: Row, zone: tzinfo | None = None) -> str:
     if row.key is None:
         return words.NONE
     if isinstance(row, SessionRow):
-        return f"{short_id(row.key)} {words.clipped(row.title, 60)}" if row.title else row.key
+        parts = [short_id(row.key), _session_date(row, zone) if zone else "", _session_place(row, in_one_project=False)]
+        return " · ".join(filter(None, [*parts, words.clipped(row.title or "", 60)]))
     if isinstance(row, ProjectBranchRow):
         return f"{words.base_name(row.project) if row.project else words.NONE} ⎇ {row.branch or words.NONE}"
     return words.short_path(row.key) if by in ("project", "directory") else row.key
 
 
 def short_id(session: str) -> str:
-    """A version 7 UUID starts with its time, so its first 8 characters tell little."""
-    return session[: 13 if session[13:15] == "-7" else 8]
+    """A version 7 UUID starts with its time, as most other ids do, so its first 8 characters tell little."""
+    if _UUID.match(session):
+        return session[: 13 if session[14] == "7" else 8]
+    return session[:_LONGEST_ID]
+
+
+def session_names(rows: Sequence[Row], zone: tzinfo, *, in_one_project: bool) -> Table:
+    """The columns that a session is recognised by."""
+    sessions = [row for row in rows if isinstance(row, SessionRow)]
+    columns = [Column(title, numeric=False, picture=True) for title in ("Session", "Date")]
+    columns += [Column(title, numeric=False) for title in ("Branch" if in_one_project else "Project", "Title")]
+    cells = [
+        [short_id(row.key or ""), _session_date(row, zone), _session_place(row, in_one_project), row.title or ""]
+        for row in sessions
+    ]
+    shown = len(columns) if any(row.title for row in sessions) else -1
+    return Table(columns[:shown], [row[:shown] for row in cells])
+
+
+def _project_and_branch_names(rows: Sequence[Row]) -> Table:
+    places = (row for row in rows if isinstance(row, ProjectBranchRow))
+    cells = [[words.base_name(row.project or words.NONE), row.branch or words.NONE] for row in places]
+    return Table([Column("Project", numeric=False), Column("Branch", numeric=False)], cells)
+
+
+def _session_date(row: SessionRow, zone: tzinfo) -> str:
+    return f"{row.last_at.astimezone(zone):%Y-%m-%d}" if row.last_at else ""
+
+
+def _session_place(row: SessionRow, in_one_project: bool) -> str:
+    project = words.base_name(row.project) if row.project else ""
+    return (in_one_project and row.branch) or project
+
+
+def left_out(count: int, noun: str) -> Document:
+    return (
+        [Paragraph(f"{count:,} more {noun}{' is' if count == 1 else 's are'} left out.", quiet=True)] if count else []
+    )
 
 
 def describe_filters(params: Filters) -> str:
@@ -54,40 +97,38 @@ def describe_filters(params: Filters) -> str:
 
 def _with_shares(table: Table, amounts: Sequence[float], whole: float) -> Table:
     """Each row's percentage of the whole, and a bar that is full for the largest."""
-    if not (largest := max(amounts)) or not whole:
+    if not (largest := max(amounts, default=0)) or not whole:
         return table
     rows = [
-        [*row, words.share(amount, whole), words.bar(amount / largest, _BAR_CELLS)]
+        [*row, words.share(amount, whole) if amount else "", words.bar(amount / largest, _BAR_CELLS)]
         for row, amount in zip(table.rows, amounts, strict=True)
     ]
-    columns = [*table.columns, Column("Share"), Column("", numeric=False, picture=True)]
-    return Table(columns, rows, table.footer and [*table.footer, "", ""])
+    shares = Column("Share", optional=True, worth=3), Column("", numeric=False, optional=True, picture=True, worth=1)
+    return Table([*table.columns, *shares], rows, table.footer and [*table.footer, "", ""])
 
 
-def _usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None) -> Table:
-    def cells(name: str, row: Totals) -> list[str]:
+def usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None, names: Table | None = None) -> Table:
+    """`names` are the first columns, where one does not do."""
+
+    def figures(row: Totals) -> list[str]:
         counts = row.tokens
         cached = counts.cache_read + counts.cache_write_5m + counts.cache_write_1h
         amounts = map(words.tokens, (counts.input, counts.output, cached, counts.total))
-        return [name, f"{row.requests:,}", *amounts, words.cost(row)]
+        return [f"{row.requests:,}", *amounts, words.cost_cell(row)]
 
+    names = names or Table([Column(_grouping_name(by).capitalize(), numeric=False)], [[row_name(by, r)] for r in rows])
     kinds = (Column(title, optional=True) for title in ("Input", "Output", "Cache"))
+    requests, tokens = (Column(title, optional=True, worth=2) for title in ("Requests", "Tokens"))
     table = Table(
-        [
-            Column(_grouping_name(by).capitalize(), numeric=False),
-            Column("Requests"),
-            *kinds,
-            Column("Tokens"),
-            Column("Cost"),
-        ],
-        [cells(row_name(by, row), row) for row in rows],
-        cells("Total", totals) if totals else None,
+        [*names.columns, requests, *kinds, tokens, Column("Cost")],
+        [[*name, *figures(row)] for name, row in zip(names.rows, rows, strict=True)],
+        ["Total", *[""] * (len(names.columns) - 1), *figures(totals)] if totals else None,
     )
     amounts = [row.cost_usd for row in rows]
     return _with_shares(table, amounts, totals.cost_usd if totals else sum(amounts))
 
 
-def _tool_table(rows: Sequence[Row], calls: int) -> Table:
+def tool_table(rows: Sequence[Row], calls: int) -> Table:
     table = Table(
         [Column("Tool", numeric=False), Column("Calls")],
         [[row.key or words.NONE, f"{row.tool_calls:,}"] for row in rows],
@@ -100,88 +141,10 @@ def price_notes(totals: Totals) -> Document:
     notes: Document = [Paragraph(words.API_PRICES, quiet=True)]
     if totals.unpriced_requests:
         unpriced = words.plural(totals.unpriced_requests, "request")
-        notes.insert(0, Paragraph(f"No price is known for {unpriced}. {words.UNPRICED_ADVICE}"))
+        notes.insert(
+            0,
+            Paragraph(
+                f"No price is known for {unpriced}; a + marks the sums that leave some out. {words.UNPRICED_ADVICE}"
+            ),
+        )
     return notes
-
-
-def blocks(result: Blocks, zone: tzinfo) -> Document:
-    def cells(block: Block) -> list[str]:
-        span = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
-        if block.gap:
-            idle = words.duration(to_instant(block.end) - to_instant(block.start))
-            return [f"  idle for {idle}", owner_name(block), "", "", "", "", ""]
-        amounts = map(words.tokens, (block.tokens.total, block.tokens.weighted))
-        span += " active" if block.active else ""
-        return [span, owner_name(block), block.basis, f"{block.requests:,}", *amounts, words.cost(block)]
-
-    if not result.blocks:
-        return [Heading("5-hour blocks"), Paragraph(_NOTHING)]
-    names = (Column(title, numeric=False) for title in ("Block", "Source", "Basis"))
-    amounts = Column("Requests", optional=True), Column("Tokens"), Column("Weighted", optional=True), Column("Cost")
-    table = Table([*names, *amounts], [cells(block) for block in result.blocks])
-    if most := max(block.cost_usd for block in result.blocks):
-        table.columns = [*table.columns, Column("", numeric=False, picture=True)]
-        table.rows = [[*row, words.bar(b.cost_usd / most, 6)] for row, b in zip(table.rows, result.blocks, strict=True)]
-    return [Heading(f"5-hour blocks, in {zone} time"), table, Paragraph(words.API_PRICES, quiet=True)]
-
-
-def session(result: Session | None, zone: tzinfo) -> Document:
-    if result is None:
-        return [Paragraph("No session found. `burnline report --by session` lists them all.")]
-    document: Document = [Heading(result.title or f"Session {result.id}"), Facts(_session_facts(result, zone))]
-    if result.models:
-        document.append(_usage_table("model", result.models))
-    if result.requests:
-        document += conversation.turn_section(result.turns, result.not_known, result, zone)
-        document += conversation.miss_section(result.cache_misses, result.not_known, result)
-    if result.tools:
-        document.append(_tool_table(result.tools[:_TOOLS_IN_SUMMARY], result.tool_calls))
-    return document + price_notes(result)
-
-
-def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
-    counts = result.tokens
-    facts = [("Cost", f"{words.cost(result)} for {words.plural(result.requests, 'request')}")]
-    if result.first_at and result.last_at:
-        length = words.duration(to_instant(result.last_at) - to_instant(result.first_at))
-        facts.append(("Duration", f"{length}, from {words.day_and_clock(result.first_at, zone)}"))
-    kinds = {
-        "input": counts.input,
-        "output": counts.output,
-        "cache read": counts.cache_read,
-        "cache write": counts.cache_write_5m + counts.cache_write_1h,
-    }
-    facts.append(("Tokens", " · ".join(f"{words.tokens(count)} {kind}" for kind, count in kinds.items())))
-    facts.append(("Context", conversation.size(result.context)))
-    if result.cache_hit_rate is not None:
-        facts.append(("Cache hit rate", words.percent(100 * result.cache_hit_rate)))
-    facts += [("Subagents", subagent_share(result.subagents, result)), ("Interruptions", f"{result.interrupted:,}")]
-    if result.project:
-        facts.append(("Project", words.short_path(result.project)))
-    if result.branches:
-        facts.append(("Branch", ", ".join(result.branches)))
-    return [*facts, ("Session", f"{result.id} ({label(result.source)})")]
-
-
-def subagent_share(subagents: Totals, whole: Totals) -> str:
-    if not subagents.requests:
-        return "none"
-    if whole.cost_usd and not whole.unpriced_requests:
-        return f"{words.cost(subagents)}, {words.share(subagents.cost_usd, whole.cost_usd)} of the cost"
-    share = words.share(subagents.tokens.total, whole.tokens.total)
-    return f"{words.cost(subagents)}, {share} of the tokens"
-
-
-def session_choice(row: SessionRow, zone: tzinfo) -> SessionChoice:
-    """A session as a line in an editor's picker."""
-    when = [words.day_and_clock(row.last_at, zone)] if row.last_at else []
-    detail = " · ".join([words.cost(row), words.plural(row.requests, "request"), *when])
-    return SessionChoice(row.key or "", words.printable(row.title or row.key or ""), detail)
-
-
-def session_line(result: Session | None, zone: tzinfo) -> str:
-    """The summary for editors that can show only a message."""
-    if result is None:
-        return "No session found for this project."
-    facts = (f"{name}: {value}" for name, value in _session_facts(result, zone) if name not in ("Project", "Session"))
-    return " | ".join([result.title or result.id, *facts])

@@ -1,81 +1,104 @@
-"""Writes a document for a terminal, or as aligned plain text. Import it late: it loads rich."""
+"""Writes a document for a terminal, or as aligned plain text."""
 
-import io
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console, Group, JustifyMethod, RenderableType
-from rich.table import Column as Cell
-from rich.table import Table as Grid
-from rich.text import Text
-
-from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph, Part, Table
+from burnline.render import layout
+from burnline.render.document import Document, Facts, Gauge, Gauges, Heading, Paragraph, Part, Table
+from burnline.render.layout import GAP, clipped, padded, width_of, wrapped
 from burnline.render.words import meter, printable
 
-_GAP = 2
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
 _COLOURS = {"ok": "cyan", "warning": "yellow", "critical": "red"}
-_RULES = box.Box("    \n    \n ── \n    \n    \n ── \n    \n    \n")
+_LONGEST_LABEL = 34
 
 
-def draw(document: Document, width: int) -> RenderableType:
-    drawn: list[RenderableType] = []
-    for previous, part in zip([None, *document], document, strict=False):
-        if previous and not isinstance(previous, Heading):
-            drawn.append("")
-        drawn.append(_part(part, width))
-    return Group(*drawn)
+class _Span(NamedTuple):
+    text: str
+    style: str = ""
+
+
+_Line = list[_Span]
+
+
+def draw(document: Document, width: int) -> "RenderableType":
+    from rich.segment import Segment, Segments
+    from rich.style import Style
+
+    def segments(line: _Line) -> list[Segment]:
+        return [*(Segment(text, Style.parse(style) if style else None) for text, style in line), Segment.line()]
+
+    return Segments([segment for line in _lines(document, width) for segment in segments(line)])
 
 
 def plain(document: Document, width: int) -> str:
-    page = io.StringIO()
-    Console(file=page, width=width, color_system=None, legacy_windows=False).print(draw(document, width))
-    return "".join(line.rstrip() + "\n" for line in page.getvalue().splitlines())
+    return "".join("".join(span.text for span in line).rstrip() + "\n" for line in _lines(document, width))
 
 
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)  # never a bare string, which rich would read as markup
+def _lines(document: Document, width: int) -> Iterator[_Line]:
+    for previous, part in zip([None, *document], document, strict=False):
+        if previous and not isinstance(previous, Heading):
+            yield []
+        yield from _part(part, width)
 
 
-def _part(part: Part, width: int) -> RenderableType:
+def _part(part: Part, width: int) -> Iterator[_Line]:
     match part:
         case Heading(text, minor):
-            return _text(text, "bold" if minor else "bold cyan")
+            return _prose(text, "bold" if minor else "bold cyan", width)
         case Paragraph(text, quiet):
-            return _text(text, "dim" if quiet else "")
+            return _prose(text, "dim" if quiet else "", width)
         case Facts(pairs):
-            grid = Grid.grid(padding=(0, _GAP))
-            grid.add_column(style="dim", overflow="fold")
-            grid.add_column(overflow="fold")
-            for name, value in pairs:
-                grid.add_row(_text(name), _text(value))
-            return grid
+            return _facts(pairs, width)
         case Gauges(gauges):
-            grid = Grid.grid(Cell(overflow="fold"), Cell(no_wrap=True), Cell(justify="right"), padding=(0, 1))
-            grid.add_column(overflow="fold")
-            for gauge in gauges:
-                bar = Text(meter(gauge.percent / 100, 24 if width >= 110 else 12), _COLOURS[gauge.severity])
-                grid.add_row(_text(gauge.name), bar, _text(gauge.figure, "bold"), _text(gauge.detail, "dim"))
-            return grid
+            return _gauges(gauges, width)
         case Table():
             return _table(part, width)
 
 
-def _table(table: Table, width: int) -> Grid:
-    lines = [[column.title for column in table.columns], *table.rows, *([table.footer] if table.footer else [])]
-    widths = {n: max(cell_len(printable(line[n])) for line in lines) for n in range(len(table.columns))}
-    for number in reversed(list(widths)):
-        if table.columns[number].optional and sum(widths.values()) + _GAP * (len(widths) - 1) > width:
-            del widths[number]
+def _prose(text: str, style: str, width: int) -> Iterator[_Line]:
+    return ([_Span(line, style)] for line in wrapped(printable(text), width))
 
-    grid = Grid(box=_RULES, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), border_style="dim")
-    grid.show_footer = table.footer is not None
-    for number in widths:
-        column = table.columns[number]
-        footer = _text(table.footer[number] if table.footer else "")
-        justify: JustifyMethod = "right" if column.numeric else "left"
-        grid.add_column(
-            _text(column.title), footer, justify=justify, no_wrap=column.numeric or column.picture, overflow="fold"
-        )
-    for row in table.rows:
-        grid.add_row(*(_text(row[number]) for number in widths))
-    return grid
+
+def _facts(pairs: Sequence[tuple[str, str]], width: int) -> Iterator[_Line]:
+    names = [clipped(printable(name), width // 2) for name, _ in pairs]
+    indent = max(map(width_of, names), default=0) + GAP
+    for name, (_, value) in zip(names, pairs, strict=True):
+        for number, line in enumerate(wrapped(printable(value), width - indent)):
+            yield [_Span(padded("" if number else name, indent), "dim"), _Span(line)]
+
+
+def _gauges(gauges: Sequence[Gauge], width: int) -> Iterator[_Line]:
+    """The details stand beside the meters if all of them fit there, and else below."""
+    cells = 24 if width >= 110 else 12
+    figures = max(width_of(gauge.figure) for gauge in gauges)
+    longest = max(width_of(printable(gauge.name)) for gauge in gauges)
+    names = min(longest, max(_LONGEST_LABEL, width // 3), max(8, width - cells - figures - 2))
+    room = width - names - cells - figures - 3
+    fits = all(width_of(printable(gauge.detail)) <= room for gauge in gauges)
+    for gauge in gauges:
+        bar, detail = _Span(meter(gauge.percent / 100, cells), _COLOURS[gauge.severity]), printable(gauge.detail)
+        name, figure = padded(clipped(printable(gauge.name), names), names), padded(gauge.figure, figures, right=True)
+        yield [_Span(f"{name} "), bar, _Span(f" {figure}", "bold"), _Span(f" {detail}" if fits else "", "dim")]
+        for line in () if fits else wrapped(detail, width - GAP):
+            yield [_Span(" " * GAP + line, "dim")]
+
+
+def _table(table: Table, width: int) -> Iterator[_Line]:
+    footers = [table.footer] if table.footer else []
+    header, *rows = ([*map(printable, row)] for row in ([c.title for c in table.columns], *table.rows, *footers))
+    natural = [max(map(width_of, cells)) for cells in zip(header, *rows, strict=True)]
+    widths = layout.column_widths(table.columns, natural, width)
+    shown = [(number, cells, table.columns[number].numeric) for number, cells in widths.items()]
+
+    def line(row: list[str], style: str = "") -> _Line:
+        fitted = (padded(clipped(row[number], cells), cells, right=is_numeric) for number, cells, is_numeric in shown)
+        return [_Span((" " * GAP).join(fitted).rstrip(), style)]
+
+    rule = [_Span("─" * min(width, sum(widths.values()) + GAP * (len(widths) - 1)), "dim")]
+    yield from (line(header, "bold"), rule)
+    yield from map(line, rows[: len(table.rows)])
+    if table.footer:
+        yield from (rule, line(rows[-1], "bold"))

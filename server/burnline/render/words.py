@@ -12,6 +12,7 @@ from burnline.results import Totals
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
 UNPRICED_ADVICE = "Run `burnline prices --update`, or add the model under [prices] in config.toml."
+WEIGHTED = "Weighted tokens count Opus models five times, as they use a limit up faster."
 NONE = "(none)"
 
 # Control characters, line separators, and the marks that reorder text.
@@ -20,6 +21,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u
 
 def printable(text: str) -> str:
     """Spell out what a terminal or editor would act on."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), valid_text(text))
 
 
@@ -36,6 +39,11 @@ def cost(totals: Totals) -> str:
     if not totals.unpriced_requests:
         return dollars(totals.cost_usd)
     return f"{dollars(totals.cost_usd)} + unpriced" if totals.cost_usd else "unpriced"
+
+
+def cost_cell(totals: Totals) -> str:
+    """For a table, under which a note explains the `+`."""
+    return f"{dollars(totals.cost_usd)}+" if totals.unpriced_requests and totals.cost_usd else cost(totals)
 
 
 def short_cost(totals: Totals) -> str:

@@ -38,6 +38,14 @@ def of_all_accounts(
     return sorted(found, key=lambda each: (each[1].start, each[0].source, each[0].name))
 
 
+def newest(found: list[tuple[Account, Window]], limit: int | None) -> tuple[list[tuple[Account, Window]], int]:
+    """The last blocks with the gaps between them, and how many blocks that leaves out."""
+    positions = [position for position, (_, window) in enumerate(found) if not window.gap]
+    if limit is None or limit >= len(positions):
+        return found, 0
+    return found[positions[-limit] :] if limit else [], len(positions) - limit
+
+
 def active_window_of(history: History, account: Account, now: int, manual_start: int | None) -> Window | None:
     return next((w for w in windows_of(history, account, now, now, manual_start) if w.is_active(now)), None)
 

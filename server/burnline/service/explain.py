@@ -9,12 +9,12 @@ from burnline.ledger import usage
 from burnline.ledger.usage import Selection
 from burnline.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
 from burnline.params import BadParameterError, ExplainParams
+from burnline.render.limits import agent_name
 from burnline.results import Explanation, Row, Totals
 from burnline.service import blocks, reports
 from burnline.service.conversations import Analysis
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.sources import label
 from burnline.sums import Tally
 
 
@@ -43,7 +43,7 @@ def explain(history: History, params: ExplainParams, moment: Moment, open_folder
 
     result = of_selection(history, selection, params.limit)
     result.period = params.period if has_period else None
-    result.owner = f"{label(account.source)} {account.label}".strip() if account else None
+    result.owner = agent_name(account.source, account.label) if account else None
     return result
 
 

@@ -32,7 +32,7 @@ from burnline.params import (
 from burnline.periods import named_zone
 from burnline.pricing.book import PriceBook
 from burnline.render import causes, markdown
-from burnline.render import reports as report_views
+from burnline.render import sessions as session_views
 from burnline.render.items import describe
 from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
 from burnline.service import blocks, doctor, explain, outlook, reports, status
@@ -155,13 +155,14 @@ class Service:
         since, until = reports.date_range(params.since, params.until, moment.zone)
 
         def find(history: History) -> Blocks:
-            found = []
-            for account, window in blocks.of_all_accounts(history, params.source, since, until, moment):
+            found, windows = [], blocks.of_all_accounts(history, params.source, since, until, moment)
+            newest, left_out = blocks.newest(windows, params.limit)
+            for account, window in newest:
                 block, tally = blocks.counted(history, account, window, moment.now)
                 found.append(block)
                 if block.active:
                     outlook.add_forecast(history, block, window, tally, moment.now)
-            return Blocks(found)
+            return Blocks(found, left_out)
 
         return self.query(find)
 
@@ -175,7 +176,7 @@ class Service:
 
         if not (found := self.query(find, params.folder)):
             return None
-        return replace(found, markdown=markdown.write(report_views.session(found, self.moment(params).zone)))
+        return replace(found, markdown=markdown.write(session_views.session(found, self.moment(params).zone)))
 
     def explain(self, params: ExplainParams) -> Explanation:
         moment = self.moment(params)
@@ -189,7 +190,7 @@ class Service:
         def find(history: History) -> list[SessionRow]:
             return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)
 
-        return [report_views.session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
+        return [session_views.session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
 
     def events(self, filters: Filters, *, with_actions: bool) -> Generator[Event, None, None]:
         zone = self.moment(filters).zone

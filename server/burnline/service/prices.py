@@ -12,7 +12,7 @@ from burnline.service.facade import Service
 def in_force(service: Service, models: Sequence[str]) -> PriceList:
     """For the given models; else for those in use or with own rates; else for Anthropic's and OpenAI's."""
     book, now = service.prices, service.clock()
-    tariffs = [Tariff(None, valid_text(model)) for model in models]
+    tariffs = [tariff for model in models for tariff in _meant_by(service, valid_text(model))]
     if not tariffs:
         tariffs = service.query(lambda history: lookups.tariffs(history.db))
         used = {tariff.model for tariff in tariffs}
@@ -27,3 +27,16 @@ def in_force(service: Service, models: Sequence[str]) -> PriceList:
             if row not in rows:
                 rows.append(row)
     return PriceList(rows)
+
+
+def _meant_by(service: Service, typed: str) -> list[Tariff]:
+    """The model of that name or, if it has no price, those whose names hold the text."""
+    exact = Tariff(None, typed)
+    if service.prices.look_up([exact])[exact]:
+        return [exact]
+    used = [Tariff(None, tariff.model) for tariff in service.query(lambda history: lookups.tariffs(history.db))]
+    own = [Tariff(None, model) for model in service.config.settings.prices]
+    named = {
+        each for each in (*used, *own, *service.prices.well_known()) if typed.lower() in (each.model or "").lower()
+    }
+    return sorted(named, key=lambda tariff: tariff.model or "") or [exact]

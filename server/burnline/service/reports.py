@@ -38,7 +38,8 @@ def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, l
     db = history.db
     tallies: Mapping[Any, Tally]
     if by == "tool":
-        return Report(tool_rows(history, selection)[:limit], Totals.of(usage.total(db, selection)))
+        tools = tool_rows(history, selection)
+        return Report(tools[:limit], Totals.of(usage.total(db, selection)), len(tools) - len(tools[:limit]))
     if by == "day" or by == "week" or by == "month":
         tallies = usage.per_period(db, selection, partial(periods.period_of, by, zone=zone))
         rows = [Row.of(tally, key=key) for key, tally in tallies.items()]
@@ -48,7 +49,7 @@ def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, l
     else:
         tallies = history.by_project(selection) if by == "project" else usage.grouped(db, selection, by)
         rows = [*ranked_sessions(history, tallies, limit)] if by == "session" else ranked_rows(tallies, limit)
-    return Report(rows, Totals.of(Tally.sum(tallies.values())))
+    return Report(rows, Totals.of(Tally.sum(tallies.values())), len(tallies) - len(rows))
 
 
 def _by_project_and_branch(history: History, selection: Selection, limit: int | None) -> Report:
@@ -60,7 +61,7 @@ def _by_project_and_branch(history: History, selection: Selection, limit: int | 
         for (project, branch), tally in tallies.items()
     ]
     rows.sort(key=lambda row: (-row.cost_usd, -row.tokens.total, row.key or ""))
-    return Report(rows[:limit], Totals.of(Tally.sum(tallies.values())))
+    return Report(rows[:limit], Totals.of(Tally.sum(tallies.values())), len(rows) - len(rows[:limit]))
 
 
 def branch_grouping(history: History, selection: Selection) -> Grouping:

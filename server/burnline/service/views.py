@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.ledger.usage import Selection
 from burnline.model import MINUTE, to_instant
-from burnline.render import reports
+from burnline.render import blocks, reports, sessions
 from burnline.render.doctor import doctor
 from burnline.render.document import Document
 from burnline.render.explanation import explanation
@@ -22,6 +22,7 @@ from burnline.service.reports import branch_grouping, report, select
 
 _ACTIVE_SESSION = 30 * MINUTE
 _LIVE_ROWS = 5
+_RECENT_BLOCKS = 12
 
 
 class Query(NamedTuple):
@@ -30,6 +31,8 @@ class Query(NamedTuple):
     show: Callable[[Any, Any, Moment], Document]
 
     def document(self, service: Service, params: p.Params) -> Document:
+        if isinstance(params, p.BlocksParams) and (params.since, params.limit) == (None, None):
+            params = replace(params, limit=_RECENT_BLOCKS)
         return self.show(self.answer(service, params), params, service.moment(params))
 
 
@@ -39,9 +42,11 @@ QUERIES = {
         Service.status,
         lambda result, _, moment: overview(result, next(iter(result.folders), None), moment.now, moment.zone),
     ),
-    "report": Query(p.ReportParams, Service.report, lambda result, params, _: reports.report(result, params)),
-    "blocks": Query(p.BlocksParams, Service.blocks, lambda result, _, moment: reports.blocks(result, moment.zone)),
-    "session": Query(p.SessionParams, Service.session, lambda result, _, moment: reports.session(result, moment.zone)),
+    "report": Query(
+        p.ReportParams, Service.report, lambda result, params, moment: reports.report(result, params, moment.zone)
+    ),
+    "blocks": Query(p.BlocksParams, Service.blocks, lambda result, _, moment: blocks.blocks(result, moment.zone)),
+    "session": Query(p.SessionParams, Service.session, lambda result, _, moment: sessions.session(result, moment.zone)),
     "explain": Query(
         p.ExplainParams, Service.explain, lambda result, params, moment: explanation(result, params, moment.zone)
     ),

@@ -8,7 +8,7 @@ import jinja2
 
 from burnline.model import to_datetime
 from burnline.params import Filters
-from burnline.render import explanation, limits, reports, words
+from burnline.render import explanation, limits, reports, sessions, words
 from burnline.render.breakdown import Breakdown
 from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.dashboard import charts
@@ -32,7 +32,7 @@ def page(data: Breakdown, filters: Filters, now: int, zone: tzinfo) -> str:
             recent=charts.recent_blocks(data.blocks, zone),
             bought=_bought(data),
             ranked={by: _ranked(by, report) for by, report in data.rankings.items()},
-            subagents=reports.subagent_share(data.subagents, whole),
+            subagents=sessions.subagent_share(data.subagents, whole),
             course=charts.session_course(data.course, zone) if data.course and data.course.steps else None,
             causes=_causes(data.explanation, zone) if data.explanation else None,
             pace=limits.pace,

@@ -1,0 +1,54 @@
+"""Accepts what people type, and answers a typo with a suggestion."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from typing import NoReturn
+
+from burnline.errors import suggestion
+
+SHORT_FORMS = {
+    "daily": ["report", "--by", "day"],
+    "weekly": ["report", "--by", "week"],
+    "monthly": ["report", "--by", "month"],
+    "sessions": ["report", "--by", "session"],
+    "help": ["--help"],
+}
+_NAMED_DAYS = {"today": 0, "yesterday": 1}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if choice := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
+            message += suggestion(choice[1], [*re.findall(r"\w+", choice[2]), *SHORT_FORMS])
+        elif flag := re.search(r"unrecognized arguments:.*? (--[\w-]+)", message):
+            message += suggestion(flag[1], self._flags())
+        super().error(message)
+
+    def _flags(self) -> Iterator[str]:
+        """Those of the command that was typed."""
+        for action in self._actions:
+            yield from action.option_strings
+            commands: Iterable[tuple[str, Parser]] = action.choices.items() if isinstance(action.choices, dict) else ()
+            yield from (flag for name, command in commands if name in spelled_out()[:1] for flag in command._flags())
+
+
+def spelled_out() -> list[str]:
+    first, *rest = sys.argv[1:] or [""]
+    return [*SHORT_FORMS[first], *rest] if first in SHORT_FORMS else sys.argv[1:]
+
+
+def as_date(typed: str | None, timezone: str | None) -> str | None:
+    """`7d` is 7 days ago, and `2w` two weeks. Any other text stays as it is."""
+    text = (typed or "").strip().lower()
+    span = re.fullmatch(r"(\d{1,4}) ?(d|w)(?:ays?|eeks?)?(?: ago)?", text)
+    if not span and text not in _NAMED_DAYS:
+        return typed
+    from burnline import config, periods
+    from burnline.service.moment import wall_clock
+
+    days = int(span[1]) * (7 if span[2] == "w" else 1) if span else _NAMED_DAYS[text]
+    today = periods.local_date(wall_clock(), config.load({"timezone": timezone}).zone)
+    return (today - timedelta(days=days)).isoformat()

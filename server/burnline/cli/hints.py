@@ -1,0 +1,43 @@
+"""Says why a filter finds nothing, where that can be told."""
+
+import os
+from collections.abc import Iterator
+
+from burnline.ledger import lookups
+from burnline.ledger.usage import Selection
+from burnline.params import Params
+from burnline.paths import is_foreign
+from burnline.service import Service
+from burnline.service.history import History
+from burnline.workspace import resolve, to_path
+
+_LISTED = 10
+
+
+def about(service: Service, params: Params) -> list[str]:
+    session = getattr(params, "session", None) or getattr(params, "id", None)
+    folder = getattr(params, "folder", None)
+    return (
+        service.query(lambda history: [*_session(history, session), *_folder(history, folder)])
+        if session or folder
+        else []
+    )
+
+
+def _session(history: History, typed: str | None) -> Iterator[str]:
+    if typed and not lookups.session_id(history.db, typed):
+        matches = lookups.sessions_starting(history.db, typed, _LISTED + 1)
+        more = " and more" * (len(matches) > _LISTED)
+        yield (
+            f"{typed} could be {', '.join(matches[:_LISTED])}{more}"
+            if matches
+            else f"no session's id starts with {typed}"
+        )
+
+
+def _folder(history: History, folder: str | None) -> Iterator[str]:
+    """One that is gone can still have a history."""
+    if not folder or is_foreign(path := to_path(folder)) or os.path.isdir(path):
+        return
+    if not history.total(Selection(projects=history.projects_of(resolve(folder)))).requests:
+        yield f"{path} {'is not a folder' if os.path.exists(path) else 'does not exist'}"
