@@ -40,11 +40,47 @@ jobs:
           path: dist/
       - uses: actions/upload-artifact@v6
         with:
-          name: vscode
+          name: vscode-universal
           path: clients/vscode/burnline.vsix
 
+  platform:
+    name: ${{ matrix.target }}
+    needs: checks
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          # A frozen server needs the glibc that built it. AlmaLinux 8 has 2.28, the oldest that VS Code runs on.
+          - { target: linux-x64, os: ubuntu-latest, container: "almalinux:8" }
+          - { target: linux-arm64, os: ubuntu-24.04-arm, container: "almalinux:8" }
+          - { target: darwin-x64, os: macos-15-intel }
+          - { target: darwin-arm64, os: macos-latest }
+          - { target: win32-x64, os: windows-latest }
+          - { target: win32-arm64, os: windows-11-arm }
+    runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
+    steps:
+      - if: matrix.container
+        run: |
+          dnf install --assumeyes binutils git python3.12 python3.12-pip
+          ln -s /usr/bin/python3.12 /usr/local/bin/python
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - if: ${{ !matrix.container }}
+        uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: python clients/vscode/build.py
+      - run: python clients/vscode/scripts/smoke.py clients/vscode/burnline-${{ matrix.target }}.vsix
+      - uses: actions/upload-artifact@v6
+        with:
+          name: vscode-${{ matrix.target }}
+          path: clients/vscode/burnline-${{ matrix.target }}.vsix
+          if-no-files-found: error
+
   sign:
-    needs: build
+    needs: [build, platform]
     runs-on: ubuntu-latest
     permissions:
       id-token: write # for Sigstore
@@ -63,6 +99,42 @@ jobs:
         env:
           GH_TOKEN: ${{ github.token }}
         run: gh release create "$GITHUB_REF_NAME" files/* --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes
+
+  marketplaces:
+    if: github.event_name == 'push'
+    needs: sign
+    runs-on: ubuntu-latest
+    environment: marketplaces
+    env:
+      HAS_VSCE_PAT: ${{ secrets.VSCE_PAT != '' }}
+      HAS_OVSX_PAT: ${{ secrets.OVSX_PAT != '' }}
+    defaults:
+      run:
+        working-directory: clients/vscode
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 24
+          package-manager-cache: false
+      - uses: actions/download-artifact@v7
+        with:
+          pattern: vscode-*
+          path: clients/vscode/packages
+          merge-multiple: true
+      - run: npm ci
+      - name: Publish to the Marketplace
+        if: env.HAS_VSCE_PAT == 'true'
+        env:
+          VSCE_PAT: ${{ secrets.VSCE_PAT }}
+        run: npx vsce publish --skip-duplicate --packagePath packages/*.vsix
+      - name: Publish to Open VSX
+        if: ${{ !cancelled() && env.HAS_OVSX_PAT == 'true' }}
+        env:
+          OVSX_PAT: ${{ secrets.OVSX_PAT }}
+        run: npx --yes ovsx@0.10.5 publish --skip-duplicate --packagePath packages/*.vsix
 
   publish:
     needs: sign

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 
+from burnline import running
+
 Child = subprocess.Popen[bytes]
 
 # A child is short-lived and makes no cycles, so it neither collects garbage nor tidies up at its end.
@@ -16,9 +18,11 @@ _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 def start(module: str, *arguments: str) -> Child:
     """Run a module's `main`. It talks over pipes alone, so it ends with its parent and inherits no lock."""
+    # -P keeps the working directory, which is someone's project, off the import path.
+    # The frozen program has no -c: see clients/vscode/scripts/frozen_main.py.
+    run_main = ["--child", module] if running.IS_FROZEN else ["-P", "-c", _RUN_MAIN.format(module)]
     return subprocess.Popen(
-        # -P keeps the working directory, which is someone's project, off the import path.
-        [sys.executable, "-P", "-c", _RUN_MAIN.format(module), *arguments],
+        [sys.executable, *run_main, *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -1,4 +1,4 @@
-"""Installs a real VS Code into .cache/, and builds the .vsix to test in it. tests/run calls this."""
+"""Installs a real VS Code into .cache/, and builds both kinds of .vsix to test in it. tests/run calls this."""
 
 import os
 import shutil
@@ -36,7 +36,8 @@ def install_code_server():
 
 
 def build_extension():
-    npm(EXTENSION, "ci")
+    """build.py goes first, since it installs the extension's packages."""
+    subprocess.run([sys.executable, EXTENSION / "build.py"], check=True)
     npm(EXTENSION, "run", "check")
     npm(EXTENSION, "run", "package")
 

@@ -29,7 +29,9 @@ _CALM = {
 
 
 class VSCode(contextlib.ExitStack):
-    def __init__(self, folder, environment, settings, *, trust=True, **page_options):
+    def __init__(
+        self, folder, environment, settings, *, trust=True, package=EXTENSION / "burnline.vsix", **page_options
+    ):
         super().__init__()
         self.data = folder / "data"
         self.extensions = folder / "extensions"
@@ -39,7 +41,7 @@ class VSCode(contextlib.ExitStack):
         entry = CODE_SERVER / "node_modules" / "code-server" / "out" / "node" / "entry.js"
         command = [NODE_HOME / "bin" / "node", entry, "--user-data-dir", self.data, "--extensions-dir", self.extensions]
         options = {"env": {**environment, "EXTENSIONS_GALLERY": "{}"}, "stdin": subprocess.DEVNULL}
-        subprocess.run([*command, "--install-extension", EXTENSION / "burnline.vsix"], check=True, **options)
+        subprocess.run([*command, "--install-extension", package], check=True, **options)
 
         flags = ["--bind-addr=127.0.0.1:0", "--auth=none", "--disable-telemetry", "--disable-update-check"]
         flags += ["--disable-proxy", *["--disable-workspace-trust"] * trust]

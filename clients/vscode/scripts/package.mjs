@@ -1,10 +1,13 @@
 // Builds burnline.vsix: the bundled extension, with the server's wheel and under the server's version.
+// build.py adds a platform and its frozen server, which gives burnline-<platform>.vsix.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, readdirSync, rmSync } from "node:fs";
+import { copyFileSync, cpSync, readdirSync, rmSync } from "node:fs";
 import process from "node:process";
 
 import { createVSIX } from "@vscode/vsce";
 import { build } from "esbuild";
+
+const [target, server] = process.argv.slice(2);
 
 rmSync("dist", { recursive: true, force: true });
 await build({
@@ -22,10 +25,14 @@ execFileSync(python, ["-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir
   stdio: "inherit",
 });
 copyFileSync("../../LICENSE", "dist/LICENSE");
+if (target) {
+  cpSync(server, "dist/server", { recursive: true });
+}
 
 const wheel = readdirSync("dist").find((name) => name.endsWith(".whl"));
 await createVSIX({
-  packagePath: "burnline.vsix",
+  packagePath: target ? `burnline-${target}.vsix` : "burnline.vsix",
+  target,
   version: wheel.split("-")[1],
   updatePackageJson: false,
   gitTagVersion: false,

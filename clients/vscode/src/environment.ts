@@ -16,7 +16,7 @@ const READY = ".ready";
 /** A virtual environment made from the extension's own wheel. Each attempt has its own folder, as windows may race. */
 export class PrivateEnvironment {
   private readonly home: string;
-  private readonly dist: string;
+  readonly dist: string;
 
   constructor(
     context: vscode.ExtensionContext,
@@ -57,6 +57,11 @@ export class PrivateEnvironment {
       await Promise.allSettled(outdated.flatMap((old) => [remove(old + READY), remove(old)]));
       return findIn([path.join(folder, BIN)], "burnline");
     });
+  }
+
+  /** Of the extension's own server. */
+  async version(): Promise<string> {
+    return path.basename((await this.wheel()).file).split("-")[1] ?? "";
   }
 
   private async finished(): Promise<string[]> {

@@ -1,7 +1,10 @@
+import { execFile } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
+
+const VERSION_PATIENCE_MS = 30_000; // a virus scanner may hold up a first start
 
 export const IS_WINDOWS = process.platform === "win32";
 
@@ -26,6 +29,26 @@ export function findFromSetting(value: string): string | undefined {
   const project = vscode.workspace.isTrusted ? vscode.workspace.workspaceFolders?.[0]?.uri.fsPath : undefined;
   const file = path.resolve(project ?? homedir(), value.replace(/^~(?=[/\\])/, homedir));
   return findIn([path.dirname(file)], path.basename(file));
+}
+
+/** What a server says its version is. It rejects if the program does not run. */
+export function versionOf(server: string): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const options = { cwd: homedir(), timeout: VERSION_PATIENCE_MS, windowsHide: true };
+    execFile(server, ["--version"], options, (error, output) => {
+      const version = /^burnline (\d\S*)/m.exec(output)?.[1];
+      if (version) {
+        resolve(version);
+      } else {
+        reject(new Error(error?.message ?? "It names no version."));
+      }
+    }).stdin?.end();
+  });
+}
+
+export function isOlder(version: string, other: string): boolean {
+  const release = (text: string) => /^[\d.]*\d/.exec(text)?.[0] ?? "";
+  return release(version).localeCompare(release(other), "en", { numeric: true }) < 0;
 }
 
 function isProgram(file: string): boolean {

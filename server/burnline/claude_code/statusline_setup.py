@@ -2,10 +2,9 @@
 
 import os
 import shlex
-import sys
 from pathlib import Path
 
-from burnline import config
+from burnline import config, running
 from burnline.claude_code import settings_file
 from burnline.claude_code.settings_file import Values
 from burnline.sources.claude import homes
@@ -16,7 +15,8 @@ def install() -> str:
     file = chosen_file()
     settings, entry = _read(file)
     previous = without_burnline(entry.get("command"))
-    command = [Path(sys.executable).as_posix(), "-P", "-m", "burnline", "statusline"]
+    program, *arguments = running.lasting_command()
+    command = [Path(program).as_posix(), *arguments, "statusline"]
     updated = entry | {"type": "command", "command": shlex.join(command + ([AFTER, previous] if previous else []))}
     if updated == entry:
         return f"burnline is already the status line in {file}."

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import burnline
+from burnline import running
 from burnline.errors import CommandError
 
 # Written by the installer alone, so it also tells an installed copy from someone's own folder.
@@ -14,9 +15,9 @@ _SERVER_MODULE = Path("lua", "burnline", "installed.lua")
 
 def install() -> str:
     target = _target()
+    command = ", ".join(map(_lua_string, running.lasting_command()))
     _clear(target)
     (target / _SERVER_MODULE).parent.mkdir(parents=True)
-    command = ", ".join(map(_lua_string, [sys.executable, "-P", "-m", "burnline"]))
     (target / _SERVER_MODULE).write_text(f"-- Written by `burnline install nvim`.\nreturn {{ {command} }}\n", "utf-8")
     for part in ("doc", "lua", "plugin"):
         shutil.copytree(_plugin() / part, target / part, dirs_exist_ok=True, copy_function=shutil.copyfile)

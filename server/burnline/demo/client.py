@@ -2,11 +2,12 @@
 
 import json
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
+
+from burnline import running
 
 _PATIENCE_SECONDS = 60
 
@@ -17,7 +18,7 @@ class ServerError(Exception):
 
 class Client:
     def __init__(self, folder: Path, environment: Mapping[str, str]) -> None:
-        command = [sys.executable, "-P", "-m", "burnline", "serve"]
+        command = [*running.command(), "serve"]
         self._server = subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self._watchdog = threading.Timer(_PATIENCE_SECONDS, self._server.kill)
         self._watchdog.daemon = True

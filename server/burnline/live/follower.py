@@ -9,7 +9,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
-from burnline import config, locations
+from burnline import config, locations, running
 from burnline.claude_code import plugin_files
 from burnline.ingest import plugin_reports
 from burnline.ingest.watch import Watcher
@@ -110,6 +110,7 @@ class Follower(threading.Thread):
 
     def run(self) -> None:
         plugin_files.renew()
+        running.renew_copy()
         while not self._stopped:
             self._wake.clear()
             try:

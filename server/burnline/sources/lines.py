@@ -1,15 +1,20 @@
 """Finds the few lines that matter in a text, without splitting it."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
-import stringzilla  # it finds and counts line ends several times as fast as `bytes`
-from ahocorasick_rs import BytesAhoCorasick, MatchKind
+# Both libraries are optional, since some platforms have no wheel of them.
+try:
+    import stringzilla as _text  # it finds and counts line ends several times as fast as `bytes`
+except ImportError:
+    _text = bytes
 
-_find: Callable[[bytes, bytes, int, int], int] = stringzilla.find
-_rfind: Callable[[bytes, bytes, int, int], int] = stringzilla.rfind
-_count: Callable[[bytes, bytes, int, int], int] = stringzilla.count
+_find: Callable[[bytes, bytes, int, int], int] = _text.find
+_rfind: Callable[[bytes, bytes, int, int], int] = _text.rfind
+_count: Callable[[bytes, bytes, int, int], int] = _text.count
+
+_Search = Callable[[memoryview], list[tuple[int, int, int]]]  # each hit's marker, start and end, by start
 
 MAX_MARKER_BYTES = 64
 SEARCH_BYTES = 1 << 18  # a search lists all of its hits, so this bounds its memory
@@ -34,7 +39,7 @@ class Lines(NamedTuple):
     def holding(self, markers: tuple[bytes, ...], start: int) -> list[tuple[int, int]]:
         """The start and end of each line from `start` on that holds a marker, in order."""
         text, stop, end, spans = self.text, self.end, start, []
-        search, view = _searcher(markers).find_matches_as_indexes, memoryview(text)[:stop]
+        search, view = _searcher(markers), memoryview(text)[:stop]
         for offset in range(start, stop, SEARCH_BYTES):
             for _, hit, _ in search(view[offset : offset + SEARCH_BYTES + MAX_MARKER_BYTES]):
                 if (hit := hit + offset) >= end:
@@ -44,7 +49,21 @@ class Lines(NamedTuple):
 
 
 @cache
-def _searcher(markers: tuple[bytes, ...]) -> BytesAhoCorasick:
-    """It finds all markers in one pass."""
+def _searcher(markers: tuple[bytes, ...]) -> _Search:
+    """The library finds all markers in one pass."""
     assert all(len(marker) <= MAX_MARKER_BYTES for marker in markers)
-    return BytesAhoCorasick(markers + _PADDING, MatchKind.LeftmostFirst)
+    try:
+        from ahocorasick_rs import BytesAhoCorasick, MatchKind
+    except ImportError:
+        return partial(_search_plainly, markers)
+    return BytesAhoCorasick(markers + _PADDING, MatchKind.LeftmostFirst).find_matches_as_indexes
+
+
+def _search_plainly(markers: tuple[bytes, ...], view: memoryview) -> list[tuple[int, int, int]]:
+    text, hits = bytes(view), []
+    for index, marker in enumerate(markers):
+        start = text.find(marker)
+        while start >= 0:
+            hits.append((index, start, start + len(marker)))
+            start = text.find(marker, start + len(marker))
+    return sorted(hits, key=lambda hit: hit[1])
