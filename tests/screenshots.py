@@ -43,7 +43,7 @@ def vscode(world, environment):
         code.shows("topic/checkout $")
         code.run_command("View: Toggle Primary Side Bar Visibility")
         code.choose_from_menu("Session summary")
-        expect(code.web_view().locator("h2")).to_be_visible()
+        expect(code.web_view().locator("h1")).to_be_visible()
         code.run_command("Notifications: Clear All Notifications")
         expect(code.tooltip()).to_contain_text("Today")
         code.page.wait_for_timeout(500)  # the hover fades in

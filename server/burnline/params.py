@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from burnline.errors import suggestion
-from burnline.model import valid_text
+from burnline.model import END_OF_TIME, valid_text
 from burnline.periods import named_zone
 from burnline.settings import Hour
 from burnline.sources import SOURCES
@@ -56,6 +56,21 @@ class ExplainParams(Filters, frozen=True):
     period: Literal["block", "week"] = "block"
     account: str | None = None
     limit: Annotated[int, Meta(ge=0)] = 100
+
+
+Range = Literal["today", "week", "month", "all"]
+
+
+class PageParams(ExplainParams, frozen=True):
+    """A place in the dashboard."""
+
+    view: Literal["overview", "report", "blocks", "block", "session", "explain"] = "overview"
+    range: Range = "all"
+    project: str | None = None  # exactly one, as a report names it; a folder covers those below it too
+    by: Grouping = "day"
+    at: Annotated[int, Meta(ge=0, le=END_OF_TIME)] = 0  # a time within the block
+    can_go_back: bool = False
+    from_top: bool = False
 
 
 class BlocksParams(Params, frozen=True):

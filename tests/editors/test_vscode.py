@@ -65,16 +65,6 @@ def test_a_working_day(home, shop, start):
     expect(code.tooltip()).to_contain_text(f"Session {AWKWARD_TITLE}")
     assert code.page.locator(".monaco-hover:visible").locator("a, .codicon-bug").count() == 0
 
-    code.choose_from_menu("Session summary")
-    expect(code.web_view().locator("h2")).to_have_text(AWKWARD_TITLE)
-    expect(code.web_view().locator("body")).to_contain_text("$6.50 for 3 requests")
-    assert code.web_view().locator("a, .katex").count() == 0
-    code.run_command("burnline: Report by Branch")
-    expect(code.web_view().locator("tr", has_text="50%{x}$(bug)|b")).to_contain_text("$2.00")
-    code.choose_from_menu("Pick a session")
-    code.pick(AWKWARD_TITLE)
-    expect(code.web_view().locator("h2")).to_have_text(AWKWARD_TITLE)
-
     code.configure({"burnline.statusTemplate": "today {today}"})
     code.shows("today $6.50")
 
@@ -174,26 +164,6 @@ def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
 
     code.run_command("burnline: Connect Claude Code")
     eventually(lambda: home.json("status")["setup"] == [])
-
-
-def test_the_dashboard_equals_the_report_is_renewed_and_has_the_editors_theme(home, shop, start):
-    def cost(*filters):
-        return f"${home.json('report', *filters)['totals']['costUsd']:.2f}"
-
-    home.write(claude_path("/code/other", "two"), fresh_response(8, "/code/other", costUSD=40, sessionId="two"))
-    code = start(shop, {"burnline.serverPath": SERVER, "workbench.colorTheme": "Red"})
-    code.shows("⎇ $3.00")
-    code.choose_from_menu("Dashboard for this project")
-    page = code.web_view()
-    expect(page.locator("#cost")).to_have_text(cost("--folder", shop))
-    expect(page.locator("#by-session")).to_contain_text(AWKWARD_TITLE)
-    expect(page.locator("body")).to_have_css("background-color", "rgb(57, 0, 0)")
-    frame = code.page.frame_locator("iframe.webview.ready:visible").locator("#active-frame")
-    assert "allow-scripts" not in frame.get_attribute("sandbox")
-    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.25))
-    expect(page.locator("#cost")).to_have_text("$6.25")
-    code.run_command("burnline: Dashboard for All Projects")
-    expect(page.locator("#cost")).to_have_text(cost())
 
 
 def test_the_item_follows_the_active_editor_across_folders(home, shop, start):

@@ -82,3 +82,101 @@ def test_the_browser_is_given_a_private_file(home, monkeypatch):
     file = home.path / "cache" / "dashboard.html"
     assert file.as_uri() in home.output("dashboard")
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
+
+
+def links_in(page):
+    """As VS Code reads them: decoded twice."""
+    targets = re.findall(r'href="([^"]*)"', page)
+    assert all(target.startswith("command:burnline.navigate?") for target in targets)
+    return [json.loads(unquote(unquote(target.partition("?")[2])))[0] for target in dict.fromkeys(targets)]
+
+
+def cost_in(page):
+    return re.search(r'id="cost">\s*([^ <]*)', page)[1]
+
+
+def dollars(totals):
+    return words.dollars(totals["costUsd"]) if totals["costUsd"] else "unpriced"
+
+
+@pytest.fixture
+def draw(home):
+    def draw(**place):
+        if not services:
+            services.append(home.service())
+        return dashboard.live_page(services[0], parse(place, PageParams)).html
+
+    services = []
+    return draw
+
+
+def test_each_link_leads_to_a_view_that_equals_the_report(home, draw):
+    untidy(home)
+    places = links_in(draw())
+    blocks = home.json("blocks")["blocks"]
+    for place in places:
+        page, view = draw(**place), place.get("view", "overview")
+        assert "found</h1>" not in page
+        assert "`burnline" not in page
+        if view == "block":
+            at = datetime.fromtimestamp(place["at"] / 1000, UTC).isoformat()
+            own = (
+                block for block in blocks if (block["source"], block["account"]) == (place["source"], place["account"])
+            )
+            assert [cost_in(page)] == [dollars(block) for block in own if block["start"] < at < block["end"]]
+        elif view == "overview" and place["range"] == "all":
+            filters = {name: place.get(name) for name in ("branch", "since", "until")}
+            assert cost_in(page) == dollars(home.totals(folder=place.get("project"), **filters))
+    assert {place.get("view", "overview") for place in places} == {
+        "overview",
+        "report",
+        "blocks",
+        "block",
+        "session",
+        "explain",
+    }
+    assert {place.get("branch") for place in places} >= {"main", *BRANCHES}
+    assert len({place["project"] for place in places if place.get("branch") == "main"}) == 2
+
+
+def test_a_name_comes_back_from_its_link_unchanged(home, draw):
+    name = '100%25"><a href="command:x">é'
+    home.write(claude_path(), response(1, costUSD=2, gitBranch=name), response(2, costUSD=3))
+    (place,) = (place for place in links_in(draw()) if place.get("branch") == name)
+    assert cost_in(draw(**place)) == "$2.00"
+
+
+def test_lists_go_newest_first_and_offer_the_rest(home, draw):
+    home.write(claude_path(), *(response(day, iso(seconds(NOON) - day * 86_400)) for day in range(3)))
+    days = [str(datetime.fromisoformat(NOON).date() - timedelta(days=back)) for back in range(3)]
+    for view in ("report", "blocks"):
+        page = draw(view=view, limit=2)
+        assert re.findall(r'first" title="(.{10})', page) == days[:2]
+        assert re.findall(r'first" title="(.{10})', draw(**links_in(page)[-1])) == days
+
+
+@pytest.mark.parametrize("view", ["overview", "report", "blocks", "block", "session", "explain"])
+def test_an_empty_view_says_so(draw, view):
+    assert re.search(r"<h\d>No ", draw(view=view))
+
+
+@pytest.mark.parametrize(("name", "value"), [("view", "../x"), ("range", "year"), ("at", -1), ("command", "x")])
+def test_a_bad_place_is_refused(home, name, value):
+    editor = home.editor()
+    assert editor.reply_to(editor.begin("burnline/page", {name: value}))["error"]["message"].startswith(f"{name}: ")
+
+
+@pytest.mark.slow
+@pytest.mark.browser
+def test_a_browser_has_the_ranges_and_no_links(home):
+    untidy(home)
+    today = datetime.now(UTC).date()
+    firsts = {"week": today - timedelta(days=today.weekday()), "month": today.replace(day=1)}
+    with chromium_page(java_script_enabled=False) as page:
+        open_dashboard(home, page)
+        assert page.locator("a").count() == 0
+        for name, first in firsts.items():
+            page.locator("label", has_text=f"This {name}").click()
+            (shown,) = page.locator("[id$=cost]:visible").all_inner_texts()
+            assert shown == page.inner_text(f"#{name}")
+            assert shown.split()[0] == dollars(home.totals(since=str(first)))

@@ -1,13 +1,11 @@
 import * as vscode from "vscode";
 
 import { Connection } from "./connection";
-import { Dashboard } from "./dashboard";
+import { Dashboard, NAVIGATE } from "./dashboard";
 import { Outcome, showOutcome } from "./outcome";
 import { Pages } from "./pages";
 import { Server } from "./server";
 import { StatusBar, withoutIcons } from "./statusBar";
-
-const BLOCK_DAYS = 7;
 
 interface SessionChoice {
   id: string;
@@ -29,17 +27,12 @@ export function registerCommands(
   const pages = new Pages();
   const dashboard = new Dashboard(server);
 
-  async function view(title: string, of: string, params: object): Promise<void> {
-    await pages.show(title, (await server.request<{ text: string }>("burnline/view", { of, params })).text);
+  async function doctor(): Promise<void> {
+    await pages.show("Doctor", (await server.request<{ text: string }>("burnline/view", { of: "doctor" })).text);
   }
 
   function report(by: string, folder?: string): Promise<void> {
-    return view(`Usage by ${by}`, "report", { by, folder });
-  }
-
-  function blocks(): Promise<void> {
-    const since = new Date(Date.now() - BLOCK_DAYS * 24 * 3600 * 1000).toISOString().slice(0, 10);
-    return view("Blocks", "blocks", { since });
+    return dashboard.show({ view: "report", by, folder });
   }
 
   async function pickSession(): Promise<void> {
@@ -50,7 +43,7 @@ export function registerCommands(
     const placeHolder = choices.length > 0 ? "Pick a session" : "No session found for this project";
     const picked = await vscode.window.showQuickPick(choices, { placeHolder, matchOnDescription: true });
     if (picked) {
-      await view("Session", "session", { id: picked.id });
+      await dashboard.show({ view: "session", session: picked.id });
     }
   }
 
@@ -67,20 +60,20 @@ export function registerCommands(
   }
 
   const menu: (Command & vscode.QuickPickItem)[] = [
-    { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show(bar.folder) },
-    { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show() },
-    { id: "explain", label: "$(flame) What is using the limit?", run: (params = {}) => view("Explain", "explain", params) },
-    { id: "session", label: "$(comment) Session summary", run: () => view("Session", "session", { folder: bar.folder }) },
+    { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show({ folder: bar.folder }) },
+    { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show({}) },
+    { id: "explain", label: "$(flame) What is using the limit?", run: (params) => dashboard.show({ ...params, view: "explain" }) },
+    { id: "session", label: "$(comment) Session summary", run: () => dashboard.show({ view: "session", folder: bar.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
     { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
-    { id: "blocks", label: "$(clock) 5-hour blocks", run: blocks },
+    { id: "blocks", label: "$(clock) 5-hour blocks", run: () => dashboard.show({ view: "blocks" }) },
     { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
     { id: "connectClaude", label: "$(plug) Connect Claude Code", run: () => connection.connect() },
     { id: "disconnectClaude", label: "$(debug-disconnect) Disconnect Claude Code", run: () => connection.disconnect() },
-    { id: "doctor", label: "$(pulse) Doctor", run: () => view("Doctor", "doctor", {}) },
+    { id: "doctor", label: "$(pulse) Doctor", run: doctor },
     { id: "showLog", label: "$(output) Show log", run: showLog },
     { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },
   ];
@@ -92,7 +85,11 @@ export function registerCommands(
     }
   }
 
-  const commands = [...menu, { id: "menu", run: showMenu }].map(({ id, run }) =>
+  const unlisted: Command[] = [
+    { id: "menu", run: showMenu },
+    { id: NAVIGATE, run: (place) => dashboard.navigate(place) },
+  ];
+  const commands = [...menu, ...unlisted].map(({ id, run }) =>
     vscode.commands.registerCommand(`burnline.${id}`, async (params?: object) => {
       try {
         await run(params);

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 
 from burnline.claude_code import plugin_setup
-from burnline.params import BadParameterError, Filters, Params, SessionParams, SessionsParams, StatusParams, parse
+from burnline.params import BadParameterError, Filters, PageParams, Params, SessionParams, SessionsParams, StatusParams, parse
 from burnline.render import markdown, sessions
 from burnline.render.steps import FrontEnd
 from burnline.service import Service, dashboard
@@ -70,6 +70,11 @@ def _dashboard(given: Any) -> Work:
     return lambda service: {"html": dashboard.html(service, filters)}
 
 
+def _page(given: Any) -> Work:
+    place = parse(given, PageParams)
+    return lambda service: dashboard.live_page(service, place)
+
+
 def _dashboard_file(given: Any) -> Work:
     filters = parse(given, Filters)
     return lambda service: {"path": str(dashboard.private_file(service, filters))}
@@ -96,6 +101,7 @@ REQUESTS: dict[str, Request] = {
     **{f"burnline/{name}": partial(_query, query) for name, query in QUERIES.items()},
     "burnline/dashboard": _dashboard,
     "burnline/dashboardFile": _dashboard_file,
+    "burnline/page": _page,
     INSTALL: _install,
     "burnline/sessions": _sessions,
     "burnline/view": _view,

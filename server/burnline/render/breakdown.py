@@ -6,7 +6,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from burnline.engine.prompt_cache import Miss
-from burnline.results import Block, Explanation, Report, Status, Totals
+from burnline.params import Range
+from burnline.results import Block, Explanation, Report, Session, Status, Totals
 from burnline.sums import CostParts, Tally
 
 
@@ -24,8 +25,31 @@ class Course(Struct):
     misses: list[Miss]
 
 
+class Usage(Struct):
+    """Where the money of one range went."""
+
+    whole: Tally
+    rankings: dict[str, Report]
+    cost_parts: CostParts
+    subagents: Totals
+
+
+class Projects(Struct):
+    """To choose from."""
+
+    names: list[str] = []
+    chosen: str | None = None
+
+
+class BlockDetail(Struct):
+    block: Block
+    curve: list[tuple[int, float]]
+    usage: Usage
+    explanation: Explanation
+
+
 class Breakdown(Struct):
-    """All that the dashboard shows."""
+    """All that the overview shows."""
 
     status: Status
     whole: Tally
@@ -37,3 +61,10 @@ class Breakdown(Struct):
     subagents: Totals
     explanation: Explanation | None = None
     course: Course | None = None
+    session: Session | None = None
+    periods: dict[Range, Totals] = {}  # today, this week and this month
+    other_ranges: dict[Range, Usage] = {}  # for a page that cannot ask for them later
+
+    @property
+    def usage(self) -> Usage:
+        return Usage(self.whole, self.rankings, self.cost_parts, self.subagents)

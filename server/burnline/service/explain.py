@@ -24,9 +24,15 @@ class _Period(NamedTuple):
     account: Account | None = None
 
 
-def explain(history: History, params: ExplainParams, moment: Moment, open_folder: str | None = None) -> Explanation:
+def explain(
+    history: History,
+    params: ExplainParams,
+    moment: Moment,
+    open_folder: str | None = None,
+    selection: Selection | None = None,
+) -> Explanation:
     """The period is that of the folder's account, or of the open folder's."""
-    selection, accounts = reports.select(history, params, moment.zone), _accounts(history, params)
+    selection, accounts = selection or reports.select(history, params, moment.zone), _accounts(history, params)
     if len(accounts) > 1 and (folder := params.folder or open_folder):
         own = history.latest_account(Selection(projects=history.projects_of(workspace.resolve(folder))))
         accounts.sort(key=lambda account: account != own or history.accounts.is_idle(account))

@@ -1,7 +1,7 @@
 """The geometry of the charts. Positions are percentages, so a chart fits any width and its text keeps its size."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, tzinfo
 from itertools import pairwise
 
@@ -13,10 +13,9 @@ from burnline.render.breakdown import Course
 from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
 from burnline.results import Block, Totals
-from burnline.sources import SOURCES, label
 from burnline.sums import Tally
 
-COLOURS = 6  # of the Okabe-Ito palette in style.css; the next one is grey, for all other models
+COLOURS = 9  # of the palette in style.css; the next one is grey, for all the others
 _OTHER = "other models"
 _BAR_SHARE = 0.76
 
@@ -34,6 +33,7 @@ class Bar(Struct):
     height: float
     colour: int | None  # None is an invisible area that only holds a hover text
     hover: str
+    link: str = ""
 
 
 class Mark(Struct):
@@ -57,6 +57,8 @@ class Share(Struct):
     width: float
     figure: str
     detail: str
+    link: str = ""
+    hover: str = ""  # where it says more than the name
 
 
 def shares(rows: Sequence[tuple[str, float, str, str]]) -> list[Share]:
@@ -74,40 +76,41 @@ def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
     return {model: min(rank, COLOURS) for rank, model in enumerate(ranked)}
 
 
-def daily(days: Mapping[date, Mapping[str, Tally]]) -> Chart:
+def daily(days: Mapping[date, Mapping[str, Tally]], link: Callable[[date], str] = lambda day: "") -> Chart:
     colours = _model_colours(days)
     totals = [Totals.of(Tally.sum(models.values())) for models in days.values()]
     top, y_ticks = _dollar_axis(max(total.cost_usd for total in totals))
     bars, x_ticks, width = [], [], 100 / len(days)
     for position, ((day, models), total) in enumerate(zip(days.items(), totals, strict=True)):
         summary = f"{day:%a} {day}: {words.cost(total)}"
-        bars.append(Bar(position * width, 0.0, width, 100.0, None, summary))
+        target = link(day) if total.requests else ""
+        bars.append(Bar(position * width, 0.0, width, 100.0, None, summary, target))
         y = 100.0
         for model in (model for model in colours if model in models):
             height = 100 * models[model].cost / top
             y -= height
             hover = f"{summary} · {model}: {words.cost(Totals.of(models[model]))}"
-            bars.append(_centred(position, width, y, height, colours[model], hover))
+            bars.append(_centred(position, width, y, height, colours[model], hover, target))
         if (from_last := len(days) - 1 - position) % 5 == 0:
             x_ticks.append(Tick((position + 0.5) * width, f"{day:%b} {day.day}", minor=from_last % 10 != 0))
     legend = {colour: _OTHER if colour == COLOURS else model for model, colour in colours.items()}
     return Chart(y_ticks, x_ticks, bars, [*legend.items()])
 
 
-def recent_blocks(blocks: Sequence[Block], zone: tzinfo) -> Chart:
+def recent_blocks(blocks: Sequence[Block], zone: tzinfo, link: Callable[[Block], str] = lambda block: "") -> Chart:
     top, y_ticks = _dollar_axis(max((block.cost_usd for block in blocks), default=0))
-    colours = {source: number for number, source in enumerate(SOURCES)}
+    colours = {owner: min(n, COLOURS) for n, owner in enumerate(sorted({owner_name(block) for block in blocks}))}
     bars, x_ticks, width = [], [], 100 / max(len(blocks), 8)
     for position, block in enumerate(blocks):
         window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} ({block.basis})"
         hover = f"{owner_name(block)} {window}: {words.cost(block)}, {words.tokens(block.tokens.total)} tokens"
         height = 100 * block.cost_usd / top
-        bars.append(Bar(position * width, 0.0, width, 100.0, None, hover))
-        bars.append(_centred(position, width, 100 - height, height, colours[block.source], hover))
+        bars.append(Bar(position * width, 0.0, width, 100.0, None, hover, link(block)))
+        bars.append(_centred(position, width, 100 - height, height, colours[owner_name(block)], hover, link(block)))
         if (from_last := len(blocks) - 1 - position) % 3 == 0:
             start = block.start.astimezone(zone)
             x_ticks.append(Tick((position + 0.5) * width, f"{start:%b} {start.day}", minor=from_last % 6 != 0))
-    legend = [(colours[source], label(source)) for source in SOURCES if any(b.source == source for b in blocks)]
+    legend = [(colour, owner) for owner, colour in colours.items()]
     return Chart(y_ticks, x_ticks, bars, legend)
 
 
@@ -161,8 +164,8 @@ def session_course(course: Course, zone: tzinfo) -> tuple[Chart | None, Chart]:
     return chart(sizes, top, [Tick(tick.at, words.tokens(top * (1 - tick.at / 100))) for tick in ticks]), spent
 
 
-def _centred(position: int, width: float, y: float, height: float, colour: int, hover: str) -> Bar:
-    return Bar((position + (1 - _BAR_SHARE) / 2) * width, y, _BAR_SHARE * width, height, colour, hover)
+def _centred(position: int, width: float, y: float, height: float, colour: int, hover: str, link: str) -> Bar:
+    return Bar((position + (1 - _BAR_SHARE) / 2) * width, y, _BAR_SHARE * width, height, colour, hover, link)
 
 
 def _dollar_axis(highest: float) -> tuple[float, list[Tick]]:

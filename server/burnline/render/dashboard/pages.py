@@ -1,0 +1,165 @@
+"""Each view of the dashboard, as a page."""
+
+from datetime import tzinfo
+from functools import cache, partial
+
+import jinja2
+from msgspec.structs import replace
+
+from burnline.model import to_datetime
+from burnline.params import Filters, PageParams, Range
+from burnline.render import explanation, limits, reports, words
+from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
+from burnline.render.dashboard import charts, rows
+from burnline.render.dashboard.links import Links
+from burnline.render.document import Document, Heading, Paragraph
+from burnline.results import Blocks, Explanation, Report, Session, Totals
+
+_RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
+
+
+class Pages:
+    def __init__(self, place: PageParams, now: int, zone: tzinfo, projects: Projects, *, is_live: bool) -> None:
+        self._place, self._now, self._zone, self._projects, self._is_live = place, now, zone, projects, is_live
+        self._links = Links(place, is_live=is_live)
+
+    def overview(self, data: Breakdown) -> str:
+        place, now, zone = self._place, self._now, self._zone
+        is_detail = self._is_live and bool(place.branch or place.since or place.until)
+        curves = [] if is_detail else data.curves
+        return self._render(
+            "overview",
+            title=self._subject() if self._is_live else "Agent usage",
+            unpriced=data.whole.unpriced,
+            data=data,
+            gauges=[] if is_detail else limits.gauges(data.status, now, zone),
+            active=[(block, charts.block_spend(block, curve, now, zone)) for block, curve in curves],
+            daily=charts.daily(data.days, self._links.day),
+            recent=charts.recent_blocks(data.blocks, zone, self._links.block),
+            summary=self._summary(data.session) if data.session else [],
+            course=self._course(data.course),
+        )
+
+    def report(self, result: Report) -> str:
+        by, limit = self._place.by, self._place.limit
+        return self._render(
+            "table",
+            title=f"Usage by {'branch' if by == 'projectBranch' else by}",
+            unpriced=result.totals.unpriced_requests,
+            entries=rows.of_report(by, result.rows[:limit], self._links, self._zone),
+            total=result.totals,
+            has_more=len(result.rows) > limit,
+        )
+
+    def blocks(self, result: Blocks) -> str:
+        return self._render(
+            "table",
+            title="5-hour blocks",
+            unpriced=sum(block.unpriced_requests for block in result.blocks),
+            entries=rows.of_blocks(result.blocks, self._links, self._zone),
+            total=None,
+            has_more=result.blocks_left_out > 0,
+        )
+
+    def block(self, detail: BlockDetail | None) -> str:
+        if not detail:
+            return self._render("base", title="No block found", unpriced=0)
+        block = detail.block
+        return self._render(
+            "block",
+            title=f"{limits.owner_name(block)} block {rows.block_span(block, self._zone)}",
+            unpriced=block.unpriced_requests,
+            detail=detail,
+            spend=charts.block_spend(block, detail.curve, self._now, self._zone),
+        )
+
+    def session(self, session: Session | None, course: Course | None) -> str:
+        if not session:
+            return self._render("base", title="No session found", unpriced=0)
+        return self._render(
+            "session",
+            title=session.title or f"Session {reports.short_id(session.id)}",
+            unpriced=session.unpriced_requests,
+            session=session,
+            summary=self._summary(session),
+            course=self._course(course),
+        )
+
+    def explanation(self, result: Explanation) -> str:
+        return self._render("explain", title="What used it up", unpriced=result.totals.unpriced_requests, result=result)
+
+    def _subject(self) -> str:
+        place, project = self._place, self._projects.chosen
+        where = " ⎇ ".join(filter(None, [project and words.base_name(project), place.branch]))
+        if place.since and place.since == place.until:
+            return " · ".join(filter(None, [f"{place.since:%A} {place.since}", where]))
+        return where or "Agent usage"
+
+    def _scope(self) -> str:
+        place, project = self._place, self._projects.chosen
+        if not self._is_live:
+            return reports.describe_filters(place) or "all projects"
+        if place.view == "session":
+            return ""
+        if place.view in ("block", "blocks"):
+            return "all projects"
+        rest = (
+            replace(place, folder=None, since=None, until=None)
+            if place.since == place.until
+            else replace(place, folder=None)
+        )
+        day = str(place.since) if place.since and place.since == place.until else ""
+        where = words.short_path(project) if project else "all projects"
+        return ", ".join(filter(None, [where, reports.describe_filters(rest), day]))
+
+    def _summary(self, session: Session) -> list[Document]:
+        """In sections. The page has its own heading, and its own notes on prices."""
+        sections: list[Document] = []
+        notes, awaits_content = reports.price_notes(session), False
+        for part in reports.session(session, self._zone)[1:]:
+            if part in notes:
+                continue
+            if awaits_content or (sections and isinstance(part, Paragraph)):
+                sections[-1].append(part)
+            else:
+                sections.append([part])
+            awaits_content = isinstance(part, Heading)
+        return sections
+
+    def _course(self, course: Course | None) -> tuple[charts.Chart | None, charts.Chart] | None:
+        return charts.session_course(course, self._zone) if course and course.steps else None
+
+    def _render(self, template: str, **values: object) -> str:
+        place, zone = self._place, self._zone
+        shared = {
+            "place": place,
+            "has_dates": bool(place.since or place.until),
+            "is_live": self._is_live,
+            "links": self._links,
+            "projects": self._projects,
+            "scope": self._scope(),
+            "as_of": f"{words.day_and_clock(to_datetime(self._now), zone)} {zone}",
+            "zone": zone,
+            "period_of": partial(explanation.subject, params=Filters(), zone=zone),
+        }
+        return _environment().get_template(f"{template}.html").render(shared | values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    def finalize(value: object) -> object:
+        if type(value) is float:
+            return f"{value:.2f}"
+        return words.printable(value) if type(value) is str else value
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("burnline.render.dashboard"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(words=words, rows=rows, limits=limits, reports=reports, Totals=Totals, RANGES=_RANGES)
+    environment.filters.update(kind=lambda part: type(part).__name__, base_name=words.base_name)
+    return environment

@@ -1,0 +1,139 @@
+"""The rows of the rankings and tables: what each is called, and where it leads."""
+
+from collections.abc import Sequence
+from datetime import date, tzinfo
+from typing import NamedTuple
+
+from burnline.render import explanation, reports, words
+from burnline.render.breakdown import Usage
+from burnline.render.causes import MISS_NAMES, extra_cost
+from burnline.render.dashboard.charts import Share, shares
+from burnline.render.dashboard.links import Links
+from burnline.render.limits import owner_name
+from burnline.results import Block, Explanation, ProjectBranchRow, Row, SessionRow, Totals
+from burnline.sources import label
+
+_TURNS = 5
+
+
+class Entry(NamedTuple):
+    name: str
+    detail: str
+    totals: Totals
+    link: str = ""
+    hover: str = ""
+
+
+def figure(totals: Totals) -> str:
+    """`+` stands for requests with no price, which the foot of the page explains."""
+    return words.cost(totals).replace(" + unpriced", "+")
+
+
+def of_report(by: str, rows: Sequence[Row], links: Links, zone: tzinfo) -> list[Entry]:
+    def entry(row: Row) -> Entry:
+        name, detail = _name_and_detail(by, row, zone)
+        hover = f"{detail} ⎇ {name}" if isinstance(row, ProjectBranchRow) else ""
+        return Entry(name, detail, row, links.row(by, row), hover)
+
+    return [entry(row) for row in rows if row.requests or by == "tool"]
+
+
+def of_blocks(blocks: Sequence[Block], links: Links, zone: tzinfo) -> list[Entry]:
+    def entry(block: Block) -> Entry:
+        detail = _joined(owner_name(block), f"{block.basis} window", "active" if block.active else "")
+        return Entry(block_span(block, zone), detail, block, links.block(block))
+
+    return [entry(block) for block in blocks if block.requests or block.active]
+
+
+def block_span(block: Block, zone: tzinfo) -> str:
+    return f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
+
+
+def ranking(entries: Sequence[Entry]) -> list[Share]:
+    most = max((entry.totals.cost_usd for entry in entries), default=0) or 1
+
+    def share(entry: Entry) -> Share:
+        totals = entry.totals
+        detail = _joined(entry.detail, words.plural(totals.requests, "request"))
+        return Share(entry.name, 100 * totals.cost_usd / most, figure(totals), detail, entry.link, entry.hover)
+
+    return [share(entry) for entry in entries]
+
+
+def tools(rows: Sequence[Row]) -> list[Share]:
+    return shares([(row.key or "", row.tool_calls, f"{row.tool_calls:,}", "") for row in rows])
+
+
+def bought(usage: Usage) -> list[Share]:
+    def cost(usd: float) -> str:
+        return "unpriced" if usage.whole.unpriced == usage.whole.requests else words.dollars(usd)
+
+    parts, tokens = usage.cost_parts, usage.whole
+    kinds = [
+        ("Input", parts.input, tokens.input),
+        ("Output", parts.output, tokens.output),
+        ("Cache reads", parts.cache_read, tokens.cache_read),
+        ("Cache writes", parts.cache_write, tokens.cache_write_5m + tokens.cache_write_1h),
+    ]
+    rows = [(name, usd, cost(usd), f"{words.tokens(count)} tokens") for name, usd, count in kinds if count]
+    others = [("Web searches", parts.searches), ("Logged without rates", parts.unitemised)]
+    return shares(rows + [(name, usd, words.dollars(usd), "") for name, usd in others if usd])
+
+
+def causes(result: Explanation) -> list[Share]:
+    misses = [
+        (
+            f"Cache misses {MISS_NAMES[row.cause]}",
+            row.extra_usd,
+            extra_cost(row).replace(" + unpriced", "+"),
+            words.plural(row.count, "time"),
+        )
+        for row in result.cache_misses
+    ]
+    parts = [
+        (name, row.cost_usd, figure(row), words.plural(row.requests, "request"))
+        for name, row in explanation.parts(result)
+    ]
+    return shares(sorted(misses + parts, key=lambda row: -row[1]))
+
+
+def turns(result: Explanation, links: Links, zone: tzinfo) -> list[Share]:
+    return ranking(
+        [
+            Entry(
+                words.day_and_clock(turn.at, zone),
+                f"session {reports.short_id(turn.session)}",
+                turn,
+                links.session(turn.session),
+            )
+            for turn in result.turns[:_TURNS]
+        ]
+    )
+
+
+def _name_and_detail(by: str, row: Row, zone: tzinfo) -> tuple[str, str]:
+    if isinstance(row, ProjectBranchRow):
+        return row.branch or "(no branch)", words.base_name(row.project) if row.project else words.NONE
+    if row.key is None:
+        return words.NONE, ""
+    if isinstance(row, SessionRow):
+        return _session_name_and_detail(row, zone)
+    if by in ("project", "directory"):
+        return words.base_name(row.key), words.short_path(row.key)
+    if by == "day":
+        return row.key, f"{date.fromisoformat(row.key):%A}"
+    return label(row.key) if by == "source" else row.key, ""
+
+
+def _session_name_and_detail(row: SessionRow, zone: tzinfo) -> tuple[str, str]:
+    """One without a title goes by its place."""
+    project = words.base_name(row.project) if row.project else ""
+    place = " ⎇ ".join(filter(None, [project, row.branch]))
+    started = words.day_and_clock(row.first_at, zone) if row.first_at else ""
+    facts = reports.short_id(row.key or ""), started, label(row.source) if row.source else ""
+    return (row.title, _joined(*facts, place)) if row.title else (place or "Untitled", _joined(*facts))
+
+
+def _joined(*parts: str) -> str:
+    return " · ".join(filter(None, parts))

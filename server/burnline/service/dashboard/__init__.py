@@ -1,0 +1,63 @@
+"""Has the dashboard drawn: as one page for a browser, or a view at a time for an editor."""
+
+from functools import partial
+from pathlib import Path
+
+from msgspec.structs import asdict, replace
+
+from burnline import locations
+from burnline.params import Filters, PageParams, SessionParams
+from burnline.results import Result
+from burnline.service import conversations, reports
+from burnline.service.dashboard.figures import Figures
+from burnline.service.facade import Service
+from burnline.service.history import History
+from burnline.service.moment import Moment
+
+
+class LivePage(Result):
+    html: str
+    session: str | None  # the one that is shown, so that a renewal can stay with it
+
+
+def html(service: Service, filters: Filters) -> str:
+    from burnline.render import dashboard
+
+    place, moment = PageParams(**asdict(filters)), service.moment(filters)
+    data = service.query(lambda history: Figures(service, history, place, moment).for_a_browser(), filters.folder)
+    return dashboard.page(data, filters, moment.now, moment.zone)
+
+
+def private_file(service: Service, filters: Filters) -> Path:
+    """For a browser. There is one such file, which only the user can read."""
+    path = locations.cache_dir() / "dashboard.html"
+    locations.write_atomically(path, html(service, filters).encode())
+    return path
+
+
+def live_page(service: Service, place: PageParams) -> LivePage:
+    if place.view == "session" and not place.session:
+        latest = service.session(SessionParams(folder=place.folder))
+        place = replace(place, session=latest.id if latest else None)
+    return LivePage(service.query(partial(_draw, service, place, service.moment(place)), place.folder), place.session)
+
+
+def _draw(service: Service, place: PageParams, moment: Moment, history: History) -> str:
+    from burnline.render.dashboard.pages import Pages
+
+    figures = Figures(service, history, place, moment)
+    pages = Pages(place, moment.now, moment.zone, figures.projects(), is_live=True)
+    match place.view:
+        case "overview":
+            return pages.overview(figures.overview())
+        case "report":
+            return pages.report(figures.report())
+        case "blocks":
+            return pages.blocks(figures.blocks())
+        case "block":
+            return pages.block(figures.block())
+        case "explain":
+            return pages.explanation(figures.explanation(place))
+        case "session":
+            session = reports.session(history, figures.selection.session or "")
+            return pages.session(session, conversations.course(history, session.id) if session else None)

@@ -1,0 +1,181 @@
+"""Gathers the figures of each view of the dashboard."""
+
+from datetime import date, timedelta
+
+from msgspec.structs import replace
+
+from burnline import periods, workspace
+from burnline.engine.blocks import Window
+from burnline.ledger import lookups, usage
+from burnline.ledger.usage import Selection
+from burnline.model import DAY, MINUTE, Account, to_instant
+from burnline.params import Grouping, PageParams, Range
+from burnline.render import causes
+from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
+from burnline.results import Block, Blocks, Explanation, Report, Status, Totals
+from burnline.service import blocks, conversations, explain, outlook, reports, status
+from burnline.service.facade import Service
+from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.sources import SOURCES
+from burnline.sums import Tally
+
+_DAYS = 30
+_BLOCKS = 18
+_BLOCK_SEARCH = 90 * DAY
+_RANKED_ROWS = 8
+_PROJECT_CHOICES = 6
+_RANKINGS: dict[str, Grouping] = {
+    "project": "project",
+    "branch": "projectBranch",
+    "session": "session",
+    "model": "model",
+    "tool": "tool",
+}
+_UNITS: dict[Range, periods.Unit] = {"today": "day", "week": "week", "month": "month"}
+_CURVE_STEP = 5 * MINUTE
+
+
+class Figures:
+    def __init__(self, service: Service, history: History, place: PageParams, moment: Moment) -> None:
+        self._service, self._history, self._place, self._moment = service, history, place, moment
+        self._has_dates = bool(place.since or place.until)
+        self.selection = reports.select(history, place, moment.zone)  # whatever the range
+        if place.project is not None:
+            index, stored = history.projects(), lookups.projects_after(history.db, 0)
+            named = tuple(path for _, path in stored if index.name_of(path) == place.project)
+            self.selection = replace(self.selection, projects=named)
+
+    def projects(self) -> Projects:
+        """The chosen one, and those that were used last."""
+        place = self._place
+        chosen = place.project or (workspace.resolve(place.folder).project if place.folder else None)
+        if place.view not in ("overview", "report", "explain"):
+            return Projects([], chosen)
+        used = self._history.by_project(Selection())
+        latest = sorted(filter(None, used), key=lambda name: -(used[name].last_at or 0))[:_PROJECT_CHOICES]
+        return Projects(sorted({*latest, *filter(None, [chosen])}), chosen)
+
+    def overview(self) -> Breakdown:
+        history, current = self._history, self._status()
+        chosen, undated = self._usage(self._in_range(self._place.range)), self._undated()
+        session = reports.session(history, self.selection.session) if self.selection.session else None
+        return Breakdown(
+            status=current,
+            whole=chosen.whole,
+            curves=[(block, self._curve(block)) for block in current.blocks],
+            days=self._days(),
+            blocks=self._recent_blocks(),
+            rankings=chosen.rankings,
+            cost_parts=chosen.cost_parts,
+            subagents=chosen.subagents,
+            explanation=self._lead_explanation(),
+            course=conversations.course(history, session.id) if session else None,
+            session=session,
+            periods={name: Totals.of(history.total(undated.within(*self._bounds(name)))) for name in _UNITS},
+        )
+
+    def for_a_browser(self) -> Breakdown:
+        data = self.overview()
+        if not (self._has_dates or self.selection.session):
+            data.other_ranges = {name: self._usage(self._in_range(name)) for name in _UNITS}
+        return data
+
+    def report(self) -> Report:
+        """Dates and sessions go newest first."""
+        history, place, selection = self._history, self._place, self._in_range(self._place.range)
+        if place.by == "session":
+            rows = reports.recent_sessions(history, selection, place.limit + 1)
+            return Report([*rows], Totals.of(history.total(selection)))
+        by = _RANKINGS.get(place.by, place.by)
+        result = reports.report(history, selection, by, self._moment.zone, place.limit + 1)
+        return replace(result, rows=result.rows[::-1]) if by in _UNITS.values() else result
+
+    def blocks(self) -> Blocks:
+        """Newest first."""
+        found = self._windows(self._in_range(self._place.range))[::-1]
+        shown = [self._counted(account, window) for account, window in found[: self._place.limit]]
+        return Blocks(shown, len(found) - len(shown))
+
+    def block(self) -> BlockDetail | None:
+        history, place, now = self._history, self._place, self._moment.now
+        found = self._windows(Selection(place.source, since=place.at, until=place.at + 1))
+        for account, window in found:
+            if place.account in (None, account.name):
+                block, tally = blocks.counted(history, account, window, now)
+                if block.active:
+                    outlook.add_forecast(history, block, window, tally, now)
+                during = blocks.during(account, window)
+                explanation = self._summarised(explain.of_selection(history, during, _RANKED_ROWS))
+                return BlockDetail(block, self._curve(block), self._usage(during), explanation)
+        return None
+
+    def explanation(self, place: PageParams) -> Explanation:
+        folder = place.project or next(iter(self._service.folders), None)
+        params = replace(place, limit=_RANKED_ROWS)
+        return self._summarised(explain.explain(self._history, params, self._moment, folder, self.selection))
+
+    def _lead_explanation(self) -> Explanation:
+        """Of what the filters name, else of the active block, else of the week."""
+        result = self.explanation(self._place)
+        if result.period and not result.totals.requests:
+            return self.explanation(replace(self._place, period="week"))
+        return result
+
+    def _summarised(self, result: Explanation) -> Explanation:
+        return replace(result, summary=causes.summary(result, self._moment.zone))
+
+    def _status(self) -> Status:
+        service, place = self._service, self._place
+        folder = place.project or place.folder
+        folders = [folder] if folder else service.folders
+        current = status.gather(self._history, service.config.settings, self._moment, folders, service.indexer.roots)
+        current.blocks = [block for block in current.blocks if place.source in (None, block.source)]
+        current.limits = [limit for limit in current.limits if place.source in (None, limit.source)]
+        return current
+
+    def _undated(self) -> Selection:
+        return replace(self.selection, since=Selection().since, until=Selection().until)
+
+    def _bounds(self, name: Range) -> tuple[int, int]:
+        return periods.period_of(_UNITS[name], self._moment.now, self._moment.zone)[1:]
+
+    def _in_range(self, name: Range) -> Selection:
+        return self.selection if name == "all" or self._has_dates else self.selection.within(*self._bounds(name))
+
+    def _usage(self, selection: Selection) -> Usage:
+        history, zone = self._history, self._moment.zone
+        rankings = {name: reports.report(history, selection, by, zone, _RANKED_ROWS) for name, by in _RANKINGS.items()}
+        parts, subagents = usage.cost_parts(history.db, selection), reports.subagent_totals(history, selection)
+        return Usage(history.total(selection), rankings, parts, subagents)
+
+    def _curve(self, block: Block) -> list[tuple[int, float]]:
+        start, end = to_instant(block.start), min(to_instant(block.end), self._moment.now)
+        account, times = blocks.account_of(self._history, block), range(start + _CURVE_STEP, end, _CURVE_STEP)
+        spent = [(at, usage.total(self._history.db, Selection.of(account, start, at)).cost) for at in times]
+        return [*spent, (end, block.cost_usd)]
+
+    def _days(self) -> dict[date, dict[str, Tally]]:
+        """The 30 days up to today or the filter's end; or, if those are empty, up to the last request."""
+        selection, zone = self.selection, self._moment.zone
+        last = periods.local_date(min(self._moment.now, selection.until - 1), zone)
+        last_at = self._history.total(selection).last_at
+        if last_at and abs(last - periods.local_date(last_at, zone)).days >= _DAYS:
+            last = periods.local_date(last_at, zone)
+        days = [last - timedelta(days=back) for back in reversed(range(_DAYS))]
+        spans = {day: selection.within(*reports.date_range(day, day, zone)) for day in days}
+        return {day: usage.grouped(self._history.db, span, "model") for day, span in spans.items()}
+
+    def _recent_blocks(self) -> list[Block]:
+        selection = self.selection
+        sources = [name for name, source in SOURCES.items() if source.has_blocks and selection.source in (None, name)]
+        lasts = (lookups.Timeline(self._history.db, source).last_before(selection.until) for source in sources)
+        since = max(filter(None, lasts), default=self._moment.now) - _BLOCK_SEARCH
+        return [self._counted(account, window) for account, window in self._windows(selection.within(since))[-_BLOCKS:]]
+
+    def _windows(self, selection: Selection) -> list[tuple[Account, Window]]:
+        found = blocks.of_all_accounts(self._history, selection.source, selection.since, selection.until, self._moment)
+        return [(account, window) for account, window in found if not window.gap]
+
+    def _counted(self, account: Account, window: Window) -> Block:
+        return blocks.counted(self._history, account, window, self._moment.now)[0]
