@@ -1,4 +1,6 @@
-"""Makes the pictures in docs/images from the demo logs. Run tests/run once first; Neovim's also needs tmux.
+"""Makes the pictures in docs/images and clients/vscode/media from the demo logs.
+
+Run tests/run once first, and pack the extension again afterwards. Neovim's picture also needs tmux.
 
 .cache/venv-3.11/bin/python tests/screenshots.py
 """
@@ -17,11 +19,14 @@ from rich.text import Text
 
 from burnline.demo.world import World
 from burnline.service.moment import wall_clock
+from editors.install import EXTENSION
 from support.browser import chromium_page
 from support.home import eventually
 from support.vscode import VSCode
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+MEDIA = EXTENSION / "media"
+BRANCH_COST = "⎇ $"
 SHARP = {"device_scale_factor": 1.5}
 
 NVIM_INIT = """
@@ -39,15 +44,39 @@ def vscode(world, environment):
     settings["burnline.serverPath"] = str(Path(sys.executable).with_name("burnline"))
     size = {"viewport": {"width": 1320, "height": 760}, "color_scheme": "dark"}
     with VSCode(world.folder / "vscode", environment, settings, **size, **SHARP) as code:
+
+        def show(command, ready):
+            code.run_command("View: Close All Editors")
+            code.run_command(f"burnline: {command}")
+            expect(code.web_view().locator(ready).first).to_be_visible()
+            code.run_command("Notifications: Clear All Notifications")
+
+        def hover():
+            expect(code.tooltip()).to_contain_text("Today")
+            code.page.wait_for_timeout(500)  # the hover fades in
+
         code.open(world.project)
-        code.shows("topic/checkout $")
+        code.shows(BRANCH_COST)
         code.run_command("View: Toggle Primary Side Bar Visibility")
-        code.choose_from_menu("Session summary")
-        expect(code.web_view().locator("h1")).to_be_visible()
-        code.run_command("Notifications: Clear All Notifications")
-        expect(code.tooltip()).to_contain_text("Today")
-        code.page.wait_for_timeout(500)  # the hover fades in
+        show("Session Summary", "h1")
+        hover()
         code.page.screenshot(path=IMAGES / "vscode.png")
+
+        code.page.mouse.move(1000, 10)
+        code.page.set_viewport_size({"width": 860, "height": 620})
+        show("Explain What Is Using the Limit", "h1")
+        code.page.screenshot(path=MEDIA / "explain.png")
+        show("Dashboard for This Project", "svg")
+        code.page.screenshot(path=MEDIA / "dashboard.png")
+        code.run_command("View: Close All Editors")
+        hover()
+        code.page.screenshot(path=MEDIA / "status.png", clip={"x": 0, "y": 160, "width": 680, "height": 460})
+
+
+def icon(*_):
+    with chromium_page(viewport={"width": 256, "height": 256}) as page:
+        page.goto((MEDIA / "icon.svg").as_uri())
+        page.screenshot(path=MEDIA / "icon.png", omit_background=True)
 
 
 def neovim(world, environment):
@@ -59,7 +88,7 @@ def neovim(world, environment):
     (world.folder / "init.lua").write_text(NVIM_INIT)
     tmux("new", "-d", "-x", "112", "-y", "36", "-c", world.project, f"nvim -u {world.folder / 'init.lua'} README.md")
     try:
-        eventually(lambda: "topic/checkout $" in tmux("capture-pane", "-p"))
+        eventually(lambda: BRANCH_COST in tmux("capture-pane", "-p"))
         tmux("send-keys", ":Burnline session", "Enter")
         eventually(lambda: "q closes" in tmux("capture-pane", "-p"))
         screen = tmux("capture-pane", "-p", "-e", "-N")
@@ -86,7 +115,7 @@ def main():
         world.generate()
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         environment = world.variables() | {"HOME": folder, "PATH": path, "LANG": "C.UTF-8", "TZ": "Asia/Singapore"}
-        for picture in (vscode, neovim, dashboard):
+        for picture in (icon, vscode, neovim, dashboard):
             picture(world, environment)
 
 

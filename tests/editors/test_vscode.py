@@ -9,13 +9,14 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from burnline.settings import Settings
+from burnline.settings import TEMPLATE_FIELDS, Settings
 from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
 from support.plugin import measure
 from support.processes import burnline_processes
+from support.untidy import untidy
 from support.vscode import VSCode
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
@@ -62,8 +63,9 @@ def test_a_working_day(home, shop, start):
     code.shows("$6.50 on main $4.50")
     home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
     code.shows("$6.50 on 50%{x}$(bug)|b $2.00")
-    expect(code.tooltip()).to_contain_text(f"Session {AWKWARD_TITLE}")
-    assert code.page.locator(".monaco-hover:visible").locator("a, .codicon-bug").count() == 0
+    expect(code.tooltip()).to_contain_text(AWKWARD_TITLE[:24])
+    links = code.page.locator(".monaco-hover:visible").locator("a, .codicon-bug")
+    expect(links).to_have_text(["Connect Claude Code", "Dashboard", "Explain", "Refresh", "Settings"])
 
     code.configure({"burnline.statusTemplate": "today {today}"})
     code.shows("today $6.50")
@@ -226,7 +228,9 @@ def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
 
 
 def test_the_settings_ui_has_every_setting_that_suits_an_editor():
-    declared = json.loads((EXTENSION / "package.json").read_text())["contributes"]["configuration"]["properties"]
+    groups = json.loads((EXTENSION / "package.json").read_text(encoding="utf-8"))["contributes"]["configuration"]
+    declared = {name: setting for group in groups for name, setting in group["properties"].items()}
+    assert all(f"`{{{name}}}`" in declared["burnline.statusTemplate"]["markdownDescription"] for name in TEMPLATE_FIELDS)
     not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
     names = {name.split(".")[1] for name in declared}
     assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode
@@ -242,3 +246,17 @@ def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start)
     home.write(".claude.json", cached_usage(95))
     code.notification("95%").get_by_role("button", name="What Used It?").click()
     expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")
+
+
+def test_tooltips_of_an_untidy_home_are_legible_and_their_links_work(home, start):
+    code = start(untidy(home), {"burnline.serverPath": SERVER})
+    code.shows("⎇ $")
+    code.page.set_viewport_size({"width": 800, "height": 600})
+    for item, text in {"branch": "Branch dev/ticket-221", "status": "weekly limit"}.items():
+        tooltip = code.tooltip(item)
+        expect(tooltip).to_contain_text(text)
+        assert tooltip.locator("del").count() == 0
+        heights = [row.bounding_box()["height"] for row in tooltip.locator("tr").all()]
+        assert max(heights) < 1.5 * min(heights)  # no name wraps
+    tooltip.get_by_text("Settings", exact=True).click()
+    expect(code.page.locator(".settings-editor")).to_contain_text("Limits and alerts")

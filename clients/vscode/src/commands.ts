@@ -5,6 +5,7 @@ import { Dashboard, NAVIGATE } from "./dashboard";
 import { Outcome, showOutcome } from "./outcome";
 import { Pages } from "./pages";
 import { Server } from "./server";
+import { openSettings } from "./settings";
 import { StatusBar, withoutIcons } from "./statusBar";
 
 interface SessionChoice {
@@ -73,6 +74,7 @@ export function registerCommands(
     { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
     { id: "connectClaude", label: "$(plug) Connect Claude Code", run: () => connection.connect() },
     { id: "disconnectClaude", label: "$(debug-disconnect) Disconnect Claude Code", run: () => connection.disconnect() },
+    { id: "openSettings", label: "$(gear) Settings", run: openSettings },
     { id: "doctor", label: "$(pulse) Doctor", run: doctor },
     { id: "showLog", label: "$(output) Show log", run: showLog },
     { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },

@@ -6,7 +6,7 @@ import { showAlert } from "./alerts";
 import { PrivateEnvironment } from "./environment";
 import { locateServer } from "./locate";
 import { SetupError } from "./programs";
-import { PROGRAM_SETTINGS, serverSettings } from "./settings";
+import { openSettings, PROGRAM_SETTINGS, serverSettings } from "./settings";
 import { Status } from "./status";
 import { StatusBar } from "./statusBar";
 
@@ -150,7 +150,7 @@ export class Server {
     if (choice === "Show Log") {
       this.log.show();
     } else if (choice) {
-      await vscode.commands.executeCommand("workbench.action.openSettings", "burnline");
+      await openSettings();
     }
   }
 }

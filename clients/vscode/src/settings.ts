@@ -17,3 +17,7 @@ export function serverSettings(): Record<string, unknown> {
   }
   return settings;
 }
+
+export async function openSettings(): Promise<void> {
+  await vscode.commands.executeCommand("workbench.action.openSettings", "@ext:burnline.burnline");
+}

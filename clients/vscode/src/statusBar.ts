@@ -16,11 +16,28 @@ const BACKGROUNDS = {
   critical: new vscode.ThemeColor("statusBarItem.errorBackground"),
 };
 
+const CONNECT_LINK = { title: "Connect Claude Code", command: "burnline.connectClaude" };
+const LINKS = [
+  { title: "Dashboard", command: "burnline.dashboard" },
+  { title: "Explain", command: "burnline.explain" },
+  { title: "Refresh", command: "burnline.refreshLimits" },
+  { title: "Settings", command: "burnline.openSettings" },
+];
+
 type Content = Omit<Item, "tooltip"> & { tooltip: string | vscode.MarkdownString };
 
 /** Labels read `$(name)` as an icon. */
 export function withoutIcons(text: string): string {
   return text.replace(/\$\([A-Za-z0-9-]+(?:~[A-Za-z]+)?\)/g, "\\$&");
+}
+
+/** The server escapes all names, so these are the only links. No other command would run from one. */
+function withLinks(markdown: string, status: Status): vscode.MarkdownString {
+  const links = status.setup?.includes("claude") ? [CONNECT_LINK, ...LINKS] : LINKS;
+  const line = links.map(({ title, command }) => `[${title}](command:${command})`).join(" · ");
+  const tooltip = new vscode.MarkdownString(`${markdown}\n\n---\n\n${line}`);
+  tooltip.isTrusted = { enabledCommands: links.map(({ command }) => command) };
+  return tooltip;
 }
 
 function createItem(id: string, position: number): vscode.StatusBarItem {
@@ -75,7 +92,7 @@ export class StatusBar implements vscode.Disposable {
       const shown = status.folders.find(({ uri }) => uri === folder) ?? status;
       const whole = { id: LIMIT, text: shown.text, tooltip: shown.tooltip, severity: shown.severity ?? status.severity };
       const items = shown.items?.length ? shown.items : [whole];
-      const contents = items.map((item) => ({ ...item, tooltip: new vscode.MarkdownString(item.tooltip) }));
+      const contents = items.map((item) => ({ ...item, tooltip: withLinks(item.tooltip, status) }));
       this.set(status.state === "indexing" ? "sync~spin" : "flame", contents);
     }
   }

@@ -2,6 +2,8 @@
 
 from datetime import datetime, tzinfo
 
+from msgspec.structs import replace
+
 from burnline.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
 from burnline.render import words
 from burnline.render.document import Gauge
@@ -9,6 +11,7 @@ from burnline.results import AccountState, Block, Budget, Limit, Severity, Statu
 from burnline.sources import label
 
 OLD_READING = 10 * MINUTE
+_LONGEST_BRANCH = 24
 _WINDOWS = {FIVE_HOUR_MINUTES: "5-hour", 24 * 60: "daily", WEEK_MINUTES: "weekly", 30 * 24 * 60: "monthly"}
 _PERIODS = {"block": "Block", "day": "Daily", "week": "Weekly", "month": "Monthly", "total": "Total"}
 
@@ -83,8 +86,13 @@ def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
             for block in status.blocks
             if block.yardstick and block.yardstick.is_own
         ),
-        *(_gauge(budget_name(b), b.used_percent, budget_spent(b), b.severity, remaining) for b in status.budgets),
+        *(_budget_gauge(budget, remaining) for budget in status.budgets),
     ]
+
+
+def _budget_gauge(budget: Budget, remaining: bool) -> Gauge:
+    name = budget_name(replace(budget, branch=budget.branch and words.clipped(budget.branch, _LONGEST_BRANCH)))
+    return _gauge(name, budget.used_percent, budget_spent(budget), budget.severity, remaining)
 
 
 def _gauge(name: str, percent: float, detail: str, severity: Severity, remaining: bool, mark: str = "") -> Gauge:
@@ -135,6 +143,8 @@ def comparison(block: Block) -> str | None:
 def pace(block: Block) -> str | None:
     if not block.burn_rate or not block.forecast:
         return None
+    if not block.burn_rate.tokens_per_minute:
+        return "No recent requests."
     tokens = f"~{words.tokens(block.burn_rate.tokens_per_minute)} tokens a minute"
     if block.unpriced_requests == block.requests:
         return f"Burning {tokens}."
