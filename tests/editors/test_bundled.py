@@ -10,8 +10,10 @@ import sys
 import zipfile
 
 import pytest
+from playwright.sync_api import expect
 
 from burnline import __version__
+from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION
 from support.home import eventually
 from support.logs import claude_path, fresh_response
@@ -53,7 +55,7 @@ def output(*command, **variables):
 
 
 @pytest.mark.browser
-def test_the_figure_shows_without_python(home, shop, start):
+def test_without_python_the_figure_shows_and_leads_to_its_session(home, shop, start):
     code = start()
     code.open(shop)
     code.shows("$3.00")
@@ -61,6 +63,12 @@ def test_the_figure_shows_without_python(home, shop, start):
     code.shows("$7.00")
     (server,) = burnline_processes(home)
     assert server.exe().startswith(str(code.extensions))
+
+    code.tooltip().get_by_text("Dashboard", exact=True).click()
+    page = code.web_view()
+    expect(page.locator("#cost")).to_have_text("$9.00")
+    page.locator("#by-session li a", has_text=AWKWARD_TITLE).click()
+    expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
 
 
 @pytest.mark.browser

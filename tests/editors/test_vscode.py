@@ -230,7 +230,9 @@ def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
 def test_the_settings_ui_has_every_setting_that_suits_an_editor():
     groups = json.loads((EXTENSION / "package.json").read_text(encoding="utf-8"))["contributes"]["configuration"]
     declared = {name: setting for group in groups for name, setting in group["properties"].items()}
-    assert all(f"`{{{name}}}`" in declared["burnline.statusTemplate"]["markdownDescription"] for name in TEMPLATE_FIELDS)
+    assert all(
+        f"`{{{name}}}`" in declared["burnline.statusTemplate"]["markdownDescription"] for name in TEMPLATE_FIELDS
+    )
     not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
     names = {name.split(".")[1] for name in declared}
     assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode

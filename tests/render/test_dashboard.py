@@ -1,13 +1,19 @@
+import json
 import re
 import stat
+from datetime import UTC, datetime, timedelta
+from urllib.parse import unquote
 
 import pytest
 
 from burnline.demo.world import World
+from burnline.params import PageParams, parse
 from burnline.render import words
+from burnline.service import dashboard
 from burnline.service.moment import wall_clock
 from support.browser import chromium_page
 from support.logs import NOON, claude_path, iso, pi_message, pi_path, response, seconds, titled
+from support.untidy import BRANCHES, untidy
 
 
 def open_dashboard(home, page, *filters):

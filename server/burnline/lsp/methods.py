@@ -7,7 +7,16 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta
 
 from burnline.claude_code import plugin_setup
-from burnline.params import BadParameterError, Filters, PageParams, Params, SessionParams, SessionsParams, StatusParams, parse
+from burnline.params import (
+    BadParameterError,
+    Filters,
+    PageParams,
+    Params,
+    SessionParams,
+    SessionsParams,
+    StatusParams,
+    parse,
+)
 from burnline.render import markdown, sessions
 from burnline.render.steps import FrontEnd
 from burnline.service import Service, dashboard

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from burnline.model import to_datetime
 from burnline.params import Filters, PageParams, Range
-from burnline.render import explanation, limits, reports, words
+from burnline.render import explanation, limits, reports, sessions, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
 from burnline.render.dashboard import charts, rows
 from burnline.render.dashboard.links import Links
@@ -116,7 +116,7 @@ class Pages:
         """In sections. The page has its own heading, and its own notes on prices."""
         sections: list[Document] = []
         notes, awaits_content = reports.price_notes(session), False
-        for part in reports.session(session, self._zone)[1:]:
+        for part in sessions.session(session, self._zone)[1:]:
             if part in notes:
                 continue
             if awaits_content or (sections and isinstance(part, Paragraph)):
@@ -160,6 +160,6 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(words=words, rows=rows, limits=limits, reports=reports, Totals=Totals, RANGES=_RANGES)
+    environment.globals.update(words=words, rows=rows, limits=limits, sessions=sessions, Totals=Totals, RANGES=_RANGES)
     environment.filters.update(kind=lambda part: type(part).__name__, base_name=words.base_name)
     return environment

@@ -24,11 +24,6 @@ class Entry(NamedTuple):
     hover: str = ""
 
 
-def figure(totals: Totals) -> str:
-    """`+` stands for requests with no price, which the foot of the page explains."""
-    return words.cost(totals).replace(" + unpriced", "+")
-
-
 def of_report(by: str, rows: Sequence[Row], links: Links, zone: tzinfo) -> list[Entry]:
     def entry(row: Row) -> Entry:
         name, detail = _name_and_detail(by, row, zone)
@@ -56,7 +51,7 @@ def ranking(entries: Sequence[Entry]) -> list[Share]:
     def share(entry: Entry) -> Share:
         totals = entry.totals
         detail = _joined(entry.detail, words.plural(totals.requests, "request"))
-        return Share(entry.name, 100 * totals.cost_usd / most, figure(totals), detail, entry.link, entry.hover)
+        return Share(entry.name, 100 * totals.cost_usd / most, words.cost_cell(totals), detail, entry.link, entry.hover)
 
     return [share(entry) for entry in entries]
 
@@ -92,7 +87,7 @@ def causes(result: Explanation) -> list[Share]:
         for row in result.cache_misses
     ]
     parts = [
-        (name, row.cost_usd, figure(row), words.plural(row.requests, "request"))
+        (name, row.cost_usd, words.cost_cell(row), words.plural(row.requests, "request"))
         for name, row in explanation.parts(result)
     ]
     return shares(sorted(misses + parts, key=lambda row: -row[1]))
