@@ -8,6 +8,9 @@ on:
 permissions:
   contents: read
 
+env:
+  PICTURES_URL: https://raw.githubusercontent.com/${{ github.repository }}/${{ github.sha }}/clients/vscode
+
 jobs:
   checks:
     uses: ./.github/workflows/checks.yml

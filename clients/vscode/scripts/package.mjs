@@ -1,7 +1,7 @@
 // Builds burnline.vsix: the bundled extension, with the server's wheel and under the server's version.
 // build.py adds a platform and its frozen server, which gives burnline-<platform>.vsix.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, cpSync, readdirSync, rmSync } from "node:fs";
+import { copyFileSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import process from "node:process";
 
 import { createVSIX } from "@vscode/vsce";
@@ -29,10 +29,17 @@ if (target) {
   cpSync(server, "dist/server", { recursive: true });
 }
 
+// A details page shows pictures only from an https address, so a build that is given none leaves them out.
+const baseImagesUrl = process.env.PICTURES_URL;
+const details = readFileSync("README.md", "utf8");
+writeFileSync("dist/README.md", baseImagesUrl ? details : details.replace(/^!\[.*\r?\n\r?\n/gm, ""));
+
 const wheel = readdirSync("dist").find((name) => name.endsWith(".whl"));
 await createVSIX({
   packagePath: target ? `burnline-${target}.vsix` : "burnline.vsix",
   target,
+  readmePath: "dist/README.md",
+  baseImagesUrl,
   version: wheel.split("-")[1],
   updatePackageJson: false,
   gitTagVersion: false,
