@@ -115,6 +115,7 @@ def main():
         world.generate()
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         environment = world.variables() | {"HOME": folder, "PATH": path, "LANG": "C.UTF-8", "TZ": "Asia/Singapore"}
+        subprocess.run(["burnline", "install", "claude"], env=environment, check=True, capture_output=True)
         for picture in (icon, vscode, neovim, dashboard):
             picture(world, environment)
 

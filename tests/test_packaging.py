@@ -39,7 +39,7 @@ def test_the_demo_and_the_plugin_work(outer_environment, home, way):
         program = shutil.which("burnline", path=home.path / "venv" / ("Scripts" if sys.platform == "win32" else "bin"))
         return subprocess.run([program, *arguments], capture_output=True, encoding="utf-8", check=True).stdout
 
-    assert "topic/checkout $" in installed("demo")
+    assert "⎇ $" in installed("demo")
     assert "No usage found" in installed("dashboard", "--json")
     installed("install", "nvim")
     (plugin,) = home.path.rglob("start/burnline")

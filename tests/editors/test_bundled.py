@@ -59,7 +59,7 @@ def test_without_python_the_figure_shows_and_leads_to_its_session(home, shop, st
     code = start()
     code.open(shop)
     code.shows("$3.00")
-    home.write(claude_path(shop).with_name("other.jsonl"), fresh_response(3, shop, costUSD=4))
+    home.write(claude_path(shop, "other"), fresh_response(3, shop, costUSD=4))
     code.shows("$7.00")
     (server,) = burnline_processes(home)
     assert server.exe().startswith(str(code.extensions))

@@ -74,7 +74,7 @@ def test_a_working_day(home, shop, start):
         "vim.ui.select = function(items, o, choose) offered = o.format_item(items[1]); choose(items[1]) end"
     )
     assert nvim.float_after("Burnline sessions") == summary
-    assert nvim.lua("offered").startswith(f"{AWKWARD_TITLE}  ($6.50")
+    assert nvim.lua("offered").startswith(f"one {AWKWARD_TITLE}  ($6.50")
     for command, text in {"": "Branch", "blocks": "active", "report model": "sonnet", "doctor": "Problems"}.items():
         assert text in nvim.float_after(f"Burnline {command}")
     nvim.api.exec_lua("vim.ui.open = function(path) opened = path end")

@@ -33,7 +33,6 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
 
     page.locator("#by-branch li a", has_text=BRANCH).click()
     expect(page.locator("#cost")).to_have_text("$2.00")
-    assert scrolled() == 0
     page.locator("#by-session li a").click()
     expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
     page.locator("#back").click()
@@ -43,8 +42,9 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.25, gitBranch=BRANCH))
     expect(page.locator("#cost")).to_have_text("$3.25")
     assert scrolled() == 150
-    page.locator("#back").click()
+    code.choose_from_menu("Dashboard for this project")
     expect(page.locator("#cost")).to_have_text("$6.25")
+    assert scrolled() == 0
     page.locator("#projects a", has_text="All projects").click()
     expect(page.locator("#cost")).to_have_text("$46.25")
 

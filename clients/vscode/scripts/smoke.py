@@ -25,7 +25,7 @@ def try_out(package: Path, scratch: Path) -> None:
         if text.encode() not in output:
             sys.exit(f"{command} did not print {text!r}, but {output!r}")
 
-    expect("topic/checkout $", server, "demo")
+    expect("Branch topic/checkout", server, "demo")
     expect("No usage found", server, "dashboard", "--json")
     expect("was added", server, "install", "claude")
     expect("Installed", server, "install", "nvim")

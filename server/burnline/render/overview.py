@@ -13,11 +13,9 @@ from burnline.render.reports import row_name, short_id
 from burnline.results import Block, Folder, Report, Status, Totals
 from burnline.sources import label
 
-_LONGEST_NAME = 44
 _LONGEST_TOOLTIP_NAME = 40  # a longer one wraps in VS Code
 _TOOLTIP_MODELS = 3
 _BASIS = {"estimated": "estimated from the logs", "reported": "as reported", "manual": "as you set it"}
-_WEIGHTED = "Weighted tokens count Opus models five times."
 
 Rows = Sequence[tuple[str, Totals]]
 
@@ -34,10 +32,10 @@ def overview(
     """`live` is what the terminal's live view adds. That view also shows how far each block has run."""
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
-        looked = "No usage of Claude Code, Codex or pi found yet. `burnline doctor` shows where it looked."
+        looked = "No usage of a coding agent found yet. `burnline doctor` shows where it looked."
         return [*document, Paragraph(looked)]
     if in_editor:
-        return _summary(status, folder, now, zone, _spending_rows(status, folder))
+        return document + _summary(status, folder, now, zone, _spending_rows(status, folder))
     status = _own_first(status, folder)
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
@@ -46,7 +44,7 @@ def overview(
         document += [*_block(block, now, zone), *_models(block)]
     if not status.blocks:
         document.append(Heading("No active block"))
-    weighted = [_WEIGHTED] if any(block.models for block in status.blocks) else []
+    weighted = [words.WEIGHTED] if any(block.models for block in status.blocks) else []
     return [
         *document,
         *(context_item.details(status, folder, now, zone) if folder else ()),
@@ -126,7 +124,7 @@ def _gauges(gauges: list[Gauge]) -> Document:
 
 def _setup(status: Status) -> Document:
     return [
-        Paragraph(f"{label(source)}'s limit percentage is not connected. Run `burnline install {source}`.")
+        Paragraph(f"{label(source)}'s live percentage is not connected. Run `burnline install {source}`.")
         for source in status.setup
     ]
 
@@ -160,7 +158,7 @@ def _models(block: Block) -> Document:
         return [name, words.tokens(totals.tokens.total), words.tokens(totals.tokens.weighted), words.cost(totals)]
 
     columns = [Column("Model", numeric=False), Column("Tokens"), Column("Weighted"), Column("Cost")]
-    rows = [cells(words.clipped(row.key or words.NONE, _LONGEST_NAME), row) for row in block.models]
+    rows = [cells(row.key or words.NONE, row) for row in block.models]
     return [Table(columns, rows, cells("Block", block) if len(rows) > 1 else None)]
 
 
@@ -193,8 +191,5 @@ def _folder_rows(folder: Folder) -> Rows:
 def _spending_table(rows: Rows) -> Table:
     return Table(
         [Column("Spent", numeric=False), Column("Requests"), Column("Tokens"), Column("Cost")],
-        [
-            [words.clipped(name, _LONGEST_NAME), f"{row.requests:,}", words.tokens(row.tokens.total), words.cost(row)]
-            for name, row in rows
-        ],
+        [[name, f"{row.requests:,}", words.tokens(row.tokens.total), words.cost(row)] for name, row in rows],
     )

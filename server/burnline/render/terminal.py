@@ -75,7 +75,7 @@ def _gauges(gauges: Sequence[Gauge], width: int) -> Iterator[_Line]:
     cells = 24 if width >= 110 else 12
     figures = max(width_of(gauge.figure) for gauge in gauges)
     longest = max(width_of(printable(gauge.name)) for gauge in gauges)
-    names = min(longest, max(_LONGEST_LABEL, width // 3), max(8, width - cells - figures - 2))
+    names = min(longest, max(_LONGEST_LABEL, width * 3 // 5), max(8, width - cells - figures - 2))
     room = width - names - cells - figures - 3
     fits = all(width_of(printable(gauge.detail)) <= room for gauge in gauges)
     for gauge in gauges:
