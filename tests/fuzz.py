@@ -1,4 +1,4 @@
-"""Fuzzes the three parsers and the readers of limits, through the ledger to every output. CI does not run it.
+"""Fuzzes every parser and the readers of limits, through the ledger to every output. CI does not run it.
 
     python tests/fuzz.py [SECONDS] [SEED]
 
@@ -24,7 +24,8 @@ from burnline.render import csv, markdown
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES
 from burnline.sources.claude.limits import from_status_line
-from support import logs
+from support import agents, logs
+from support.home import Home
 
 NOW, SOON = logs.minutes_ago(20), logs.minutes_ago(-90)
 ODD = [None, True, 0, -1, 1.5, 10**11, 10**12 - 1, 10**30, 1e308, float("nan"), float("inf"), "", " ", "7", "<x>", "\0"]
@@ -59,8 +60,40 @@ SEEDS = {
         logs.codex_line("response_item", NOW, type="function_call", call_id="c", name="n"),
         logs.codex_line("event_msg", NOW, type="thread_settings_applied", thread_settings={"service_tier": "fast"}),
     ],
+    agents.copilot_path(): [
+        agents.copilot_start(),
+        agents.copilot_record(1, maxPromptTokens=9, copilotUsage={"totalNanoAiu": 5}),
+        agents.copilot_message(2, toolRequests=[{}], model="m"),
+        agents.copilot_shutdown(3, 2, usd=1),
+        agents.copilot_line("session.compaction_complete", 4, compactionTokensUsed=agents.copilot_usage()),
+        agents.copilot_line("subagent.started", 5, agentType="t") | {"agentId": "a"},
+        agents.copilot_line("tool.execution_start", 6, toolName="n") | {"agentId": "a"},
+    ],
+    agents.gemini_path(): [
+        agents.gemini_start(),
+        agents.gemini_message("m", calls=["c"], thoughts=1),
+        {"$set": {"summary": "A title", "messages": [agents.gemini_message("n")]}},
+        {"id": "i", "timestamp": NOW, "type": "info", "content": "Request cancelled."},
+    ],
+    agents.qwen_path(): [
+        agents.qwen_event("t", subagent_name="s"),
+        agents.qwen_event("c", name="tool_call", function_name="n"),
+        agents.qwen_reply("a", parts=[{"functionCall": {}}]),
+        agents.qwen_line("n", subtype="custom_title", systemPayload={"customTitle": "A title"}),
+    ],
     logs.pi_path("a"): [logs.pi_start("a", NOW), logs.pi_message(NOW, content=[{"type": "toolCall", "name": "n"}])],
 }
+DOCUMENTS = {
+    agents.cline_path(): {"messages": [agents.cline_message("m", cost=1)]},
+    agents.cline_session()[0]: agents.cline_session()[1],
+    agents.gemini_path(extension="json"): agents.gemini_start(messages=[agents.gemini_message("m")], summary="s"),
+    ".gemini/projects.json": {"projects": {"/a": "shop"}},
+    f"{agents.STORAGE}/message/s1/m.json": agents.reply(summary=True),
+    f"{agents.STORAGE}/part/m/p.json": agents.tool(),
+    f"{agents.STORAGE}/session/p/s1.json": {"parentID": "s1", "title": "t", "directory": "/a", "time": {"created": 1}},
+}
+CELLS = [value for value in ODD if type(value) in (float, type(None)) or value in (-1, 10**11, "", "7", "\0", NOW)]
+CELLS += [b"\xff", "x" * 5000]
 ACCOUNT = logs.cached_usage(
     5, limits=[{"kind": "weekly_scoped", "percent": 1, "scope": {"model": {"display_name": "O"}}}]
 )
@@ -86,8 +119,33 @@ def mutated(seed, rng):
     return bytes(data) + rng.choice([b"\n"] * 9 + [b""])
 
 
+def fill_databases(home, rng):
+    def cell(usual):
+        return rng.choice(CELLS) if rng.random() < 0.1 else usual
+
+    def body(seed):
+        return cell(mutated(seed, rng).decode(errors="replace"))
+
+    store = agents.CopilotStore(home)
+    for name in (agents.OPENCODE, agents.KILO):
+        database = agents.OpenCode(home, name, (agents.V1, agents.V2))
+        database.session(parent_id=cell(None), title=cell("A title"), time_updated=cell(1))
+        for n in range(20):
+            parts = body(agents.tool()), body(agents.step_finish(1)), body(agents.step_finish())
+            database.message(f"m{n}", body(agents.reply(n, agent="a")), *parts[: n % 4], session=cell("s1"))
+            v2 = agents.reply_v2(n, content=[{"type": "tool", "id": "c", "name": "n"}])
+            database.message_v2(f"m{n}", body(v2), cell(rng.choice(["assistant", "compaction"])), cell("s1"))
+            texts = {"model": cell("m"), "created_at": cell(NOW), "agent_id": cell(None)}
+            store.row(n, cell(9), cell(100), cell("s1"), total_nano_aiu=cell(5), **texts)
+
+
 def one_round(home, rng):
-    shutil.rmtree(home / "data", ignore_errors=True)
+    for name in ("data", ".local", ".copilot"):
+        shutil.rmtree(home / name, ignore_errors=True)
+    with Home(home) as files:
+        fill_databases(files, rng)
+        for name, seed in DOCUMENTS.items():
+            os.utime(files.write(name, mutated(seed, rng)), (1, 1))
     for name, seeds in SEEDS.items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_bytes(b"".join(mutated(rng.choice(seeds), rng) for _ in range(60)))
@@ -117,7 +175,7 @@ def main():
                 one_round(Path(home), random.Random(seed))
                 seed += 1
         finally:
-            print(f"{seed - first} rounds of 186 inputs passed; the next seed is {seed}")
+            print(f"{seed - first} rounds passed; the next seed is {seed}")
 
 
 if __name__ == "__main__":

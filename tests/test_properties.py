@@ -1,5 +1,7 @@
 """Laws that hold for any logs."""
 
+import sqlite3
+from contextlib import closing
 from itertools import pairwise
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from burnline.params import GROUPINGS
+from support.agent_strategies import databases_in, histories
 from support.strategies import everything, log_files, seeded, start_afresh
 
 
@@ -28,6 +31,29 @@ def test_any_split_order_and_repetition_give_the_same_results(home, files, rng):
             unwritten[name] = rest
         service.index()
     service.close()
+    assert everything(home) == expected
+
+
+@seeded
+@given(logs=histories(), rng=st.randoms(use_true_random=True))
+def test_so_do_databases_and_documents_and_the_logs_beside_them(home, logs, rng):
+    def write_all(unwritten, after_each):
+        home.close()  # the agents' connections
+        start_afresh(home)
+        databases, service = databases_in(home), home.service()
+        while unwritten := [writes for writes in unwritten if writes]:
+            rng.choice(unwritten).pop(0)(home, databases)
+            after_each(service)
+        return everything(home)
+
+    def look(service):
+        service.look_for_roots()
+        service.index()
+
+    expected = write_all([[*writes] for writes in logs], lambda service: None)
+    assert write_all([[*writes] for writes in logs], look) == expected
+    with closing(sqlite3.connect(home.ledger)) as db, db:
+        db.execute("DELETE FROM files")
     assert everything(home) == expected
 
 

@@ -1,4 +1,4 @@
-"""Claude Code, Codex and pi usage in your editor's status bar."""
+"""Claude Code, Codex and other agents' usage in your editor's status bar."""
 
 from burnline import _released
 

@@ -64,6 +64,7 @@ class Scope(Struct, frozen=True, array_like=True):
     thread: str = MAIN_THREAD  # or a subagent's id
     agent_type: str | None = None
     skill: str | None = None
+    directory_hash: str | None = None  # the SHA-256 of a directory that the log does not name
 
     @property
     def key(self) -> int:
@@ -150,6 +151,12 @@ class Role(IntEnum):
     FORK_BURST = 3  # the same, and also if the parent session is unknown
     WITNESS = 4  # never counted: it only shows that its session had such a member
     SUMMARY = 5  # the sum of other logs: a replay once all of those are counted
+    # For an agent that logs one request in several ways, which share no id: see ledger/overlaps.py.
+    RECORDED = 6  # in full, in its session's log
+    MIRRORED = 7  # in full, in another place
+    PARTIAL = 8  # its output alone
+    TOTAL = 9  # never counted: the sum of a model's requests from the time in `member` to its own
+    REST = 10  # what a total holds beyond the requests that are known
 
 
 class Trait:
@@ -159,6 +166,8 @@ class Trait:
     CALLS_TOOL = 2
     ASIDE = 4  # it is billed, but is no step of the conversation: advice, a declined attempt, a summary
     PROMPT_CHANGED = 8  # the provider says that the start of the prompt was not the cached one
+    LOWER_BOUND = 16  # the agent does not log all that was spent with it
+    PAID = 32  # its cost is in a total's rest
 
 
 class Request(Struct, array_like=True, gc=False):
@@ -278,7 +287,7 @@ class Part(Struct, array_like=True):
 
 
 class Problem(Struct, array_like=True):
-    line: int
+    line: int  # 0 for the whole log, and minus its id for a row
     reason: str
 
 
@@ -325,6 +334,7 @@ class Chunk(Struct, array_like=True):
     restarted: bool
     source: str = ""
     rewritten: bool = False  # the log may no longer hold what was read from it before
+    is_held: bool = True  # whether a later reading that lacks an event shows it to be none; not so in a database
 
     @property
     def log(self) -> int:

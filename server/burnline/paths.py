@@ -37,3 +37,10 @@ def comparable(path: str) -> str:
 
 def base_name(path: str) -> str:
     return re.split(r"[/\\]", path.rstrip("/\\"))[-1] or path
+
+
+def hash_of(path: str) -> str:
+    """The name that some agents give a directory."""
+    import hashlib
+
+    return hashlib.sha256(path.encode("utf-8", "replace")).hexdigest()

@@ -34,7 +34,13 @@ class Tokens(Result):
     weighted: int
 
 
-class Totals(Result):
+class _Bounded(Result, kw_only=True):
+    """Apart, so that the positions of released fields stay."""
+
+    lower_bound_requests: int = 0
+
+
+class Totals(_Bounded):
     requests: int
     tokens: Tokens
     cost_usd: float
@@ -46,7 +52,8 @@ class Totals(Result):
     def of(cls, tally: Tally, **more: Any) -> Self:
         tokens = Tokens(*astuple(tally)[1:9])
         usd = round(tally.cost, 8)
-        return cls(tally.requests, tokens, usd, tally.unpriced, tally.tool_calls, tally.interrupted, **more)
+        counts = tally.unpriced, tally.tool_calls, tally.interrupted
+        return cls(tally.requests, tokens, usd, *counts, lower_bound_requests=tally.lower_bounds, **more)
 
 
 class Row(Totals):
@@ -119,7 +126,7 @@ class Limit(Result):
         return self.window_minutes == FIVE_HOUR_MINUTES and self.model is None
 
 
-class Budget(Result):
+class Budget(_Bounded):
     project: str | None
     branch: str | None
     period: str
@@ -371,6 +378,7 @@ class Event(Result):
     cost_usd: float | None
     cost_basis: Literal["logged", "estimated", "unpriced"] | None
     directory: str | None = None
+    lower_bound: bool = False
 
 
 class RootFinding(Result):

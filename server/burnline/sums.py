@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 from msgspec import Struct
 from msgspec.structs import astuple
 
+from burnline.model import Trait
+
 KeyT = TypeVar("KeyT")
 
 
@@ -27,14 +29,15 @@ class Tally(Struct, frozen=True, gc=False):
     interrupted: int = 0
     first_at: int | None = None
     last_at: int | None = None
+    lower_bounds: int = 0  # requests of which not all is logged
 
     @classmethod
     def sum(cls, tallies: Iterable["Tally"]) -> "Tally":
         if not (columns := list(zip(*map(astuple, tallies), strict=True))):
             return cls()
-        *counts, firsts, lasts = columns
+        *counts, firsts, lasts, lower_bounds = columns
         times = min(filter(None, firsts), default=None), max(filter(None, lasts), default=None)
-        values: list[Any] = [*map(sum, counts), *times]
+        values: list[Any] = [*map(sum, counts), *times, sum(lower_bounds)]
         return cls(*values)
 
     @staticmethod
@@ -92,4 +95,5 @@ class Exchange(Struct, gc=False):
     def tally(self) -> Tally:
         tokens = self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h, self.reasoning
         priced = self.cost or 0.0, int(self.cost is None)
-        return Tally(1, *tokens, self.total, self.total * self.weight, *priced, 0, 0, self.at, self.at)
+        is_lower_bound = int(self.traits & Trait.LOWER_BOUND > 0)
+        return Tally(1, *tokens, self.total, self.total * self.weight, *priced, 0, 0, self.at, self.at, is_lower_bound)

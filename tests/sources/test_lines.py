@@ -38,9 +38,9 @@ def test_lines_outside_the_range_are_left_out():
     assert found(b'"usage"1\n"usage"2\n"usage"3\n', start=9, end=18) == [b'"usage"2\n']
 
 
-@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("source", ["claude", "codex", "pi", "copilot", "gemini", "qwen"])
 def test_a_marker_is_found_wherever_a_search_ends(source):
-    markers = SOURCES[source].markers
+    markers = SOURCES[source].parser_of("a.jsonl").markers
     for marker in markers:
         for before in range(SEARCH_BYTES - len(marker) - 2, SEARCH_BYTES + 2):
             assert found(b"x" * before + b"\n" + marker + b"\nx\n", markers) == [marker + b"\n"]

@@ -76,7 +76,7 @@ def log_files(draw):
 
 
 def start_afresh(home, files=()):
-    for name in ("data", ".claude", ".codex", ".pi"):
+    for name in ("data", ".claude", ".codex", ".pi", ".local", ".copilot", ".cline", ".gemini", ".qwen"):
         shutil.rmtree(home.path / name, ignore_errors=True)
     for name in files:
         home.write(name, files[name])

@@ -5,6 +5,7 @@ MODULES = {
     "cli.install_statusline": ["claude_code.statusline_setup"],
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
+    "ingest.tail": ["ingest.jobs", "ingest.readers"],
     "render.claude_line": ["claude_code.statusline_text"],
     "render.reports": ["render.blocks", "render.sessions"],
     "service.announcer": ["live.dispatcher"],

@@ -51,7 +51,7 @@ def parameters(options: argparse.Namespace, kind: type[ParamsT]) -> ParamsT:
 def parser() -> argparse.ArgumentParser:
     root = habits.Parser(
         prog="burnline",
-        description="How much Claude Code, Codex and pi have used, from their local logs.",
+        description="How much Claude Code, Codex and other agents have used, from their local logs.",
         epilog=_examples("demo", "status", "daily --since 7d", "report branch --project .", "COMMAND --help"),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from burnline.ingest import reporting_homes
+from burnline.ingest import patterns, reporting_homes
+from burnline.locations import signature
 from burnline.sources import SOURCES
 
 _SEPARATOR = os.fsencode(os.sep)
@@ -18,13 +19,17 @@ _WILDCARD = re.compile(r"[*?[]")
 class Root(Struct, frozen=True, array_like=True):
     source: str
     home: bytes  # the agent's folder, which stands for an account
-    folder: bytes  # or a single log
+    folder: bytes
+    is_single: bool = False  # then `folder` is one log, among other files
 
     def holds(self, path: bytes) -> bool:
         return path == self.folder or path.startswith(self.folder + _SEPARATOR)
 
+    def below(self, path: bytes) -> bytes:
+        return path[len(self.folder) + 1 :]
+
     def relative(self, path: bytes) -> str:
-        return os.fsdecode(path[len(self.folder) + 1 :] or os.path.basename(path))
+        return os.fsdecode(self.below(path) or os.path.basename(path))
 
 
 class LogFile(Struct, array_like=True, gc=False):
@@ -39,12 +44,14 @@ Unreadable = dict[bytes, str]
 
 
 def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
-    """An agent's usual folders are roots even before they exist. Any other root is one only while it does."""
+    """A folder that is expected or set is a root before it exists. Any other is one only while it does."""
     roots: dict[tuple[str, bytes], Root] = {}
     for name, parser in SOURCES.items():
         for home in find_homes(name, configured, environ):
-            for path in [*parser.log_folders(home), *filter(os.path.isfile, parser.single_logs(home))]:
-                root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(path)))
+            folders, single = parser.log_folders(home), [*filter(os.path.isfile, parser.single_logs(home))]
+            present = [*(folders if parser.is_expected else filter(os.path.isdir, folders)), *single]
+            for path in present or (folders[:1] if configured.get(name) else ()):
+                root = Root(name, os.fsencode(home), os.fsencode(os.path.realpath(path)), path in single)
                 roots.setdefault((name, root.folder), root)
     return list(roots.values())
 
@@ -83,25 +90,44 @@ def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> I
             _note(path, error, unreadable)
             continue
         if stat.S_ISREG(status.st_mode):
-            yield LogFile(root, path, status.st_size, status.st_mtime_ns)
+            yield LogFile(root, path, status.st_size, modified_at(root, path, status))
+
+
+def stamp_of(root: Root, path: bytes) -> tuple[int, int] | None:
+    """The size and time that `logs_in` would give."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_size, modified_at(root, path, status)
+
+
+def modified_at(root: Root, path: bytes, status: os.stat_result) -> int:
+    """A log's time, which a change of its companion moves too. An empty one is none: reading a database can make it."""
+    companion = SOURCES[root.source].companion(os.fsdecode(path))
+    size, modified = (signature(companion) if companion else None) or (0, 0)
+    return max(status.st_mtime_ns, modified) + size if size else status.st_mtime_ns  # times can be coarse
 
 
 def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[bytes]:
+    logs, folders, side_files = patterns.of(root.source)
+    if side_files.fullmatch(root.below(start)) and not logs.fullmatch(root.below(start)):
+        start = os.path.dirname(start)  # for the logs that it is about
     visited, pending = [root], [start]
-    suffixes = tuple(map(os.fsencode, SOURCES[root.source].suffixes))
+    if not os.path.isdir(start) or not folders.fullmatch(root.below(start)):
+        if root.is_single or logs.fullmatch(os.fsencode(root.relative(start))):
+            yield start
+        return
     while pending:
         path = pending.pop()
         try:
             with os.scandir(path) as entries:
                 for entry in entries:
-                    if _is_folder(entry):
-                        if not entry.is_symlink() or _is_new_ground(entry.path, visited):
-                            pending.append(entry.path)
-                    elif entry.name.lower().endswith(suffixes):
-                        yield entry.path
-        except NotADirectoryError:
-            if path.lower().endswith(suffixes):
-                yield path
+                    if not _is_folder(entry):
+                        if logs.fullmatch(root.below(entry.path)):
+                            yield entry.path
+                    elif folders.fullmatch(root.below(entry.path)) and _is_new_ground(entry, visited):
+                        pending.append(entry.path)
         except OSError as error:
             _note(path, error, unreadable)
 
@@ -113,8 +139,10 @@ def _is_folder(entry: os.DirEntry[bytes]) -> bool:
         return False
 
 
-def _is_new_ground(link: bytes, visited: list[Root]) -> bool:
-    target = Root("", b"", os.path.realpath(link).rstrip(_SEPARATOR))
+def _is_new_ground(folder: os.DirEntry[bytes], visited: list[Root]) -> bool:
+    if not folder.is_symlink():
+        return True
+    target = Root("", b"", os.path.realpath(folder.path).rstrip(_SEPARATOR))
     if any(seen.holds(target.folder) or target.holds(seen.folder) for seen in visited):
         return False
     visited.append(target)
@@ -122,5 +150,5 @@ def _is_new_ground(link: bytes, visited: list[Root]) -> bool:
 
 
 def _note(path: bytes, error: OSError, unreadable: Unreadable) -> None:
-    if not isinstance(error, FileNotFoundError):
+    if not isinstance(error, FileNotFoundError | NotADirectoryError):
         unreadable[path] = f"cannot be read: {error.strerror}"

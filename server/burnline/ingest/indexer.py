@@ -8,10 +8,11 @@ from contextlib import closing
 
 from msgspec import Struct
 
-from burnline.ingest import discovery, placing, tail
+from burnline.ingest import discovery, placing, readers
 from burnline.ingest.discovery import LogFile, Root, Unreadable
+from burnline.ingest.jobs import Job, Step
 from burnline.ingest.repositories import follow_renames
-from burnline.ingest.tail import Job, Step
+from burnline.ingest.retries import Retries
 from burnline.ledger import events, files, locks, repositories
 from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.store import Store
@@ -43,6 +44,7 @@ class Indexer:
         self.roots = roots
         self.unreadable: Unreadable = {}
         self.scan_seconds = 0.0  # how long the last full scan took, without the reading
+        self.retries = Retries()
         self._store = store
 
     def index_all(self, progress: Progress) -> list[LogFile]:
@@ -59,6 +61,7 @@ class Indexer:
         self._read_here(self._plan(file for file in found.changed if file.path in failed_before))
         follow_renames(self._store.db, repositories.known(self._store.db))
         placing.settle(self._store.db, lambda: progress(1))
+        placing.match_hashes(self._store.db)
         return found.newest
 
     def index_paths(self, paths: Iterable[bytes], progress: Progress) -> list[LogFile]:
@@ -79,7 +82,7 @@ class Indexer:
         newest = sorted(self._survey(paths).changed, key=lambda file: -file.modified)
         jobs = (job for file in newest for job in self._plan([file]))
         chunks, budget = [], _BRIEF_BYTES
-        for step in (step for job in jobs for step in tail.read(job)):
+        for step in (step for job in jobs for step in readers.read(job)):
             budget -= step.bytes_read + _BRIEF_FILE_COST
             chunks += [step.chunk] if step.chunk else []
             if budget < 0 and not step.path.endswith(b".zst"):  # an archive cannot be resumed
@@ -138,7 +141,7 @@ class Indexer:
                 self._read_here(jobs, progress)
 
     def _read_here(self, jobs: Sequence[Job], progress: Progress | None = None) -> None:
-        self._write(([step] for job in jobs for step in tail.read(job)), _backlog(jobs), progress)
+        self._write(([step] for job in jobs for step in readers.read(job)), _backlog(jobs), progress)
 
     def _write(self, arrivals: Iterable[list[Step]], backlog: int, progress: Progress | None) -> None:
         chunks: list[Chunk] = []
@@ -147,6 +150,7 @@ class Indexer:
         for steps in arrivals:
             for step in steps:
                 done += step.bytes_read
+                self.retries.note(step.path, has_failed=bool(step.failure), is_unsettled=step.is_unsettled)
                 if step.failure:
                     self.unreadable[step.path] = step.failure
                 elif step.chunk:

@@ -13,7 +13,7 @@ from burnline.ledger.merging import keeping_place
 from burnline.ledger.places import Choice
 from burnline.ledger.store import Connection
 from burnline.model import Chunk, Placement, Scope
-from burnline.paths import base_name, comparable
+from burnline.paths import base_name, comparable, hash_of
 from burnline.sources import SOURCES
 from burnline.workspace import reflog
 from burnline.workspace.sites import Site, site_of
@@ -51,6 +51,20 @@ def settle(db: Connection, on_step: Callable[[], None] = lambda: None, *, briefl
             return
         if len(some) == _SCOPES_AT_ONCE:
             on_step()
+
+
+def match_hashes(db: Connection) -> None:
+    """Give the scopes that know only the hash of their directory one that any agent has named."""
+    if not (hashed := places.hashed(db)):
+        return
+    known = {hash_of(path): path for path in places.directories(db)}
+    placer, choices = _Placer(db, is_final=True), {}
+    for key, scope in hashed.items():
+        if directory := known.get(scope.directory_hash or ""):
+            choices[key] = placer.choice_for(replace(scope, directory=directory, directory_hash=None))
+    if choices:
+        with writing(db, queue=True):
+            places.rescope(db, choices)
 
 
 def _with_directory(scope: Scope) -> Scope:

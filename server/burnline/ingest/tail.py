@@ -1,16 +1,16 @@
-"""Reads a log from its cursor to its end, in bounded memory."""
+"""Reads appended lines, from a log's cursor to its end, in bounded memory."""
 
 import os
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from burnline.ingest import streams
-from burnline.ingest.discovery import LogFile
-from burnline.model import Chunk, Cursor, digest, log_id
-from burnline.sources import SOURCES
+from burnline.ingest.discovery import modified_at
+from burnline.ingest.jobs import Job, Step
+from burnline.model import Chunk, Cursor, digest
+from burnline.sources.base import Parser
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
 from burnline.sources.lines import Lines
 
@@ -19,67 +19,34 @@ _BLOCKS_PER_CHUNK = 8
 _TOO_LONG = f"a line is longer than {MAX_LINE_BYTES >> 20} MiB"
 
 
-class Job(Struct, array_like=True):
-    file: LogFile
-    cursor: Cursor | None
-
-    @property
-    def backlog(self) -> int:
-        """About how many bytes are to be read."""
-        is_current = self.cursor and self.cursor.revision == SOURCES[self.file.root.source].revision
-        done = self.cursor.offset if self.cursor and is_current else 0
-        return self.file.size - done if done <= self.file.size else self.file.size
-
-
-class Step(Struct, array_like=True):
-    """Some progress on a job: a chunk to store, or the reason why the file cannot be read, or neither if it is gone."""
-
-    path: bytes
-    bytes_read: int
-    chunk: Chunk | None = None
-    failure: str | None = None
-
-    @property
-    def is_last(self) -> bool:
-        return self.chunk is None or self.chunk.is_last
-
-
-def read(job: Job) -> Iterator[Step]:
-    path = job.file.path
-    try:
-        with open(path, "rb", buffering=0) as file:
-            position = max(0, job.file.size - job.backlog)
-            for chunk in _Reader(job, file).chunks():
-                yield Step(path, max(0, file.tell() - position), chunk)
-                position = file.tell()
-    except FileNotFoundError:
-        yield Step(path, 0)
-    except OSError as error:
-        yield Step(path, 0, failure=f"cannot be read: {error.strerror}")
+def read_lines(job: Job, kind: type[Parser[Any, Any]]) -> Iterator[Step]:
+    with open(job.file.path, "rb", buffering=0) as file:
+        position = max(0, job.file.size - job.backlog)
+        for chunk in _Reader(job, kind, file).chunks():
+            yield Step(job.file.path, max(0, file.tell() - position), chunk)
+            position = file.tell()
 
 
 class _Reader:
-    def __init__(self, job: Job, file: BinaryIO) -> None:
-        root = job.file.root
-        parser_type = SOURCES[root.source]
+    def __init__(self, job: Job, kind: type[Parser[Any, Any]], file: BinaryIO) -> None:
         self._path, self._file = job.file.path, file
         self._stat = os.fstat(file.fileno())
+        self._modified = modified_at(job.file.root, self._path, self._stat)
         self._head = file.read(4)
         self._checked = b""  # the bytes just before the cursor
-        self._source = root.source
+        self._source = kind.name
         is_intact = job.cursor is not None and self._resume(job.cursor)
         self._rewritten = job.cursor is not None and not is_intact and not self._is_untouched(job.cursor)
-        if job.cursor and is_intact and job.cursor.revision == parser_type.revision:
-            self._cursor, self._restarted = replace(job.cursor, size=-1), False
+        if is_intact and (cursor := job.current_cursor):
+            self._cursor, self._restarted = replace(cursor, size=-1), False
         else:
-            self._cursor, self._restarted = Cursor(parser_type.revision), job.cursor is not None
+            self._cursor, self._restarted = Cursor(kind.revision), job.cursor is not None
             self._checked = b""
             file.seek(0)
-        self._parser = parser_type(os.fsdecode(root.home), root.relative(self._path), self._cursor.state)
-        self._parser.log = log_id(root.source, self._path)
+        self._parser = job.parser(kind, self._cursor.state)
 
     def _is_untouched(self, cursor: Cursor) -> bool:
-        return (cursor.size, cursor.modified) == (self._stat.st_size, self._stat.st_mtime_ns)
+        return (cursor.size, cursor.modified) == (self._stat.st_size, self._modified)
 
     def _resume(self, cursor: Cursor) -> bool:
         """Move to the cursor, and tell whether what comes before it is still what was read."""
@@ -103,7 +70,8 @@ class _Reader:
             self._parse(last_line)
         elif pending and not streams.is_plain(self._head):
             parser.problem("the file ends in the middle of a line", cursor.line + 1)
-        cursor.size, cursor.modified = self._stat.st_size, self._stat.st_mtime_ns
+        parser.finish()
+        cursor.size, cursor.modified = self._stat.st_size, self._modified
         yield self._chunk()
 
     def _take(self, block: bytes, pending: bytearray) -> None:

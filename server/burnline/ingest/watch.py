@@ -6,10 +6,9 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from burnline.ingest.discovery import LogFile, Root
+from burnline.ingest.discovery import LogFile, Root, stamp_of
 from burnline.ingest.file_events import FileEvents
 from burnline.ingest.indexer import RECENT_FILES
-from burnline.locations import signature
 
 # A full scan is repeated after this many times its own duration, which caps its share of a core.
 _PAUSE_WITH_EVENTS = 4000
@@ -27,7 +26,7 @@ class Watcher:
         self._misses: Counter[Root] = Counter()
         self._events: FileEvents | None = None
         self._recent: list[LogFile] = []
-        self._signatures: dict[bytes, tuple[int, int] | None] = {}
+        self._stamps: dict[tuple[Root, bytes], tuple[int, int] | None] = {}
         self._scanned_at = self._scan_seconds = 0.0
 
     def close(self) -> None:
@@ -42,11 +41,14 @@ class Watcher:
         """Keep an eye on the logs that were written last, and on the folders above them."""
         merged = {file.path: file for group in (self._recent, files) for file in group}
         self._recent = heapq.nlargest(RECENT_FILES, merged.values(), key=lambda file: file.modified)
-        known, self._signatures = self._signatures, {}
+        known = self._stamps
+        # Events would take a watch on all that lies beside a single log.
+        self._stamps = {(root, root.folder): known.get((root, root.folder)) for root in self._roots if root.is_single}
         for file in self._recent:
-            self._signatures[file.path] = (file.size, file.modified)
-            folder = os.path.dirname(file.path)
-            self._signatures[folder] = known.get(folder) or signature(os.fsdecode(folder))
+            self._stamps[file.root, file.path] = (file.size, file.modified)
+            if not file.root.is_single:
+                folder = file.root, os.path.dirname(file.path)
+                self._stamps[folder] = known.get(folder) or stamp_of(*folder)
 
     def is_scan_due(self) -> bool:
         pause = _PAUSE_WITH_EVENTS if self.has_events() else _PAUSE_WITHOUT_EVENTS
@@ -55,9 +57,9 @@ class Watcher:
     def poll(self) -> set[bytes]:
         """Recent logs and folders that changed, and roots that appeared."""
         changed = self._follow_roots()
-        for path, known in self._signatures.items():
-            if (current := signature(os.fsdecode(path))) != known:
-                self._signatures[path] = current
+        for (root, path), known in self._stamps.items():
+            if (current := stamp_of(root, path)) != known:
+                self._stamps[root, path] = current
                 changed.add(path)
         if self._events:
             self._misses.update(root for root in self._events.unheard if any(map(root.holds, changed)))
@@ -70,7 +72,8 @@ class Watcher:
         return all(self._misses[root] < _MISSES_FOR_SILENCE for root in self._events.unheard)
 
     def _follow_roots(self) -> set[bytes]:
-        existing = {root: inode for root in self._roots if (inode := _inode(root.folder)) is not None}
+        folders = (root for root in self._roots if not root.is_single)
+        existing = {root: inode for root in folders if (inode := _inode(root.folder)) is not None}
         if existing == self._watched:
             return set()
         self.close()

@@ -4,7 +4,8 @@ import sys
 
 import msgspec
 
-from burnline.ingest.tail import Job, Step, read
+from burnline.ingest.jobs import Job, Step
+from burnline.ingest.readers import read
 
 _FRAME_LOG_BYTES = 4 << 20
 _FRAME_STEPS = 200

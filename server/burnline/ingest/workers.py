@@ -10,7 +10,8 @@ from threading import Thread
 import msgspec
 
 from burnline import children
-from burnline.ingest.tail import Job, Step, read
+from burnline.ingest.jobs import Job, Step
+from burnline.ingest.readers import read
 
 MAX_WORKERS = 3  # the one writer cannot keep up with more
 _QUEUED_FRAMES = 128  # enough that no worker stalls while the parent writes

@@ -41,7 +41,7 @@ def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retra
         log, revision = chunk.log, chunk.cursor.revision
         if chunk.rewritten:
             db.execute("DELETE FROM holdings WHERE log = ?", (log,))
-        if keys := _packed_keys(chunk.batch):
+        if chunk.is_held and (keys := _packed_keys(chunk.batch)):
             db.execute("INSERT INTO holdings VALUES (?, ?, ?)", (log, revision, keys))
         if chunk.is_last:
             outdated += _outdated(db, log, revision)

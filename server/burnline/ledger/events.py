@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import conversations, corrections, files, merging, readings, renames, replays, rollups
+from burnline.ledger import conversations, corrections, files, merging, overlaps, readings, renames, replays, rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
@@ -62,6 +62,7 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
     families |= corrections.retract(db, retractions, newest_request, newest_action)
     families |= replays.add_parts(db, [part for batch in batches for part in batch.parts])
 
+    overlaps.settle(db, newest_request)
     rollups.add_new(db, newest_request, newest_action)
     replays.judge(db, newest_request, families, (thread.session for thread in threads))
     rollups.refresh(db)

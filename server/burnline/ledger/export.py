@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from burnline.ledger import rates, rollups
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.ledger.usage import COST, Selection, arguments, conditions
+from burnline.ledger.usage import COST, HAS_COST, Selection, arguments, conditions
 from burnline.model import to_datetime
 from burnline.results import Event
 
@@ -17,9 +17,9 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
             s.subagent, s.source, s.root, s.session, s.project, s.branch, r.provider, r.model, u.tool,
             u.input, u.output, u.cache_read, u.cache_write_5m, u.cache_write_1h, u.reasoning, u.total, u.searches,
             CASE WHEN u.requests THEN round({COST}, 10) END,
-            CASE WHEN NOT u.requests THEN NULL WHEN u.logged THEN 'logged' WHEN r.input IS NULL THEN 'unpriced'
+            CASE WHEN NOT u.requests THEN NULL WHEN {HAS_COST} THEN 'logged' WHEN r.input IS NULL THEN 'unpriced'
                 ELSE 'estimated' END,
-            s.directory
+            s.directory, u.logged >= {rollups.IS_LOWER_BOUND}
         FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
         WHERE {conditions(selection)} AND (u.requests OR :with_actions) ORDER BY 1, 2
     """
@@ -31,4 +31,6 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
             return
         end = first + SLOTS_PER_DAY
         for at, kind, subagent, *rest in db.execute(query, given | {"first": first, "end": end}):
-            yield Event(to_datetime(at), kind, bool(subagent), *rest)
+            event = Event(to_datetime(at), kind, bool(subagent), *rest)
+            event.lower_bound = bool(event.lower_bound)
+            yield event

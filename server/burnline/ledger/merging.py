@@ -39,7 +39,7 @@ def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
 
 def _has_moved(names: Names, held: Scope, seen: Scope) -> bool:
     """Whether the only log of a session now names another directory."""
-    if held.session != seen.session or held.directory == seen.directory:
+    if held.session != seen.session or seen.directory in (None, held.directory):
         return False
     return names.is_followed(seen.log) and (held.log == seen.log or not names.is_followed(held.log))
 
@@ -61,7 +61,7 @@ def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: S
 
 def _claim(at: int, scope: Scope) -> tuple[object, ...]:
     """The smallest is the original's."""
-    place = scope.directory or "", scope.logged_branch or "", scope.root, scope.log, scope.thread
+    place = not scope.directory, scope.directory or "", scope.logged_branch or "", scope.root, scope.log, scope.thread
     return at, scope.copied, scope.started, scope.session, scope.subagent, *place
 
 

@@ -94,3 +94,15 @@ def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: 
 def projects_in_use(db: sqlite3.Connection, *placements: Placement) -> list[str]:
     query = f"SELECT DISTINCT project FROM scopes WHERE placement = ? AND project IS NOT NULL AND {_IS_USED}"
     return sorted({project for placement in placements for (project,) in db.execute(query, (placement,))})
+
+
+def hashed(db: sqlite3.Connection) -> dict[int, Scope]:
+    """Those in use whose directory is known only by its hash."""
+    return scopes_where(
+        db, f"id IN (SELECT id FROM scopes INDEXED BY hashed_scopes WHERE directory_hash NOT NULL) AND {_IS_USED}"
+    )
+
+
+def directories(db: sqlite3.Connection) -> list[str]:
+    query = "SELECT directory FROM scopes WHERE directory IS NOT NULL UNION SELECT path FROM projects"
+    return [path for (path,) in db.execute(query)]

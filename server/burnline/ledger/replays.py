@@ -26,7 +26,7 @@ _IS_REPLAY = f"""
     ) WHEN role = {Role.SUMMARY} THEN NOT EXISTS (
         SELECT 1 FROM parts summed WHERE summed.family = requests.family
             AND NOT EXISTS (SELECT 1 FROM parts counted WHERE counted.name = summed.name AND counted.family = 0)
-    ) ELSE 0 END
+    ) WHEN role >= {Role.RECORDED} THEN replay ELSE 0 END
 """
 
 _FAMILY = "INSERT OR IGNORE INTO suspects SELECT id FROM requests WHERE family = ? AND (role OR replay)"

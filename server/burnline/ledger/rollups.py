@@ -8,17 +8,25 @@ from collections.abc import Iterable
 
 from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import DAY, Role
+from burnline.model import DAY, Role, Trait
 
 COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
+
+# The bits of the column `logged`.
+HAS_COST = 1
+IS_LOWER_BOUND = 2
 
 
 def requests(join: str, where: str) -> str:
     """SQL for single requests (`e`), in the shape of rollup rows."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
-            coalesce((SELECT max(above) FROM bands WHERE above < input + cache_read + cache_write), 0) AS band,
-            logged_cost > 0 AS logged, 1 AS requests, input, output, cache_read,
+            coalesce((
+                SELECT max(above) FROM bands WHERE above < input + cache_read + cache_write AND role != {Role.REST}
+            ), 0) AS band,
+            {HAS_COST} * (logged_cost > 0 OR traits & {Trait.PAID})
+                + {IS_LOWER_BOUND} * (traits & {Trait.LOWER_BOUND} > 0) AS logged,
+            1 AS requests, input, output, cache_read,
             cache_write - cache_write_1h AS cache_write_5m, cache_write_1h, reasoning,
             coalesce(nullif(declared_total, 0), input + output + cache_read + cache_write) AS total, searches,
             logged_cost, 0 AS tool_calls, 0 AS interrupted, at AS first_at, at AS last_at, NULL AS tool, at, traits

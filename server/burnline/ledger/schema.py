@@ -100,6 +100,8 @@ MIGRATIONS = (
     ALTER TABLE scopes ADD COLUMN thread TEXT NOT NULL DEFAULT '';
     ALTER TABLE scopes ADD COLUMN agent_type TEXT;
     ALTER TABLE scopes ADD COLUMN skill TEXT;
+    ALTER TABLE scopes ADD COLUMN directory_hash TEXT;
+    CREATE INDEX hashed_scopes ON scopes (directory_hash) WHERE directory_hash IS NOT NULL;
     UPDATE scopes SET directory = project, logged_branch = branch;
     CREATE INDEX pending_scopes ON scopes (id) WHERE placement = 0;
     CREATE TABLE repositories (

@@ -53,12 +53,13 @@ _CACHE_READ = "u.cache_read * r.cache_read"
 _CACHE_WRITE = "u.cache_write_5m * r.cache_write_5m + u.cache_write_1h * r.cache_write_1h"
 _SEARCHES = "u.searches * r.search"
 _ESTIMATE = f"({_INPUT} + {_OUTPUT} + {_CACHE_READ} + {_CACHE_WRITE} + {_SEARCHES})"
-COST = f"CASE WHEN u.logged THEN u.logged_cost ELSE {_ESTIMATE} END"
+HAS_COST = f"u.logged & {rollups.HAS_COST}"
+COST = f"CASE WHEN {HAS_COST} THEN u.logged_cost ELSE {_ESTIMATE} END"
 _TALLY = f"""
     sum(u.requests), sum(u.input), sum(u.output), sum(u.cache_read), sum(u.cache_write_5m), sum(u.cache_write_1h),
     sum(u.reasoning), sum(u.total), sum(u.total * r.weight), total({COST}),
-    sum(u.requests * (r.input IS NULL AND NOT u.logged)), sum(u.tool_calls), sum(u.interrupted),
-    min(u.first_at), max(u.last_at)
+    sum(u.requests * (r.input IS NULL AND NOT {HAS_COST})), sum(u.tool_calls), sum(u.interrupted),
+    min(u.first_at), max(u.last_at), sum(u.requests * (u.logged >= {rollups.IS_LOWER_BOUND}))
 """
 
 
@@ -105,7 +106,7 @@ def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -
 
 def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
     """A logged cost is shared out in proportion to the estimate, where there is one."""
-    scale = f"CASE WHEN u.logged THEN u.logged_cost / nullif({_ESTIMATE}, 0) ELSE 1 END"
+    scale = f"CASE WHEN {HAS_COST} THEN u.logged_cost / nullif({_ESTIMATE}, 0) ELSE 1 END"
     uncached = "(u.cache_read + u.cache_write_5m + u.cache_write_1h) * r.input"
     parts = (_INPUT, _OUTPUT, _CACHE_READ, _CACHE_WRITE, _SEARCHES, f"{uncached} - {_CACHE_READ} - ({_CACHE_WRITE})")
     columns = [f"total(({part}) * {scale})" for part in parts] + [f"total(u.logged_cost * (({scale}) IS NULL))"]

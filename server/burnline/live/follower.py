@@ -184,11 +184,13 @@ class Follower(threading.Thread):
             self._watch_anew()
         service, watcher = self._service, self._watcher
         paths = watcher.poll() if self.status else set()  # the first status does not wait for the watches
+        paths |= service.indexer.retries.take_due()
         while self._changed_paths:
             paths |= self._changed_paths.popleft()
         paths = {path for path in paths if not self._reports_root.holds(path)}  # those events only wake this thread
         service.needs_scan |= service.store.reconnect()
-        if service.needs_scan or watcher.is_scan_due() or any(root.folder in paths for root in service.indexer.roots):
+        is_anywhere = any(root.folder in paths for root in service.indexer.roots if not root.is_single)
+        if service.needs_scan or watcher.is_scan_due() or is_anywhere:
             watcher.note_files(service.index())
             watcher.note_scan(service.indexer.scan_seconds)
             self._is_untidy |= service.indexer.scan_seconds > _LARGE_SCAN_SECONDS

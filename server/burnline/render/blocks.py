@@ -8,6 +8,9 @@ from burnline.render.document import Column, Document, Heading, Paragraph, Table
 from burnline.render.limits import owner_name
 from burnline.render.reports import NOTHING, left_out
 from burnline.results import Block, Blocks
+from burnline.sources import SOURCES
+
+_WITH_BLOCKS = ", ".join(agent.label for agent in SOURCES.values() if agent.has_blocks)
 
 
 def blocks(result: Blocks, zone: tzinfo) -> Document:
@@ -21,7 +24,11 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
         return [span, owner_name(block), block.basis, f"{block.requests:,}", *amounts, words.cost_cell(block), bar]
 
     if not result.blocks and not result.blocks_left_out:
-        return [Heading("5-hour blocks"), Paragraph(NOTHING)]
+        return [
+            Heading("5-hour blocks"),
+            Paragraph(NOTHING),
+            Paragraph(f"Only {_WITH_BLOCKS} have such blocks.", quiet=True),
+        ]
     most = max((block.cost_usd for block in result.blocks), default=0)
     columns = [
         *(Column("Block", numeric=False, picture=True), Column("Source", numeric=False)),

@@ -22,7 +22,8 @@ def report(result: Report, by: str) -> Iterator[str]:
         return [row.key, row.title] if isinstance(row, SessionRow) else [row.key]
 
     header = {"session": [by, "title"], "projectBranch": ["project", "branch"]}.get(by, [by])
-    return _lines([*header, *_TOTALS], ([*names(row), *_totals(row)] for row in result.rows))
+    rows = ([*names(row), *_totals(row), row.lower_bound_requests] for row in result.rows)
+    return _lines([*header, *_TOTALS, "lowerBoundRequests"], rows)
 
 
 def blocks(result: Blocks) -> Iterator[str]:

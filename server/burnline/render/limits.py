@@ -43,7 +43,7 @@ def budget_name(budget: Budget) -> str:
 
 def budget_spent(budget: Budget) -> str:
     unpriced = " + unpriced" if budget.unpriced_requests else ""
-    return f"{words.dollars(budget.spent_usd)}{unpriced} of {words.dollars(budget.usd)}"
+    return f"{words.at_least(budget)}{words.dollars(budget.spent_usd)}{unpriced} of {words.dollars(budget.usd)}"
 
 
 def fullness(limit: Limit) -> float:

@@ -11,7 +11,7 @@ from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Hea
 from burnline.render.limits import time_left
 from burnline.render.reports import row_name, short_id
 from burnline.results import Block, Folder, Report, Status, Totals
-from burnline.sources import label
+from burnline.sources import has_blocks, label
 
 _LONGEST_TOOLTIP_NAME = 40  # a longer one wraps in VS Code
 _TOOLTIP_MODELS = 3
@@ -42,16 +42,17 @@ def overview(
     document += _setup(status)
     for block in status.blocks:
         document += [*_block(block, now, zone), *_models(block)]
-    if not status.blocks:
+    if not status.blocks and any(has_blocks(account.source) for account in status.accounts):
         document.append(Heading("No active block"))
+    spending = _spending_rows(status, folder)
     weighted = [words.WEIGHTED] if any(block.models for block in status.blocks) else []
     return [
         *document,
         *(context_item.details(status, folder, now, zone) if folder else ()),
         *(live or ()),
-        _spending_table(_spending_rows(status, folder)),
+        _spending_table(spending),
         *_trend(status),
-        Paragraph(" ".join([words.API_PRICES, *weighted]), quiet=True),
+        Paragraph(" ".join([words.API_PRICES, *weighted, *_bound_note(spending)]), quiet=True),
     ]
 
 
@@ -73,6 +74,8 @@ def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spen
     if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
         has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
         document += _block(replace(block, yardstick=None) if has_limit else block, now, zone)
+    elif shown and not has_blocks(shown.source):
+        document.append(Heading(f"{limits.owner_name(shown)} has no 5-hour limit"))
     else:
         document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
     others = [(f"{limits.owner_name(other)} block", other) for other in status.blocks if other is not block]
@@ -98,7 +101,12 @@ def _short_table(rows: Rows) -> Table:
 
 def _price_note(rows: Rows) -> Paragraph:
     has_plus = any(row.unpriced_requests and row.cost_usd for _, row in rows)
-    return Paragraph("At API prices. + leaves out unpriced requests." if has_plus else "At API prices.", quiet=True)
+    notes = ["At API prices.", *["+ leaves out unpriced requests."] * has_plus, *_bound_note(rows)]
+    return Paragraph(" ".join(notes), quiet=True)
+
+
+def _bound_note(rows: Rows) -> list[str]:
+    return [words.LOWER_BOUND] * any(row.lower_bound_requests for _, row in rows)
 
 
 def _notices(status: Status) -> Document:

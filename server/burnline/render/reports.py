@@ -139,6 +139,8 @@ def tool_table(rows: Sequence[Row], calls: int) -> Table:
 
 def price_notes(totals: Totals) -> Document:
     notes: Document = [Paragraph(words.API_PRICES, quiet=True)]
+    if totals.lower_bound_requests:
+        notes.insert(0, Paragraph(words.LOWER_BOUND, quiet=True))
     if totals.unpriced_requests:
         unpriced = words.plural(totals.unpriced_requests, "request")
         notes.insert(

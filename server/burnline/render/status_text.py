@@ -8,7 +8,7 @@ from burnline.render import context_item, limits, short_text, words
 from burnline.render.limits import time_left as time_left
 from burnline.results import Folder, Limit, Status
 from burnline.settings import TEMPLATE_FIELDS
-from burnline.sources import label
+from burnline.sources import has_blocks, label
 
 SEPARATOR = " · "
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -53,6 +53,8 @@ def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> di
         values["reset"] = f"{'~' if block.basis == 'estimated' else ''}{words.clock(block.end, zone)}"
     else:
         values["cost"], values["left"] = f"{values['today']} today", "idle"
+        if (shown := status.shown_in(folder)) and not has_blocks(shown.source):
+            values["left"] = ""
     if folder:
         values["project"] = words.clipped(words.base_name(folder.project), _LONGEST_NAME)
         values["projectCost"] = words.cost(folder.project_totals)

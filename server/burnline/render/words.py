@@ -8,11 +8,12 @@ from datetime import datetime, tzinfo
 
 from burnline.model import DAY, HOUR, MINUTE, valid_text
 from burnline.paths import base_name as base_name
-from burnline.results import Totals
+from burnline.results import Budget, Totals
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
 UNPRICED_ADVICE = "Run `burnline prices --update`, or add the model under [prices] in config.toml."
 WEIGHTED = "Weighted tokens count Opus models five times, as they use a limit up faster."
+LOWER_BOUND = "≥ marks a lower bound: an agent does not log all of that usage."
 NONE = "(none)"
 
 # Control characters, line separators, and the marks that reorder text.
@@ -35,22 +36,32 @@ def dollars(usd: float) -> str:
     return "<$0.01" if 0 < usd < 0.005 else f"${usd:,.2f}"
 
 
+def at_least(totals: Totals | Budget) -> str:
+    """The mark before a figure that takes in an agent which does not log all of its usage."""
+    return "≥" * bool(totals.lower_bound_requests)
+
+
+def priced_part(totals: Totals) -> str:
+    amount = dollars(totals.cost_usd)
+    return at_least(totals) + (amount.replace("<$0.01", "$0.00") if totals.lower_bound_requests else amount)
+
+
 def cost(totals: Totals) -> str:
     if not totals.unpriced_requests:
-        return dollars(totals.cost_usd)
-    return f"{dollars(totals.cost_usd)} + unpriced" if totals.cost_usd else "unpriced"
+        return priced_part(totals)
+    return f"{priced_part(totals)} + unpriced" if totals.cost_usd else "unpriced"
 
 
 def cost_cell(totals: Totals) -> str:
     """For a table, under which a note explains the `+`."""
-    return f"{dollars(totals.cost_usd)}+" if totals.unpriced_requests and totals.cost_usd else cost(totals)
+    return f"{priced_part(totals)}+" if totals.unpriced_requests and totals.cost_usd else cost(totals)
 
 
 def short_cost(totals: Totals) -> str:
     """`+` stands for requests with no price."""
     if totals.unpriced_requests and not totals.cost_usd:
         return "unpriced"
-    amount = f"${totals.cost_usd:,.0f}" if totals.cost_usd >= 1000 else dollars(totals.cost_usd)
+    amount = f"{at_least(totals)}${totals.cost_usd:,.0f}" if totals.cost_usd >= 1000 else priced_part(totals)
     return f"{amount}+" if totals.unpriced_requests else amount
 
 

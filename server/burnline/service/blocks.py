@@ -9,13 +9,13 @@ from burnline.results import Block
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.service.reports import model_rows
-from burnline.sources import SOURCES
+from burnline.sources import has_blocks
 from burnline.sums import Tally
 
 
 def windows_of(history: History, account: Account, since: int, now: int, manual_start: int | None) -> list[Window]:
     """The blocks and gaps that end after `since`."""
-    if account.source in SOURCES and not SOURCES[account.source].has_blocks:
+    if not has_blocks(account.source):
         return []
     timeline = history.accounts.timeline(account)
     start = engine.streak_start(timeline, since)

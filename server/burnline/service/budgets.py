@@ -36,6 +36,7 @@ def spending(
                 spent_usd=round(tally.cost, 8),
                 used_percent=percent,
                 unpriced_requests=tally.unpriced,
+                lower_bound_requests=tally.lower_bounds,
                 resets_at=to_datetime(end).replace(microsecond=0) if end < END_OF_TIME else None,
                 last_spent_at=to_datetime(tally.last_at) if tally.last_at else None,
                 severity=limits.severity(percent, settings),

@@ -100,7 +100,7 @@ def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:
         roots = [root for root in indexer.roots if root.source == source]
         for path, problem in files.problems(history.db, source):
             if any(root.holds(path) for root in roots):
-                problems.append(FileProblem(_text(path), problem.reason, problem.line))
+                problems.append(FileProblem(_text(path), problem.reason, problem.line if problem.line > 0 else None))
     overtaken = (
         log for log in files.logs(history.db) if log.source in SOURCES and log.revision > SOURCES[log.source].revision
     )

@@ -1,14 +1,28 @@
-"""One adapter per agent: where its logs are, and how their lines become events."""
+"""One adapter per agent: where its logs are, and how they become events."""
 
-from typing import Any
-
-from burnline.sources.base import Parser
+from burnline.sources import cline, copilot, gemini, opencode, qwen
+from burnline.sources.agent import Agent
 from burnline.sources.claude.parser import ClaudeParser
 from burnline.sources.codex.parser import CodexParser
 from burnline.sources.pi.parser import PiParser
 
-SOURCES: dict[str, type[Parser[Any, Any]]] = {parser.name: parser for parser in (ClaudeParser, CodexParser, PiParser)}
-CONNECTORS = {name: parser.connector for name, parser in SOURCES.items() if parser.connector}
+_AGENTS: tuple[type[Agent], ...] = (
+    ClaudeParser,
+    CodexParser,
+    PiParser,
+    opencode.OpenCode,
+    opencode.Kilo,
+    copilot.Copilot,
+    cline.Cline,
+    gemini.Gemini,
+    qwen.Qwen,
+)
+SOURCES = {agent.name: agent for agent in _AGENTS}
+CONNECTORS = {name: agent.connector for name, agent in SOURCES.items() if agent.connector}
+
+
+def has_blocks(source: str) -> bool:
+    return source not in SOURCES or SOURCES[source].has_blocks
 
 
 def label(source: str) -> str:

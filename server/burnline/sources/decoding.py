@@ -24,22 +24,25 @@ Time = datetime | float | None
 
 MAX_LINE_BYTES = 32 << 20
 MAX_LINE_VALUES = 500_000
+MAX_DOCUMENT_BYTES = 64 << 20
+MAX_DOCUMENT_VALUES = 2_000_000
 
 _PADDING = re.compile("[\\s\0\ufeff]*")
 _JSON = json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
 _DROP = object()
 _type_info: Callable[[type], inspect.Type] = cache(inspect.type_info)
+_decoder: Callable[[type], msgspec.json.Decoder[Any]] = cache(msgspec.json.Decoder)
 
 
-def is_crowded(line: bytes) -> bool:
+def is_crowded(line: bytes, limit: int = MAX_LINE_VALUES) -> bool:
     """Whether decoding the line could take many times its size in memory."""
-    return len(line) > MAX_LINE_VALUES and sum(map(line.count, b",{[")) > MAX_LINE_VALUES
+    return len(line) > limit and sum(map(line.count, b",{[")) > limit
 
 
-def split_values(line: bytes) -> tuple[list[object], str | None]:
+def split_values(line: bytes, limit: int = MAX_LINE_VALUES) -> tuple[list[object], str | None]:
     """The JSON values on a line, up to the first fault, and that fault."""
-    if is_crowded(line):
-        return [], f"more than {MAX_LINE_VALUES:,} values on one line"
+    if is_crowded(line, limit):
+        return [], f"more than {limit:,} values{' on one line' * (limit == MAX_LINE_VALUES)}"
     text = line.decode("utf-8", "replace")
     values: list[object] = []
     position = 0
@@ -47,7 +50,8 @@ def split_values(line: bytes) -> tuple[list[object], str | None]:
         try:
             value, position = _JSON.raw_decode(text, padding.end())
         except json.JSONDecodeError as error:
-            return values, f"invalid JSON at column {error.pos + 1}: {error.msg.removesuffix(' at')}"
+            place = f"line {error.lineno}" if "\n" in text[: error.pos].rstrip() else f"column {error.pos + 1}"
+            return values, f"invalid JSON at {place}: {error.msg.removesuffix(' at')}"
         except RecursionError:
             return values, "JSON is nested too deeply"
         values.append(value)
@@ -70,6 +74,17 @@ def decode_leniently(data: bytes, struct: type[T]) -> T:
     return coerce(values[0] if values else None, struct)
 
 
+def decode_whole(text: bytes, struct: type[T]) -> tuple[T, str | None]:
+    """One document, and the fault if it is not whole."""
+    try:
+        if not is_crowded(text, MAX_DOCUMENT_VALUES):
+            return _decoder(struct).decode(text), None
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        pass
+    values, fault = split_values(text, MAX_DOCUMENT_VALUES)
+    return coerce(values[0] if values else None, struct), None if values else fault or "it is empty"
+
+
 def _fit(value: object, kind: inspect.Type) -> Any:
     match kind, value:
         case inspect.UnionType(types=options), _:
@@ -79,6 +94,9 @@ def _fit(value: object, kind: inspect.Type) -> Any:
             return {name: fitted for name, fitted in pairs if fitted is not _DROP}
         case inspect.ListType(item_type=item_type), list() as items:
             return [fitted for item in items if (fitted := _fit(item, item_type)) is not _DROP]
+        case inspect.DictType(key_type=key_type, value_type=value_type), dict() as given:
+            entries = ((_fit(key, key_type), _fit(item, value_type)) for key, item in given.items())
+            return {key: fitted for key, fitted in entries if fitted is not _DROP}
         case inspect.StrType(max_length=max_length), str() as text:
             return valid_text(text[:max_length])
         case inspect.IntType(), _:

@@ -14,6 +14,7 @@ from burnline.render.dashboard import charts, rows
 from burnline.render.dashboard.links import Links
 from burnline.render.document import Document, Heading, Paragraph
 from burnline.results import Blocks, Explanation, Report, Session, Totals
+from burnline.sums import Tally
 
 _RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
 
@@ -30,7 +31,7 @@ class Pages:
         return self._render(
             "overview",
             title=self._subject() if self._is_live else "Agent usage",
-            unpriced=data.whole.unpriced,
+            overall=Totals.of(data.whole),
             data=data,
             gauges=[] if is_detail else limits.gauges(data.status, now, zone),
             active=[(block, charts.block_spend(block, curve, now, zone)) for block, curve in curves],
@@ -45,7 +46,7 @@ class Pages:
         return self._render(
             "table",
             title=f"Usage by {'branch' if by == 'projectBranch' else by}",
-            unpriced=result.totals.unpriced_requests,
+            overall=result.totals,
             entries=rows.of_report(by, result.rows[:limit], self._links, self._zone),
             total=result.totals,
             has_more=len(result.rows) > limit,
@@ -55,7 +56,7 @@ class Pages:
         return self._render(
             "table",
             title="5-hour blocks",
-            unpriced=sum(block.unpriced_requests for block in result.blocks),
+            overall=Totals.of(Tally(unpriced=sum(block.unpriced_requests for block in result.blocks))),
             entries=rows.of_blocks(result.blocks, self._links, self._zone),
             total=None,
             has_more=result.blocks_left_out > 0,
@@ -63,30 +64,30 @@ class Pages:
 
     def block(self, detail: BlockDetail | None) -> str:
         if not detail:
-            return self._render("base", title="No block found", unpriced=0)
+            return self._render("base", title="No block found")
         block = detail.block
         return self._render(
             "block",
             title=f"{limits.owner_name(block)} block {rows.block_span(block, self._zone)}",
-            unpriced=block.unpriced_requests,
+            overall=block,
             detail=detail,
             spend=charts.block_spend(block, detail.curve, self._now, self._zone),
         )
 
     def session(self, session: Session | None, course: Course | None) -> str:
         if not session:
-            return self._render("base", title="No session found", unpriced=0)
+            return self._render("base", title="No session found")
         return self._render(
             "session",
             title=session.title or f"Session {reports.short_id(session.id)}",
-            unpriced=session.unpriced_requests,
+            overall=session,
             session=session,
             summary=self._summary(session),
             course=self._course(course),
         )
 
     def explanation(self, result: Explanation) -> str:
-        return self._render("explain", title="What used it up", unpriced=result.totals.unpriced_requests, result=result)
+        return self._render("explain", title="What used it up", overall=result.totals, result=result)
 
     def _subject(self) -> str:
         place, project = self._place, self._projects.chosen
@@ -132,6 +133,7 @@ class Pages:
     def _render(self, template: str, **values: object) -> str:
         place, zone = self._place, self._zone
         shared = {
+            "overall": None,  # the totals whose marks the footer explains
             "place": place,
             "has_dates": bool(place.since or place.until),
             "is_live": self._is_live,

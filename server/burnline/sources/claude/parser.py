@@ -58,6 +58,7 @@ class ClaudeParser(Parser[Line, State]):
     name = "claude"
     label = "Claude"
     revision = 2
+    is_expected = has_blocks = True
     usage_markers = (b'"usage"',)
     markers = (
         *usage_markers,

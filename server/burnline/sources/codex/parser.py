@@ -65,6 +65,7 @@ class CodexParser(Parser[Line, State]):
     label = "Codex"
     revision = 2
     reports_all_windows = True
+    is_expected = has_blocks = True
     usage_markers = (b'"token_count"', b'"token_usage_record"')
     markers = (
         *usage_markers,

@@ -29,6 +29,7 @@ class PiParser(Parser[Line, State]):
     name = "pi"
     label = "pi"
     revision = 2
+    is_expected = has_blocks = True
     usage_markers = (b'"usage"',)
     markers = (*usage_markers, b'"assistant"', b'"session', b'"model_change"', b'"title"', b'"compaction"')
     line_type = Line

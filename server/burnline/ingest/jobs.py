@@ -1,0 +1,56 @@
+"""What every reader takes and gives."""
+
+import os
+from functools import partial
+from typing import Any, TypeVar
+
+from msgspec import Struct
+
+from burnline.ingest import side_files
+from burnline.ingest.discovery import LogFile
+from burnline.model import Chunk, Cursor, log_id
+from burnline.sources import SOURCES
+from burnline.sources.collector import Collector
+
+ParserT = TypeVar("ParserT", bound=Collector[Any])
+
+
+class Job(Struct, array_like=True):
+    file: LogFile
+    cursor: Cursor | None
+
+    @property
+    def current_cursor(self) -> Cursor | None:
+        """None if it is from another revision of the parser."""
+        return self.cursor if self.cursor and self.cursor.revision == SOURCES[self.file.root.source].revision else None
+
+    @property
+    def backlog(self) -> int:
+        """About how many bytes are to be read."""
+        done = cursor.offset if (cursor := self.current_cursor) else 0
+        return self.file.size - done if done <= self.file.size else self.file.size
+
+    @property
+    def parser_type(self) -> type[Collector[Any]]:
+        root = self.file.root
+        return SOURCES[root.source].parser_of(root.relative(self.file.path))
+
+    def parser(self, kind: type[ParserT], state: bytes) -> ParserT:
+        root, path = self.file.root, self.file.path
+        parser = kind(os.fsdecode(root.home), root.relative(path), state)
+        parser.log, parser.side_files = log_id(root.source, path), partial(side_files.read, root)
+        return parser
+
+
+class Step(Struct, array_like=True):
+    """Some progress on a job: a chunk to store, or the reason why the file cannot be read, or neither if it is gone."""
+
+    path: bytes
+    bytes_read: int
+    chunk: Chunk | None = None
+    failure: str | None = None
+    is_unsettled: bool = False  # the log is to be looked at again soon, even if it seems unchanged
+
+    @property
+    def is_last(self) -> bool:
+        return self.chunk is None or self.chunk.is_last

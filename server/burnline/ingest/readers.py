@@ -1,0 +1,27 @@
+"""Chooses the reader for a log's kind."""
+
+from collections.abc import Iterator
+
+from burnline.ingest import tail
+from burnline.ingest.jobs import Job, Step
+from burnline.sources.base import Parser
+
+
+def read(job: Job) -> Iterator[Step]:
+    path, kind = job.file.path, job.parser_type
+    try:
+        if issubclass(kind, Parser):
+            yield from tail.read_lines(job, kind)
+            return
+        from burnline.ingest import databases, documents  # most users have neither
+        from burnline.sources.databases import DatabaseParser
+        from burnline.sources.documents import DocumentParser
+
+        if issubclass(kind, DocumentParser):
+            yield documents.read(job, kind)
+        elif issubclass(kind, DatabaseParser):
+            yield from databases.read(job, kind)
+    except FileNotFoundError:
+        yield Step(path, 0)
+    except OSError as error:
+        yield Step(path, 0, failure=f"cannot be read: {error.strerror}")

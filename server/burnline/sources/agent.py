@@ -1,0 +1,82 @@
+"""What an adapter declares about its agent: where the logs are, who parses them, and what they can tell."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from burnline.model import Reading
+from burnline.sources.connector import Connector
+
+if TYPE_CHECKING:
+    from burnline.sources.collector import Collector
+
+
+class Agent(ABC):
+    name: ClassVar[str]
+    label: ClassVar[str]
+    # Raise it with a fix to the counting: the logs are then read again, and what they gave is replaced or removed.
+    revision: ClassVar[int] = 1
+    # Paths from a log folder, where `*` stays within one name. Nothing else is opened, and no other folder is listed.
+    log_patterns: ClassVar[tuple[str, ...]] = ()  # if there are none, a log is any file with one of the suffixes
+    side_patterns: ClassVar[tuple[str, ...]] = ()  # of the small files that its parsers may ask for
+    suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # in lower case
+    is_expected: ClassVar[bool] = False  # whether its usual folders are watched for and listed before they exist
+    has_blocks: ClassVar[bool] = False  # whether its usage is shown in 5-hour blocks
+    reports_all_windows: ClassVar[bool] = False  # whether a window that its newest reading lacks is gone
+    has_timed_cache: ClassVar[bool] = False  # whether its prompt cache expires sharply, so that misses can be told
+    logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
+    has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
+    connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
+
+    @classmethod
+    @abstractmethod
+    def parser_of(cls, relative_path: str) -> "type[Collector[Any]]":
+        """Import the parsers here, so that an agent that is not installed costs nothing."""
+
+    @staticmethod
+    def companion(path: str) -> str | None:
+        """A file whose change is a reason to read this log again."""
+        return None
+
+    @staticmethod
+    @abstractmethod
+    def homes(environ: Mapping[str, str]) -> list[str]:
+        """The agent's own folders, unless the settings name others."""
+
+    @staticmethod
+    def other_homes(environ: Mapping[str, str]) -> list[str]:
+        """Paths or patterns of the homes that it has inside other programs."""
+        return []
+
+    @staticmethod
+    def log_folders(home: str) -> list[str]:
+        return [home]
+
+    @staticmethod
+    def single_logs(home: str) -> list[str]:
+        """Logs that lie among other files, which must not be touched."""
+        return []
+
+    @staticmethod
+    def worktree_name(home: str, directory: str) -> str | None:
+        """The project's name, if the directory is in a worktree that the agent made in its own home."""
+        return None
+
+    @staticmethod
+    def context_after(prompt: int, total: int) -> int:
+        """The size of the context, from the tokens of the newest request."""
+        return prompt
+
+    @staticmethod
+    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
+        """From what the agent reported for the session, and what the price table lists for the model."""
+        return reported or listed
+
+    @staticmethod
+    def reading_files(home: str) -> list[str]:
+        """Files outside the logs in which the agent keeps limit readings."""
+        return []
+
+    @staticmethod
+    def readings_in(home: str, text: str) -> list[Reading]:
+        return []

@@ -1,0 +1,41 @@
+"""Copilot CLI: `session-state/<session>/events.jsonl`, and the usage table of `session-store.db`."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from burnline.sources.agent import Agent
+from burnline.sources.collector import Collector
+
+
+class Copilot(Agent):
+    name = "copilot"
+    label = "Copilot CLI"
+    log_patterns = ("*/events.jsonl", "*.jsonl")
+    side_patterns = ("*/workspace.yaml",)
+
+    @staticmethod
+    def homes(environ: Mapping[str, str]) -> list[str]:
+        return [environ.get("COPILOT_HOME") or "~/.copilot"]
+
+    @staticmethod
+    def log_folders(home: str) -> list[str]:
+        return [os.path.join(home, "session-state")]
+
+    @staticmethod
+    def single_logs(home: str) -> list[str]:
+        return [os.path.join(home, "session-store.db")]
+
+    @staticmethod
+    def companion(path: str) -> str | None:
+        return os.path.join(os.path.dirname(path), "workspace.yaml") if _is_events(path) else f"{path}-wal"
+
+    @classmethod
+    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
+        from burnline.sources.copilot import events, store
+
+        return events.Events if _is_events(relative_path) else store.Store
+
+
+def _is_events(path: str) -> bool:
+    return path.lower().endswith(".jsonl")
