@@ -22,7 +22,7 @@ def test_each_layer_beats_the_one_before(home, monkeypatch):
         ('timezone = "Mars/Base"', "Mars/Base"),
         ('statusTemplate = "{costs}"', "{costs}"),
         ("timezon = 1", "did you mean timezone"),
-        ('roots.gemini = ["x"]', "gemini"),
+        ('roots.nobody = ["x"]', "nobody"),
         ('roots.claude = ["C:\\temp"]', "single quotes"),
         ("prices.x = {input = 1}", "output"),
     ],

@@ -40,7 +40,8 @@ def measure(gigabytes):
         database.db.execute("BEGIN")
         for number in range(replies):
             add_reply(database, number)
-        database.db.executescript("COMMIT; PRAGMA wal_checkpoint(TRUNCATE)")
+        database.db.execute("COMMIT")
+        database.db.executescript("PRAGMA wal_checkpoint(TRUNCATE)")
         service = home.service()
         first, appends = timed(service.index), []
         for number in range(replies, replies + APPENDS):

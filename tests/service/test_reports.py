@@ -65,3 +65,10 @@ def test_remembered_totals_notice_a_change_to_the_past(home):
         home.append(claude_path(), response(count))
         home.totals()  # another window
         assert service.status(params).folders[0].branch_totals.requests == count
+
+
+def test_a_session_whose_id_holds_a_null_character_has_its_row(home):
+    home.write(claude_path(), response(1, sessionId="a\0b"))
+    assert [(row["key"], row["project"]) for row in home.ask("report", by="session")["rows"]] == [
+        ("a\0b", "/code/shop")
+    ]
