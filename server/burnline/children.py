@@ -5,11 +5,16 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
+from threading import Thread
+from typing import IO
 
 from burnline import running
 
 Child = subprocess.Popen[bytes]
+
+MAX_OUTPUT_BYTES = 64 << 10
 
 # A child is short-lived and makes no cycles, so it neither collects garbage nor tidies up at its end.
 _RUN_MAIN = "import gc, os, sys; gc.disable(); from {} import main; main(); sys.stdout.flush(); os._exit(0)"
@@ -55,7 +60,7 @@ def run(
         creationflags=_NO_WINDOW,
     ) as child:
         try:
-            output, _ = child.communicate(input, timeout)
+            output = _exchange(child, input, timeout)
         except BaseException:
             if sys.platform != "win32":
                 with contextlib.suppress(OSError):
@@ -63,3 +68,30 @@ def run(
             child.kill()
             raise
     return child.returncode, output
+
+
+def _exchange(child: Child, input: bytes, timeout: float) -> bytes:
+    """Like `communicate`, but it keeps only the start of the output."""
+
+    def write(pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            pipe.write(input)
+
+    def read(pipe: IO[bytes]) -> None:
+        with pipe:
+            kept.append(pipe.read(MAX_OUTPUT_BYTES))
+            while pipe.read(MAX_OUTPUT_BYTES):
+                pass
+
+    kept: list[bytes] = []
+    deadline = time.monotonic() + timeout
+    reader = Thread(target=read, args=(child.stdout,), daemon=True)
+    Thread(target=write, args=(child.stdin,), daemon=True).start()
+    child.stdin = child.stdout = None  # the threads close them
+    reader.start()
+    reader.join(timeout)
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        child.wait(deadline - time.monotonic())
+    if reader.is_alive() or child.returncode is None:
+        raise subprocess.TimeoutExpired(child.args, timeout)
+    return kept[0]

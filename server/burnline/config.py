@@ -10,9 +10,9 @@ import msgspec
 from msgspec.structs import FieldInfo
 
 from burnline import locations
-from burnline.periods import named_zone, system_zone
 from burnline.settings import TEMPLATE_FIELDS, Folder, Settings
 from burnline.sources import SOURCES
+from burnline.zones import named_zone, system_zone
 
 _PREFIX = "BURNLINE_"
 _LOCATION_VARIABLES = ("BURNLINE_CONFIG_DIR", "BURNLINE_DATA_DIR", "BURNLINE_CACHE_DIR")
@@ -59,7 +59,7 @@ class _Merger:
     def add_file(self) -> None:
         path = locations.config_file()
         try:
-            document = msgspec.toml.decode(re.sub(r"\r\n?", "\n", locations.decode_text(path.read_bytes())))
+            document = msgspec.toml.decode(re.sub(r"\r\n?", "\n", locations.decode_text(locations.read_small(path))))
         except (FileNotFoundError, NotADirectoryError):
             return
         except OSError as error:
@@ -83,7 +83,7 @@ class _Merger:
                 try:
                     structured = field is not None and get_origin(field.type) in (list, dict)
                     self.add(variable, {name: msgspec.json.decode(text) if structured else text})
-                except msgspec.DecodeError as error:
+                except (msgspec.DecodeError, RecursionError) as error:
                     self.complaints.append(Complaint(variable, f"{error}. It is ignored."))
 
     def add(self, origin: str, layer: Mapping[str, Any], *, trusted: bool = True) -> None:

@@ -2,10 +2,14 @@
 
 import codecs
 import contextlib
+import errno
 import os
+import stat
 from pathlib import Path
 
 import platformdirs
+
+SMALL_FILE_BYTES = 4 << 20
 
 
 def _folder(variable: str, default: str) -> Path:
@@ -36,10 +40,21 @@ def reports_dir() -> Path:
 def signature(path: str | Path) -> tuple[int, int] | None:
     """A cheap value that changes when the file does."""
     try:
-        stat = os.stat(path)
+        status = os.stat(path)
     except OSError:
         return None
-    return stat.st_size, stat.st_mtime_ns
+    return status.st_size, status.st_mtime_ns
+
+
+def read_small(path: str | bytes | Path, most_bytes: int = SMALL_FILE_BYTES) -> bytes:
+    """Raises OSError, also for a file that is larger, and for a pipe or device, which might never end."""
+    status = os.stat(path)
+    if not stat.S_ISREG(status.st_mode):
+        raise OSError(errno.EINVAL, "it is not a regular file", path)
+    if status.st_size > most_bytes:
+        raise OSError(errno.EFBIG, f"it is larger than {most_bytes >> 20} MiB", path)
+    with open(path, "rb") as file:
+        return file.read(min(most_bytes, 2 * status.st_size + 4096))  # it may have grown
 
 
 def encoding_of(head: bytes) -> str:

@@ -9,10 +9,10 @@ from msgspec import Meta, Struct
 
 from burnline.errors import suggestion
 from burnline.model import END_OF_TIME, valid_text
-from burnline.periods import named_zone
 from burnline.settings import Hour
 from burnline.sources import SOURCES
 from burnline.workspace import to_path
+from burnline.zones import named_zone
 
 Grouping = Literal[
     "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch"

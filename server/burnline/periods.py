@@ -1,35 +1,11 @@
 """Days, weeks and months in a time zone."""
 
-import os
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal
-from zoneinfo import ZoneInfo, available_timezones
 
 from burnline.model import SECOND, to_instant
 
 Unit = Literal["day", "week", "month"]
-
-
-def named_zone(name: str) -> ZoneInfo:
-    """Find an IANA zone in any letter case, or raise ValueError."""
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        for known in available_timezones():
-            if known.lower() == name.strip().lower():
-                return ZoneInfo(known)
-    raise ValueError(f"{name!r} is not a time zone; use a name such as Europe/Rome")
-
-
-def system_zone() -> tzinfo:
-    try:
-        if name := os.environ.get("TZ", "").lstrip(":"):
-            return ZoneInfo(name)
-        import tzlocal
-
-        return tzlocal.reload_localzone()
-    except (LookupError, ValueError, OSError):
-        return datetime.now().astimezone().tzinfo or UTC
 
 
 def local_date(at: int, zone: tzinfo) -> date:

@@ -1,18 +1,11 @@
-import json
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import pytest
+import zstandard
 
-from support.logs import claude_path, fresh_response, minutes_ago, response, seconds, user_says
-
-RESET = seconds(minutes_ago(-200))
-
-
-def given(percent, session="one", **more):
-    limits = {"five_hour": {"used_percentage": percent, "resets_at": RESET}, "seven_day": None}
-    return json.dumps({"session_id": session, "rate_limits": limits, **more})
+from support.logs import claude_path, encode, fresh_response, response, user_says
+from support.logs import status_line_input as given
 
 
 def test_it_shows_the_limit_block_branch_session_and_context(home):
@@ -60,34 +53,32 @@ def test_it_works_through_a_first_index_a_little_at_a_time(home, monkeypatch):
     assert home.output("statusline", input=given(5)).endswith("session $0.01\n")
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [lambda text: text, zstandard.compress, lambda text: text.decode().encode("utf-16")],
+    ids=["plain", "archive", "utf-16"],
+)
+def test_it_gets_past_long_lines_in_any_form_of_log(home, saved):
+    long = user_says("x" * (7 << 20))
+    home.write(claude_path(), saved(encode(long, fresh_response(1, costUSD=1), long, fresh_response(2, costUSD=5))))
+    line = [home.output("statusline", input=given(5)) for _ in range(6)][-1]
+    assert (line.endswith("session $6.00\n"), "indexing" in line) == (True, False)
+
+
+@pytest.mark.parametrize("start", [0, 8192], ids=["header", "tables"])
+def test_on_a_damaged_ledger_it_says_what_to_do_and_keeps_the_reading(home, start):
+    home.write(claude_path(), fresh_response(1, costUSD=1))
+    home.output("report")
+    with home.ledger.open("r+b") as ledger:
+        ledger.seek(start)
+        ledger.write(b"damaged " * 4000)
+    assert home.output("statusline", input=given(5)) == "5h 5% · run `burnline doctor`\n"
+    home.output("doctor")
+    assert home.ask("status")["limits"][0]["usedPercent"] == 5
+    assert home.output("statusline", input=given(5)).endswith("session $1.00\n")
+
+
 @pytest.mark.posix
-def test_install_keeps_everything_and_remove_undoes_it(home):
-    old = {"theme": "dünkel", "statusLine": {"type": "command", "command": "printf 'it'\"'\"'s '; wc -c", "padding": 1}}
-    real = home.write("dotfiles/settings.json", b"\xef\xbb\xbf", old)
-    link = home.path / ".claude" / "settings.json"
-    link.parent.mkdir()
-    link.symlink_to(real)
-    before = real.read_bytes()
-    home.output("install", "statusline")
-    assert "already" in home.output("install", "statusline")
-    assert [backup.read_bytes() for backup in home.path.glob("data/backups/*")] == [before]
-    assert list(real.parent.iterdir()) == [real]
-    new = json.loads(link.read_bytes())
-    assert (link.is_symlink(), new["theme"], new["statusLine"]["padding"]) == (True, "dünkel", 1)
-
-    command = ["bash", "-c", new["statusLine"]["command"]]
-    shown = subprocess.run(command, input=given(7), capture_output=True, encoding="utf-8", check=True).stdout
-    assert " ".join(shown.split()).startswith(f"it's {len(given(7))} · 5h 7% · ")
-    home.output("install", "statusline", "--remove")
-    assert json.loads(real.read_bytes()) == old
-
-
-def test_install_makes_the_file_and_refuses_one_that_it_cannot_parse(home):
-    file = home.path / ".claude" / "settings.json"
-    home.output("install", "statusline")
-    home.output("install", "statusline", "--remove")
-    assert json.loads(file.read_bytes()) == {}
-    for content in (b'{"a": 1, // note\n}', b"[]", b'{"statusLine": "x"}'):
-        file.write_bytes(content)
-        done = home.run("install", "statusline")
-        assert (done.returncode, "left as it is" in done.stderr, file.read_bytes()) == (1, True, content)
+def test_only_the_start_of_another_status_line_is_kept(home):
+    line = home.output("statusline", "--encoded-after", "head%20-c%2050000000%20/dev/zero | tr '\\0' x", input=given(5))
+    assert line.startswith("x" * 65_536 + " · 5h 5%")

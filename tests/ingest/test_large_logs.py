@@ -1,6 +1,5 @@
-"""Backlogs that are long enough for workers, and lines past the limits."""
+"""Backlogs that are long enough for workers."""
 
-import json
 import random
 import subprocess
 import time
@@ -10,10 +9,9 @@ import pytest
 from burnline import children
 from burnline.ingest import indexer, workers
 from burnline.params import ReportParams
-from burnline.sources.decoding import MAX_LINE_BYTES
 from support.home import BURNLINE, eventually
-from support.logs import SONNET_USD, claude_path, encode, iso, response, seconds, user_says
-from support.processes import burnline_processes, limited
+from support.logs import SONNET_USD, encode, iso, response, seconds
+from support.processes import burnline_processes
 
 REQUESTS = 60 * 600
 
@@ -83,30 +81,3 @@ def test_the_newest_logs_are_read_first(busy, monkeypatch):
     monkeypatch.setattr(indexer.events, "store", lambda _, chunks, queue: stored.extend(chunk.path for chunk in chunks))
     newest = max(busy.service().index(), key=lambda file: file.modified)
     assert stored[0] == newest.path
-
-
-@pytest.mark.parametrize(
-    ("piece", "times", "reason"),
-    [
-        (b"x", 3 * MAX_LINE_BYTES, "longer than 32 MiB"),
-        (b"{},", 5_000_000, "more than 500,000 values"),
-        (b"[", 200_000, "nested too deeply"),
-    ],
-    ids=["long", "crowded", "deep"],
-)
-@pytest.mark.posix
-def test_a_line_past_a_limit_is_refused_by_name_under_a_memory_cap(home, piece, times, reason):
-    home.write(
-        claude_path(), response(1), b'{"message":{"usage":{},"content":[' + piece * times + b"{}]}}\n", response(2)
-    )
-    (problem,) = json.loads(home.output("doctor", "--json", **limited("DATA", 250 << 20)))["problems"]
-    assert (problem["line"], reason in problem["reason"]) == (2, True)
-    assert home.spent() == (2, 2200)
-
-
-def test_a_long_line_that_arrives_in_parts_is_skipped_as_a_whole(home):
-    long = encode(user_says("x" * (MAX_LINE_BYTES + (1 << 20))))
-    for part in (long[:-500], long[-500:-200], long[-200:] + encode(response(1))):
-        home.append(claude_path(), part)
-        home.totals()
-    assert (home.spent(), len(home.ask("doctor")["problems"])) == ((1, 1100), 1)

@@ -4,9 +4,10 @@ from queue import SimpleQueue
 import pytest
 
 from burnline.ingest.discovery import find_roots, logs_in
+from burnline.ingest.recent_logs import RecentLogs
 from burnline.ingest.watch import Watcher
 from support.home import eventually
-from support.logs import claude_path, response
+from support.logs import claude_path, codex_path, codex_start, fresh_response, minutes_ago, response, token_count
 
 
 @pytest.fixture
@@ -42,3 +43,29 @@ def test_a_root_that_changes_without_events_is_scanned_until_one_comes(home, wat
     home.append(log, response(4))
     heard.get(timeout=30)
     assert watcher.has_events()
+
+
+def test_a_log_that_is_kept_open_is_followed_among_many_newer_ones(home, monkeypatch):
+    def append_silently(*lines):
+        os.utime(home.append("held", *lines), (0, 0))
+
+    monkeypatch.setattr(Watcher, "is_scan_due", lambda _: False)
+    now = minutes_ago(0)
+    os.link(home.write(codex_path("a"), *codex_start("a", now)), home.path / "held")
+    append_silently(token_count(100, 100, now))
+    for number in range(100):
+        home.write(claude_path(session=number), fresh_response(number))
+        home.write(codex_path(number), *codex_start(str(number)), token_count(5, 5))
+    follower = home.follow()
+    for requests in (102, 103):
+        append_silently(token_count(100 * (requests - 100), 100, now))
+        assert eventually(lambda requests=requests: follower.status.today.requests == requests)
+
+
+def test_every_log_in_use_has_its_turn(home):
+    logs = [home.write(claude_path(session=number), response(number)) for number in range(60)]
+    recent = RecentLogs()
+    recent.note((file, 1) for root in find_roots({}, {}) for file in logs_in(root, {}))
+    for log in logs:
+        home.append(log, b"\n")
+    assert set().union(*(recent.changed() for _ in range(4))) == {*map(os.fsencode, logs)}

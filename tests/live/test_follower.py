@@ -1,7 +1,13 @@
 """The status follows the clock. The follower is real, and only its clock is turned."""
 
+import sys
+from types import SimpleNamespace
+
+from burnline.ingest.indexer import Indexer
+from burnline.ingest.watch import Watcher
+from burnline.live import clock_watch
 from support.home import eventually
-from support.logs import claude_path, response
+from support.logs import NOON, SONNET_USD, claude_path, fresh_response, response, seconds
 
 
 def test_the_countdown_midnight_and_the_end_of_the_block(home):
@@ -17,3 +23,40 @@ def test_the_countdown_midnight_and_the_end_of_the_block(home):
     ]:
         home.now = now
         assert eventually(lambda text=text: follower.status and follower.status.text == text)
+
+
+def test_a_slow_scan_is_no_jump_of_the_clock_but_a_sleep_is(home, monkeypatch):
+    def slow_scan(indexer, progress, scan=Indexer.index_all):
+        scans.append(40)
+        return scan(indexer, progress)
+
+    scans, slept = [], []
+    monkeypatch.setattr(Indexer, "index_all", slow_scan)
+    monkeypatch.setattr(Watcher, "is_scan_due", lambda _: False)
+    monkeypatch.setattr(clock_watch, "time", SimpleNamespace(monotonic=lambda: sum(scans)))
+    home.clock = lambda: 1000 * (seconds(NOON) + sum(scans) + sum(slept))
+    home.configure("poll = true")
+    follower = home.follow()
+
+    def scans_in_some_steps():
+        before = len(scans)
+        for _ in range(4):
+            follower.submit(str).result(30)
+        return len(scans) - before
+
+    assert scans_in_some_steps() == 0
+    known = len(scans)
+    slept.append(3600)
+    assert eventually(lambda: len(scans) == known + 1)
+    assert scans_in_some_steps() == 0
+
+
+def test_a_failed_price_look_up_is_made_again(home, monkeypatch):
+    monkeypatch.setenv("BURNLINE_CACHE_DIR", str(home.path / "cache"))
+    home.write(claude_path(), fresh_response(1))
+    with monkeypatch.context() as broken:
+        broken.setattr(sys, "executable", str(home.path / "gone"))
+        follower = home.follow()
+        assert (follower.status.today.unpriced_requests, len(follower.status.warnings)) == (1, 1)
+    eventually(lambda: not follower.status.warnings)
+    assert (follower.status.today.unpriced_requests, follower.status.today.cost_usd) == (0, SONNET_USD)

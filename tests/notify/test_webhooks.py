@@ -54,6 +54,26 @@ def test_a_completed_block_is_posted_once_and_older_ones_never(home):
     }
 
 
+@pytest.mark.parametrize("keeps_the_old_one", [True, False])
+def test_a_webhook_gets_no_block_from_before_it_was_set(home, keeps_the_old_one):
+    old, new = home.web(), home.web()
+    home.configure(hook(old) + hook(new))
+    home.write(claude_path(), response(1), response(2, "2026-05-04T18:00:00Z"))
+    home.now = NOON
+    follower = home.follow()
+    home.configure(hook(old))
+    settle(follower)
+    follower.stop()
+    follower.join()
+    home.configure(hook(old) * keeps_the_old_one + hook(new))
+    home.now = "2026-05-04T18:00:00Z"
+    follower = home.follow()
+    home.now = "2026-05-04T23:00:00Z"
+    settle(follower)
+    eventually(lambda: new.posts and not waiting(follower))
+    assert (len(old.posts), len(new.posts)) == (2 * keeps_the_old_one, 1)
+
+
 def test_real_windows_send_one_message_between_them(home):
     server = home.web()
     home.configure(hook(server, "slack"))

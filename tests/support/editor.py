@@ -8,10 +8,15 @@ import threading
 PATIENCE = 30
 
 
+def framed(body):
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)
+
+
 class Editor:
-    def __init__(self, command, folders, settings=None, capabilities=None):
+    def __init__(self, command, folders, settings=None, capabilities=None, **more):
         self.process = subprocess.Popen([*command, "serve", "--stdio"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.messages = []
+        self.answers = {}  # to the server's requests, by method
         self._arrived = threading.Condition()
         self._sending = threading.Lock()
         self._last_id = 0
@@ -24,6 +29,7 @@ class Editor:
                 "workspaceFolders": [{"uri": folder.as_uri(), "name": folder.name} for folder in folders],
                 "capabilities": {"experimental": {"burnlineStatus": True}} if capabilities is None else capabilities,
                 "initializationOptions": settings,
+                **more,
             },
         )
         self.notify("initialized", {})
@@ -80,9 +86,11 @@ class Editor:
         return found
 
     def _send(self, message):
-        body = json.dumps({"jsonrpc": "2.0"} | message).encode()
+        self.send_bytes(framed(json.dumps({"jsonrpc": "2.0"} | message).encode()))
+
+    def send_bytes(self, data):
         with self._sending:
-            self.process.stdin.write(f"Content-Length: {len(body)}\r\n\r\n".encode() + body)
+            self.process.stdin.write(data)
             self.process.stdin.flush()
 
     def _read(self):
@@ -92,7 +100,7 @@ class Editor:
                 pass
             message = json.loads(stream.read(int(first_header.removeprefix(b"Content-Length:"))))
             if "method" in message and "id" in message:
-                self._send({"id": message["id"], "result": None})
+                self._send({"id": message["id"], "result": self.answers.get(message["method"])})
             with self._arrived:
                 self.messages.append(message)
                 self._arrived.notify_all()

@@ -154,3 +154,11 @@ def cached_response(key, at, read, written, *, hour=True, output=0, model="claud
 
 def compaction(at, **outer):
     return {"type": "system", "subtype": "compact_boundary", "sessionId": "one", "timestamp": at} | outer
+
+
+_RESET = seconds(minutes_ago(-200))
+
+
+def status_line_input(percent, session="one", **more):
+    limits = {"five_hour": {"used_percentage": percent, "resets_at": _RESET}, "seven_day": None}
+    return json.dumps({"session_id": session, "rate_limits": limits, **more})

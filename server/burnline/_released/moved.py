@@ -6,6 +6,7 @@ MODULES = {
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
     "ingest.tail": ["ingest.jobs", "ingest.readers"],
+    "periods": ["zones"],
     "render.claude_line": ["claude_code.statusline_text"],
     "render.reports": ["render.blocks", "render.sessions"],
     "service.announcer": ["live.dispatcher"],

@@ -28,7 +28,7 @@ def write() -> None:
         return
     for name, content in _contents().items():
         file = plugin_folder() / name
-        if not file.is_file() or file.read_bytes() != content:
+        if not file.is_file() or file.stat().st_size != len(content) or file.read_bytes() != content:
             locations.write_atomically(file, content)
 
 
@@ -54,8 +54,8 @@ def _contents() -> dict[str, bytes]:
 
 def _installed_version() -> str:
     try:
-        return msgspec.json.decode((plugin_folder() / _MANIFEST).read_bytes(), type=_Manifest).version
-    except (OSError, ValueError, msgspec.DecodeError):
+        return msgspec.json.decode(locations.read_small(plugin_folder() / _MANIFEST), type=_Manifest).version
+    except (OSError, ValueError, RecursionError, msgspec.DecodeError):
         return ""
 
 

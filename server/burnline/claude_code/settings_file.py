@@ -23,9 +23,11 @@ def read(file: Path) -> Values:
     if file.exists() and not file.is_file():
         raise unknown_form(file)
     try:
-        settings = json.loads(locations.decode_text(file.read_bytes()).strip() or "{}")
+        settings = json.loads(locations.decode_text(locations.read_small(file)).strip() or "{}")
     except FileNotFoundError:
         return {}
+    except OSError as error:
+        raise CommandError(f"{file} cannot be read, and was left as it is: {error.strerror}") from error
     except (ValueError, RecursionError) as error:
         raise CommandError(f"{file} is not valid JSON, and was left as it is: {error}") from error
     if not isinstance(settings, dict):

@@ -1,6 +1,5 @@
 """The status for Claude Code's status line: a little work on each call, and never a wait."""
 
-import contextlib
 import os
 
 from burnline.claude_code import plugin_files
@@ -8,7 +7,7 @@ from burnline.ingest import reporting_homes
 from burnline.ingest.discovery import homes_of
 from burnline.ingest.plugin_reports import session_logs
 from burnline.ledger import claims, usage
-from burnline.ledger.connection import writing
+from burnline.ledger.connection import is_passing, writing
 from burnline.ledger.store import LedgerError
 from burnline.ledger.usage import Selection
 from burnline.model import MINUTE, ContextWindow, valid_text
@@ -38,10 +37,14 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     readings = [*given.readings(valid_text(home), moment.now)]
 
     is_complete = True
-    with contextlib.suppress(LedgerError):  # another process is writing, and reads these logs too
+    try:
         is_complete = _index_a_little(service, transcript, moment.now)
         _collect_reports(service)
-    is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them
+    except LedgerError as error:
+        if not is_passing(error):  # or another process is writing, and reads these logs too
+            raise
+    finally:
+        is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them
     if given.session_id:
         size = given.context_window.context_window_size
         service.side_readings.record_windows([ContextWindow(given.session_id, size, moment.now)])

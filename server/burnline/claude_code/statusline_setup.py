@@ -1,26 +1,29 @@
 """Makes burnline the status line in Claude Code's settings.json."""
 
 import os
-import shlex
 from pathlib import Path
+from urllib.parse import quote
 
 from burnline import config, running
-from burnline.claude_code import settings_file
+from burnline.claude_code import settings_file, shell
 from burnline.claude_code.settings_file import Values
+from burnline.errors import CommandError
 from burnline.sources.claude import homes
-from burnline.sources.claude.settings import AFTER, without_burnline
+from burnline.sources.claude.status_command import AFTER, ENCODED_AFTER, runs_burnline, without_burnline
 
 
 def install() -> str:
     file = chosen_file()
     settings, entry = _read(file)
     previous = without_burnline(entry.get("command"))
-    program, *arguments = running.lasting_command()
-    command = [Path(program).as_posix(), *arguments, "statusline"]
-    updated = entry | {"type": "command", "command": shlex.join(command + ([AFTER, previous] if previous else []))}
+    updated = entry | {"type": "command", "command": previous if runs_burnline(previous) else _command(previous)}
     if updated == entry:
         return f"burnline is already the status line in {file}."
-    kept = " Your previous status line is still run, and shown before it." if previous else ""
+    kept = (
+        " Your previous status line is still run, and shown before it."
+        if previous and not runs_burnline(previous)
+        else ""
+    )
     backup = settings_file.write(file, settings | {"statusLine": updated})
     return f"burnline is now the status line in {file}.{kept}{backup}"
 
@@ -29,6 +32,8 @@ def remove() -> str:
     file = chosen_file()
     settings, entry = _read(file)
     previous = without_burnline(entry.get("command"))
+    if runs_burnline(previous):
+        raise CommandError(f"the status line in {file} calls burnline within a command of your own; edit it there")
     if previous == entry.get("command"):
         return f"burnline is not the status line in {file}."
     if previous:
@@ -40,6 +45,14 @@ def remove() -> str:
 
 def chosen_file() -> Path:
     return settings_file.of_home(homes.chosen_home(config.load().settings.roots, os.environ) or homes.DEFAULT_HOME)
+
+
+def _command(previous: str | None) -> str:
+    program, *arguments = running.lasting_command()
+    command = [Path(program).as_posix(), *arguments, "statusline"]
+    if previous:
+        command += [AFTER, previous] if shell.can_pass(previous) else [ENCODED_AFTER, quote(previous)]
+    return shell.line(command)
 
 
 def _read(file: Path) -> tuple[Values, Values]:

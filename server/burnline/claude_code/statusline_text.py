@@ -28,12 +28,11 @@ def usage_part(status: Status, session: Totals | None, template: str, now: int, 
     return f"{text}{SEPARATOR}session {words.cost(session)}" if session and session.requests else text
 
 
-def fallback_part(given: StatusLineInput, *, remaining: bool = False) -> str:
+def fallback_part(given: StatusLineInput, *, remaining: bool = False, is_stuck: bool = False) -> str:
     """What can be said without the ledger."""
-    five_hour = given.rate_limits.five_hour
-    if not five_hour or five_hour.used_percentage is None:
-        return ""
-    return f"5h {words.level(five_hour.used_percentage, remaining)}"
+    used = five_hour.used_percentage if (five_hour := given.rate_limits.five_hour) else None
+    parts = ["" if used is None else f"5h {words.level(used, remaining)}", "run `burnline doctor`" * is_stuck]
+    return SEPARATOR.join(filter(None, parts))
 
 
 def line(usage: str, given: StatusLineInput) -> str:

@@ -1,6 +1,5 @@
 """The command line. Each command imports what it needs when it runs, so that all of them start quickly."""
 
-import errno
 import gc
 import io
 import os
@@ -29,6 +28,10 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        from burnline.cli import pipes
+
+        sys.stdout = pipes.breaking_as_on_posix(sys.stdout)
     try:
         code = _run()
         sys.stdout.flush()
@@ -37,8 +40,6 @@ def main() -> NoReturn:
     except BrokenPipeError:
         os._exit(0)  # a normal exit would flush again, and complain
     except OSError as error:
-        if error.errno == errno.EINVAL and sys.platform == "win32":  # its way to say that the pipe is closed
-            os._exit(0)
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
     if code > _SIGNALLED or "watchfiles" in sys.modules:

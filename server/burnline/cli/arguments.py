@@ -140,6 +140,7 @@ def parser() -> argparse.ArgumentParser:
 
     statusline = command("statusline", "statusline:run", "print Claude Code's status line, from its JSON on stdin")
     statusline.add_argument("--after", metavar="COMMAND", help="run this status line too, and show it first")
+    statusline.add_argument("--encoded-after", dest="after", type=_unquoted, help=argparse.SUPPRESS)
 
     _add_formats(command("config", "config:run", "the settings in force, and their file", "", "--json"), "json")
 
@@ -156,7 +157,9 @@ def parser() -> argparse.ArgumentParser:
 
     serve = command("serve", "serve:run", "run the language server on stdio, as editors do")
     serve.add_argument("--stdio", action="store_true", help="accepted and ignored")
-    serve.add_argument("--clientProcessId", metavar="PID", help="accepted and ignored")
+    serve.add_argument(
+        "--clientProcessId", metavar="PID", help="accepted and ignored; the processId of initialize is watched"
+    )
     return root
 
 
@@ -175,6 +178,12 @@ def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:
     for name in formats:
         summary = f"print {name.title() if name == 'markdown' else name.upper()}"
         group.add_argument(f"--{name}", dest="format", action="store_const", const=name, help=summary)
+
+
+def _unquoted(text: str) -> str:
+    from urllib.parse import unquote
+
+    return unquote(text)
 
 
 def _examples(*lines: str) -> str:

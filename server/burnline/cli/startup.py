@@ -28,6 +28,8 @@ def indexed_service() -> Iterator[Service]:
         finally:
             for notice in filter(None, [*service.store.notices, service.prices.failure]):
                 output.warn(notice)
+            for file, reason in service.side_readings.unreadable.items():
+                output.warn(f"{file}: {reason}")
             if unreadable := len(service.indexer.unreadable):
                 output.warn(f"{unreadable} of the log files or folders cannot be read; `burnline doctor` names them.")
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from burnline import config, locations
 from burnline.claude_code import statusline, statusline_text
 from burnline.cli import output
+from burnline.ledger.connection import is_passing
 from burnline.ledger.store import Store
 from burnline.render.status_text import SEPARATOR
 from burnline.service import Service
@@ -32,7 +33,7 @@ def run(options: Namespace) -> None:
         usage = _usage(given, loaded)
     except Exception as error:  # an empty status line would help nobody; Claude Code's debug log shows stderr
         output.warn(f"{type(error).__name__}: {error}")
-        usage = statusline_text.fallback_part(given, remaining=remaining)
+        usage = statusline_text.fallback_part(given, remaining=remaining, is_stuck=not is_passing(error))
     output.print_text(SEPARATOR.join(filter(None, [other_output(), statusline_text.line(usage, given)])) + "\n")
 
 
@@ -47,18 +48,17 @@ def _usage(given: StatusLineInput, loaded: config.Config) -> str:
 
 def _start(command: str, data: bytes) -> Callable[[], str]:
     """Run the status line that was there before, meanwhile, in the shell that Claude Code would use."""
-    import shutil
     import subprocess
     from concurrent.futures import ThreadPoolExecutor
 
     from burnline import children
+    from burnline.claude_code import shell
 
     def capture() -> str:
-        shell = shutil.which("bash") or shutil.which("sh")
-        arguments = [shell, "-c", command] if shell else [os.environ.get("COMSPEC", "/bin/sh"), "/c", command]
         try:
-            return children.run(arguments, _OTHER_COMMAND_SECONDS, input=data)[1].decode(errors="replace").rstrip()
+            _, shown = children.run(shell.to_run(command), _OTHER_COMMAND_SECONDS, input=data)
         except (OSError, subprocess.TimeoutExpired):
             return ""
+        return shown.decode(errors="replace").rstrip()
 
     return ThreadPoolExecutor(1).submit(capture).result

@@ -25,6 +25,7 @@ Progress = Callable[[float], None]
 RECENT_FILES = 12
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
 _BRIEF_BYTES = 6 << 20
+_BRIEF_SECONDS = 0.5
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
 _COMMIT_SECONDS = 0.25
 _COMMIT_EVENTS = 40_000
@@ -80,18 +81,21 @@ class Indexer:
     def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
         """Read a few megabytes of the given logs, or of all, without queueing. Tell whether that was everything."""
         newest = sorted(self._survey(paths).changed, key=lambda file: -file.modified)
-        jobs = (job for file in newest for job in self._plan([file]))
-        chunks, budget = [], _BRIEF_BYTES
-        for step in (step for job in jobs for step in readers.read(job)):
-            budget -= step.bytes_read + _BRIEF_FILE_COST
-            chunks += [step.chunk] if step.chunk else []
-            if budget < 0 and not step.path.endswith(b".zst"):  # an archive cannot be resumed
-                break
+        chunks, is_complete = _read_briefly(job for file in newest for job in self._plan([file]))
         if chunks:
             self._save(chunks, queue=False)
-        if budget >= 0:
+        if is_complete:
             placing.settle(self._store.db, briefly=True)
-        return budget >= 0
+        return is_complete
+
+    def used_since(self, since: int) -> list[tuple[LogFile, int]]:
+        """The logs with a later request, as they were read, each with the time of its last one in nanoseconds."""
+        return [
+            (LogFile(root, path, size, modified), last_at * 10**6)
+            for source, path, size, modified, last_at in files.used_since(self._store.db, since)
+            for root in self.roots
+            if root.source == source and root.holds(path)
+        ]
 
     def _survey(self, paths: Iterable[bytes] | None) -> _Survey:
         def compared() -> Iterator[LogFile]:
@@ -171,6 +175,27 @@ class Indexer:
     def _save(self, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
         placing.place(self._store.db, chunks)
         events.store(self._store.db, chunks, queue=queue)
+
+
+def _read_briefly(jobs: Iterable[Job]) -> tuple[list[Chunk], bool]:
+    """It goes past its budget until it has got somewhere, as through one long line."""
+    chunks: list[Chunk] = []
+    budget, deadline, has_advanced = _BRIEF_BYTES, time.monotonic() + _BRIEF_SECONDS, False
+
+    def must_stop() -> bool:
+        return has_advanced and (budget < 0 or time.monotonic() > deadline)
+
+    for job in jobs:
+        if must_stop():
+            return chunks, False
+        for step in readers.read(job):
+            budget -= step.bytes_read + _BRIEF_FILE_COST
+            if chunk := step.chunk:
+                chunks.append(chunk)
+                has_advanced |= chunk.is_last or chunk.cursor.offset not in (0, job.position)
+                if not chunk.is_last and must_stop():
+                    return chunks, False
+    return chunks, True
 
 
 def _has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:

@@ -1,6 +1,7 @@
 """What every reader takes and gives."""
 
 import os
+import weakref
 from functools import partial
 from typing import Any, TypeVar
 
@@ -25,10 +26,13 @@ class Job(Struct, array_like=True):
         return self.cursor if self.cursor and self.cursor.revision == SOURCES[self.file.root.source].revision else None
 
     @property
+    def position(self) -> int:
+        return cursor.offset if (cursor := self.current_cursor) else 0
+
+    @property
     def backlog(self) -> int:
         """About how many bytes are to be read."""
-        done = cursor.offset if (cursor := self.current_cursor) else 0
-        return self.file.size - done if done <= self.file.size else self.file.size
+        return self.file.size - self.position if self.position <= self.file.size else self.file.size
 
     @property
     def parser_type(self) -> type[Collector[Any]]:
@@ -38,7 +42,9 @@ class Job(Struct, array_like=True):
     def parser(self, kind: type[ParserT], state: bytes) -> ParserT:
         root, path = self.file.root, self.file.path
         parser = kind(os.fsdecode(root.home), root.relative(path), state)
-        parser.log, parser.side_files = log_id(root.source, path), partial(side_files.read, root)
+        owner = weakref.proxy(parser)  # commands collect no garbage, so a cycle would stay
+        parser.log = log_id(root.source, path)
+        parser.side_files = partial(side_files.read, root, on_refusal=lambda reason: owner.problem(reason))
         return parser
 
 

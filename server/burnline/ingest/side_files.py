@@ -1,28 +1,37 @@
 """Fetches the small files that a parser asks for."""
 
-import contextlib
 import os
+from collections.abc import Callable
 
 from burnline.ingest import patterns
 from burnline.ingest.discovery import Root
+from burnline.locations import read_small
+from burnline.model import valid_text
 from burnline.sources import SOURCES
 
-MAX_SIDE_FILE_BYTES = 4 << 20
+MAX_SIDE_BYTES = 64 << 20
 MAX_SIDE_FILES = 1000
 
 
-def read(root: Root, asked: str) -> list[bytes]:
+def read(root: Root, asked: str, on_refusal: Callable[[str], None] = lambda reason: None) -> list[bytes]:
     """A path can hold a name from a log, so one that the adapter has not declared gives nothing."""
     relative = asked.replace("/", os.sep)
     if "\0" in asked or not patterns.of(root.source).side_files.fullmatch(relative.encode("utf-8", "replace")):
         return []
     folder = SOURCES[root.source].log_folders(os.fsdecode(root.home))[0]
-    contents = []
-    for path in _matches(folder, relative)[:MAX_SIDE_FILES]:
-        with contextlib.suppress(OSError, ValueError):
-            if os.path.isfile(path) and os.path.getsize(path) <= MAX_SIDE_FILE_BYTES:
-                with open(path, "rb") as file:
-                    contents.append(file.read(MAX_SIDE_FILE_BYTES))
+    contents, matches, room = [], _matches(folder, relative), MAX_SIDE_BYTES
+    for path in matches[:MAX_SIDE_FILES]:
+        try:
+            contents.append(read_small(path))
+        except (FileNotFoundError, NotADirectoryError, ValueError):
+            continue
+        except OSError as error:
+            on_refusal(f"{valid_text(os.path.basename(path))} cannot be read: {error.strerror}")
+            continue
+        if (room := room - len(contents[-1])) < 0:
+            break
+    if room < 0 or len(matches) > MAX_SIDE_FILES:
+        on_refusal(f"it has more than {MAX_SIDE_FILES:,} side files, or {MAX_SIDE_BYTES >> 20} MiB of them")
     return contents
 
 

@@ -14,9 +14,12 @@ from burnline.ledger.store import LedgerError, Store
 from burnline.model import ContextWindow, Reading, valid_text
 from burnline.sources import SOURCES
 
+MAX_CACHE_FILE_BYTES = 32 << 20
+
 
 class SideReadings:
     def __init__(self, store: Store, roots: Sequence[Root]) -> None:
+        self.unreadable: dict[Path, str] = {}
         self._store = store
         self._inbox = store.path.with_name("inbox")
         homes = dict.fromkeys((SOURCES[root.source], os.fsdecode(root.home)) for root in roots)
@@ -46,7 +49,7 @@ class SideReadings:
         for name in names:
             with contextlib.suppress(OSError):  # another window may be first
                 with contextlib.suppress(ValueError, msgspec.DecodeError):
-                    left = msgspec.json.decode((self._inbox / name).read_bytes(), type=list[Reading])
+                    left = msgspec.json.decode(locations.read_small(self._inbox / name), type=list[Reading])
                     readings.record(self._store.db, left)
                 if not self._store.obstacle:
                     (self._inbox / name).unlink()
@@ -54,8 +57,16 @@ class SideReadings:
     def collect_cached(self, *, even_unchanged: bool = False) -> None:
         for file, source, home in self._files:
             signature = locations.signature(file)
-            if signature and (even_unchanged or signature != self._signatures.get(file)):
-                with contextlib.suppress(OSError, UnicodeDecodeError):
-                    text = locations.decode_text(file.read_bytes())
-                    readings.record(self._store.db, source.readings_in(valid_text(home), text))
+            if (even_unchanged or signature != self._signatures.get(file)) and (text := self._text_of(file)):
+                readings.record(self._store.db, source.readings_in(valid_text(home), text))
             self._signatures[file] = signature
+
+    def _text_of(self, file: Path) -> str:
+        self.unreadable.pop(file, None)
+        try:
+            return locations.decode_text(locations.read_small(file, MAX_CACHE_FILE_BYTES))
+        except (FileNotFoundError, NotADirectoryError, UnicodeDecodeError):  # or caught in the middle of a write
+            pass
+        except OSError as error:
+            self.unreadable[file] = f"its limit readings cannot be read: {error.strerror}"
+        return ""

@@ -1,6 +1,7 @@
 """Opens a log as a stream of UTF-8 bytes, however it is compressed or encoded."""
 
 import codecs
+import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
@@ -9,13 +10,18 @@ from burnline.locations import encoding_of
 BLOCK_BYTES = 1 << 18
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
+# What an archive may hold: a fixed allowance, and more for each of its own bytes.
+_TEXT_ALLOWANCE, _TEXT_PER_BYTE = 64 << 20, 1000
+_LINE_ALLOWANCE, _LINES_PER_BYTE = 100_000, 1
+_LARGEST_WINDOW = 128 << 20
+
 
 class BrokenStreamError(Exception):
     pass
 
 
 def is_plain(head: bytes) -> bool:
-    """Whether offsets in the text are offsets in the file, so that reading can resume from one."""
+    """Whether offsets in the text are offsets in the file, so that reading can jump to one."""
     return head != _ZSTD_MAGIC and encoding_of(head) == "utf-8-sig"
 
 
@@ -28,6 +34,15 @@ def blocks(file: BinaryIO, head: bytes) -> Iterable[bytes]:
     return (text.encode() for text in codecs.iterdecode(_read_all(file.read), encoding_of(head), "replace"))
 
 
+def blocks_from(file: BinaryIO, head: bytes, offset: int) -> Iterator[bytes]:
+    """The text from an offset in it on."""
+    offset -= file.seek(offset if is_plain(head) else 0)
+    for block in blocks(file, head):
+        if offset < len(block):
+            yield block[max(0, offset) :]
+        offset -= len(block)
+
+
 def _read_all(read: Callable[[int], bytes]) -> Iterator[bytes]:
     while block := read(BLOCK_BYTES):
         yield block
@@ -36,8 +51,14 @@ def _read_all(read: Callable[[int], bytes]) -> Iterator[bytes]:
 def _decompressed(file: BinaryIO) -> Iterator[bytes]:
     import zstandard
 
+    size = os.fstat(file.fileno()).st_size
+    text_left, lines_left = _TEXT_ALLOWANCE + _TEXT_PER_BYTE * size, _LINE_ALLOWANCE + _LINES_PER_BYTE * size
+    decompressor = zstandard.ZstdDecompressor(max_window_size=_LARGEST_WINDOW)
     try:
-        reader = zstandard.ZstdDecompressor().stream_reader(file, read_across_frames=True, closefd=False)
-        yield from _read_all(reader.read)
+        for block in _read_all(decompressor.stream_reader(file, read_across_frames=True, closefd=False).read):
+            text_left, lines_left = text_left - len(block), lines_left - block.count(b"\n")
+            if text_left < 0 or lines_left < 0:
+                raise BrokenStreamError(f"it unpacks to more than a log of {size:,} bytes can hold")
+            yield block
     except zstandard.ZstdError as error:
         raise BrokenStreamError(f"cannot be decompressed: {error}") from error

@@ -1,7 +1,9 @@
 """Reads appended lines, from a log's cursor to its end, in bounded memory."""
 
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any, BinaryIO
 
 from msgspec.structs import replace
@@ -16,6 +18,7 @@ from burnline.sources.lines import Lines
 
 _CHECKED_BYTES = 1024
 _BLOCKS_PER_CHUNK = 8
+_SECONDS_PER_CHUNK = 0.2  # broken lines take far longer than their size suggests
 _TOO_LONG = f"a line is longer than {MAX_LINE_BYTES >> 20} MiB"
 
 
@@ -34,6 +37,7 @@ class _Reader:
         self._modified = modified_at(job.file.root, self._path, self._stat)
         self._head = file.read(4)
         self._checked = b""  # the bytes just before the cursor
+        self._blocks: Iterable[bytes] = ()  # those after it
         self._source = kind.name
         is_intact = job.cursor is not None and self._resume(job.cursor)
         self._rewritten = job.cursor is not None and not is_intact and not self._is_untouched(job.cursor)
@@ -41,8 +45,7 @@ class _Reader:
             self._cursor, self._restarted = replace(cursor, size=-1), False
         else:
             self._cursor, self._restarted = Cursor(kind.revision), job.cursor is not None
-            self._checked = b""
-            file.seek(0)
+            self._checked, self._blocks = b"", streams.blocks_from(file, self._head, 0)
         self._parser = job.parser(kind, self._cursor.state)
 
     def _is_untouched(self, cursor: Cursor) -> bool:
@@ -50,20 +53,26 @@ class _Reader:
 
     def _resume(self, cursor: Cursor) -> bool:
         """Move to the cursor, and tell whether what comes before it is still what was read."""
-        if not streams.is_plain(self._head) or cursor.offset > self._stat.st_size:
+        length, text = min(cursor.offset, _CHECKED_BYTES), b""
+        blocks = streams.blocks_from(self._file, self._head, cursor.offset - length)
+        try:
+            while len(text) < length and (block := next(blocks, b"")):
+                text += block
+        except streams.BrokenStreamError:
             return False
-        start = self._file.seek(max(0, cursor.offset - _CHECKED_BYTES))
-        self._checked = self._file.read(cursor.offset - start)
+        self._checked, self._blocks = text[:length], chain([text[length:]], blocks)
         return digest(self._checked) == cursor.tail_hash
 
     def chunks(self) -> Iterator[Chunk]:
         cursor, parser = self._cursor, self._parser
         pending = bytearray()  # the start of a line whose end is not read yet
         try:
-            for number, block in enumerate(streams.blocks(self._file, self._head), 1):
+            due_at = time.monotonic() + _SECONDS_PER_CHUNK
+            for number, block in enumerate(self._blocks, 1):
                 self._take(block, pending)
-                if number % _BLOCKS_PER_CHUNK == 0:
+                if number % _BLOCKS_PER_CHUNK == 0 or time.monotonic() > due_at:
                     yield self._chunk()
+                    due_at = time.monotonic() + _SECONDS_PER_CHUNK
         except streams.BrokenStreamError as error:
             parser.problem(str(error), cursor.line + 1)
         if pending and is_complete(last_line := bytes(pending)):

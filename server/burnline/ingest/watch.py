@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from burnline.ingest.discovery import LogFile, Root, stamp_of
 from burnline.ingest.file_events import FileEvents
 from burnline.ingest.indexer import RECENT_FILES
+from burnline.ingest.recent_logs import RecentLogs
 
 # A full scan is repeated after this many times its own duration, which caps its share of a core.
 _PAUSE_WITH_EVENTS = 4000
@@ -25,7 +26,8 @@ class Watcher:
         self._watched: dict[Root, int] = {}
         self._misses: Counter[Root] = Counter()
         self._events: FileEvents | None = None
-        self._recent: list[LogFile] = []
+        self._logs = RecentLogs()
+        self._newest: list[LogFile] = []
         self._stamps: dict[tuple[Root, bytes], tuple[int, int] | None] = {}
         self._scanned_at = self._scan_seconds = 0.0
 
@@ -39,16 +41,19 @@ class Watcher:
 
     def note_files(self, files: Iterable[LogFile]) -> None:
         """Keep an eye on the logs that were written last, and on the folders above them."""
-        merged = {file.path: file for group in (self._recent, files) for file in group}
-        self._recent = heapq.nlargest(RECENT_FILES, merged.values(), key=lambda file: file.modified)
+        given = list(files)
+        self._logs.note((file, file.modified) for file in given)
+        merged = {file.path: file for file in (*self._newest, *given)}
+        self._newest = heapq.nlargest(RECENT_FILES, merged.values(), key=lambda file: file.modified)
         known = self._stamps
         # Events would take a watch on all that lies beside a single log.
         self._stamps = {(root, root.folder): known.get((root, root.folder)) for root in self._roots if root.is_single}
-        for file in self._recent:
-            self._stamps[file.root, file.path] = (file.size, file.modified)
-            if not file.root.is_single:
-                folder = file.root, os.path.dirname(file.path)
-                self._stamps[folder] = known.get(folder) or stamp_of(*folder)
+        for folder in {(file.root, os.path.dirname(file.path)) for file in self._newest if not file.root.is_single}:
+            self._stamps[folder] = known.get(folder) or stamp_of(*folder)
+
+    def note_uses(self, uses: Iterable[tuple[LogFile, int]]) -> None:
+        """And on the logs that have had an event lately, each with its time in nanoseconds."""
+        self._logs.note(uses)
 
     def is_scan_due(self) -> bool:
         pause = _PAUSE_WITH_EVENTS if self.has_events() else _PAUSE_WITHOUT_EVENTS
@@ -56,7 +61,7 @@ class Watcher:
 
     def poll(self) -> set[bytes]:
         """Recent logs and folders that changed, and roots that appeared."""
-        changed = self._follow_roots()
+        changed = self._follow_roots() | self._logs.changed()
         for (root, path), known in self._stamps.items():
             if (current := stamp_of(root, path)) != known:
                 self._stamps[root, path] = current

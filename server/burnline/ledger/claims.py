@@ -23,3 +23,7 @@ def take(db: sqlite3.Connection, key: str, at: int, until: int) -> bool:
 
 def hold(db: sqlite3.Connection, key: str, until: int) -> None:
     db.execute("INSERT OR REPLACE INTO claims VALUES (?, ?)", (key, until))
+
+
+def release(db: sqlite3.Connection, key: str) -> None:
+    db.execute("DELETE FROM claims WHERE key = ?", (key,))

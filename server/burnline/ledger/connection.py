@@ -102,6 +102,11 @@ def is_busy(error: BaseException) -> bool:
     return error_code(error) == sqlite3.SQLITE_BUSY
 
 
+def is_passing(error: BaseException) -> bool:
+    """Whether the next process is likely to get through unaided."""
+    return is_busy(error) or isinstance(error, ReplacedLedgerError)
+
+
 def is_damage(error: BaseException) -> bool:
     return error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from msgspec.structs import astuple
 
 from burnline.ledger.connection import writing
-from burnline.model import Chunk, Cursor, Problem, log_id
+from burnline.ledger.schema import SLOT
+from burnline.model import DAY, Chunk, Cursor, Problem, log_id
 
 MAX_PROBLEMS_PER_FILE = 100
 _ADD_PROBLEM = f"""
@@ -75,6 +76,16 @@ def paths(db: sqlite3.Connection) -> Iterator[bytes]:
 
 def logs(db: sqlite3.Connection) -> Iterator[Log]:
     return map(Log._make, db.execute("SELECT id, source, path, revision FROM files"))
+
+
+def used_since(db: sqlite3.Connection, since: int) -> list[tuple[str, bytes, int, int, int]]:
+    """The source, path, size and time of each log with a later request, and the time of its last one."""
+    query = """
+        SELECT f.source, path, size, modified, max(last_at)
+        FROM daily u CROSS JOIN scopes s ON s.id = u.scope CROSS JOIN files f ON f.id = s.log
+        WHERE slot >= ? AND last_at >= ? GROUP BY f.id
+    """
+    return db.execute(query, ((since - DAY) // SLOT, since)).fetchall()
 
 
 def forget(db: sqlite3.Connection, gone: Iterable[bytes]) -> None:

@@ -1,6 +1,6 @@
 """Turns a status into alerts and webhook messages, each of which one window alone gives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 from burnline.engine import alerts
@@ -17,9 +17,9 @@ from burnline.results import Status
 from burnline.service import blocks, reports
 from burnline.service.facade import Service
 from burnline.service.history import History
+from burnline.settings import Webhook
 
 _LATE_SUMMARY = 12 * HOUR  # a block that ended while the machine slept is still posted, up to this late
-_FIRST_SEEN = "webhooks first seen"
 
 
 class Alerts:
@@ -48,27 +48,44 @@ class Alerts:
         if not self._settings.webhooks or self._service.store.obstacle:  # windows could not agree on who sends
             return
         now = self._moment.now
-        if (first_seen := claims.held_until(self._db, _FIRST_SEEN)) is None:
-            with writing(self._db):
-                claims.take(self._db, _FIRST_SEEN, 0, first_seen := now)
-        self._queue_alerts(first_seen)
-        since = max(first_seen, now - _LATE_SUMMARY)
+        set_at = {webhook: self._first_seen(webhook) for webhook in self._settings.webhooks}
+        self._queue_alerts(set_at)
+        since = max(min(set_at.values()), now - _LATE_SUMMARY)
         for key, window, message in self._service.query(lambda history: list(self._completed(history, since))):
             with writing(self._db):
                 if claims.take(self._db, key, _middle(window), window.end):
-                    self._queue(message, due_at=now)
+                    for webhook in (each for each in set_at if set_at[each] < window.end):
+                        self._queue(webhook, message, due_at=now)
 
-    def _queue_alerts(self, first_seen: int) -> None:
+    def forget_webhooks(self, removed: Collection[Webhook]) -> None:
+        """One that is set again is new."""
+        if removed:
+            with writing(self._db):
+                for webhook in removed:
+                    claims.release(self._db, _first_seen_key(webhook))
+
+    def _first_seen(self, webhook: Webhook) -> int:
+        if (first_seen := claims.held_until(self._db, key := _first_seen_key(webhook))) is None:
+            with writing(self._db):
+                claims.take(self._db, key, 0, first_seen := self._moment.now)
+        return first_seen
+
+    def _queue_alerts(self, set_at: Mapping[Webhook, int]) -> None:
         """What old logs hold is no news: a webhook waits for fresh usage."""
         now = self._moment.now
-        news = [a for a in self._due if a.caused_at >= (first_seen if a.severity == "ok" else now - alerts.NEWS_AGE)]
-        if not (new := self._unclaimed("webhook", news)):
+
+        def news(due: Sequence[Alert], first_seen: int) -> list[Alert]:
+            return [a for a in due if a.caused_at >= (first_seen if a.severity == "ok" else now - alerts.NEWS_AGE)]
+
+        if not (new := self._unclaimed("webhook", news(self._due, min(set_at.values())))):
             return
         with writing(self._db):
-            if given := [self._describe(alert) for alert in new if self._claim("webhook", alert)]:
+            if claimed := [alert for alert in new if self._claim("webhook", alert)]:
                 due_at = max(now, claims.held_until(self._db, "cooldown") or 0)
                 claims.hold(self._db, "cooldown", due_at + round(self._settings.cooldown_minutes * MINUTE))
-                self._queue(messages.combined(given), due_at)
+                for webhook, first_seen in set_at.items():
+                    if own := news(claimed, first_seen):
+                        self._queue(webhook, messages.combined([*map(self._describe, own)]), due_at)
 
     def _completed(self, history: History, since: int) -> Iterator[tuple[str, Window, Message]]:
         now, zone = self._moment.now, self._moment.zone
@@ -84,9 +101,8 @@ class Alerts:
                 projects, sessions = (reports.report(history, selection, by, zone) for by in ("project", "session"))
                 yield key, window, messages.block_completed(block, projects.rows, sessions.rows, zone)
 
-    def _queue(self, message: Message, due_at: int) -> None:
-        for target, webhook in {target_of(webhook): webhook for webhook in self._settings.webhooks}.items():
-            outbox.add(self._db, target, payload(webhook, message), self._moment.now, due_at)
+    def _queue(self, webhook: Webhook, message: Message, due_at: int) -> None:
+        outbox.add(self._db, target_of(webhook), payload(webhook, message), self._moment.now, due_at)
 
     def _unclaimed(self, channel: str, due: Sequence[Alert]) -> list[Alert]:
         return [alert for alert in due if claims.is_free(self._db, f"{channel} {alert.keys[0]}", alert.held_at)]
@@ -97,6 +113,10 @@ class Alerts:
 
     def _describe(self, alert: Alert) -> Message:
         return messages.alert(alert, self._moment.now, self._moment.zone, remaining=self._settings.show_remaining)
+
+
+def _first_seen_key(webhook: Webhook) -> str:
+    return f"webhook first seen {target_of(webhook)}"
 
 
 def _middle(window: Window) -> int:

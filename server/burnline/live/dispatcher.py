@@ -11,6 +11,7 @@ from burnline.live.webhooks import WebhookSender
 from burnline.render.messages import Message, with_its_command
 from burnline.results import Severity
 from burnline.service.facade import Service
+from burnline.settings import Webhook
 
 # Shows an alert with a way to `explain`.
 Offer = Callable[[Message], None]
@@ -31,6 +32,7 @@ class Dispatcher:
         self._webhooks = WebhookSender(service, submit)
         self._complaints: set[Complaint] = set()
         self._handled = 0
+        self._known_webhooks: set[Webhook] = set()
 
     def tell_problems(self) -> None:
         service = self._service
@@ -49,6 +51,9 @@ class Dispatcher:
                     self._offer(message)
                 else:
                     self._announce(message.severity, with_its_command(message))
+            webhooks = {*self._service.config.settings.webhooks}
+            alerts.forget_webhooks(self._known_webhooks - webhooks)
+            self._known_webhooks = webhooks
             alerts.queue_webhooks()
             refresh_if_due(self._service)
             self._handled = publisher.computations

@@ -15,11 +15,12 @@ from burnline.ingest import plugin_reports
 from burnline.ingest.watch import Watcher
 from burnline.ledger.store import LedgerError
 from burnline.live import memory
+from burnline.live.clock_watch import ClockWatch
 from burnline.live.dispatcher import Dispatcher, Offer
 from burnline.live.jobs import Jobs
 from burnline.live.pacing import PacedCheck
 from burnline.live.publisher import Publisher
-from burnline.model import SECOND
+from burnline.model import DAY
 from burnline.results import Severity, Status
 from burnline.service.facade import Service
 from burnline.service.moment import wall_clock
@@ -32,7 +33,7 @@ T = TypeVar("T")
 _TICK_SECONDS = 1.5
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
 _LARGE_SCAN_SECONDS = 0.02
-_CLOCK_JUMP = 30 * SECOND
+_IN_USE = 7 * DAY
 
 
 class Listener(Protocol):
@@ -72,7 +73,7 @@ class Follower(threading.Thread):
         self._stopped = False
         self._jobs, self._urgent_jobs = Jobs(), Jobs()
         self._changed_paths: deque[set[bytes]] = deque()
-        self._last_tick = clock()
+        self._clock_watch = ClockWatch(clock)
         self._cache_read_at = 0.0
         self._look_for_roots = PacedCheck(self._service.look_for_roots)
         self._links_changed = PacedCheck(self._service.links_changed)
@@ -122,6 +123,7 @@ class Follower(threading.Thread):
                 self._urgent_jobs.fail(error)
                 self._jobs.fail(error)
                 time.sleep(_TICK_SECONDS)
+            self._clock_watch.note_end_of_work()
             self._wake.wait(_TICK_SECONDS)
         self._watcher.close()
         self._service.close()
@@ -150,10 +152,8 @@ class Follower(threading.Thread):
         self._is_untidy = after_work
 
     def _follow_clock(self) -> None:
-        now = self._service.clock()
-        if abs(now - self._last_tick) > _CLOCK_JUMP:  # after sleep, events may be lost and the time zone another
+        if self._clock_watch.has_jumped():  # after sleep, events may be lost and the time zone another
             self._service.needs_scan, self._config_signature = True, None
-        self._last_tick = now
 
     def _follow_config(self) -> None:
         signature = _config_signature()
@@ -192,6 +192,8 @@ class Follower(threading.Thread):
         is_anywhere = any(root.folder in paths for root in service.indexer.roots if not root.is_single)
         if service.needs_scan or watcher.is_scan_due() or is_anywhere:
             watcher.note_files(service.index())
+            with _unless_ledger_fails():
+                watcher.note_uses(service.indexer.used_since(service.clock() - _IN_USE))
             watcher.note_scan(service.indexer.scan_seconds)
             self._is_untidy |= service.indexer.scan_seconds > _LARGE_SCAN_SECONDS
         elif paths:
@@ -212,7 +214,6 @@ class Follower(threading.Thread):
     def _while_indexing(self, share: float) -> None:
         if self._stopped:
             raise _StoppedError
-        self._last_tick = self._service.clock()
         self._urgent_jobs.run(self._service, len(self._urgent_jobs))
         self._publisher.update_while_indexing()
         self._listener.index_progressed(share)

@@ -47,7 +47,7 @@ class Publisher:
         if spaces != self._spaces:  # a folder that was just opened may be a repository that has moved
             self._spaces = spaces
             service.follow_repositories()
-        if inputs != self._inputs or self._has_expired(now):
+        if inputs != self._inputs or self._has_expired(now) or service.may_mend_prices():
             self._compute()
             self._inputs = inputs
 

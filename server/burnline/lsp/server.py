@@ -6,7 +6,8 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
+from concurrent.futures import Future
 from typing import Any, NoReturn
 
 import msgspec
@@ -19,6 +20,7 @@ from burnline.live.background import in_background
 from burnline.live.follower import Follower
 from burnline.lsp import methods
 from burnline.lsp.front_end import front_end_of
+from burnline.lsp.processes import is_running
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
 from burnline.params import BadParameterError, RefreshParams, parse
@@ -28,6 +30,7 @@ from burnline.render.words import inert
 from burnline.results import Severity, Status
 from burnline.service.moment import wall_clock
 
+_PROCESS_CHECK_SECONDS = 3
 _MESSAGE_TYPES: dict[Severity, types.MessageType] = {
     "ok": types.MessageType.Info,
     "warning": types.MessageType.Warning,
@@ -43,14 +46,14 @@ class Server:
         self._folders: list[str] = []
         self._wants_status = False
         self._front_end = FrontEnd()
-        self._shut_down = False
+        self._first_settings: object = None
         self._index_progress = ProgressLine(self.transport, "Indexing agent logs")
         self._standing_progress = ProgressLine(self.transport, "burnline")
 
         self._handle(types.INITIALIZE, self._initialize)
         self._handle(types.INITIALIZED, lambda _: self._start())
         self._handle(types.SHUTDOWN, self._shutdown)
-        self._handle(types.EXIT, lambda _: self.exit(0 if self._shut_down else 1))
+        self._handle(types.EXIT, lambda _: self.exit(0 if self.transport.is_shut_down else 1))
         self._handle(types.WORKSPACE_DID_CHANGE_CONFIGURATION, self._change_settings)
         self._handle(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, self._change_folders)
         for name in methods.REQUESTS:
@@ -96,7 +99,7 @@ class Server:
 
     def _soon(self, function: Callable[..., None], *arguments: Any) -> None:
         """Hand a message from the follower's thread to the event loop, which alone writes to the editor."""
-        if self._loop and not self._shut_down:
+        if self._loop and not self.transport.is_shut_down:
             with contextlib.suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(function, *arguments)
 
@@ -114,6 +117,14 @@ class Server:
         self._follower = Follower(
             self, self._folders, params.initialization_options, offer=self._offer if takes_alerts else None
         )
+        self._first_settings, self.transport.is_initialized = params.initialization_options, True
+        if params.process_id and is_running(params.process_id):  # from a container, it cannot be seen
+            self._end_with(params.process_id)
+
+    def _end_with(self, process_id: int) -> None:
+        if not is_running(process_id):
+            self.exit(1)
+        asyncio.get_running_loop().call_later(_PROCESS_CHECK_SECONDS, self._end_with, process_id)
 
     def _start(self) -> Follower:
         if not self._follower:
@@ -123,13 +134,22 @@ class Server:
         return self._follower
 
     def _shutdown(self, _: None) -> None:
-        self._shut_down = True
+        self.transport.is_shut_down = True
         if self._follower:
             self._follower.stop()
 
     def _change_settings(self, params: types.DidChangeConfigurationParams) -> None:
         if isinstance(params.settings, dict) and "burnline" in params.settings:
             self._start().set_settings(params.settings["burnline"])
+        elif (
+            not params.settings and (offered := self.transport.client_capabilities.workspace) and offered.configuration
+        ):
+            question = types.ConfigurationParams([types.ConfigurationItem(section="burnline")])
+            self.transport.workspace_configuration(question).add_done_callback(self._take_pulled_settings)
+
+    def _take_pulled_settings(self, reply: Future[Sequence[Any]]) -> None:
+        if not reply.cancelled() and not reply.exception():
+            self._start().set_settings(next(iter(reply.result() or ()), None) or self._first_settings)
 
     def _change_folders(self, params: types.DidChangeWorkspaceFoldersParams) -> None:
         removed = {folder.uri for folder in params.event.removed}
@@ -205,4 +225,4 @@ def serve() -> NoReturn:
     # On a thread of its own, because the code that a signal interrupts may hold a lock that stopping needs.
     signals.on_stop(lambda status: threading.Thread(target=server.exit, args=(status,)).start())
     server.transport.start_io(sys.stdin.buffer, protocol_output)
-    server.exit(0)
+    server.exit(int(server.transport.is_out_of_step))

@@ -1,6 +1,7 @@
 """The rates of each tariff: the user's own, else those of genai-prices, which are kept between runs."""
 
 import contextlib
+import time
 import zlib
 from collections.abc import Collection, Mapping
 from importlib.util import find_spec
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
     from burnline.children import Child
 
 
+_FIRST_PAUSE_SECONDS = 2.0
+_LONGEST_PAUSE_SECONDS = 600.0
+_PATIENCE_SECONDS = 60.0
+
+
 class Kept(msgspec.Struct):
     edition: str
     rates: list[tuple[Tariff, list[Rate]]]
@@ -32,15 +38,20 @@ class PriceBook:
         self._edition = _edition()
         self._listed: dict[Tariff, list[Rate]] = {}
         self._catalog: Child | None = None
+        self._retry_at, self._pause = 0.0, _FIRST_PAUSE_SECONDS
 
     def look_up(self, tariffs: Collection[Tariff]) -> dict[Tariff, list[Rate]]:
         """No rates means unpriced."""
         wanted = {tariff for tariff in tariffs if tariff.model and not self.own_price(tariff)}
         if wanted - self._listed.keys():
             self._listed |= self._read_kept()
-        if missing := list(wanted - self._listed.keys()):
-            self._ask_catalog(missing)
+        if (missing := wanted - self._listed.keys()) and self.may_ask():
+            self._ask_catalog(list(missing))
         return {tariff: self._own_rates(tariff) or self._listed.get(tariff, []) for tariff in tariffs}
+
+    def may_ask(self) -> bool:
+        """False for a while after a failure."""
+        return time.monotonic() >= self._retry_at
 
     def own_price(self, tariff: Tariff) -> OwnPrice | None:
         model = tariff.model or ""
@@ -57,9 +68,9 @@ class PriceBook:
                 self._catalog = _start_catalog()
 
     def close(self) -> None:
-        if self._catalog:
-            self._catalog.kill()
-            self._catalog.communicate()
+        if self._catalog and self._catalog.returncode is None:
+            with self._catalog:
+                self._catalog.kill()
         self._catalog = None
 
     def _own_rates(self, tariff: Tariff) -> list[Rate]:
@@ -70,27 +81,33 @@ class PriceBook:
 
     def _read_kept(self) -> dict[Tariff, list[Rate]]:
         try:
-            kept = msgspec.json.decode(self._file.read_bytes(), type=Kept)
-        except (OSError, ValueError, msgspec.DecodeError):
+            kept = msgspec.json.decode(locations.read_small(self._file), type=Kept)
+        except (OSError, ValueError, RecursionError, msgspec.DecodeError):
             return {}
         return dict(kept.rates) if kept.edition == self._edition else {}
 
     def _ask_catalog(self, tariffs: list[Tariff]) -> None:
         answer = self._answer(tariffs) or self._answer(tariffs)  # the first process may have been killed
-        self.failure = None if answer else "genai-prices could not be loaded, so some models show as unpriced."
-        if answer:
-            self._listed.update(zip(tariffs, answer, strict=True))
-            with contextlib.suppress(OSError):
-                kept = Kept(self._edition, [*self._listed.items()])
-                locations.write_atomically(self._file, msgspec.json.encode(kept))
+        if not answer:
+            self.failure = "genai-prices could not be loaded, so some models show as unpriced."
+            self._retry_at, self._pause = time.monotonic() + self._pause, min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+            return
+        self.failure, self._pause = None, _FIRST_PAUSE_SECONDS
+        self._listed.update(zip(tariffs, answer, strict=True))
+        with contextlib.suppress(OSError):
+            locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
 
     def _answer(self, tariffs: list[Tariff]) -> list[list[Rate]] | None:
-        catalog, self._catalog = self._catalog, None
+        from subprocess import TimeoutExpired
+
         try:
-            output, _ = (catalog or _start_catalog()).communicate(msgspec.json.encode(tariffs))
+            self._catalog = self._catalog or _start_catalog()
+            output, _ = self._catalog.communicate(msgspec.json.encode(tariffs), _PATIENCE_SECONDS)
             return msgspec.json.decode(output, type=list[list[Rate]])
-        except (OSError, msgspec.DecodeError):
+        except (OSError, TimeoutExpired, msgspec.DecodeError):
             return None
+        finally:
+            self.close()
 
 
 def _start_catalog(*arguments: str) -> "Child":

@@ -35,6 +35,7 @@ from burnline.pricing.modifiers import PRIORITY_LISTED_FROM, modifiers
 from burnline.pricing.rates import ANY_SIZE, Rate
 
 UPDATE_URL = DEFAULT_UPDATE_URL
+MAX_TABLE_BYTES = 50 << 20
 
 _KEYS = ("input_mtok", "output_mtok", "cache_read_mtok", "cache_write_mtok", "cache_write_1h_mtok")
 _SEARCH_KEY = "web_searches_kcount"
@@ -60,7 +61,7 @@ def parse(data: bytes) -> DataSnapshot:
 
 def _tables() -> list[DataSnapshot]:
     with contextlib.suppress(OSError, ValueError):
-        return [parse(downloaded_file().read_bytes()), get_snapshot()]
+        return [parse(locations.read_small(downloaded_file(), MAX_TABLE_BYTES)), get_snapshot()]
     return [get_snapshot()]
 
 

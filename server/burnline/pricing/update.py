@@ -8,7 +8,6 @@ from burnline import locations
 from burnline.pricing import catalog
 
 TIMEOUT_SECONDS = 30.0
-_MAX_BYTES = 50 << 20
 
 
 class UpdateError(Exception):
@@ -37,7 +36,7 @@ def _download(url: str) -> bytes:
                 raise UpdateError(f"the server answered HTTP {reply.status_code}")
             for part in reply.iter_bytes():
                 data += part
-                if len(data) > _MAX_BYTES or time.monotonic() > deadline:
+                if len(data) > catalog.MAX_TABLE_BYTES or time.monotonic() > deadline:
                     raise UpdateError("the reply does not end")
     except httpx.TimeoutException as error:
         raise UpdateError("the server timed out") from error

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
 
 from msgspec import Struct
 
@@ -86,12 +85,12 @@ class Connections:
     def _settings(self, home: _Home) -> Connection:
         signature = locations.signature(home.settings_file)
         if home not in self._known or self._known[home][0] != signature:
-            self._known[home] = signature, CONNECTORS[home.source].connection_in(_text_of(Path(home.settings_file)))
+            self._known[home] = signature, CONNECTORS[home.source].connection_in(_text_of(home.settings_file))
         return self._known[home][1]
 
 
-def _text_of(file: Path) -> str:
+def _text_of(file: str) -> str:
     try:
-        return locations.decode_text(file.read_bytes()) if file.is_file() else ""
+        return locations.decode_text(locations.read_small(file))
     except (OSError, UnicodeDecodeError):
         return ""

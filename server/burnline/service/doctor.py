@@ -7,6 +7,7 @@ from burnline import __version__, locations, workspace
 from burnline.config import Config
 from burnline.ingest.discovery import Root, logs_in
 from burnline.ingest.indexer import Indexer
+from burnline.ingest.side_readings import SideReadings
 from burnline.ledger import files, lookups, outbox, places, usage
 from burnline.ledger.store import Store
 from burnline.ledger.usage import Selection
@@ -43,6 +44,10 @@ def diagnose(
         ],
         unplaced_directories=_unplaced(history),
     )
+
+
+def side_problems(side_readings: SideReadings) -> list[FileProblem]:
+    return [FileProblem(_text(file), reason) for file, reason in side_readings.unreadable.items()]
 
 
 def _text(path: bytes | str | os.PathLike[str]) -> str:

@@ -29,7 +29,6 @@ from burnline.params import (
     SessionsParams,
     StatusParams,
 )
-from burnline.periods import named_zone
 from burnline.pricing.book import PriceBook
 from burnline.render import causes, markdown
 from burnline.render import sessions as session_views
@@ -40,6 +39,7 @@ from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
 from burnline.sources.connector import PluginReport
+from burnline.zones import named_zone
 
 T = TypeVar("T")
 
@@ -89,6 +89,9 @@ class Service:
     def links_changed(self) -> bool:
         """Whether a link now gives a stored project another name."""
         return self._history is not None and self._history.links_changed()
+
+    def may_mend_prices(self) -> bool:
+        return self._history is not None and self._history.may_mend_rates()
 
     def close(self) -> None:
         self.prices.close()
@@ -214,6 +217,7 @@ class Service:
         )
         diagnosis.setup = self.query(lambda history: self.connections.advice(history.accounts))
         diagnosis.problems[:0] = checkup.findings(self.store, repairs)
+        diagnosis.problems += doctor.side_problems(self.side_readings)
         return diagnosis
 
     def moment(self, params: Params, block_start: int | None = None) -> Moment:

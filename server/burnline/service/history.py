@@ -34,11 +34,16 @@ class History:
         self._version = 0
         self._projects = ProjectIndex(self._settings.project_aliases)
         self._newest_project = 0
+        self._lacks_rates = False
         rates.unload(db)
 
     @contextmanager
     def reading(self, now: int) -> Iterator[None]:
         """One consistent view of the ledger, with rates for all that is in it."""
+        if self.may_mend_rates():
+            rates.unload(self.db)
+            self._remembered.clear()
+            self._lacks_rates = False
         while True:
             with snapshot(self.db):
                 if not (unpriced := rates.unloaded(self.db)):
@@ -47,6 +52,11 @@ class History:
                     yield
                     return
             rates.load(self.db, unpriced, self.prices.look_up)
+            self._lacks_rates |= bool(self.prices.failure)
+
+    def may_mend_rates(self) -> bool:
+        """Whether a look-up has failed, and it is time to try again."""
+        return self._lacks_rates and self.prices.may_ask()
 
     @property
     def accounts(self) -> Accounts:

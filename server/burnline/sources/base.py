@@ -14,6 +14,7 @@ from burnline.sources.lines import Lines
 
 LineT = TypeVar("LineT", bound=msgspec.Struct)
 
+_OPENING_LINES = 1000
 XCODE_HOMES = "~/Library/Developer/Xcode/CodingAssistant"
 
 
@@ -34,18 +35,18 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
         """Add the line's events to `batch`."""
 
     def wants_every_line(self) -> bool:
-        """Whether the next line is to be read even without a marker."""
+        """Whether the next of the log's opening lines is to be read even without a marker."""
         return False
 
     def finish(self) -> None:
         """Called at the end of what the log holds for now."""
 
     def feed(self, lines: Lines) -> None:
-        self._lines, start = lines, lines.start
-        while start < lines.end and self.wants_every_line():
+        self._lines, start, number = lines, lines.start, lines.first_number
+        while start < lines.end and number <= _OPENING_LINES and self.wants_every_line():
             end = lines.end_of_line(start)
             self._read_lines([(start, end)])
-            start = end
+            start, number = end, number + 1
         self._read_lines(lines.holding(self.markers, start))
 
     def _read_lines(self, spans: Iterable[tuple[int, int]]) -> None:

@@ -4,6 +4,7 @@ A well-formed line is decoded by msgspec alone, which skips all that the struct 
 slow path here, which keeps what can be read of it.
 """
 
+import contextlib
 import json
 import re
 from collections.abc import Callable
@@ -24,6 +25,7 @@ Time = datetime | float | None
 
 MAX_LINE_BYTES = 32 << 20
 MAX_LINE_VALUES = 500_000
+MAX_GLUED_LINES = 100
 MAX_DOCUMENT_BYTES = 64 << 20
 MAX_DOCUMENT_VALUES = 2_000_000
 
@@ -54,6 +56,8 @@ def split_values(line: bytes, limit: int = MAX_LINE_VALUES) -> tuple[list[object
             return values, f"invalid JSON at {place}: {error.msg.removesuffix(' at')}"
         except RecursionError:
             return values, "JSON is nested too deeply"
+        if len(values) == MAX_GLUED_LINES:
+            return values, f"more than {MAX_GLUED_LINES} records with no line break between them"
         values.append(value)
     return values, None
 
@@ -106,7 +110,8 @@ def _fit(value: object, kind: inspect.Type) -> Any:
         case inspect.DateTimeType(), str() as text if at := instant(text):
             return to_datetime(at)
         case inspect.RawType(), _:
-            return msgspec.Raw(json.dumps(value))
+            with contextlib.suppress(RecursionError):  # writing goes a few levels less deep than reading
+                return msgspec.Raw(json.dumps(value))
         case inspect.BoolType(), bool():
             return value
     return _DROP

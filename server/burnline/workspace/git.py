@@ -4,6 +4,7 @@ import os
 import stat
 from pathlib import Path
 
+from burnline.locations import read_small
 from burnline.model import Marks, digest, identity
 
 DETACHED = "HEAD"  # as Claude Code logs it
@@ -80,7 +81,7 @@ def _reftable_branch(git_dir: str) -> str | None:
     import subprocess
 
     try:
-        tables = Path(git_dir, "reftable", "tables.list").read_bytes()
+        tables = read_small(os.path.join(git_dir, "reftable", "tables.list"))
         if _reftable_branches.get(git_dir, (None,))[0] != tables:
             command = ["git", "--git-dir", git_dir, "symbolic-ref", "--quiet", "--short", "HEAD"]
             done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5, check=False)

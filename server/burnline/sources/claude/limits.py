@@ -8,8 +8,8 @@ import msgspec
 from msgspec import Struct, field
 
 from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, instant, readings, to_instant
-from burnline.periods import named_zone
 from burnline.sources.decoding import Count, Name, Time, decode_leniently
+from burnline.zones import named_zone
 
 SOURCE = "claude"
 

@@ -7,11 +7,11 @@ import msgspec
 from msgspec import Struct, field
 
 from burnline import locations
+from burnline.sources.claude.status_command import runs_burnline
 from burnline.sources.connector import Connection
 
 FILE = "settings.json"
 PLUGINS_VARIABLE = "CLAUDE_CODE_PLUGIN_DIRS"
-AFTER = "--after"
 
 
 class _Environment(Struct):
@@ -40,24 +40,9 @@ def connection_in(text: str) -> Connection:
         return Connection()
     plugins = (settings.env.plugins if settings.env else None) or ""
     command = settings.status_line.command if settings.status_line else None
-    return Connection(any(map(is_our_plugin, plugins.split(os.pathsep))), without_burnline(command) != command)
+    return Connection(any(map(is_our_plugin, plugins.split(os.pathsep))), runs_burnline(command))
 
 
 def is_our_plugin(folder: str) -> bool:
     is_path = "\0" not in folder and os.path.isabs(folder)
     return is_path and os.path.realpath(folder) == os.path.realpath(plugin_folder())
-
-
-def without_burnline(command: str | None) -> str | None:
-    """The command that burnline's own wraps, if any; or the command itself, if it is not burnline's."""
-    import shlex
-
-    try:
-        parts = shlex.split(command or "")
-    except ValueError:
-        return command
-    own, wrapped = (parts[:-2], parts[-1]) if parts[-2:-1] == [AFTER] else (parts, None)
-    is_ours = own[1:] == ["-P", "-m", "burnline", "statusline"] or (
-        own[1:] == ["statusline"] and Path(own[0]).stem == "burnline"
-    )
-    return wrapped if is_ours else command
