@@ -56,9 +56,9 @@ def _decompressed(file: BinaryIO) -> Iterator[bytes]:
     decompressor = zstandard.ZstdDecompressor(max_window_size=_LARGEST_WINDOW)
     try:
         for block in _read_all(decompressor.stream_reader(file, read_across_frames=True, closefd=False).read):
-            text_left, lines_left = text_left - len(block), lines_left - block.count(b"\n")
             if text_left < 0 or lines_left < 0:
                 raise BrokenStreamError(f"it unpacks to more than a log of {size:,} bytes can hold")
+            text_left, lines_left = text_left - len(block), lines_left - block.count(b"\n")
             yield block
     except zstandard.ZstdError as error:
         raise BrokenStreamError(f"cannot be decompressed: {error}") from error
