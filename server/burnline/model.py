@@ -7,8 +7,8 @@ import math
 from datetime import UTC, datetime
 from enum import IntEnum
 
-from msgspec import Struct, field
-from msgspec.structs import astuple
+from msgspec import Struct, field, msgpack
+from msgspec.structs import astuple, replace
 from xxhash import xxh3_64_intdigest
 
 SECOND = 1000
@@ -17,7 +17,8 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 END_OF_TIME = 2_300_000 * DAY  # in the year 8267: far enough from 9999 for any date arithmetic
 
-_EARLIEST, _LATEST = float(DAY), float(END_OF_TIME)
+_EPOCH = datetime.fromtimestamp(0, UTC)
+_NAIVE_EPOCH = _EPOCH.replace(tzinfo=None)
 
 FIVE_HOUR_MINUTES = 300
 WEEK_MINUTES = 7 * 24 * 60
@@ -68,7 +69,8 @@ class Scope(Struct, frozen=True, array_like=True):
 
     @property
     def key(self) -> int:
-        return identity(*(int(value) if isinstance(value, int) else value for value in astuple(self)))
+        # SQLite gives these two back as integers.
+        return digest(msgpack.encode(replace(self, subagent=bool(self.subagent), copied=bool(self.copied))))
 
 
 class Rename(Struct, frozen=True, array_like=True):
@@ -383,17 +385,18 @@ def cost(value: object) -> float:
 def instant(value: datetime | str | float | None) -> int | None:
     """Read an ISO 8601 time (UTC unless it names a zone), epoch seconds or epoch milliseconds."""
     if type(value) is datetime:
-        at = (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp() * SECOND
-    elif isinstance(value, str) and not value.isdigit():
+        span = value - (_EPOCH if value.tzinfo else _NAIVE_EPOCH)  # quicker than `timestamp`
+        whole = span.days * DAY + span.seconds * SECOND + (span.microseconds + 500) // 1000
+        return whole if DAY < whole < END_OF_TIME else None
+    if isinstance(value, str) and not value.isdigit():
         try:
             return instant(datetime.fromisoformat(value))
         except ValueError:
             return _respelled_instant(value)
-    else:
-        at = number(value) or 0
-        if at < 1e11:  # as milliseconds this would be before 1974
-            at *= SECOND
-    return math.floor(at + 0.5) if _EARLIEST < at < _LATEST else None
+    at = number(value) or 0
+    if at < 1e11:  # as milliseconds this would be before 1974
+        at *= SECOND
+    return math.floor(at + 0.5) if DAY < at < END_OF_TIME else None
 
 
 def _respelled_instant(text: str) -> int | None:

@@ -27,7 +27,7 @@ LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than 
 _BRIEF_BYTES = 6 << 20
 _BRIEF_SECONDS = 0.5
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
-_COMMIT_SECONDS = 0.25
+_COMMIT_SECONDS = 1.0
 _COMMIT_EVENTS = 40_000
 
 

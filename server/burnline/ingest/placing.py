@@ -23,10 +23,10 @@ _KNOWN = Placement.FOUND, Placement.INFERRED, Placement.LOST
 
 
 def place(db: Connection, chunks: Sequence[Chunk]) -> None:
-    placer = _Placer(db, is_final=False)
+    placer, outdated = _Placer(db, is_final=False), corrections.read_by_older_parsers(db, chunks)
     for chunk in chunks:
         choices = {key: placer.choice_for(scope) for key, scope in chunk.batch.scopes.items()}
-        if corrections.is_correcting(db, chunk):
+        if outdated and chunk.log in outdated:
             choices = {key: _as_before(db, chunk, chunk.batch.scopes[key], choice) for key, choice in choices.items()}
         places.relabel(chunk.batch, choices)
 
@@ -90,6 +90,7 @@ class _Placer:
     def __init__(self, db: Connection, *, is_final: bool) -> None:
         self._db, self._is_final = db, is_final
         self._site, self._history = cache(site_of), cache(reflog.branch_history)
+        self._former_paths = cache(partial(repositories.former_paths, db))
         self._repositories: dict[str | None, int] = {}
         self._known_projects = cache(partial(places.projects_in_use, db, *_KNOWN))
 
@@ -128,7 +129,7 @@ class _Placer:
 
     def _after_a_move(self, site: Site) -> Site | None:
         """Logs that name a repository's old path can be read after it has moved."""
-        for old, key in {} if site.common_dir else repositories.former_paths(self._db).items():
+        for old, key in {} if site.common_dir else self._former_paths().items():
             if comparable(site.project).startswith(comparable(old)):
                 paths = (each.path for each in repositories.known(self._db) if each.id == key)
                 return next(map(self._inferred, paths), None)
@@ -141,6 +142,7 @@ class _Placer:
     def _repository_of(self, site: Site) -> int:
         if site.common_dir not in self._repositories:
             repository = recognise(self._db, site)
+            self._former_paths.cache_clear()
             follow_renames(self._db, filter(None, [repository]))
             self._repositories[site.common_dir] = repository.id if repository else 0
         return self._repositories[site.common_dir]

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from burnline.locations import encoding_of
 
-BLOCK_BYTES = 1 << 18
+BLOCK_BYTES = 1 << 19
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 # What an archive may hold: a fixed allowance, and more for each of its own bytes.

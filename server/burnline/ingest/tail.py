@@ -17,7 +17,7 @@ from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
 from burnline.sources.lines import Lines
 
 _CHECKED_BYTES = 1024
-_BLOCKS_PER_CHUNK = 8
+_BLOCKS_PER_CHUNK = 4
 _SECONDS_PER_CHUNK = 0.2  # broken lines take far longer than their size suggests
 _TOO_LONG = f"a line is longer than {MAX_LINE_BYTES >> 20} MiB"
 

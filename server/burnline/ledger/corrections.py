@@ -6,6 +6,7 @@ retraction is kept, so that neither an older window nor an import brings the eve
 """
 
 import sqlite3
+import struct
 from array import array
 from collections.abc import Iterator, Sequence
 
@@ -28,14 +29,16 @@ _IS_OUTDATED = """
 """
 
 
-def is_correcting(db: sqlite3.Connection, chunk: Chunk) -> bool:
-    """Whether an older parser has read the chunk's log."""
-    query = "SELECT 1 FROM holdings WHERE log = ? AND revision < ?"
-    return db.execute(query, (chunk.log, chunk.cursor.revision)).fetchone() is not None
+def read_by_older_parsers(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> set[int]:
+    """Those of the chunks' logs."""
+    revisions = {chunk.log: chunk.cursor.revision for chunk in chunks}
+    query = "SELECT log, min(revision) FROM json_each(?) CROSS JOIN holdings ON log = value GROUP BY log"
+    return {log for log, oldest in db.execute(query, (str([*revisions]),)) if oldest < revisions[log]}
 
 
 def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retraction]:
     """Call it after the chunks' events are merged. Returns what their logs gave before, but no longer give."""
+    corrected = read_by_older_parsers(db, chunks)
     outdated: list[Retraction] = []
     for chunk in chunks:
         log, revision = chunk.log, chunk.cursor.revision
@@ -43,7 +46,7 @@ def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retra
             db.execute("DELETE FROM holdings WHERE log = ?", (log,))
         if chunk.is_held and (keys := _packed_keys(chunk.batch)):
             db.execute("INSERT INTO holdings VALUES (?, ?, ?)", (log, revision, keys))
-        if chunk.is_last:
+        if chunk.is_last and log in corrected:
             outdated += _outdated(db, log, revision)
     return outdated
 
@@ -52,7 +55,7 @@ def _packed_keys(batch: Batch) -> bytes:
     """A row and an index entry for each event would slow the first index down."""
     families = [request.family for request in batch.requests] + [action.id for action in batch.actions]
     members = [request.member for request in batch.requests] + [0] * len(batch.actions)
-    return array(_PACKED, families + members).tobytes()
+    return struct.pack(f"{2 * len(families)}{_PACKED}", *families, *members)
 
 
 def _outdated(db: sqlite3.Connection, log: int, revision: int) -> Iterator[Retraction]:

@@ -36,7 +36,7 @@ ACTIONS = Table("actions", Action, ("key", *Action.__struct_fields__[1:]), 1)
 
 def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
     with writing(db, queue=queue):
-        current = [chunk for chunk in chunks if not files.is_overtaken(db, chunk)]
+        current = files.not_overtaken(db, chunks)
         batches = [chunk.batch for chunk in current]
         renames.apply(db, batches)
         merge(db, batches, current)

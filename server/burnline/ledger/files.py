@@ -59,10 +59,13 @@ def _id(db: sqlite3.Connection, path: bytes, source: str | None) -> int | None:
     return of_any_source
 
 
-def is_overtaken(db: sqlite3.Connection, chunk: Chunk) -> bool:
-    """Whether a newer parser has read the chunk's log meanwhile."""
-    query = "SELECT 1 FROM files WHERE id = ? AND revision > ?"
-    return db.execute(query, (chunk.log, chunk.cursor.revision)).fetchone() is not None
+def not_overtaken(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Chunk]:
+    """Without those whose log a newer parser has read meanwhile."""
+    logs = [chunk.log for chunk in chunks]
+    revisions = dict(
+        db.execute("SELECT files.id, revision FROM json_each(?) CROSS JOIN files ON files.id = value", (str(logs),))
+    )
+    return [chunk for chunk, log in zip(chunks, logs, strict=True) if revisions.get(log, 0) <= chunk.cursor.revision]
 
 
 def count(db: sqlite3.Connection) -> int:

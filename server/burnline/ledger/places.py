@@ -3,14 +3,13 @@
 import sqlite3
 from collections.abc import Callable, Mapping
 from functools import cache
-from itertools import chain
 
 from msgspec.structs import astuple
 
 from burnline.ledger import rollups
 from burnline.ledger.names import SCOPE_COLUMNS, Names
 from burnline.ledger.schema import SLOT
-from burnline.model import Action, Batch, Placement, Request, Scope
+from burnline.model import Batch, Placement, Scope
 
 # The scope for an event at a time.
 Choice = Callable[[int], Scope]
@@ -27,22 +26,23 @@ _ALL_SLOTS = {"first": 0, "last": 2**62}
 def relabel(batch: Batch, choices: Mapping[int, Scope | Choice]) -> None:
     """Give the events of some scopes other ones, before they are stored."""
 
-    @cache
     def key_of(scope: Scope) -> int:
-        key = scope.key
-        batch.scopes[key] = scope
+        if (key := keys.get(scope)) is None:
+            key = keys[scope] = scope.key
+            batch.scopes[key] = scope
         return key
 
+    keys: dict[Scope, int] = {}
     for key in choices:
         del batch.scopes[key]
     fixed = {key: key_of(choice) for key, choice in choices.items() if isinstance(choice, Scope)}
     timed = {key: choice for key, choice in choices.items() if not isinstance(choice, Scope)}
-    event: Request | Action
-    for event in chain(batch.requests, batch.actions):  # type: ignore[assignment]
-        if event.scope in fixed:
-            event.scope = fixed[event.scope]
-        elif event.scope in timed:
-            event.scope = key_of(timed[event.scope](event.at))
+    for events in (batch.requests, batch.actions):
+        for event in events:
+            if (new := fixed.get(event.scope)) is not None:
+                event.scope = new
+            elif event.scope in timed:
+                event.scope = key_of(timed[event.scope](event.at))
 
 
 def rescope(db: sqlite3.Connection, choices: Mapping[int, Scope | Choice]) -> None:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from burnline.children import Child
 
 
+_LIGHT, _FULL = "burnline.pricing.light_catalog", "burnline.pricing.catalog"
 _FIRST_PAUSE_SECONDS = 2.0
 _LONGEST_PAUSE_SECONDS = 600.0
 _PATIENCE_SECONDS = 60.0
@@ -58,14 +59,14 @@ class PriceBook:
         return self._own.get(model.lower()) or self._own.get(without_gateway(model)) or self._own.get(plain_name(model))
 
     def well_known(self) -> list[Tariff]:
-        answer, _ = _start_catalog("--well-known").communicate()
+        answer, _ = _start_catalog(_FULL, "--well-known").communicate()
         return msgspec.json.decode(answer or b"[]", type=list[Tariff])
 
     def warm_up(self) -> None:
         """Let the catalog load while a first index runs, since its models will need prices."""
         if not self._catalog and not self._read_kept():
             with contextlib.suppress(OSError):
-                self._catalog = _start_catalog()
+                self._catalog = _start_catalog(_LIGHT)
 
     def close(self) -> None:
         if self._catalog and self._catalog.returncode is None:
@@ -87,7 +88,7 @@ class PriceBook:
         return dict(kept.rates) if kept.edition == self._edition else {}
 
     def _ask_catalog(self, tariffs: list[Tariff]) -> None:
-        answer = self._answer(tariffs) or self._answer(tariffs)  # the first process may have been killed
+        answer = self._answer(tariffs, _LIGHT) or self._answer(tariffs, _FULL)
         if not answer:
             self.failure = "genai-prices could not be loaded, so some models show as unpriced."
             self._retry_at, self._pause = time.monotonic() + self._pause, min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
@@ -97,11 +98,11 @@ class PriceBook:
         with contextlib.suppress(OSError):
             locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
 
-    def _answer(self, tariffs: list[Tariff]) -> list[list[Rate]] | None:
+    def _answer(self, tariffs: list[Tariff], module: str) -> list[list[Rate]] | None:
         from subprocess import TimeoutExpired
 
         try:
-            self._catalog = self._catalog or _start_catalog()
+            self._catalog = self._catalog or _start_catalog(module)
             output, _ = self._catalog.communicate(msgspec.json.encode(tariffs), _PATIENCE_SECONDS)
             return msgspec.json.decode(output, type=list[list[Rate]])
         except (OSError, TimeoutExpired, msgspec.DecodeError):
@@ -110,10 +111,10 @@ class PriceBook:
             self.close()
 
 
-def _start_catalog(*arguments: str) -> "Child":
+def _start_catalog(module: str, *arguments: str) -> "Child":
     from burnline import children
 
-    return children.start("burnline.pricing.catalog", *arguments)
+    return children.start(module, *arguments)
 
 
 def _edition() -> str:

@@ -2,14 +2,14 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
 
 from burnline.sources.collector import Collector, StateT
 from burnline.sources.collector import trimmed as trimmed
-from burnline.sources.decoding import MAX_LINE_VALUES, coerce, is_crowded, split_values
+from burnline.sources.decoding import MAX_LINE_VALUES, coerce, decoder_of, is_crowded, split_values
 from burnline.sources.lines import Lines
 
 LineT = TypeVar("LineT", bound=msgspec.Struct)
@@ -27,7 +27,7 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         super().__init__(root, relative_path, saved_state)
         self.stem = os.path.basename(self.relative_path).removesuffix(".zst")[: -len(".jsonl")]
-        self._decode = msgspec.json.Decoder(self.line_type).decode
+        self._decode = decoder_of(self.line_type).decode
         self._lines, self._line_start = Lines(b"", 0, 0), 0
 
     @abstractmethod
@@ -49,19 +49,30 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
             start, number = end, number + 1
         self._read_lines(lines.holding(self.markers, start))
 
-    def _read_lines(self, spans: Iterable[tuple[int, int]]) -> None:
-        text, decode, read = self._lines.text, self._decode, self.read
-        may_be_crowded = len(text) > MAX_LINE_VALUES
-        for start, end in spans:
-            self._line_start, raw = start, text[start:end]
-            try:
-                line = None if may_be_crowded and is_crowded(raw) else decode(raw)
-            except (ValueError, RecursionError, msgspec.DecodeError):
-                line = None
+    def _read_lines(self, spans: Sequence[tuple[int, int]]) -> None:
+        text, read = self._lines.text, self.read
+        raws = [text[start:end] for start, end in spans]
+        for (start, _), raw, line in zip(spans, raws, self._decoded(raws), strict=True):
+            self._line_start = start
             if line is None:
                 self._read_slowly(raw)
             else:
                 read(line)
+
+    def _decoded(self, raws: Sequence[bytes]) -> list[LineT | None]:
+        """None for a line that needs the slow path. Decoding many in a row keeps the processor's caches warm."""
+        lines: list[LineT | None] = []
+        rest = iter(raws)
+        decode = self._decode if max(map(len, raws), default=0) <= MAX_LINE_VALUES else self._decode_unless_crowded
+        while len(lines) < len(raws):
+            try:
+                lines.extend(map(decode, rest))
+            except (ValueError, RecursionError, msgspec.DecodeError):
+                lines.append(None)
+        return lines
+
+    def _decode_unless_crowded(self, raw: bytes) -> LineT | None:
+        return None if is_crowded(raw) else self._decode(raw)
 
     def _read_slowly(self, raw: bytes) -> None:
         values, fault = split_values(raw)

@@ -40,7 +40,7 @@ class Collector(Agent, Generic[StateT]):
         self.root = valid_text(root)
         self.relative_path = valid_text(relative_path)
         self.steps = self.relative_path.replace("\\", "/").split("/")
-        self.state = msgspec.json.decode(saved_state or b"{}", type=self.state_type)
+        self.state = msgspec.json.decode(saved_state, type=self.state_type) if saved_state else self.state_type()
         self.batch = Batch()
         self.log = 0
         # The reader hands over the contents of the files at a path that `side_patterns` allows.

@@ -33,7 +33,7 @@ _PADDING = re.compile("[\\s\0\ufeff]*")
 _JSON = json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
 _DROP = object()
 _type_info: Callable[[type], inspect.Type] = cache(inspect.type_info)
-_decoder: Callable[[type], msgspec.json.Decoder[Any]] = cache(msgspec.json.Decoder)
+decoder_of: Callable[[type], msgspec.json.Decoder[Any]] = cache(msgspec.json.Decoder)
 
 
 def is_crowded(line: bytes, limit: int = MAX_LINE_VALUES) -> bool:
@@ -82,7 +82,7 @@ def decode_whole(text: bytes, struct: type[T]) -> tuple[T, str | None]:
     """One document, and the fault if it is not whole."""
     try:
         if not is_crowded(text, MAX_DOCUMENT_VALUES):
-            return _decoder(struct).decode(text), None
+            return decoder_of(struct).decode(text), None
     except (ValueError, RecursionError, msgspec.DecodeError):
         pass
     values, fault = split_values(text, MAX_DOCUMENT_VALUES)

@@ -17,7 +17,7 @@ _count: Callable[[bytes, bytes, int, int], int] = _text.count
 _Search = Callable[[memoryview], list[tuple[int, int, int]]]  # each hit's marker, start and end, by start
 
 MAX_MARKER_BYTES = 64
-SEARCH_BYTES = 1 << 18  # a search lists all of its hits, so this bounds its memory
+SEARCH_BYTES = 1 << 19  # a search lists all of its hits, so this bounds its memory
 # No UTF-8 holds these. Without their variety, the library looks for single bytes such as `"`, 30 times as slowly.
 _PADDING = tuple(bytes([byte]) * 8 for byte in range(0xFC, 0x100))
 
@@ -43,7 +43,7 @@ class Lines(NamedTuple):
         for offset in range(start, stop, SEARCH_BYTES):
             for _, hit, _ in search(view[offset : offset + SEARCH_BYTES + MAX_MARKER_BYTES]):
                 if (hit := hit + offset) >= end:
-                    end = self.end_of_line(hit)
+                    end = _find(text, b"\n", hit, stop) + 1 or stop
                     spans.append((_rfind(text, b"\n", 0, hit) + 1, end))
         return spans
 

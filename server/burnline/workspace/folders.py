@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -76,12 +75,12 @@ def _resolve(folder: str) -> Workspace:
 
 
 def checkout_around(real_path: str) -> Checkout | None:
-    home = Path(os.path.realpath(os.path.expanduser("~")))
-    for folder in (Path(real_path), *Path(real_path).parents):
-        if folder == home:  # a repository of dotfiles would swallow every project
-            break
+    home, folder, below = os.path.realpath(os.path.expanduser("~")), real_path, None
+    # A repository of dotfiles would swallow every project.
+    while folder != below and os.path.normcase(folder) != os.path.normcase(home):
         if git_dir := git.git_dir_of(folder):
-            return Checkout(str(folder), git_dir, git.common_dir(git_dir))
+            return Checkout(folder, git_dir, git.common_dir(git_dir))
+        folder, below = os.path.dirname(folder), folder
     return None
 
 

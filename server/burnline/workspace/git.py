@@ -2,7 +2,6 @@
 
 import os
 import stat
-from pathlib import Path
 
 from burnline.locations import read_small
 from burnline.model import Marks, digest, identity
@@ -54,10 +53,10 @@ def read_part(path: str, start: int, length: int) -> bytes:
         return b""
 
 
-def git_dir_of(checkout: Path) -> str | None:
-    if os.path.isfile(checkout / ".git" / "HEAD"):
-        return str(checkout / ".git")
-    return follow(str(checkout), ".git", prefix="gitdir:")
+def git_dir_of(checkout: str) -> str | None:
+    if not os.access(git_dir := os.path.join(checkout, ".git"), os.F_OK):
+        return None
+    return git_dir if os.path.isfile(os.path.join(git_dir, "HEAD")) else follow(checkout, ".git", prefix="gitdir:")
 
 
 def follow(folder: str, name: str, prefix: str = "") -> str | None:

@@ -1,33 +1,33 @@
 """Asks the disk without depending on it: a call into a network mount that has gone away can take for ever."""
 
 from collections.abc import Callable, Hashable
+from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
 
 _SECONDS_WHILE_STUCK = 0.25  # one dead mount can hold many projects
 _seconds = 2.0
-_late: dict[Hashable, "_Call"] = {}
+_late: dict[Hashable, "_Helper"] = {}
+_free: list["_Helper"] = []
 
 
-class _Call(Thread):
-    def __init__(self, work: Callable[[], Any]) -> None:
+class _Helper(Thread):
+    """Takes one call after another, since starting a thread costs more than most calls."""
+
+    def __init__(self) -> None:
         super().__init__(name="burnline-disk", daemon=True)
-        self._work = work
-        self._result: Any = None
-        self._error: Exception | None = None
+        self.calls: SimpleQueue[Callable[[], Any]] = SimpleQueue()
+        self.outcomes: SimpleQueue[tuple[Any, Exception | None]] = SimpleQueue()
+        self.start()
 
     def run(self) -> None:
-        try:
-            self._result = self._work()
-        except Exception as error:
-            self._error = error
-
-    def outcome(self) -> Any:
-        if self._error:
-            raise self._error
-        return self._result
+        while True:
+            try:
+                self.outcomes.put((self.calls.get()(), None))
+            except Exception as error:
+                self.outcomes.put((None, error))
 
 
 def hurry(seconds: float) -> None:
@@ -38,13 +38,25 @@ def hurry(seconds: float) -> None:
 
 def patiently(question: Hashable, work: Callable[[], T]) -> T | None:
     """None if it takes too long. The work goes on, and its result is the answer when the question is asked again."""
-    if not (call := _late.pop(question, None)):
-        is_stuck = any(other.is_alive() for other in list(_late.values()))
-        call = _Call(work)
-        call.start()
-        call.join(min(_seconds, _SECONDS_WHILE_STUCK) if is_stuck else _seconds)
-    if call.is_alive():
-        _late[question] = call
+    seconds = 0.0
+    if not (helper := _late.pop(question, None)):
+        is_stuck = any(other.outcomes.empty() for other in list(_late.values()))
+        seconds = min(_seconds, _SECONDS_WHILE_STUCK) if is_stuck else _seconds
+        helper = _free_helper()
+        helper.calls.put(work)
+    try:
+        result, error = helper.outcomes.get(timeout=seconds)
+    except Empty:
+        _late[question] = helper
         return None
-    result: T = call.outcome()
-    return result
+    _free.append(helper)
+    if error:
+        raise error
+    return cast(T, result)
+
+
+def _free_helper() -> _Helper:
+    try:
+        return _free.pop()
+    except IndexError:
+        return _Helper()

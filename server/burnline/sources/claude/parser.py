@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import TypeVar
 
-from msgspec import Struct
+from msgspec import Raw, Struct
 from msgspec.structs import replace
 
 from burnline.model import (
@@ -29,7 +30,7 @@ from burnline.sources.base import Parser, trimmed
 from burnline.sources.claude import homes, limits
 from burnline.sources.claude.connector import ClaudeConnector
 from burnline.sources.claude.folders import claude_start_directory
-from burnline.sources.claude.records import Entry, Iterations, Line, Message, Usage
+from burnline.sources.claude.records import NO_ITERATIONS, Entry, Iterations, Line, Message, Usage
 from burnline.sources.decoding import decode_leniently
 
 T = TypeVar("T")
@@ -42,6 +43,8 @@ _RUNNING_SUBAGENTS = 64
 _WINDOW_DEPENDS_ON_PLAN = re.compile(r"(?:opus|sonnet)-4[-.]6(?!\d)|4[-.]6-(?:opus|sonnet)", re.IGNORECASE)
 _LARGE_WINDOW = 1_000_000
 _KNOWN, _CALLING = Trait.KNOWN, Trait.KNOWN | Trait.CALLS_TOOL
+_has_side_requests: Callable[[Raw], object] = re.compile(b'_message"').search
+_unchanging = attrgetter(*(name for name in Request.__struct_fields__ if name not in ("at", "output", "traits")))
 _INTERRUPTION = "[Request interrupted by user"
 
 
@@ -117,15 +120,18 @@ class ClaudeParser(Parser[Line, State]):
         return self.state.started is None or self.state.first_cwd is None
 
     def read(self, line: Line) -> None:
-        state = self.state
+        state, message = self.state, line.message
         if state.started is None:
             state.started = instant(line.timestamp)
         if state.first_cwd is None:
             state.first_cwd = line.cwd
         if line.is_api_error_message and (at := instant(line.timestamp)):
-            text = " ".join(line.message.texts()) if line.message else ""
+            text = " ".join(message.texts()) if message else ""
             self.batch.readings += limits.from_message(self.root, at, line.quota_limits, text)
 
+        if message is not None and line.type == "assistant":
+            self._read_response(line, line, message)
+            return
         entry = line.data.message if line.data and line.type == "progress" else line
         if entry and (message := entry.message):
             if entry.type == "assistant":
@@ -149,7 +155,6 @@ class ClaudeParser(Parser[Line, State]):
                 self.missing_time()
             return
         usage = message.usage or _NO_USAGE
-        options = usage.options()
         setting = (
             line.type,
             line.session_id,
@@ -161,14 +166,16 @@ class ClaudeParser(Parser[Line, State]):
             line.attribution_agent,
             line.attribution_skill,
             message.model,
-            options,
+            usage.service_tier,
+            usage.speed,
+            usage.inference_geo,
         )
         if setting != self._setting:
             model = trimmed(message.model) or UNKNOWN_MODEL
             if model[0] == "<" and model[-1] == ">":
                 return
             self._setting, self._response, self.state.model = setting, None, model
-            self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *options)
+            self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *usage.options())
         scope, tariff = self._ids
 
         traits = _KNOWN
@@ -203,21 +210,25 @@ class ClaudeParser(Parser[Line, State]):
             family, member, role = identity(message.id, self.state.model, counts[0], *counts[2:4]), 0, _PLAIN
         else:
             family, member, role = identity(entry.uuid or (at, self.state.model, counts)), 0, _PLAIN
-        request = Request(family, member, at, scope, tariff, role, *counts, usd, traits)
-        replaced = self.state.estimates.pop(message.id, None) if message.id else None
+        input, output, read, write, write_1h, _, _, searches = counts  # a star would take as long as the rest
+        request = Request(
+            family, member, at, scope, tariff, role, input, output, read, write, write_1h, 0, 0, searches, usd, traits
+        )
+        estimates = self.state.estimates
+        replaced = estimates.pop(message.id, None) if estimates and message.id else None
 
-        if not request.output and not usd and message.stop_reason == "refusal":  # declined before any output: free
+        if not output and not usd and message.stop_reason == "refusal":  # declined before any output: free
             self.retract(family, member, own=bool(entry.request_id))
-        elif not request.output and message.id and _is_estimate(message, usage):
+        elif not output and message.id and _is_estimate(message, usage):
             self._add_estimate(message.id, request)
-        elif usd or any(counts):
+        elif output or usd or any(counts):
             requests = self.batch.requests
             if not (requests and requests[-1].family == family and _absorbs(requests[-1], request)):
                 requests.append(request)
         if replaced is not None and replaced != self.state.estimates.get(message.id or ""):
             self.retract(replaced, own=True)
 
-        if bytes(usage.iterations).find(b'_message"') >= 0:  # `in` raises and drops an error on the way
+        if usage.iterations is not NO_ITERATIONS and _has_side_requests(usage.iterations):
             self._add_side_requests(request, usage)
 
     def _add_estimate(self, message_id: str, request: Request) -> None:
@@ -278,7 +289,7 @@ def _is_estimate(message: Message, usage: Usage) -> bool:
 
 def _absorbs(last: Request, new: Request) -> bool:
     """Merge a response's growing output. The ledger would too, but at ten times the cost."""
-    if last.at > new.at or replace(new, at=last.at, output=last.output, traits=last.traits) != last:
+    if last.at > new.at or _unchanging(last) != _unchanging(new):
         return False
     last.output, last.traits = max(last.output, new.output), last.traits | new.traits
     return True

@@ -8,6 +8,7 @@ from burnline.sources.claude.limits import Quota
 from burnline.sources.decoding import Count, Name, Time
 
 _STANDARD_OPTIONS = ("standard", "default", "auto")
+NO_ITERATIONS = Raw(b"[]")
 _ATTEMPTS = ("message", "fallback_message")
 
 
@@ -65,7 +66,7 @@ class Usage(Counts, gc=False):
     service_tier: str | None = None
     speed: str | None = None
     inference_geo: str | None = None
-    iterations: Raw = Raw(b"[]")  # it repeats the counts in all but a few responses
+    iterations: Raw = NO_ITERATIONS  # it repeats the counts in all but a few responses
 
     def options(self) -> tuple[str, str, str]:
         """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
