@@ -1,3 +1,3 @@
-from burnline.cli import main
+from burnline.cli import program
 
-main()
+program()

@@ -35,6 +35,6 @@ match sys.argv:
         sys.argv = [program, *arguments]
         run_child(module)
     case _:
-        from burnline.cli import main
+        from burnline.cli import program as run_command
 
-        main()
+        run_command()

@@ -23,7 +23,19 @@ def _stop(status: int) -> NoReturn:
     raise _Stopped(status)
 
 
+def program() -> NoReturn:
+    """Like `main`, but it spares the interpreter's tidying up, which takes a tenth of a status line's time."""
+    os._exit(_exit_status())
+
+
 def main() -> NoReturn:
+    code = _exit_status()
+    if code > _SIGNALLED or "watchfiles" in sys.modules:
+        os._exit(code)  # a normal exit can abort in the thread that waits for file events
+    sys.exit(code)
+
+
+def _exit_status() -> int:
     gc.disable()  # start-up makes no garbage worth the search; long-running commands switch it on again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -42,12 +54,10 @@ def main() -> NoReturn:
     except OSError as error:
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
-    if code > _SIGNALLED or "watchfiles" in sys.modules:
+    if code < _SIGNALLED:  # or a reader that has stalled would hold the process
         with suppress(OSError):
-            sys.stderr.flush()
-        os._exit(code)  # a normal exit can abort in the thread that waits for file events
-    gc.freeze()  # or the interpreter would walk every object on its way out
-    sys.exit(code)
+            sys.stdout.flush()
+    return code
 
 
 def _run() -> int:
@@ -55,8 +65,9 @@ def _run() -> int:
     from burnline.errors import CommandError
     from burnline.params import BadParameterError
 
-    parser = arguments.parser()
-    options = parser.parse_args(habits.spelled_out())
+    words = habits.spelled_out()
+    parser = arguments.parser(next(iter(words), None))
+    options = parser.parse_args(words)
     if options.command is None:
         parser.print_help()
         return 0

@@ -11,6 +11,7 @@ from msgspec import Struct
 from burnline.ingest import patterns, reporting_homes
 from burnline.locations import signature
 from burnline.sources import SOURCES
+from burnline.sources.agent import Agent
 
 _SEPARATOR = os.fsencode(os.sep)
 _WILDCARD = re.compile(r"[*?[]")
@@ -83,6 +84,7 @@ def _expanded(given: str) -> list[str]:
 
 def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> Iterator[LogFile]:
     """The logs at or below `start`, or in the whole root. Links are followed, but never in a circle."""
+    has_companions = SOURCES[root.source].companion is not Agent.companion
     for path in _log_paths(root, unreadable, start or root.folder):
         try:
             status = os.stat(path)
@@ -90,7 +92,9 @@ def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> I
             _note(path, error, unreadable)
             continue
         if stat.S_ISREG(status.st_mode):
-            yield LogFile(root, path, status.st_size, modified_at(root, path, status))
+            yield LogFile(
+                root, path, status.st_size, modified_at(root, path, status) if has_companions else status.st_mtime_ns
+            )
 
 
 def stamp_of(root: Root, path: bytes) -> tuple[int, int] | None:
@@ -113,7 +117,7 @@ def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[byt
     logs, folders, side_files = patterns.of(root.source)
     if side_files.fullmatch(root.below(start)) and not logs.fullmatch(root.below(start)):
         start = os.path.dirname(start)  # for the logs that it is about
-    visited, pending = [root], [start]
+    visited, pending, depth = [root], [start], len(root.folder) + 1
     if not os.path.isdir(start) or not folders.fullmatch(root.below(start)):
         if root.is_single or logs.fullmatch(os.fsencode(root.relative(start))):
             yield start
@@ -124,9 +128,9 @@ def _log_paths(root: Root, unreadable: Unreadable, start: bytes) -> Iterator[byt
             with os.scandir(path) as entries:
                 for entry in entries:
                     if not _is_folder(entry):
-                        if logs.fullmatch(root.below(entry.path)):
+                        if logs.fullmatch(entry.path[depth:]):
                             yield entry.path
-                    elif folders.fullmatch(root.below(entry.path)) and _is_new_ground(entry, visited):
+                    elif folders.fullmatch(entry.path[depth:]) and _is_new_ground(entry, visited):
                         pending.append(entry.path)
         except OSError as error:
             _note(path, error, unreadable)

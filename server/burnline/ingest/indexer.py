@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import islice
 
 from msgspec import Struct
 
@@ -28,6 +29,7 @@ _BRIEF_BYTES = 6 << 20
 _BRIEF_SECONDS = 0.5
 _BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
 _COMMIT_SECONDS = 1.0
+_STAMPS_AT_ONCE = 500
 _COMMIT_EVENTS = 40_000
 
 
@@ -100,12 +102,14 @@ class Indexer:
     def _survey(self, paths: Iterable[bytes] | None) -> _Survey:
         def compared() -> Iterator[LogFile]:
             for root, start in starts:
-                for file in discovery.logs_in(root, found.unreadable, start):
-                    stamp = files.stamp(db, file.path, root.source)
-                    found.known += stamp is not None
-                    if _has_news(file, stamp):
-                        changed[root.source, file.path] = file
-                    yield file
+                logs = discovery.logs_in(root, found.unreadable, start)
+                while some := [*islice(logs, _STAMPS_AT_ONCE)]:
+                    stamps = files.stamps(db, root.source, [file.path for file in some])
+                    found.known += len(stamps)
+                    changed.update(
+                        {(root.source, file.path): file for file in some if _has_news(file, stamps.get(file.path))}
+                    )
+                    yield from some
 
         if paths is None:
             starts = [(root, root.folder) for root in self.roots]

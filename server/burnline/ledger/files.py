@@ -52,6 +52,13 @@ def stamp(db: sqlite3.Connection, path: bytes, source: str | None = None) -> tup
     return known
 
 
+def stamps(db: sqlite3.Connection, source: str, paths: Sequence[bytes]) -> dict[bytes, tuple[int, int, int]]:
+    """The same, for those of many logs that are known."""
+    query = "SELECT f.path, size, modified, revision FROM json_each(?) CROSS JOIN files f ON f.id = value"
+    rows = db.execute(query, (str([log_id(source, path) for path in paths]),))
+    return {path: (size, modified, revision) for path, size, modified, revision in rows}
+
+
 def _id(db: sqlite3.Connection, path: bytes, source: str | None) -> int | None:
     if source is not None:
         return log_id(source, path)

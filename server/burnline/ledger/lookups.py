@@ -3,6 +3,8 @@
 import sqlite3
 from collections.abc import Sequence
 
+import msgspec
+
 from burnline.ledger import roots
 from burnline.ledger.rollups import COUNTED
 from burnline.ledger.schema import SLOT
@@ -53,10 +55,12 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
 def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tuple[str, str | None, str | None]]:
     """Each session's source, and the project and branch of most of its requests."""
     query = """
-        SELECT s.source, project, branch FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
-        WHERE session = ? GROUP BY 1, 2, 3 ORDER BY sum(requests) DESC, 2 DESC, 3 DESC LIMIT 1
+        SELECT session, s.source, project, branch FROM json_each(?) CROSS JOIN scopes s ON session = value
+        CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
+        GROUP BY 1, 2, 3, 4 ORDER BY sum(requests), 3, 4
     """
-    return {session: place for session in sessions for place in db.execute(query, (session,))}
+    rows = db.execute(query, (msgspec.json.encode(sessions).decode(),))
+    return {session: (source, project, branch) for session, source, project, branch in rows}
 
 
 def source_of(db: sqlite3.Connection, session: str) -> str:

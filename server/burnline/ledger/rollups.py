@@ -15,15 +15,15 @@ COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
 # The bits of the column `logged`.
 HAS_COST = 1
 IS_LOWER_BOUND = 2
+_PROMPT = "input + cache_read + cache_write"
 
 
 def requests(join: str, where: str) -> str:
     """SQL for single requests (`e`), in the shape of rollup rows."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
-            coalesce((
-                SELECT max(above) FROM bands WHERE above < input + cache_read + cache_write AND role != {Role.REST}
-            ), 0) AS band,
+            CASE WHEN {_PROMPT} <= (SELECT min(above) FROM bands WHERE above > 0) OR role = {Role.REST} THEN 0
+                ELSE coalesce((SELECT max(above) FROM bands WHERE above < {_PROMPT}), 0) END AS band,
             {HAS_COST} * (logged_cost > 0 OR traits & {Trait.PAID})
                 + {IS_LOWER_BOUND} * (traits & {Trait.LOWER_BOUND} > 0) AS logged,
             1 AS requests, input, output, cache_read,

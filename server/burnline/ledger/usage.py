@@ -46,7 +46,8 @@ _KEYS: dict[Dimension, str] = {
     "root": "json_array(s.source, s.root)",
     "projectBranch": "json_array(s.project, s.branch)",
 }
-_PERIOD = "period(u.slot)"
+_WHOLE = "NULL"  # the key of a single sum
+_IN_SLOT = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
 _INPUT = "u.input * r.input"
 _OUTPUT = "u.output * r.output"
 _CACHE_READ = "u.cache_read * r.cache_read"
@@ -84,7 +85,7 @@ class Selection(msgspec.Struct, frozen=True):
 
 
 def total(db: sqlite3.Connection, selection: Selection) -> Tally:
-    return Tally.sum(_tallies(db, selection, "NULL").values())
+    return _tallies(db, selection, _WHOLE).get(None, Tally())
 
 
 def grouped(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict[Any, Tally]:
@@ -92,16 +93,16 @@ def grouped(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict
 
 
 def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -> dict[str, Tally]:
-    key, start, end = "", 0, 0
-
-    def period(slot: int) -> str:
-        nonlocal key, start, end
-        if not start <= slot * SLOT < end:  # rows mostly come in order of time
-            key, start, end = periods(slot * SLOT)
-        return key
-
-    db.create_function("period", 1, period)
-    return dict(sorted(_tallies(db, selection, _PERIOD).items()))
+    """A query for each period is quicker than sorting all sums into them."""
+    found, since = {}, selection.since
+    while since < selection.until:
+        (slot,) = db.execute("SELECT min(slot) FROM rollups WHERE slot >= ?", (since // SLOT,)).fetchone()
+        if slot is None:
+            break
+        key, start, since = periods(max(slot * SLOT, since))
+        if tallies := _tallies(db, selection.within(start, since), _WHOLE):
+            found[key] = tallies[None]
+    return found
 
 
 def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
@@ -110,7 +111,7 @@ def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
     uncached = "(u.cache_read + u.cache_write_5m + u.cache_write_1h) * r.input"
     parts = (_INPUT, _OUTPUT, _CACHE_READ, _CACHE_WRITE, _SEARCHES, f"{uncached} - {_CACHE_READ} - ({_CACHE_WRITE})")
     columns = [f"total(({part}) * {scale})" for part in parts] + [f"total(u.logged_cost * (({scale}) IS NULL))"]
-    rows = [row[1:] for row in _aggregate(db, selection, "NULL", ", ".join(columns))]
+    rows = [row[1:] for row in _aggregate(db, selection, _WHOLE, ", ".join(columns))]
     return CostParts(*map(sum, zip(*rows, strict=True)))
 
 
@@ -128,28 +129,29 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
 
 
 def _tallies(db: sqlite3.Connection, selection: Selection, key: str) -> dict[Any, Tally]:
-    return Tally.by_key((row[0], Tally(*row[1:])) for row in _aggregate(db, selection, key, _TALLY))
+    return Tally.by_key(
+        (row[0], Tally(*row[1:])) for row in _aggregate(db, selection, key, _TALLY) if row[1] is not None
+    )
 
 
 def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: str) -> Iterator[tuple[Any, ...]]:
     """Whole days and slots come from their sums, and the ragged ends of the time range from single events."""
     if selection.since >= selection.until:
         return
-    given = arguments(selection)
+    given, grouping = arguments(selection), "" if key == _WHOLE else "GROUP BY 1"  # SQLite would sort even by NULL
     first, end = -(-selection.since // SLOT), selection.until // SLOT
     first_day, end_day = first + -first % SLOTS_PER_DAY, end - end % SLOTS_PER_DAY
     spans = [("rollups", first, end)]
-    if first_day < end_day and key != _PERIOD and not rates.vary_by_hour(db):
+    if first_day < end_day and not rates.vary_by_hour(db):
         spans = [("rollups", first, first_day), ("daily", first_day, end_day), ("rollups", end_day, end)]
     for sums, first, end in spans:
         if first < end:
             tables = _sums_of(sums, selection, needs_scope="s." in key)
-            yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"first": first, "end": end})
+            yield from db.execute(f"SELECT {key}, {columns} {tables} {grouping}", given | {"first": first, "end": end})
 
-    events = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
-    tables = f"FROM ({events}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
     for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT}:
-        yield from db.execute(f"SELECT {key}, {columns} {tables} GROUP BY 1", given | {"slot": slot})
+        tables = f"FROM ({_IN_SLOT}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
+        yield from db.execute(f"SELECT {key}, {columns} {tables} {grouping}", given | {"slot": slot})
 
 
 def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> str:

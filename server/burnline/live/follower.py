@@ -76,7 +76,7 @@ class Follower(threading.Thread):
         self._clock_watch = ClockWatch(clock)
         self._cache_read_at = 0.0
         self._look_for_roots = PacedCheck(self._service.look_for_roots)
-        self._links_changed = PacedCheck(self._service.links_changed)
+        self._links_changed = PacedCheck(self._service.links_changed, longest_pause_seconds=300)  # one for each project
         self._follow_repositories = PacedCheck(self._service.follow_repositories)
         self._is_untidy = False
 

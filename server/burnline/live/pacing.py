@@ -3,19 +3,18 @@
 import time
 from collections.abc import Callable
 
-_PAUSE = 2000  # times the check's duration, which caps its share of a core
-_LONGEST_PAUSE_SECONDS = 20.0
+_PAUSE = 4000  # times the check's duration, which caps its share of a core
 
 
 class PacedCheck:
-    def __init__(self, check: Callable[[], bool | None]) -> None:
-        self._check, self._due_at = check, 0.0
+    def __init__(self, check: Callable[[], bool | None], longest_pause_seconds: float = 20.0) -> None:
+        self._check, self._longest_pause, self._due_at = check, longest_pause_seconds, 0.0
 
     def __call__(self) -> bool:
         """The check's answer, or False while it is not due."""
         if time.monotonic() < self._due_at:
             return False
-        started = time.thread_time()
+        started = time.process_time()  # the disk is asked on another thread
         answer = self._check()
-        self._due_at = time.monotonic() + min(_PAUSE * (time.thread_time() - started), _LONGEST_PAUSE_SECONDS)
+        self._due_at = time.monotonic() + min(_PAUSE * (time.process_time() - started), self._longest_pause)
         return bool(answer)

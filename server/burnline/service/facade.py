@@ -1,4 +1,7 @@
-"""The queries, over a ledger that is kept up to date and in working order."""
+"""The queries, over a ledger that is kept up to date and in working order.
+
+Each imports what only it needs, since the status line starts a process for every call.
+"""
 
 import contextlib
 import os
@@ -15,7 +18,7 @@ from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.plugin_reports import PluginReports, session_logs
 from burnline.ingest.side_readings import SideReadings
-from burnline.ledger import export, lookups
+from burnline.ledger import lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.ledger.usage import Selection
 from burnline.params import (
@@ -30,11 +33,8 @@ from burnline.params import (
     StatusParams,
 )
 from burnline.pricing.book import PriceBook
-from burnline.render import causes, markdown
-from burnline.render import sessions as session_views
-from burnline.render.items import describe
 from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
-from burnline.service import blocks, doctor, explain, outlook, reports, status
+from burnline.service import blocks, outlook, reports, status
 from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import Moment, wall_clock
@@ -134,6 +134,8 @@ class Service:
         self.plugin_reports.take_in(reported, self.side_readings)
 
     def status(self, params: StatusParams) -> Status:
+        from burnline.render.items import describe
+
         moment = self.moment(params, params.block_start)
         folders = [params.folder] if params.folder else self.folders
         settings, roots = self.config.settings, self.indexer.roots
@@ -170,6 +172,8 @@ class Service:
         return self.query(find)
 
     def session(self, params: SessionParams) -> Session | None:
+        from burnline.render import markdown, sessions
+
         def find(history: History) -> Session | None:
             if params.id is not None:
                 session_id = lookups.session_id(history.db, params.id)
@@ -179,9 +183,12 @@ class Service:
 
         if not (found := self.query(find, params.folder)):
             return None
-        return replace(found, markdown=markdown.write(session_views.session(found, self.moment(params).zone)))
+        return replace(found, markdown=markdown.write(sessions.session(found, self.moment(params).zone)))
 
     def explain(self, params: ExplainParams) -> Explanation:
+        from burnline.render import causes
+        from burnline.service import explain
+
         moment = self.moment(params)
         result = self.query(
             lambda history: explain.explain(history, params, moment, next(iter(self.folders), None)), params.folder
@@ -190,12 +197,16 @@ class Service:
         return result
 
     def sessions(self, params: SessionsParams) -> list[SessionChoice]:
+        from burnline.render.sessions import session_choice
+
         def find(history: History) -> list[SessionRow]:
             return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)
 
-        return [session_views.session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
+        return [session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
 
     def events(self, filters: Filters, *, with_actions: bool) -> Generator[Event, None, None]:
+        from burnline.ledger import export
+
         zone = self.moment(filters).zone
         history, selection = self.query(
             lambda history: (history, reports.select(history, filters, zone)), filters.folder
@@ -207,9 +218,9 @@ class Service:
                 yield event
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
-        folders = [params.folder] if params.folder else self.folders
-        from burnline.service import checkup  # only here, so that the status line does not load it
+        from burnline.service import checkup, doctor
 
+        folders = [params.folder] if params.folder else self.folders
         repairs: list[str] = []
         self._recovering(lambda: checkup.repair(self.store, repairs.append, self.index))
         diagnosis = self.query(

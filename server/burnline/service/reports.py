@@ -12,7 +12,6 @@ from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
 from burnline.service import context
-from burnline.service.conversations import Analysis
 from burnline.service.history import History
 from burnline.sums import Tally
 
@@ -114,6 +113,8 @@ def subagent_totals(history: History, selection: Selection) -> Totals:
 
 
 def session(history: History, session_id: str) -> Session | None:
+    from burnline.service.conversations import Analysis
+
     def names(by: usage.Dimension) -> list[str]:
         return [key for key, _ in _ranked(usage.grouped(history.db, selection, by)) if key is not None]
 

@@ -1,0 +1,168 @@
+"""Every command, with its flags and its help."""
+
+from argparse import SUPPRESS
+from typing import Any
+from urllib.parse import unquote
+
+from msgspec import Struct
+
+from burnline import params
+from burnline.params import Params
+
+
+class Command(Struct, frozen=True):
+    handler: str  # a module in this package, and its function
+    summary: str
+    examples: tuple[str, ...] = ()
+    params: type[Params] | None = None  # each becomes a flag
+    bare_word: str | None = None  # the parameter that needs no flag
+    options: dict[str, dict[str, Any]] = {}  # as argparse takes them
+    formats: tuple[str, ...] = ()
+
+
+def _switch(summary: str, **more: object) -> dict[str, Any]:
+    return {"action": "store_true", "help": summary, **more}
+
+
+def _value(placeholder: str, summary: str, **more: object) -> dict[str, Any]:
+    return {"metavar": placeholder, "help": summary, **more}
+
+
+COMMANDS = {
+    "status": Command(
+        "queries:run",
+        "limits, the active block and this project",
+        ("", "--watch", "--json"),
+        params.StatusParams,
+        options={"--watch": _switch("keep it live until q is pressed, and send the webhooks")},
+        formats=("json", "markdown"),
+    ),
+    "report": Command(
+        "queries:run",
+        "usage by day, project, branch and more; also daily, weekly, monthly",
+        (
+            "--limit 7",
+            "branch --folder .",
+            "--by model --branch topic/x --markdown",
+            "--by project --since 2026-06-01 --csv",
+        ),
+        params.ReportParams,
+        bare_word="by",
+        formats=("json", "markdown", "csv"),
+    ),
+    "blocks": Command(
+        "queries:run",
+        "the 5-hour blocks",
+        ("--limit 30", "--source claude --since 7d", "--block-start 9"),
+        params.BlocksParams,
+        formats=("json", "markdown", "csv"),
+    ),
+    "session": Command(
+        "queries:run",
+        "a summary of this project's latest session",
+        ("", "--id 3f2a9c1e"),
+        params.SessionParams,
+        bare_word="id",
+        formats=("json", "markdown"),
+    ),
+    "explain": Command(
+        "queries:run",
+        "what used up the active block, the week or a session",
+        ("", "--period week", "--session 3f2a9c1e"),
+        params.ExplainParams,
+        bare_word="period",
+        formats=("json", "markdown"),
+    ),
+    "doctor": Command(
+        "queries:run",
+        "where burnline looked, and what it found and skipped",
+        ("",),
+        params.DoctorParams,
+        formats=("json", "markdown"),
+    ),
+    "dashboard": Command(
+        "dashboard:run",
+        "charts, in the browser",
+        ("", "--folder . --output usage.html"),
+        params.Filters,
+        options={"--output": _value("FILE", "only write the page to this file")},
+        formats=("json",),
+    ),
+    "export": Command(
+        "export:run",
+        "every request, as JSON Lines or CSV",
+        ("> usage.jsonl", "--csv --tools"),
+        params.Filters,
+        options={"--tools": _switch("also each tool call and interruption")},
+        formats=("json", "csv"),
+    ),
+    "import": Command(
+        "importing:run",
+        "merge a backup, or another machine's ledger",
+        ("laptop.sqlite3",),
+        options={"file": _value("FILE", "a ledger of any released format")},
+    ),
+    "backup": Command(
+        "backup:run",
+        "copy the ledger to one file",
+        ("~/burnline.sqlite3",),
+        options={"file": _value("FILE", "a new file, or an earlier backup to replace")},
+    ),
+    "refresh": Command(
+        "refresh:run",
+        "ask your own Claude Code to renew its limit readings",
+        ("",),
+        options={"--account": _value("NAME", "only this one (default: each)")},
+        formats=("json",),
+    ),
+    "prices": Command(
+        "prices:run",
+        "the rates in force",
+        ("", "gpt-5.4", "--update"),
+        options={
+            "models": _value("MODEL", "default: the models that you have used", nargs="*"),
+            "--update": _switch("first fetch the current table of genai-prices"),
+        },
+        formats=("json",),
+    ),
+    "notify": Command(
+        "notify:run",
+        "try the webhooks",
+        ("--test",),
+        options={"--test": _switch("send a sample message to each", required=True)},
+    ),
+    "statusline": Command(
+        "statusline:run",
+        "print Claude Code's status line, from its JSON on stdin",
+        options={
+            "--after": _value("COMMAND", "run this status line too, and show it first"),
+            "--encoded-after": _value("COMMAND", SUPPRESS, dest="after", type=unquote),
+        },
+    ),
+    "config": Command("config:run", "the settings in force, and their file", ("", "--json"), formats=("json",)),
+    "demo": Command(
+        "demo:run",
+        "try burnline on generated logs",
+        ("", "--keep /tmp/burnline-demo"),
+        options={"--keep": _value("DIR", "keep the logs in this new or empty folder, for trying an editor")},
+    ),
+    "install": Command(
+        "install:run",
+        "set up Claude Code's plugin or status line, or Neovim",
+        ("claude", "nvim --remove"),
+        options={
+            "target": {"choices": ["claude", "nvim", "statusline"]},
+            "--remove": _switch("undo it"),
+            "--dry-run": _switch("for claude: only name the files that would change"),
+        },
+        formats=("json",),
+    ),
+    "serve": Command(
+        "serve:run",
+        "run the language server on stdio, as editors do",
+        options={
+            "--stdio": _switch("accepted and ignored"),
+            "--clientProcessId": _value("PID", "accepted and ignored; the processId of initialize is watched"),
+        },
+    ),
+}
