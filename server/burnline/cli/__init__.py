@@ -61,6 +61,15 @@ def _exit_status() -> int:
 
 
 def _run() -> int:
+    if sys.argv[1:] == ["statusline"]:  # it runs all the time, and needs no parser
+        from burnline.cli import statusline
+
+        statusline.show(after=None)
+        return 0
+    return _parse_and_run()
+
+
+def _parse_and_run() -> int:
     from burnline.cli import arguments, habits, output
     from burnline.errors import CommandError
     from burnline.params import BadParameterError

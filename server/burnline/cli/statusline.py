@@ -3,8 +3,8 @@
 import contextlib
 import os
 import sys
-from argparse import Namespace
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from burnline import config, locations
 from burnline.claude_code import statusline, statusline_text
@@ -16,15 +16,22 @@ from burnline.service import Service
 from burnline.sources.claude.limits import StatusLineInput, from_status_line
 from burnline.workspace import patience
 
+if TYPE_CHECKING:
+    from argparse import Namespace
+
 _LOCK_PATIENCE_SECONDS = 0.02
 _DISK_PATIENCE_SECONDS = 0.5
 _OTHER_COMMAND_SECONDS = 5
 _MAX_INPUT_BYTES = 4 << 20
 
 
-def run(options: Namespace) -> None:
+def run(options: "Namespace") -> None:
+    show(options.after)
+
+
+def show(after: str | None) -> None:
     data = b"" if not sys.stdin or sys.stdin.isatty() else sys.stdin.buffer.read(_MAX_INPUT_BYTES)
-    other_output = _start(options.after, data) if options.after else str
+    other_output = _start(after, data) if after else str
     given = from_status_line(data)
     remaining = False
     try:

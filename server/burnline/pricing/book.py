@@ -55,6 +55,8 @@ class PriceBook:
         return time.monotonic() >= self._retry_at
 
     def own_price(self, tariff: Tariff) -> OwnPrice | None:
+        if not self._own:
+            return None
         model = tariff.model or ""
         return self._own.get(model.lower()) or self._own.get(without_gateway(model)) or self._own.get(plain_name(model))
 

@@ -17,14 +17,14 @@ LOWER_BOUND = "≥ marks a lower bound: an agent does not log all of that usage.
 NONE = "(none)"
 
 # Control characters, line separators, and the marks that reorder text.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]"
 
 
 def printable(text: str) -> str:
     """Spell out what a terminal or editor would act on."""
     if text.isprintable():
         return text
-    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), valid_text(text))
+    return re.sub(_UNPRINTABLE, lambda match: match[0].encode("unicode_escape").decode(), valid_text(text))
 
 
 def inert(text: str) -> str:

@@ -17,6 +17,7 @@ _count: Callable[[bytes, bytes, int, int], int] = _text.count
 _Search = Callable[[memoryview], list[tuple[int, int, int]]]  # each hit's marker, start and end, by start
 
 MAX_MARKER_BYTES = 64
+_SHORT_BYTES = 1 << 13  # an append is searched before the library could be loaded
 SEARCH_BYTES = 1 << 19  # a search lists all of its hits, so this bounds its memory
 # No UTF-8 holds these. Without their variety, the library looks for single bytes such as `"`, 30 times as slowly.
 _PADDING = tuple(bytes([byte]) * 8 for byte in range(0xFC, 0x100))
@@ -39,7 +40,8 @@ class Lines(NamedTuple):
     def holding(self, markers: tuple[bytes, ...], start: int) -> list[tuple[int, int]]:
         """The start and end of each line from `start` on that holds a marker, in order."""
         text, stop, end, spans = self.text, self.end, start, []
-        search, view = _searcher(markers), memoryview(text)[:stop]
+        search = _searcher(markers) if stop - start > _SHORT_BYTES else partial(_search_plainly, markers)
+        view = memoryview(text)[:stop]
         for offset in range(start, stop, SEARCH_BYTES):
             for _, hit, _ in search(view[offset : offset + SEARCH_BYTES + MAX_MARKER_BYTES]):
                 if (hit := hit + offset) >= end:

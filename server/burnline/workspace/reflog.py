@@ -17,15 +17,13 @@ from burnline.workspace.patience import patiently
 
 MAX_REFLOG_BYTES = 4 << 20  # of its end, which is about 20,000 entries
 
-_ENTRY = re.compile(
-    r"^[0-9a-f]{40,64} [0-9a-f]{40,64} [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n", re.MULTILINE
-)
-_CHECKOUT = re.compile(r"checkout: moving from (\S+) to (\S+)")
+_ENTRY = r"(?m)^[0-9a-f]{40,64} [0-9a-f]{40,64} [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n"
+_CHECKOUT = r"checkout: moving from (\S+) to (\S+)"
 _REBASE = r"(?:rebase|pull)\b[^:]*?"
-_REBASE_START = re.compile(rf"{_REBASE}(?: \(start\))?: checkout \S+$")
-_REBASE_END = re.compile(rf"{_REBASE}: returning to refs/heads/(\S+)")
-_RENAME = re.compile(r"[Bb]ranch: renamed refs/heads/(\S+) to refs/heads/(\S+)")
-_COMMIT = re.compile(r"[0-9a-f]{40}|[0-9a-f]{64}|HEAD|.*[~^].*")
+_REBASE_START = rf"{_REBASE}(?: \(start\))?: checkout \S+$"
+_REBASE_END = rf"{_REBASE}: returning to refs/heads/(\S+)"
+_RENAME = r"[Bb]ranch: renamed refs/heads/(\S+) to refs/heads/(\S+)"
+_COMMIT = r"[0-9a-f]{40}|[0-9a-f]{64}|HEAD|.*[~^].*"
 
 
 class _Entry(NamedTuple):
@@ -74,28 +72,28 @@ def _switches(entries: list[_Entry]) -> list[_Switch]:
     target: str | None = None
     rebase_from: int | None = None  # the number of switches when the running rebase had just started
     for at, message in entries:
-        if moved := _CHECKOUT.match(message):
+        if moved := re.match(_CHECKOUT, message):
             switches.append(_Switch(at, _branch(moved[1])))
             target = _branch(moved[2])
-        elif _REBASE_START.match(message):
+        elif re.match(_REBASE_START, message):
             switches.append(_Switch(at, target))
             rebase_from = len(switches)
-        elif ended := _REBASE_END.match(message):
+        elif ended := re.match(_REBASE_END, message):
             if rebase_from is not None:
                 del switches[rebase_from:]
             target, rebase_from = ended[1], None
-        elif (renamed := _RENAME.match(message)) and target == renamed[1]:
+        elif (renamed := re.match(_RENAME, message)) and target == renamed[1]:
             target = renamed[2]
     return switches
 
 
 def _branch(name: str) -> str:
-    return git.DETACHED if _COMMIT.fullmatch(name) else name
+    return git.DETACHED if re.fullmatch(_COMMIT, name) else name
 
 
 def _entries(path: str) -> list[_Entry]:
     text = git.read_part(path, -MAX_REFLOG_BYTES, MAX_REFLOG_BYTES).decode("utf-8", "replace")
-    return [_Entry(int(seconds) * SECOND, message.rstrip()) for seconds, message in _ENTRY.findall(text)]
+    return [_Entry(int(seconds) * SECOND, message.rstrip()) for seconds, message in re.findall(_ENTRY, text)]
 
 
 def branches_changed_at(common: str) -> int:
@@ -121,5 +119,5 @@ def _renames_in(path: str) -> Iterator[Rename]:
     for at, message in _entries(path):
         if message.startswith(("branch: Created", "Branch: copied")):
             created = at
-        elif (renamed := _RENAME.match(message)) and renamed[1] != renamed[2]:
+        elif (renamed := re.match(_RENAME, message)) and renamed[1] != renamed[2]:
             yield Rename(renamed[1], renamed[2], created, at + SECOND)

@@ -14,17 +14,14 @@ from burnline.zones import named_zone
 SOURCE = "claude"
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_EPOCH = re.compile(r"limit reached\|(\d{10,13})\b", re.IGNORECASE)
-_RESET = re.compile(
-    rf"""
+_EPOCH = r"(?i)limit reached\|(\d{10,13})\b"
+_RESET = rf"""(?ix)
     resets?\s+(?:(?:at|on)\s+)?
     (?:(?P<month>{"|".join(_MONTHS)})[a-z]*\s+(?P<day>\d\d?)(?:,?\s+\d{{4}})?,?\s+(?:at\s+)?)?
     (?P<hour>\d\d?)(?=:|\s?[ap]m)(?::(?P<minute>\d\d))?\s?(?P<half>[ap]m)?
     (?:\s*\((?P<zone>[\w/+-]{{1,60}})\))?
-    """,
-    re.IGNORECASE | re.VERBOSE,
-)
-_ONE_MODEL = re.compile(r"\b(opus|sonnet|haiku|fable)(?: weekly)? limit", re.IGNORECASE)
+"""
+_ONE_MODEL = r"(?i)\b(opus|sonnet|haiku|fable)(?: weekly)? limit"
 _LONGEST_MESSAGE = 1000
 
 
@@ -41,7 +38,7 @@ def from_message(root: str, at: int, quota: Quota | None, text: str) -> list[Rea
     reset = instant(rejected.resets_at) or _reset_in(text, at)
     if reset is None:
         return []
-    named = _ONE_MODEL.search(text)
+    named = re.search(_ONE_MODEL, text)
     model = named[1].title() if named else None
     if (kind := rejected.rate_limit_type) == "five_hour":
         minutes, model = FIVE_HOUR_MINUTES, None
@@ -57,9 +54,9 @@ def from_message(root: str, at: int, quota: Quota | None, text: str) -> list[Rea
 
 
 def _reset_in(text: str, at: int) -> int | None:
-    if epoch := _EPOCH.search(text):
+    if epoch := re.search(_EPOCH, text):
         return instant(epoch[1])
-    if "limit" not in text.lower() or not (told := _RESET.search(text)):
+    if "limit" not in text.lower() or not (told := re.search(_RESET, text)):
         return None
     hour = int(told["hour"])
     if told["half"]:
