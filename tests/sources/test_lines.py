@@ -47,7 +47,7 @@ def test_a_marker_is_found_wherever_a_search_ends(source):
 
 
 def test_a_line_full_of_markers_is_searched_in_less_memory_than_it_takes():
-    text = b'"usage"' * 1_500_000
+    text = b'"usage"' * 3_000_000
     tracemalloc.start()
     spans = lines.Lines(text, 0, len(text)).holding(MARKERS, 0)
     _, peak = tracemalloc.get_traced_memory()

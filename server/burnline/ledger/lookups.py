@@ -3,14 +3,13 @@
 import sqlite3
 from collections.abc import Sequence
 
-import msgspec
-
 from burnline.ledger import roots
 from burnline.ledger.rollups import COUNTED
 from burnline.ledger.schema import SLOT
 from burnline.model import END_OF_TIME, Tariff
 
 _MIN_ID_PREFIX = 8
+_SESSIONS_AT_ONCE = 500
 
 
 def projects_after(db: sqlite3.Connection, known: int) -> list[tuple[int, str]]:
@@ -54,13 +53,16 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
 
 def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tuple[str, str | None, str | None]]:
     """Each session's source, and the project and branch of most of its requests."""
-    query = """
-        SELECT session, s.source, project, branch FROM json_each(?) CROSS JOIN scopes s ON session = value
-        CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
-        GROUP BY 1, 2, 3, 4 ORDER BY sum(requests), 3, 4
-    """
-    rows = db.execute(query, (msgspec.json.encode(sessions).decode(),))
-    return {session: (source, project, branch) for session, source, project, branch in rows}
+    places = {}
+    for start in range(0, len(sessions), _SESSIONS_AT_ONCE):
+        some = sessions[start : start + _SESSIONS_AT_ONCE]
+        query = f"""
+            SELECT session, s.source, project, branch
+            FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
+            WHERE session IN ({", ".join("?" * len(some))}) GROUP BY 1, 2, 3, 4 ORDER BY sum(requests), 3, 4
+        """
+        places |= {session: (source, project, branch) for session, source, project, branch in db.execute(query, some)}
+    return places
 
 
 def source_of(db: sqlite3.Connection, session: str) -> str:

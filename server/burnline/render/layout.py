@@ -1,7 +1,8 @@
 """Fits text into the cells of a terminal. A name is clipped, and a sentence wrapped between its words."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 from burnline.render.document import Column
 
@@ -14,9 +15,14 @@ _NARROWEST_NAME = 6
 def width_of(text: str) -> int:
     if text.isascii() or _SINGLE_WIDTH.fullmatch(text):
         return len(text)
+    return _measure()(text)
+
+
+@cache
+def _measure() -> Callable[[str], int]:
     from rich.cells import cell_len
 
-    return cell_len(text)
+    return cell_len
 
 
 def padded(text: str, width: int, *, right: bool = False) -> str:
@@ -34,8 +40,8 @@ def clipped(text: str, width: int) -> str:
 
 def _start(text: str, width: int) -> str:
     text = text[: max(0, width)]
-    while width_of(text) > width and text:
-        text = text[:-1]
+    while (excess := width_of(text) - width) > 0 and text:
+        text = text[: -max(1, excess // 2)]  # no character is wider than two cells
     return text
 
 
