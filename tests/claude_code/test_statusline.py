@@ -4,6 +4,7 @@ from contextlib import closing
 import pytest
 import zstandard
 
+from burnline.ledger import locks
 from support.logs import claude_path, encode, fresh_response, response, user_says
 from support.logs import status_line_input as given
 
@@ -51,6 +52,14 @@ def test_it_works_through_a_first_index_a_little_at_a_time(home, monkeypatch):
     assert "indexing" in first.stdout
     assert "pygls" not in first.stderr
     assert home.output("statusline", input=given(5)).endswith("session $0.01\n")
+
+
+def test_it_says_that_another_process_is_indexing(home):
+    home.write(claude_path(), fresh_response(1, costUSD=1))
+    home.output("statusline", input=given(5))
+    with locks.exclusive(home.ledger.with_name("index.lock")):
+        assert "indexing" in home.output("statusline", input=given(5))
+    assert "indexing" not in home.output("statusline", input=given(5))
 
 
 @pytest.mark.parametrize(

@@ -91,6 +91,8 @@ def _collect_reports(service: Service) -> None:
 def _index_a_little(service: Service, transcript: bytes, now: int) -> bool:
     """This session's logs each time; all others once a minute, for people who run nothing else of burnline."""
     db = service.store.db
+    if service.indexer.is_busy_elsewhere():
+        return False
     if not claims.is_free(db, _SCAN_CLAIM, now) and claims.is_free(db, _SCAN_CLAIM, now + _SCAN_EVERY):
         return service.indexer.index_briefly([transcript, transcript.removesuffix(b".jsonl")])
     plugin_files.renew()

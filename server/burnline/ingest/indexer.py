@@ -48,7 +48,7 @@ class Indexer:
         self.unreadable: Unreadable = {}
         self.scan_seconds = 0.0  # how long the last full scan took, without the reading
         self.retries = Retries()
-        self._store = store
+        self._store, self._lock_file = store, store.path.with_name("index.lock")
 
     def index_all(self, progress: Progress) -> list[LogFile]:
         """Returns the logs that were written last."""
@@ -89,6 +89,10 @@ class Indexer:
         if is_complete:
             placing.settle(self._store.db, briefly=True)
         return is_complete
+
+    def is_busy_elsewhere(self) -> bool:
+        """Whether another process is working through a long backlog."""
+        return locks.is_taken(self._lock_file)
 
     def used_since(self, since: int) -> list[tuple[LogFile, int]]:
         """The logs with a later request, as they were read, each with the time of its last one in nanoseconds."""
@@ -138,7 +142,7 @@ class Indexer:
 
         progress(0)
         # The lock keeps windows from parsing one backlog side by side. It only saves work: writes are idempotent.
-        lock = locks.exclusive(self._store.path.with_name("index.lock"), while_waiting=lambda: progress(0))
+        lock = locks.exclusive(self._lock_file, while_waiting=lambda: progress(0))
         with lock as waited, bulk_mode(self._store.db):
             if waited:
                 jobs = self._plan(candidates)

@@ -29,6 +29,14 @@ def exclusive(path: Path, while_waiting: Callable[[], None] = lambda: None) -> I
         yield waited
 
 
+def is_taken(path: Path) -> bool:
+    try:
+        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as db:
+            return _is_held_by_another(db)
+    except sqlite3.Error:
+        return False
+
+
 def _is_held_by_another(db: sqlite3.Connection) -> bool:
     try:
         db.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")

@@ -53,7 +53,7 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
 
 def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tuple[str, str | None, str | None]]:
     """Each session's source, and the project and branch of most of its requests."""
-    places = {}
+    places: dict[str, tuple[str, str | None, str | None]] = {}
     for start in range(0, len(sessions), _SESSIONS_AT_ONCE):
         some = sessions[start : start + _SESSIONS_AT_ONCE]
         query = f"""
