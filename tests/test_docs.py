@@ -11,7 +11,7 @@ import pytest
 from burnline import config
 from burnline.lsp import methods
 from burnline.settings import TEMPLATE_FIELDS, Settings
-from support.logs import claude_path, fresh_response
+from support.logs import claude_path, fresh_response, response
 
 REPOSITORY = Path(__file__).parent.parent
 
@@ -39,6 +39,16 @@ def test_the_example_client_runs(home, monkeypatch):
     (client,) = examples("protocol.md", "python")
     done = subprocess.run([sys.executable, "-c", client], capture_output=True, encoding="utf-8", timeout=60, check=True)
     assert done.stdout.startswith("$4.20")
+
+
+def test_the_python_examples_run(home):
+    late = response(2, "2026-05-04T18:30:00Z", costUSD=1)
+    log = home.write(claude_path(), response(1, costUSD=4.2), late)
+    printed = [
+        subprocess.run([sys.executable, "-c", example, log], capture_output=True, text=True, check=True).stdout
+        for example in examples("python.md", "python")
+    ]
+    assert printed == ["claude-sonnet-4-5: $5.20\n0 today\n", "12:00 to 17:00 UTC\n18:00 to 23:00 UTC\n"]
 
 
 def test_every_setting_and_placeholder_is_documented():

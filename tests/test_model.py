@@ -1,6 +1,7 @@
 import pytest
 
-from burnline.model import count, identity, instant
+from burnline.model import identity
+from burnline.values import count, instant
 
 NOON = 1_777_896_000_000
 

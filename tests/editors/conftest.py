@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from support.logs import claude_path, fresh_response, titled
@@ -16,3 +18,11 @@ def shop(home):
         titled(AWKWARD_TITLE),
     )
     return folder
+
+
+@pytest.fixture
+def only_a_shell(home):
+    (home.path / "bin").mkdir()
+    for program in ("sh", "bash"):
+        (home.path / "bin" / program).symlink_to(shutil.which(program))
+    home.write(".profile", b'export PATH="$HOME/bin"\n')  # VS Code takes its PATH from a login shell

@@ -27,12 +27,8 @@ PACKAGE = EXTENSION / f"burnline-{BUILD['platform_name']()}.vsix"
 
 
 @pytest.fixture
-def start(home):
+def start(home, only_a_shell):
     """Starts VS Code with nothing but a shell on its PATH."""
-    (home.path / "bin").mkdir()
-    for program in ("sh", "bash"):
-        (home.path / "bin" / program).symlink_to(shutil.which(program))
-    home.write(".profile", b'export PATH="$HOME/bin"\n')  # VS Code takes its PATH from a login shell
     environment = os.environ | {"PATH": str(home.path / "bin")}
     return lambda: home.enter_context(VSCode(home.path / "vscode", environment, {}, package=PACKAGE))
 

@@ -2,7 +2,6 @@ import json
 import os
 import re
 import shlex
-import shutil
 import sys
 from pathlib import Path
 
@@ -26,12 +25,8 @@ OFFER = "Connect Claude Code to see"
 
 
 @pytest.fixture
-def start(home):
+def start(home, only_a_shell):
     """Starts VS Code with nothing but a shell on its PATH."""
-    (home.path / "bin").mkdir()
-    for program in ("sh", "bash"):
-        (home.path / "bin" / program).symlink_to(shutil.which(program))
-    home.write(".profile", b'export PATH="$HOME/bin"\n')  # VS Code takes its PATH from a login shell
 
     def start(target, settings=(), **options):
         offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(WHEELS), "PIP_CONFIG_FILE": os.devnull}

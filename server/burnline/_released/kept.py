@@ -3,6 +3,8 @@
 import re
 
 from burnline.engine.blocks import Window
+from burnline.ledger import files
+from burnline.ledger.store import Connection
 from burnline.ledger.usage import Selection
 from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
@@ -37,3 +39,7 @@ def selection_of(source: str, window: Window) -> Selection:
 
 def count(history: History, source: str, window: Window, now: int) -> tuple[Block, Tally]:
     return blocks.counted(history, Account(source), window, now)
+
+
+def stamp(db: Connection, path: bytes) -> tuple[int, int, int] | None:
+    return known.stamp if (known := files.cursor(db, path)) else None

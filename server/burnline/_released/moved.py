@@ -6,6 +6,8 @@ MODULES = {
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
     "ingest.tail": ["ingest.jobs", "ingest.readers"],
+    "ledger.files": ["_released.kept"],
+    "model": ["values"],
     "periods": ["zones"],
     "render.claude_line": ["claude_code.statusline_text"],
     "render.reports": ["render.blocks", "render.sessions"],
@@ -26,4 +28,4 @@ MODULES = {
     "sources.projects": ["sources.claude.folders", "_released.kept"],
 }
 
-RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts"}
+RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts", "Fork": "Present"}

@@ -1,45 +1,28 @@
 """Brings the ledger up to date with the logs."""
 
-import heapq
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from itertools import islice
 
-from msgspec import Struct
-
-from burnline.ingest import discovery, placing, readers
+from burnline.ingest import placing, readers
+from burnline.ingest.brief import read_briefly
 from burnline.ingest.discovery import LogFile, Root, Unreadable
 from burnline.ingest.jobs import Job, Step
 from burnline.ingest.repositories import follow_renames
 from burnline.ingest.retries import Retries
+from burnline.ingest.survey import Survey, has_news, survey
 from burnline.ledger import events, files, locks, repositories
 from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.store import Store
 from burnline.model import Chunk
-from burnline.sources import SOURCES
 
 # Called between transactions of a long index, with the share that is done.
 Progress = Callable[[float], None]
 
-RECENT_FILES = 12
 LONG_BACKLOG_BYTES = 24 << 20  # below this, starting workers takes longer than reading
-_BRIEF_BYTES = 6 << 20
-_BRIEF_SECONDS = 0.5
-_BRIEF_FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
 _COMMIT_SECONDS = 1.0
-_STAMPS_AT_ONCE = 500
 _COMMIT_EVENTS = 40_000
-
-
-class _Survey(Struct):
-    """What a scan keeps of the logs that it passes, so that its memory does not grow with their number."""
-
-    changed: list[LogFile] = []
-    newest: list[LogFile] = []
-    known: int = 0
-    unreadable: Unreadable = {}
 
 
 class Indexer:
@@ -83,7 +66,7 @@ class Indexer:
     def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
         """Read a few megabytes of the given logs, or of all, without queueing. Tell whether that was everything."""
         newest = sorted(self._survey(paths).changed, key=lambda file: -file.modified)
-        chunks, is_complete = _read_briefly(job for file in newest for job in self._plan([file]))
+        chunks, is_complete = read_briefly(job for file in newest for job in self._plan([file]))
         if chunks:
             self._save(chunks, queue=False)
         if is_complete:
@@ -103,34 +86,16 @@ class Indexer:
             if root.source == source and root.holds(path)
         ]
 
-    def _survey(self, paths: Iterable[bytes] | None) -> _Survey:
-        def compared() -> Iterator[LogFile]:
-            for root, start in starts:
-                logs = discovery.logs_in(root, found.unreadable, start)
-                while some := [*islice(logs, _STAMPS_AT_ONCE)]:
-                    stamps = files.stamps(db, root.source, [file.path for file in some])
-                    found.known += len(stamps)
-                    changed.update(
-                        {(root.source, file.path): file for file in some if _has_news(file, stamps.get(file.path))}
-                    )
-                    yield from some
-
+    def _survey(self, paths: Iterable[bytes] | None) -> Survey:
         if paths is None:
-            starts = [(root, root.folder) for root in self.roots]
-        else:
-            starts = [(root, path) for path in paths for root in self.roots if root.holds(path)]
-        db, found = self._store.db, _Survey()
-        changed: dict[tuple[str, bytes], LogFile] = {}
-        with snapshot(db):
-            found.newest = heapq.nlargest(RECENT_FILES, compared(), key=lambda file: file.modified)
-        found.changed = [*changed.values()]
-        return found
+            return survey(self._store.db, [(root, root.folder) for root in self.roots])
+        return survey(self._store.db, [(root, path) for path in paths for root in self.roots if root.holds(path)])
 
     def _plan(self, candidates: Iterable[LogFile]) -> list[Job]:
         """The files that still have something to read, newest first so that the active block shows early."""
         with snapshot(self._store.db):
             jobs = [Job(file, files.cursor(self._store.db, file.path, file.root.source)) for file in candidates]
-        unread = (job for job in jobs if _has_news(job.file, job.cursor.stamp if job.cursor else None))
+        unread = (job for job in jobs if has_news(job.file, job.cursor.stamp if job.cursor else None))
         return sorted(unread, key=lambda job: (-job.file.modified, job.file.path))
 
     def _index(self, candidates: Sequence[LogFile], progress: Progress) -> None:
@@ -183,36 +148,6 @@ class Indexer:
     def _save(self, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
         placing.place(self._store.db, chunks)
         events.store(self._store.db, chunks, queue=queue)
-
-
-def _read_briefly(jobs: Iterable[Job]) -> tuple[list[Chunk], bool]:
-    """It goes past its budget until it has got somewhere, as through one long line."""
-    chunks: list[Chunk] = []
-    budget, deadline, has_advanced = _BRIEF_BYTES, time.monotonic() + _BRIEF_SECONDS, False
-
-    def must_stop() -> bool:
-        return has_advanced and (budget < 0 or time.monotonic() > deadline)
-
-    for job in jobs:
-        if must_stop():
-            return chunks, False
-        for step in readers.read(job):
-            budget -= step.bytes_read + _BRIEF_FILE_COST
-            if chunk := step.chunk:
-                chunks.append(chunk)
-                has_advanced |= chunk.is_last or chunk.cursor.offset not in (0, job.position)
-                if not chunk.is_last and must_stop():
-                    return chunks, False
-    return chunks, True
-
-
-def _has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:
-    """A log that a newer parser has read is left to that parser."""
-    if not stamp:
-        return True
-    size, modified, revision = stamp
-    own_revision = SOURCES[file.root.source].revision
-    return revision < own_revision or (revision == own_revision and (size, modified) != (file.size, file.modified))
 
 
 def _backlog(jobs: Iterable[Job]) -> int:

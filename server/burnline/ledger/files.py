@@ -45,15 +45,8 @@ def cursor(db: sqlite3.Connection, path: bytes, source: str | None = None) -> Cu
     return found
 
 
-def stamp(db: sqlite3.Connection, path: bytes, source: str | None = None) -> tuple[int, int, int] | None:
-    """A log's size, modification time and parser revision when it was last read to its end."""
-    query = "SELECT size, modified, revision FROM files WHERE id = ?"
-    known: tuple[int, int, int] | None = db.execute(query, (_id(db, path, source),)).fetchone()
-    return known
-
-
 def stamps(db: sqlite3.Connection, source: str, paths: Sequence[bytes]) -> dict[bytes, tuple[int, int, int]]:
-    """The same, for those of many logs that are known."""
+    """Each known log's size, modification time and parser revision when it was last read to its end."""
     query = "SELECT f.path, size, modified, revision FROM json_each(?) CROSS JOIN files f ON f.id = value"
     rows = db.execute(query, (str([log_id(source, path) for path in paths]),))
     return {path: (size, modified, revision) for path, size, modified, revision in rows}

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from burnline.model import Tariff
 
-# Patterns stay text here and in other modules that every command loads, so that only those in use are compiled.
 _LOCAL_PROVIDERS = r"ollama|lm-?studio|llama[.-]?cpp|^vllm$|^oss$|^local$"
 _BEDROCK = r"(?:[a-z-]+\.)?anthropic\.(claude.*?)(?:-v\d+(?::\d+)?)?"
 _CONTEXT_SUFFIX = r"\[[^\]]*\]$"

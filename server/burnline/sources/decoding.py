@@ -15,7 +15,8 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 from msgspec import inspect
 
-from burnline.model import COUNT_LIMIT, count, instant, number, to_datetime, valid_text
+from burnline.model import COUNT_LIMIT, to_datetime, valid_text
+from burnline.values import count, instant, number
 
 T = TypeVar("T")
 
@@ -34,6 +35,10 @@ _JSON = json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit 
 _DROP = object()
 _type_info: Callable[[type], inspect.Type] = cache(inspect.type_info)
 decoder_of: Callable[[type], msgspec.json.Decoder[Any]] = cache(msgspec.json.Decoder)
+
+
+class Present(msgspec.Struct, gc=False):
+    """An object whose content does not matter."""
 
 
 def is_crowded(line: bytes, limit: int = MAX_LINE_VALUES) -> bool:

@@ -7,11 +7,12 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, instant, readings, valid_text
+from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, valid_text
 from burnline.sources.claude import homes, settings
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.connector import Connection, Connector, ContextReport, PluginReport
 from burnline.sources.decoding import Count, Name, Time, coerce
+from burnline.values import instant, readings
 
 _WINDOWS = {"five_hour": FIVE_HOUR_MINUTES, "seven_day": WEEK_MINUTES}
 

@@ -7,8 +7,9 @@ from datetime import date, datetime, time, timedelta, tzinfo
 import msgspec
 from msgspec import Struct, field
 
-from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, instant, readings, to_instant
+from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
 from burnline.sources.decoding import Count, Name, Time, decode_leniently
+from burnline.values import instant, readings
 from burnline.zones import named_zone
 
 SOURCE = "claude"

@@ -21,10 +21,8 @@ from burnline.model import (
     Request,
     Role,
     Trait,
-    cost,
     digest,
     identity,
-    instant,
 )
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.claude import homes, limits
@@ -32,6 +30,7 @@ from burnline.sources.claude.connector import ClaudeConnector
 from burnline.sources.claude.folders import claude_start_directory
 from burnline.sources.claude.records import NO_ITERATIONS, Entry, Iterations, Line, Message, Usage
 from burnline.sources.decoding import decode_leniently
+from burnline.values import cost, instant
 
 T = TypeVar("T")
 

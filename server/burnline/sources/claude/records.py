@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec import Raw, Struct, field
 
 from burnline.sources.claude.limits import Quota
-from burnline.sources.decoding import Count, Name, Time
+from burnline.sources.decoding import Count, Name, Present, Time
 
 _STANDARD_OPTIONS = ("standard", "default", "auto")
 NO_ITERATIONS = Raw(b"[]")
@@ -132,16 +132,12 @@ class Progress(Struct, rename="camel", gc=False):
     agent_id: Name | None = None
 
 
-class Fork(Struct, gc=False):
-    """Only its presence matters."""
-
-
 class Line(Entry, gc=False):
     session_id: Name | None = None
     cwd: Name | None = None
     git_branch: Name | None = None
     is_sidechain: bool | None = None
-    forked_from: Fork | str | None = None
+    forked_from: Present | str | None = None
     is_api_error_message: bool | None = None
     quota_limits: Quota | None = None
     data: Progress | None = None

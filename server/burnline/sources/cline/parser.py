@@ -3,11 +3,12 @@
 from msgspec import Struct, field
 from msgspec.structs import astuple
 
-from burnline.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, cost, identity, instant
+from burnline.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
 from burnline.sources.cline import Cline
 from burnline.sources.collector import trimmed
 from burnline.sources.decoding import Count, Name, Time, decode_whole
 from burnline.sources.documents import DocumentParser, Stateless
+from burnline.values import cost, instant
 
 
 class Git(Struct):

@@ -20,11 +20,10 @@ from burnline.model import (
     Thread,
     Trait,
     identity,
-    instant,
-    readings,
 )
 from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
 from burnline.sources.codex.records import Info, Line, Payload, RateLimits, Usage
+from burnline.values import instant, readings
 
 _LEGACY_MODEL = "legacy-codex-unknown"
 _REFUSAL = "usage_limit_exceeded"

@@ -13,13 +13,13 @@ from burnline.model import (
     Role,
     Trait,
     identity,
-    instant,
 )
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.copilot import Copilot, shutdowns
 from burnline.sources.copilot.records import Line, Place, Usage
 from burnline.sources.copilot.shutdowns import Sums
 from burnline.sources.copilot.workspace import title_in
+from burnline.values import instant
 
 _USAGE = ("session.usage_record", "assistant.message", "session.compaction_complete", "session.shutdown")
 _ACTIONS = ("tool.execution_start", "abort")

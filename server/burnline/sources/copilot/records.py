@@ -2,8 +2,9 @@
 
 from msgspec import Struct, field
 
-from burnline.model import Request, Trait, cost
-from burnline.sources.decoding import Count, Name, Time
+from burnline.model import Request, Trait
+from burnline.sources.decoding import Count, Name, Present, Time
+from burnline.values import cost
 
 NANO_AIU_PER_USD = 1e11
 
@@ -56,10 +57,6 @@ class Place(Struct, rename="camel", gc=False):
     cwd: Name | None = None
     git_root: Name | None = None
     branch: Name | None = None
-
-
-class Present(Struct, gc=False):
-    """An object whose content does not matter."""
 
 
 class Data(Place, rename="camel", gc=False):

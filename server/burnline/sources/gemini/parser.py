@@ -6,7 +6,7 @@ from functools import cached_property
 from msgspec import Struct
 
 from burnline.locations import decode_text
-from burnline.model import UNKNOWN_MODEL, Action, Request, Role, Trait, identity, instant, valid_text
+from burnline.model import UNKNOWN_MODEL, Action, Request, Role, Trait, identity, valid_text
 from burnline.paths import hash_of
 from burnline.sources.base import Parser
 from burnline.sources.collector import Collector, trimmed
@@ -14,6 +14,7 @@ from burnline.sources.decoding import decode_whole
 from burnline.sources.documents import DocumentParser
 from burnline.sources.gemini import Gemini
 from burnline.sources.gemini.records import Contents, Message, Projects, Record, Tokens
+from burnline.values import instant
 
 _CANCELLED = b'"Request cancelled."'
 _SUBAGENT_STEPS = 4  # as in `<project>/chats/<parent>/<id>.jsonl`

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from burnline.sources.decoding import Count, Name, Time
+from burnline.sources.decoding import Count, Name, Present, Time
 
 
 class Counts(NamedTuple):
@@ -56,10 +56,6 @@ class Payload(Struct, rename="camel", gc=False):
     custom_title: str | None = None
     title_source: str | None = None
     info: Compression | None = None
-
-
-class Present(Struct, gc=False):
-    """An object whose content does not matter."""
 
 
 class Part(Struct, rename="camel", gc=False):
