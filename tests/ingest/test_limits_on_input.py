@@ -25,7 +25,13 @@ def test_an_archive_that_unpacks_beyond_reason(home, line):
 
 
 @pytest.mark.parametrize(
-    ("name", "limit"), [(".claude.json", "32 MiB"), ("config/config.toml", "4 MiB"), (".claude/settings.json", None)]
+    ("name", "limit"),
+    [
+        (".claude.json", "32 MiB"),
+        ("config/config.toml", "4 MiB"),
+        (".claude/settings.json", None),
+        (".pi/agent/settings.json", None),
+    ],
 )
 @pytest.mark.posix
 def test_a_huge_side_file_or_a_pipe_in_its_place(home, name, limit):

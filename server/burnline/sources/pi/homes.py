@@ -9,8 +9,6 @@ from burnline import locations
 from burnline.sources.base import path_list
 from burnline.sources.decoding import Name, decode_leniently
 
-_MAX_SETTINGS_BYTES = 1 << 20
-
 
 class _Settings(Struct, rename="camel"):
     session_dir: Name = ""
@@ -32,8 +30,9 @@ def _agent_folders(environ: Mapping[str, str]) -> list[str]:
 def _moved_home(agent_folder: str) -> str | None:
     """A relative `sessionDir` lies in each project, where only the `roots` setting can point."""
     try:
-        with open(os.path.expanduser(os.path.join(agent_folder, "settings.json")), "rb") as file:
-            text = locations.decode_text(file.read(_MAX_SETTINGS_BYTES))
+        text = locations.decode_text(
+            locations.read_small(os.path.expanduser(os.path.join(agent_folder, "settings.json")))
+        )
     except (OSError, ValueError):
         return None
     folder = decode_leniently(text.encode(), _Settings).session_dir
