@@ -59,6 +59,8 @@ def read_small(path: str | bytes | Path, most_bytes: int = SMALL_FILE_BYTES) -> 
 
 def encoding_of(head: bytes) -> str:
     """The encoding of a text that starts with ASCII, from its first four bytes."""
+    if head[:4].isascii() and 0 not in head[:4]:
+        return "utf-8-sig"
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
