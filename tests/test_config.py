@@ -1,6 +1,7 @@
+import platformdirs
 import pytest
 
-from burnline import config
+from burnline import config, locations
 
 
 def complaints(loaded):
@@ -50,3 +51,14 @@ def test_a_file_reads_the_same_however_it_was_saved(home, encoding):
 def test_a_file_that_cannot_be_parsed_names_the_cause(home, data, cause):
     home.write("config/config.toml", data)
     assert cause in complaints(config.load())
+
+
+@pytest.mark.parametrize("xdg", [None, "", " ", "relative", "{home}/moved/"])
+def test_the_usual_folders_are_those_of_platformdirs(home, monkeypatch, xdg):
+    for kind in ("CONFIG", "DATA", "CACHE"):
+        monkeypatch.delenv(f"BURNLINE_{kind}_DIR")
+        if xdg is not None:
+            monkeypatch.setenv(f"XDG_{kind}_HOME", xdg.format(home=home.path))
+    usual = platformdirs.PlatformDirs("burnline", appauthor=False)
+    expected = [path.absolute() for path in (usual.user_config_path, usual.user_data_path, usual.user_cache_path)]
+    assert [locations.config_file().parent, locations.data_dir(), locations.cache_dir()] == expected

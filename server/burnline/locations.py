@@ -5,27 +5,38 @@ import contextlib
 import errno
 import os
 import stat
+import sys
 from pathlib import Path
 
-import platformdirs
-
 SMALL_FILE_BYTES = 4 << 20
+_IN_HOME = {"config": ".config", "data": ".local/share", "cache": ".cache"}
 
 
-def _folder(variable: str, default: str) -> Path:
-    return Path(os.environ.get(variable) or default).expanduser().absolute()
+def _folder(kind: str) -> Path:
+    return Path(os.environ.get(f"BURNLINE_{kind.upper()}_DIR") or _usual_folder(kind)).expanduser().absolute()
+
+
+def _usual_folder(kind: str) -> str:
+    """Loading platformdirs takes a twentieth of a status line's time, so the plain case on Linux goes without."""
+    if sys.platform == "linux":
+        parent = os.environ.get(f"XDG_{kind.upper()}_HOME") or os.path.join(os.environ.get("HOME", ""), _IN_HOME[kind])
+        if os.path.isabs(parent):
+            return os.path.join(parent, "burnline")
+    import platformdirs
+
+    return str(getattr(platformdirs, f"user_{kind}_dir")("burnline", appauthor=False))
 
 
 def config_file() -> Path:
-    return _folder("BURNLINE_CONFIG_DIR", platformdirs.user_config_dir("burnline", appauthor=False)) / "config.toml"
+    return _folder("config") / "config.toml"
 
 
 def data_dir() -> Path:
-    return _folder("BURNLINE_DATA_DIR", platformdirs.user_data_dir("burnline", appauthor=False))
+    return _folder("data")
 
 
 def cache_dir() -> Path:
-    return _folder("BURNLINE_CACHE_DIR", platformdirs.user_cache_dir("burnline", appauthor=False))
+    return _folder("cache")
 
 
 def prices_dir() -> Path:

@@ -1,7 +1,6 @@
 """The installed copy of the Claude Code plugin, in the data folder."""
 
 import contextlib
-import json
 import re
 from pathlib import Path
 
@@ -40,6 +39,8 @@ def renew() -> None:
 
 
 def _contents() -> dict[str, bytes]:
+    import json
+
     package = Path(burnline.__file__).parent
     bundled = package / "data" / "claude"
     source = bundled if bundled.is_dir() else package.parent.parent / "clients" / "claude"  # an editable install

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 # watchfiles has to be asked for events at intervals, which trades delay against idle CPU. So the interval follows the
 # time since the last event: in real logs, a quarter of all responses come within a second of the line before, and
 # nearly all within a minute.
-_PAUSES = ((1.0, 0.02), (120.0, 0.07), (math.inf, 0.4))
+_PAUSES = ((1.0, 0.02), (120.0, 0.125), (math.inf, 0.5))
 
 
 class FileEvents(threading.Thread):

@@ -63,8 +63,11 @@ def judge(
         """,
         (newest_known_request,),
     )
-    db.executemany(_DESCENDANTS, [(session,) for session in new_sessions])
+    for session in new_sessions:
+        db.execute(_DESCENDANTS, (session,))
     db.executemany(_FAMILY, zip(families))
+    if not db.execute("SELECT 1 FROM suspects").fetchone():  # compiling the rest takes longer than most writes
+        return
     db.execute(f"DELETE FROM suspects WHERE (SELECT replay = ({_IS_REPLAY}) FROM requests WHERE id = suspects.id)")
     db.execute("UPDATE requests SET replay = NOT replay WHERE id IN suspects")
     db.execute("INSERT OR IGNORE INTO stale SELECT slot, scope FROM requests WHERE id IN suspects")

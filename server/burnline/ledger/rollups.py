@@ -71,11 +71,12 @@ def add_new(db: sqlite3.Connection, newest_known_request: int, newest_known_acti
 
 def refresh(db: sqlite3.Connection) -> None:
     """Recount the slots in `stale`, then the days that changed, and note how far back that reached."""
-    _mark_days(db, "stale")
-    db.execute("DELETE FROM rollups WHERE (slot, scope) IN (SELECT slot, scope FROM stale)")
-    is_stale = "e.slot = stale.slot AND e.scope = stale.scope"
-    _add(db, "stale CROSS JOIN", is_stale, is_stale, {})
-    db.execute("DELETE FROM stale")
+    if db.execute("SELECT 1 FROM stale").fetchone():
+        _mark_days(db, "stale")
+        db.execute("DELETE FROM rollups WHERE (slot, scope) IN (SELECT slot, scope FROM stale)")
+        is_stale = "e.slot = stale.slot AND e.scope = stale.scope"
+        _add(db, "stale CROSS JOIN", is_stale, is_stale, {})
+        db.execute("DELETE FROM stale")
 
     (oldest_slot,) = db.execute("SELECT min(slot) FROM stale_days").fetchone()
     if oldest_slot is not None:

@@ -62,7 +62,8 @@ class Follower(threading.Thread):
     ) -> None:
         super().__init__(name="burnline-follower", daemon=True)
         self._listener, self._editor_settings = listener, settings
-        self._config_signature: object = _config_signature()
+        self._config_paths = locations.config_file(), locations.prices_dir()
+        self._config_signature: object = [*map(locations.signature, self._config_paths)]
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress = self._while_indexing
         self._reports_root = plugin_reports.root_to_watch()
@@ -156,7 +157,7 @@ class Follower(threading.Thread):
             self._service.needs_scan, self._config_signature = True, None
 
     def _follow_config(self) -> None:
-        signature = _config_signature()
+        signature = [*map(locations.signature, self._config_paths)]
         if signature == self._config_signature:
             return
         service, self._config_signature = self._service, signature
@@ -225,10 +226,6 @@ class Follower(threading.Thread):
 
         self._watched_roots = self._service.indexer.roots
         return Watcher([*self._watched_roots, self._reports_root], on_change, poll=self._service.config.settings.poll)
-
-
-def _config_signature() -> object:
-    return locations.signature(locations.config_file()), locations.signature(locations.prices_dir())
 
 
 @contextmanager

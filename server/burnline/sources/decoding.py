@@ -5,7 +5,6 @@ slow path here, which keeps what can be read of it.
 """
 
 import contextlib
-import json
 import re
 from collections.abc import Callable
 from datetime import datetime
@@ -31,7 +30,6 @@ MAX_DOCUMENT_BYTES = 64 << 20
 MAX_DOCUMENT_VALUES = 2_000_000
 
 _PADDING = re.compile("[\\s\0\ufeff]*")
-_JSON = json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
 _DROP = object()
 _type_info: Callable[[type], inspect.Type] = cache(inspect.type_info)
 decoder_of: Callable[[type], msgspec.json.Decoder[Any]] = cache(msgspec.json.Decoder)
@@ -48,14 +46,16 @@ def is_crowded(line: bytes, limit: int = MAX_LINE_VALUES) -> bool:
 
 def split_values(line: bytes, limit: int = MAX_LINE_VALUES) -> tuple[list[object], str | None]:
     """The JSON values on a line, up to the first fault, and that fault."""
+    import json
+
     if is_crowded(line, limit):
         return [], f"more than {limit:,} values{' on one line' * (limit == MAX_LINE_VALUES)}"
     text = line.decode("utf-8", "replace")
     values: list[object] = []
-    position = 0
+    position, decoder = 0, json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
     while (padding := _PADDING.match(text, position)) and padding.end() < len(text):
         try:
-            value, position = _JSON.raw_decode(text, padding.end())
+            value, position = decoder.raw_decode(text, padding.end())
         except json.JSONDecodeError as error:
             place = f"line {error.lineno}" if "\n" in text[: error.pos].rstrip() else f"column {error.pos + 1}"
             return values, f"invalid JSON at {place}: {error.msg.removesuffix(' at')}"
@@ -79,19 +79,25 @@ def coerce(value: object, struct: type[T]) -> T:
 
 
 def decode_leniently(data: bytes, struct: type[T]) -> T:
+    if (fitting := _decoded(data, struct, MAX_LINE_VALUES)) is not None:
+        return fitting
     values, _ = split_values(data)
     return coerce(values[0] if values else None, struct)
 
 
 def decode_whole(text: bytes, struct: type[T]) -> tuple[T, str | None]:
     """One document, and the fault if it is not whole."""
-    try:
-        if not is_crowded(text, MAX_DOCUMENT_VALUES):
-            return decoder_of(struct).decode(text), None
-    except (ValueError, RecursionError, msgspec.DecodeError):
-        pass
+    if (fitting := _decoded(text, struct, MAX_DOCUMENT_VALUES)) is not None:
+        return fitting, None
     values, fault = split_values(text, MAX_DOCUMENT_VALUES)
     return coerce(values[0] if values else None, struct), None if values else fault or "it is empty"
+
+
+def _decoded(text: bytes, struct: type[T], limit: int) -> T | None:
+    try:
+        return None if is_crowded(text, limit) else decoder_of(struct).decode(text)
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        return None
 
 
 def _fit(value: object, kind: inspect.Type) -> Any:
@@ -115,6 +121,8 @@ def _fit(value: object, kind: inspect.Type) -> Any:
         case inspect.DateTimeType(), str() as text if at := instant(text):
             return to_datetime(at)
         case inspect.RawType(), _:
+            import json
+
             with contextlib.suppress(RecursionError):  # writing goes a few levels less deep than reading
                 return msgspec.Raw(json.dumps(value))
         case inspect.BoolType(), bool():
