@@ -136,7 +136,7 @@ class Indexer:
                     held += len(step.chunk.batch.requests) + len(step.chunk.batch.actions)
             is_due = held >= _COMMIT_EVENTS or time.monotonic() - committed_at >= _COMMIT_SECONDS
             # The last write runs on one core, so keep it small: write while the workers still have logs to read.
-            is_near_end = done - committed >= max(2 * (backlog - done), LONG_BACKLOG_BYTES, backlog // 16)
+            is_near_end = done - committed >= max((backlog - done) // 2, LONG_BACKLOG_BYTES, backlog // 16)
             if chunks and (is_due or is_near_end):
                 self._save(chunks)
                 chunks, committed, held, committed_at = [], done, 0, time.monotonic()
