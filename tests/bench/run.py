@@ -25,7 +25,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from burnline.demo import logs as demo
 from burnline.model import DAY, SECOND
 from burnline.service.moment import wall_clock
-from support import logs
+from support import logs, release
 from support.editor import Editor
 
 BURNLINE = [str(Path(sys.executable).with_name("burnline"))]
@@ -100,6 +100,20 @@ def measure_commands(home, ccusage, tokens):
     return {name: statistics.median(values) for name, values in times.items()}
 
 
+def measure_upgrade(home, first_release, tokens):
+    """An editor's first start on a ledger of 0.1, whose logs are all read again."""
+    shutil.rmtree(home / "own")
+    run(*first_release, "report", "--json")
+    start, waits = time.perf_counter(), []
+    with closing(Editor(BURNLINE, [Path("/code/project-1")])) as editor:
+        while not any(status["state"] == "ready" for status in editor.heard("burnline/statusChanged")):
+            waits.append(timed(editor.request, "burnline/status"))
+            time.sleep(0.1)
+        times = {"Upgrade from 0.1": time.perf_counter() - start, "Slowest status meanwhile": max(waits)}
+        assert editor.request("burnline/report")["totals"]["tokens"]["total"] == tokens
+    return times
+
+
 def measure_server(home):
     """On a project with a history. Returns times, and other figures."""
     project, rng = Path("/code/project-1"), random.Random(0)
@@ -123,6 +137,7 @@ def measure_server(home):
         times["Report request"] = statistics.median(
             timed(editor.request, "burnline/report", {"by": by}) for by in groupings
         )
+        times["Explain request"] = statistics.median(timed(editor.request, "burnline/explain") for _ in range(5))
         server = psutil.Process(editor.process.pid)
         figures = {"Idle CPU after use, %": cpu_percent(server, 120), "Idle CPU later, %": cpu_percent(server, 120)}
         figures["Server memory, MiB"] = server.memory_info().rss / 2**20
@@ -138,12 +153,14 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
+        (home / "release").mkdir()
+        first_release = release.unpack(home / "release")
         os.environ.clear()
         os.environ.update(HOME=folder, BURNLINE_DATA_DIR=f"{folder}/own", BURNLINE_CACHE_DIR=f"{folder}/own")
         tokens = generate(home, options.gb, options.one_file)
         times, figures = {}, {"First index, peak MiB of all processes": peak_mebibytes([*BURNLINE, "report", "--json"])}
         if not options.one_file:
-            times = measure_commands(home, options.ccusage, tokens)
+            times = measure_commands(home, options.ccusage, tokens) | measure_upgrade(home, first_release, tokens)
             server_times, server_figures = measure_server(home)
             times, figures = times | server_times, figures | server_figures
     for name, seconds in times.items():
