@@ -11,6 +11,7 @@ import pytest
 from genai_prices.data_snapshot import get_snapshot
 
 import burnline
+from burnline import children
 from burnline.model import Tariff, to_instant
 from burnline.pricing.catalog import rates_of
 from support.logs import claude_path, response
@@ -142,3 +143,12 @@ def test_kept_rates_do_not_outlive_a_change_of_the_rules(tmp_path):
     rules = package / "pricing" / "modifiers.py"
     rules.write_text(rules.read_text().replace("_CLAUDE_BATCH = 0.5", "_CLAUDE_BATCH = 0.25"))
     assert price() == 2.5
+
+
+def test_the_light_catalog_gives_the_rates_of_the_full_one(home):
+    def answer(module, *arguments, question=b""):
+        return children.start(f"burnline.pricing.{module}", *arguments).communicate(question)[0]
+
+    tariffs = answer("catalog", "--well-known")
+    assert b"claude-opus" in tariffs
+    assert answer("light_catalog", question=tariffs) == answer("catalog", question=tariffs) != b""
