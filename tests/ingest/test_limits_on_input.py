@@ -15,7 +15,9 @@ def problems_under_a_memory_cap(home):
     return json.loads(home.output("doctor", "--json", **limited("DATA", 250 << 20)))["problems"]
 
 
-@pytest.mark.parametrize("line", [b"\n", b"x" * 100_000 + b"\n"], ids=["lines", "text"])
+@pytest.mark.parametrize(
+    "line", [b"\n", b"{}" * 5000 + b"\n", b"x" * 100_000 + b"\n"], ids=["lines", "objects", "text"]
+)
 @pytest.mark.posix
 def test_an_archive_that_unpacks_beyond_reason(home, line):
     home.write(claude_path() + ".zst", zstandard.compress(encode(response(1), line * (10**8 // len(line)))))

@@ -12,7 +12,7 @@ _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 # What an archive may hold: a fixed allowance, and more for each of its own bytes.
 _TEXT_ALLOWANCE, _TEXT_PER_BYTE = 64 << 20, 1000
-_LINE_ALLOWANCE, _LINES_PER_BYTE = 100_000, 1
+_PIECE_ALLOWANCE, _PIECES_PER_BYTE = 100_000, 10  # lines and JSON objects, which are what takes time
 _LARGEST_WINDOW = 128 << 20
 
 
@@ -52,13 +52,13 @@ def _decompressed(file: BinaryIO) -> Iterator[bytes]:
     import zstandard
 
     size = os.fstat(file.fileno()).st_size
-    text_left, lines_left = _TEXT_ALLOWANCE + _TEXT_PER_BYTE * size, _LINE_ALLOWANCE + _LINES_PER_BYTE * size
+    text_left, pieces_left = _TEXT_ALLOWANCE + _TEXT_PER_BYTE * size, _PIECE_ALLOWANCE + _PIECES_PER_BYTE * size
     decompressor = zstandard.ZstdDecompressor(max_window_size=_LARGEST_WINDOW)
     try:
         for block in _read_all(decompressor.stream_reader(file, read_across_frames=True, closefd=False).read):
-            if text_left < 0 or lines_left < 0:
+            if text_left < 0 or pieces_left < 0:
                 raise BrokenStreamError(f"it unpacks to more than a log of {size:,} bytes can hold")
-            text_left, lines_left = text_left - len(block), lines_left - block.count(b"\n")
+            text_left, pieces_left = text_left - len(block), pieces_left - block.count(b"\n") - block.count(b"{")
             yield block
     except zstandard.ZstdError as error:
         raise BrokenStreamError(f"cannot be decompressed: {error}") from error
