@@ -1,6 +1,7 @@
 """Each list in released/ holds a release's Python names, as list_names.py printed them. Never change one."""
 
 import pkgutil
+from enum import EnumType
 from pathlib import Path
 
 import pytest
@@ -24,13 +25,19 @@ def still_takes(before, now):
     return keeps_order and names(before) <= names(now) and required(now) <= required(before)
 
 
+def is_kept(name, before):
+    thing = pkgutil.resolve_name(name)
+    # An enumeration's parameters are the standard library's, and differ between versions of Python.
+    return isinstance(thing, EnumType) or still_takes(before, parameters(thing))
+
+
 @pytest.mark.parametrize(
     "release", sorted((Path(__file__).parent / "released").glob("*.txt")), ids=lambda file: file.stem
 )
 def test_released_names_keep_their_place_and_parameters(release):
     released = [line.split() for line in release.read_text().splitlines()]
     assert len(released) > 300
-    assert [name for name, *before in released if not still_takes(before, parameters(pkgutil.resolve_name(name)))] == []
+    assert [name for name, *before in released if not is_kept(name, before)] == []
 
 
 def test_a_moved_name_is_the_same_object():
