@@ -28,7 +28,9 @@ class Neovim:
 
     def statusline(self, function="status"):
         item = f"%{{%v:lua.require'burnline'.{function}()%}}"
-        return self.api.api.eval_statusline(item, {"maxwidth": 200, "highlights": True})
+        options = {"maxwidth": 200, "highlights": True}
+        # Neovim 0.10 can abort if a plugin is first loaded from within that call, unless it is made from Lua.
+        return self.api.exec_lua("return vim.api.nvim_eval_statusline(...)", item, options)
 
     def shows(self, text):
         assert eventually(lambda: text in self.statusline()["str"])
@@ -226,7 +228,7 @@ def test_each_item_has_its_own_readable_colour(home, shop, start):
 def test_stopping_all_lsp_clients_is_told(shop, start):
     nvim = start(shop)
     nvim.shows("⎇ $3.00")
-    nvim.api.exec_lua("for _, client in ipairs(vim.lsp.get_clients()) do client:stop() end")
+    nvim.api.exec_lua("vim.lsp.stop_client(vim.lsp.get_clients())")
     nvim.shows("burnline stopped")
     nvim.notified(":Burnline restart")
     nvim.api.command("Burnline restart")
