@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from burnline.errors import suggestion
 
@@ -20,6 +20,10 @@ _NAMED_DAYS = {"today": 0, "yesterday": 1}
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.suggest_on_error = False  # Python 3.15 has suggestions of its own, which miss the short forms
+
     def error(self, message: str) -> NoReturn:
         if choice := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
             message += suggestion(choice[1], [*re.findall(r"\w+", choice[2]), *SHORT_FORMS])

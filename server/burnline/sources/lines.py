@@ -58,7 +58,8 @@ def _searcher(markers: tuple[bytes, ...]) -> _Search:
         from ahocorasick_rs import BytesAhoCorasick, MatchKind
     except ImportError:
         return partial(_search_plainly, markers)
-    return BytesAhoCorasick(markers + _PADDING, MatchKind.LeftmostFirst).find_matches_as_indexes
+    search: _Search = BytesAhoCorasick(markers + _PADDING, MatchKind.LeftmostFirst).find_matches_as_indexes
+    return search
 
 
 def _search_plainly(markers: tuple[bytes, ...], view: memoryview) -> list[tuple[int, int, int]]:
