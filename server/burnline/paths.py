@@ -1,9 +1,12 @@
 """Paths as logs spell them, which may be from another operating system."""
 
+import os
 import re
 import sys
 import unicodedata
 from functools import lru_cache
+from pathlib import PurePath
+from urllib.parse import quote
 
 _VERBATIM = "\\\\?\\"  # how Windows marks a path that may be long
 _DRIVE = re.compile(r"[a-z]:")
@@ -44,3 +47,19 @@ def hash_of(path: str) -> str:
     import hashlib
 
     return hashlib.sha256(path.encode("utf-8", "replace")).hexdigest()
+
+
+def file_uri(absolute: PurePath) -> str:
+    """What `as_uri` gives. From Python 3.14 on, that loads an HTTP client, which is a fifth of a status line's time."""
+    is_share = len(absolute.drive) > len("C:")
+    return f"file:{'' if is_share else '//'}{_in_uri(absolute)}"
+
+
+def sqlite_uri(absolute: PurePath, options: str) -> str:
+    """SQLite refuses a host in a URI, so a share's stays in the path."""
+    return f"file://{_in_uri(absolute)}?{options}"
+
+
+def _in_uri(absolute: PurePath) -> str:
+    text = absolute.as_posix()
+    return quote(os.fsencode(text)) if text.startswith("/") else f"/{text[:2]}{quote(os.fsencode(text[2:]))}"

@@ -73,7 +73,8 @@ def test_queries_load_no_heavy_library(busy_home, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     imported = busy_home.run("status", "--json").stderr
     assert "msgspec" in imported
-    assert [name for name in ("pygls", "genai_prices", "rich", "jinja2", "httpx") if f" {name}\n" in imported] == []
+    heavy = "pygls", "genai_prices", "rich", "jinja2", "httpx", "urllib.request"
+    assert [name for name in heavy if f" {name}\n" in imported] == []
 
 
 def test_the_demo_shows_an_update_and_leaves_the_ledger_alone(home):

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from burnline.ingest.jobs import Job, Step
 from burnline.model import Chunk, Cursor
+from burnline.paths import sqlite_uri
 from burnline.sources.databases import DatabaseParser, Row, TooLargeError
 from burnline.sources.decoding import MAX_DOCUMENT_BYTES
 
@@ -56,7 +57,7 @@ def _steps(job: Job, kind: type[DatabaseParser[Any]], db: "_Database") -> Iterat
 class _Database:
     def __init__(self, path: bytes, allowed: Mapping[str, tuple[str, ...]], modified: int) -> None:
         self.modified, self._allowed = modified, allowed
-        uri = f"{Path(os.fsdecode(path)).as_uri()}?mode=ro"
+        uri = sqlite_uri(Path(os.fsdecode(path)), "mode=ro")
         self._db = sqlite3.connect(uri, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None)
         try:
             self._db.text_factory = lambda text: text.decode("utf-8", "replace")

@@ -11,6 +11,7 @@ from burnline.errors import CommandError
 from burnline.ledger import events, journal, schema
 from burnline.ledger.connection import writing
 from burnline.model import Batch, Compaction, ContextWindow, Part, Reading, Retraction, Scope, Tariff, Thread, Title
+from burnline.paths import sqlite_uri
 
 _EVENTS_AT_ONCE = 40_000
 _FACTS = {
@@ -45,7 +46,7 @@ def _current_copy(path: Path) -> Iterator[sqlite3.Connection]:
             # Without a journal beside it, even a read-only open would make files there.
             has_journal = Path(f"{path.resolve()}-wal").exists() and not journal.is_foreign(path.resolve())
             mode = "mode=ro" if has_journal else "immutable=1"
-            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as original:
+            with closing(sqlite3.connect(sqlite_uri(path.resolve(), mode), uri=True)) as original:
                 original.backup(copy)
             _check(copy)
         except schema.NewerLedgerError as error:

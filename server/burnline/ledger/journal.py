@@ -13,6 +13,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from burnline.paths import sqlite_uri
+
 _HEADER = struct.Struct(">8xI4x8s8x")  # page size, salt
 _FRAME = struct.Struct(">I4x8s8x")  # page number, salt
 _FIRST_PAGE = struct.Struct(">40xI24xI")  # schema version, application id
@@ -52,7 +54,7 @@ def _random_half() -> int:
 
 def open_alone(ledger: Path) -> sqlite3.Connection:
     """Read a file without its journal. Unlike `open`, this keeps the locks that the process holds on the file."""
-    db = sqlite3.connect(f"{ledger.absolute().as_uri()}?mode=ro&immutable=1", uri=True)
+    db = sqlite3.connect(sqlite_uri(ledger.absolute(), "mode=ro&immutable=1"), uri=True)
     db.execute("PRAGMA writable_schema = ON")  # tolerate a file that is shorter than its header says
     return db
 

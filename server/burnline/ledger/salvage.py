@@ -7,6 +7,7 @@ from pathlib import Path
 
 from burnline.ledger import journal, rollups, schema
 from burnline.ledger.connection import writing
+from burnline.paths import sqlite_uri
 
 _LAST_ROWID = 2**63 - 1
 _UNREADABLE = (sqlite3.Error, UnicodeDecodeError, MemoryError)
@@ -39,7 +40,7 @@ def _shared_columns(old: sqlite3.Connection, db: sqlite3.Connection, table: str)
 def _open_read_only(path: Path) -> sqlite3.Connection:
     if journal.is_foreign(path):
         return journal.open_alone(path)
-    old = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True, timeout=0)
+    old = sqlite3.connect(sqlite_uri(path.absolute(), "mode=ro"), uri=True, timeout=0)
     try:
         old.execute("PRAGMA writable_schema = ON")  # tolerate a file that is shorter than its header says
         old.execute("SELECT count(*) FROM sqlite_master")

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+from burnline.paths import file_uri
+
 _DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
 
 
@@ -22,4 +24,4 @@ def to_path(uri_or_path: str) -> str:
 
 
 def to_uri(uri_or_path: str) -> str:
-    return uri_or_path if uri_or_path.startswith("file:") else Path(to_path(uri_or_path)).absolute().as_uri()
+    return uri_or_path if uri_or_path.startswith("file:") else file_uri(Path(to_path(uri_or_path)).absolute())
