@@ -16,7 +16,8 @@ from itertools import combinations
 from burnline import config
 from burnline.engine import limits
 from burnline.engine.blocks import SAME_RESET
-from burnline.ledger import readings, usage
+from burnline.ledger import readings
+from burnline.ledger.queries import usage
 from burnline.model import END_OF_TIME, FIVE_HOUR_MINUTES, MINUTE
 from burnline.service import Service, outlook
 

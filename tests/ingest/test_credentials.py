@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from burnline.ingest import databases
+from burnline.ingest.readers import databases
 from burnline.sources import SOURCES
 from support import agents
 

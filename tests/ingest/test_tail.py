@@ -3,7 +3,7 @@ import json
 import pytest
 import zstandard
 
-from burnline.ingest.streams import BLOCK_BYTES
+from burnline.ingest.readers.streams import BLOCK_BYTES
 from support.logs import claude_path, encode, response, tool_use, user_says
 
 LOG = claude_path()

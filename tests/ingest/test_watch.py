@@ -4,8 +4,8 @@ from queue import SimpleQueue
 import pytest
 
 from burnline.ingest.discovery import find_roots, logs_in
-from burnline.ingest.recent_logs import RecentLogs
-from burnline.ingest.watch import Watcher
+from burnline.ingest.watching.recent_logs import RecentLogs
+from burnline.ingest.watching.watcher import Watcher
 from support.home import eventually
 from support.logs import claude_path, codex_path, codex_start, fresh_response, minutes_ago, response, token_count
 

@@ -5,8 +5,9 @@ import zstandard
 from hypothesis import given
 from msgspec.structs import replace
 
-from burnline.ingest import tail
 from burnline.ingest.discovery import logs_in
+from burnline.ingest.jobs import Job
+from burnline.ingest.readers import by_kind
 from burnline.ledger import events
 from burnline.model import identity
 from burnline.sources import SOURCES
@@ -122,7 +123,7 @@ def test_an_older_window_that_was_reading_meanwhile_stores_nothing(home, older):
     service = home.service()
     with older(other_keys):
         (file,) = (file for root in service.indexer.roots for file in logs_in(root, {}))
-        late = [step.chunk for step in tail.read(tail.Job(file, None))]
+        late = [step.chunk for step in by_kind.read(Job(file, None))]
     service.index()
     events.store(service.store.db, late)
     assert home.spent() == (1, 1100)

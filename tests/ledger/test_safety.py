@@ -9,8 +9,8 @@ from contextlib import closing
 
 import pytest
 
-from burnline.ledger import salvage
 from burnline.ledger.connection import connect
+from burnline.ledger.safety import salvage
 from burnline.params import ReportParams
 from support.home import BURNLINE, eventually
 from support.logs import claude_path, fresh_response, response

@@ -4,7 +4,7 @@ import sys
 from types import SimpleNamespace
 
 from burnline.ingest.indexer import Indexer
-from burnline.ingest.watch import Watcher
+from burnline.ingest.watching.watcher import Watcher
 from burnline.live import clock_watch
 from support.home import eventually
 from support.logs import NOON, SONNET_USD, claude_path, fresh_response, response, seconds

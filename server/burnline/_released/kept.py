@@ -4,8 +4,8 @@ import re
 
 from burnline.engine.blocks import Window
 from burnline.ledger import files
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
-from burnline.ledger.usage import Selection
 from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
 from burnline.model import Account

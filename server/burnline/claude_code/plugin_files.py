@@ -8,7 +8,7 @@ import msgspec
 
 import burnline
 from burnline import locations
-from burnline.ingest import plugin_reports
+from burnline.ingest.readings import plugin_reports
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import plugin_folder
 

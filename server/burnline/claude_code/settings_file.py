@@ -9,7 +9,7 @@ from typing import Any
 
 from burnline import locations
 from burnline.errors import CommandError
-from burnline.ingest import plugin_reports
+from burnline.ingest.readings import plugin_reports
 from burnline.sources.claude.settings import FILE
 
 Values = dict[str, Any]

@@ -3,13 +3,14 @@
 import os
 
 from burnline.claude_code import plugin_files
-from burnline.ingest import reporting_homes
 from burnline.ingest.discovery import homes_of
-from burnline.ingest.plugin_reports import session_logs
-from burnline.ledger import claims, usage
+from burnline.ingest.readings import reporting_homes
+from burnline.ingest.readings.plugin_reports import session_logs
+from burnline.ledger import claims
 from burnline.ledger.connection import is_passing, writing
+from burnline.ledger.queries import usage
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import LedgerError
-from burnline.ledger.usage import Selection
 from burnline.model import MINUTE, ContextWindow, valid_text
 from burnline.params import Params
 from burnline.results import Status, Totals

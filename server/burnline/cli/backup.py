@@ -8,7 +8,7 @@ from burnline import locations
 from burnline.cli import output
 from burnline.cli.startup import indexed_service
 from burnline.errors import CommandError
-from burnline.ledger import backup
+from burnline.ledger.safety import backup
 from burnline.ledger.store import LedgerError, Store
 from burnline.model import valid_text
 from burnline.render.words import printable

@@ -3,8 +3,8 @@
 import os
 from collections.abc import Iterator
 
-from burnline.ledger import lookups
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import lookups
+from burnline.ledger.queries.usage import Selection
 from burnline.params import Params
 from burnline.paths import is_foreign
 from burnline.service import Service

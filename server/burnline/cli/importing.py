@@ -6,7 +6,7 @@ from pathlib import Path
 from burnline.cli import output
 from burnline.cli.startup import indexed_service
 from burnline.errors import CommandError
-from burnline.ledger.importing import merge_from
+from burnline.ledger.safety.importing import merge_from
 from burnline.render import words
 
 

@@ -5,7 +5,7 @@ from contextlib import closing
 
 from burnline import config
 from burnline.errors import suggestion
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError
 from burnline.paths import base_name
 from burnline.service import Service

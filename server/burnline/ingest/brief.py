@@ -3,8 +3,8 @@
 import time
 from collections.abc import Iterable
 
-from burnline.ingest import readers
 from burnline.ingest.jobs import Job
+from burnline.ingest.readers import by_kind
 from burnline.model import Chunk
 
 _BYTES = 6 << 20
@@ -23,7 +23,7 @@ def read_briefly(jobs: Iterable[Job]) -> tuple[list[Chunk], bool]:
     for job in jobs:
         if must_stop():
             return chunks, False
-        for step in readers.read(job):
+        for step in by_kind.read(job):
             budget -= step.bytes_read + _FILE_COST
             if chunk := step.chunk:
                 chunks.append(chunk)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from burnline.ingest import patterns, reporting_homes
+from burnline.ingest import patterns
+from burnline.ingest.readings import reporting_homes
 from burnline.locations import signature
 from burnline.sources import SOURCES
 from burnline.sources.agent import Agent

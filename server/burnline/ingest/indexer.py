@@ -5,15 +5,17 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 
-from burnline.ingest import placing, readers
+from burnline.ingest import placing
 from burnline.ingest.brief import read_briefly
 from burnline.ingest.discovery import LogFile, Root, Unreadable
 from burnline.ingest.jobs import Job, Step
+from burnline.ingest.readers import by_kind
 from burnline.ingest.repositories import follow_renames
-from burnline.ingest.retries import Retries
 from burnline.ingest.survey import Survey, has_news, survey
-from burnline.ledger import events, files, locks, repositories
+from burnline.ingest.watching.retries import Retries
+from burnline.ledger import events, files, locks
 from burnline.ledger.connection import bulk_mode, snapshot
+from burnline.ledger.places import repositories
 from burnline.ledger.store import Store
 from burnline.model import Chunk
 
@@ -118,7 +120,7 @@ class Indexer:
                 self._read_here(jobs, progress)
 
     def _read_here(self, jobs: Sequence[Job], progress: Progress | None = None) -> None:
-        self._write(([step] for job in jobs for step in readers.read(job)), _backlog(jobs), progress)
+        self._write(([step] for job in jobs for step in by_kind.read(job)), _backlog(jobs), progress)
 
     def _write(self, arrivals: Iterable[list[Step]], backlog: int, progress: Progress | None) -> None:
         chunks: list[Chunk] = []

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from msgspec import Struct
 
-from burnline.ingest import side_files
 from burnline.ingest.discovery import LogFile
+from burnline.ingest.readers import side_files
 from burnline.model import Chunk, Cursor, log_id
 from burnline.sources import SOURCES
 from burnline.sources.collector import Collector

@@ -7,10 +7,11 @@ from itertools import islice
 from msgspec.structs import replace
 
 from burnline.ingest.repositories import follow_renames, recognise
-from burnline.ledger import corrections, places, renames, repositories
 from burnline.ledger.connection import writing
-from burnline.ledger.merging import keeping_place
-from burnline.ledger.places import Choice
+from burnline.ledger.counting import parser_corrections
+from burnline.ledger.counting.seen_twice import keeping_place
+from burnline.ledger.places import branch_renames, repositories, rescoping
+from burnline.ledger.places.rescoping import Choice
 from burnline.ledger.store import Connection
 from burnline.model import Chunk, Placement, Scope
 from burnline.paths import base_name, comparable, hash_of
@@ -23,30 +24,30 @@ _KNOWN = Placement.FOUND, Placement.INFERRED, Placement.LOST
 
 
 def place(db: Connection, chunks: Sequence[Chunk]) -> None:
-    placer, outdated = _Placer(db, is_final=False), corrections.read_by_older_parsers(db, chunks)
+    placer, outdated = _Placer(db, is_final=False), parser_corrections.read_by_older_parsers(db, chunks)
     for chunk in chunks:
         choices = {key: placer.choice_for(scope) for key, scope in chunk.batch.scopes.items()}
         if outdated and chunk.log in outdated:
             choices = {key: _as_before(db, chunk, chunk.batch.scopes[key], choice) for key, choice in choices.items()}
-        places.relabel(chunk.batch, choices)
+        rescoping.relabel(chunk.batch, choices)
 
 
 def settle(db: Connection, on_step: Callable[[], None] = lambda: None, *, briefly: bool = False) -> None:
     """Place what had to wait: for the disk, for all projects to be known, or because format 1 stored it."""
-    waiting, placer = iter(places.pending(db).items()), _Placer(db, is_final=True)
+    waiting, placer = iter(rescoping.pending(db).items()), _Placer(db, is_final=True)
     while some := {key: _with_directory(scope) for key, scope in islice(waiting, _SCOPES_AT_ONCE)}:
         placed = {key: placer.with_project(scope) for key, scope in some.items()}
         choices = {key: placer.choice_for(some[key]) for key in some if placed[key].placement != Placement.PENDING}
         if not choices:
             continue
         with writing(db, queue=not briefly):
-            places.overwrite(db, {key: placed[key] for key in choices if not placed[key].log})
+            rescoping.overwrite(db, {key: placed[key] for key in choices if not placed[key].log})
             moves = {}
             for key, choice in choices.items():
-                renamed = renames.of(db, placed[key].repository)
+                renamed = branch_renames.of(db, placed[key].repository)
                 if renamed or placed[key].log or not isinstance(choice, Scope):
-                    moves[key] = renames.following(renamed, choice)
-            places.rescope(db, moves)
+                    moves[key] = branch_renames.following(renamed, choice)
+            rescoping.rescope(db, moves)
         if briefly:
             return
         if len(some) == _SCOPES_AT_ONCE:
@@ -55,16 +56,16 @@ def settle(db: Connection, on_step: Callable[[], None] = lambda: None, *, briefl
 
 def match_hashes(db: Connection) -> None:
     """Give the scopes that know only the hash of their directory one that any agent has named."""
-    if not (hashed := places.hashed(db)):
+    if not (hashed := rescoping.hashed(db)):
         return
-    known = {hash_of(path): path for path in places.directories(db)}
+    known = {hash_of(path): path for path in rescoping.directories(db)}
     placer, choices = _Placer(db, is_final=True), {}
     for key, scope in hashed.items():
         if directory := known.get(scope.directory_hash or ""):
             choices[key] = placer.choice_for(replace(scope, directory=directory, directory_hash=None))
     if choices:
         with writing(db, queue=True):
-            places.rescope(db, choices)
+            rescoping.rescope(db, choices)
 
 
 def _with_directory(scope: Scope) -> Scope:
@@ -75,7 +76,7 @@ def _with_directory(scope: Scope) -> Scope:
 def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choice) -> Choice:
     """A newer parser can give an event another key. Then its time is all that leads to its stored place."""
     times = [each.at for each in chunk.batch.requests] + [each.at for each in chunk.batch.actions]
-    held = places.from_older_parsers(db, scope, min(times, default=0), max(times, default=0))
+    held = rescoping.from_older_parsers(db, scope, min(times, default=0), max(times, default=0))
 
     def choose(at: int) -> Scope:
         new = choice if isinstance(choice, Scope) else choice(at)
@@ -92,7 +93,7 @@ class _Placer:
         self._site, self._history = cache(site_of), cache(reflog.branch_history)
         self._former_paths = cache(partial(repositories.former_paths, db))
         self._repositories: dict[str | None, int] = {}
-        self._known_projects = cache(partial(places.projects_in_use, db, *_KNOWN))
+        self._known_projects = cache(partial(rescoping.projects_in_use, db, *_KNOWN))
 
     def choice_for(self, scope: Scope) -> Scope | Choice:
         placed = self.with_project(scope)

@@ -7,9 +7,9 @@ from functools import partial
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import renames, repositories
 from burnline.ledger.connection import writing
-from burnline.ledger.repositories import Repository
+from burnline.ledger.places import branch_renames, repositories
+from burnline.ledger.places.repositories import Repository
 from burnline.ledger.store import Connection
 from burnline.model import Placement, Rename, identity
 from burnline.workspace import git, reflog
@@ -65,9 +65,9 @@ def follow_renames(db: Connection, known: Iterable[Repository]) -> None:
             continue
         changed_at, found = news
         is_settled = abs(time.time_ns() - changed_at) > _SETTLING_NANOSECONDS
-        if is_settled or not {*found} <= {*renames.of(db, repository.id)}:
+        if is_settled or not {*found} <= {*branch_renames.of(db, repository.id)}:
             with writing(db):
-                renames.record(db, repository.id, found)
+                branch_renames.record(db, repository.id, found)
                 if is_settled:
                     repositories.note_checked(db, repository.id, changed_at)
 

@@ -5,7 +5,7 @@ import sys
 import msgspec
 
 from burnline.ingest.jobs import Job, Step
-from burnline.ingest.readers import read
+from burnline.ingest.readers.by_kind import read
 
 _FRAME_LOG_BYTES = 4 << 20
 _FRAME_STEPS = 200

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from burnline.ledger import journal, schema
-from burnline.ledger.replacement import ReplacedLedgerError, Sentry
+from burnline.ledger import schema
+from burnline.ledger.safety import write_ahead_log
+from burnline.ledger.safety.replaced_file import ReplacedLedgerError, Sentry
 
 _RETRY_SECONDS = 0.02
 _EVERYDAY = """
@@ -76,10 +77,10 @@ def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:
 
 def _leave_first_stamp(db: sqlite3.Connection) -> None:
     """Files without a stamp all look alike, so this one goes straight into the file."""
-    if not journal.mark_of(db):
+    if not write_ahead_log.mark_of(db):
         with suppress(sqlite3.OperationalError):  # locked or full: the next write leaves one
             with writing(db):
-                journal.stamp(db)
+                write_ahead_log.stamp(db)
             db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
 
@@ -135,7 +136,7 @@ def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
         yield
         _refuse_if_replaced(db)
         if db.total_changes != changes:
-            journal.stamp(db)
+            write_ahead_log.stamp(db)
 
 
 @contextmanager

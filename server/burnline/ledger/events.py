@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import conversations, corrections, files, merging, overlaps, readings, renames, replays, rollups
+from burnline.ledger import files, readings, rollups
 from burnline.ledger.connection import writing
+from burnline.ledger.counting import parser_corrections, replayed_requests, seen_twice, session_recount
 from burnline.ledger.names import Names
+from burnline.ledger.places import branch_renames
+from burnline.ledger.queries import conversations
 from burnline.ledger.schema import SLOT
 from burnline.model import Action, Batch, Chunk, Request
 
@@ -38,7 +41,7 @@ def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True
     with writing(db, queue=queue):
         current = files.not_overtaken(db, chunks)
         batches = [chunk.batch for chunk in current]
-        renames.apply(db, batches)
+        branch_renames.apply(db, batches)
         merge(db, batches, current)
 
 
@@ -58,13 +61,14 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
 
     families = _merge(db, names, REQUESTS, chain.from_iterable(batch.requests for batch in batches))
     _merge(db, names, ACTIONS, chain.from_iterable(batch.actions for batch in batches))
-    retractions = [each for batch in batches for each in batch.retractions] + corrections.note_holdings(db, chunks)
-    families |= corrections.retract(db, retractions, newest_request, newest_action)
-    families |= replays.add_parts(db, [part for batch in batches for part in batch.parts])
+    retractions = [each for batch in batches for each in batch.retractions]
+    retractions += parser_corrections.note_holdings(db, chunks)
+    families |= parser_corrections.retract(db, retractions, newest_request, newest_action)
+    families |= replayed_requests.add_parts(db, [part for batch in batches for part in batch.parts])
 
-    overlaps.settle(db, newest_request)
+    session_recount.settle(db, newest_request)
     rollups.add_new(db, newest_request, newest_action)
-    replays.judge(db, newest_request, families, (thread.session for thread in threads))
+    replayed_requests.judge(db, newest_request, families, (thread.session for thread in threads))
     rollups.refresh(db)
 
 
@@ -77,7 +81,7 @@ def _merge(db: sqlite3.Connection, names: Names, table: Table, events: Iterable[
     for row in _insert(db, table, [*map(astuple, events)]):
         row_id, *values = db.execute(select, row[: table.key_length]).fetchone()
         stored, new = table.event(*values), table.event(*row)
-        if new != stored and (event := merging.merged(names, stored, new)) != stored:
+        if new != stored and (event := seen_twice.merged(names, stored, new)) != stored:
             db.execute(update, (*astuple(event)[table.key_length :], row_id))
             stale |= {(stored.at // SLOT, stored.scope), (event.at // SLOT, event.scope)}
             if table is REQUESTS and (event.role != stored.role or event.scope != stored.scope):

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import lookups, roots
+from burnline.ledger import roots
 from burnline.ledger.connection import writing
+from burnline.ledger.queries import lookups
 from burnline.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Reading
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)

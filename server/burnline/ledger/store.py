@@ -6,8 +6,9 @@ import sqlite3
 import time
 from pathlib import Path
 
-from burnline.ledger import claims, journal, locks, replacement, salvage
+from burnline.ledger import claims, locks
 from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, is_damage, is_replaced, writing
+from burnline.ledger.safety import replaced_file, salvage, write_ahead_log
 from burnline.ledger.schema import NewerLedgerError
 
 Connection = sqlite3.Connection
@@ -63,7 +64,7 @@ class Store:
             return
         with contextlib.ExitStack() as turn, contextlib.closing(db):
             if is_replaced(db):
-                replacement.await_copy(self.path)
+                replaced_file.await_copy(self.path)
             with contextlib.suppress(OSError):
                 self._part_with_foreign_journal()  # closing would write it into the file
             if self._patience >= _HURRIED_SECONDS:
@@ -77,7 +78,7 @@ class Store:
         if self._db and is_replaced(self._db):
             self.close()
         elif is_damage(error) and time.monotonic() >= self._doubted_until:  # a new connection has to confirm it
-            replacement.await_copy(self.path)
+            replaced_file.await_copy(self.path)
             self.close()
             self._doubted_until = time.monotonic() + _DOUBT_SECONDS
         elif is_damage(error):
@@ -119,16 +120,16 @@ class Store:
         return aside
 
     def _journal_lock(self) -> contextlib.AbstractContextManager[bool]:
-        return locks.exclusive(self.path.with_name("journal.lock"))
+        return locks.exclusive(self.path.with_name("write_ahead_log.lock"))
 
     def _part_with_foreign_journal(self) -> None:
-        if not journal.is_foreign(self.path):
+        if not write_ahead_log.is_foreign(self.path):
             return
         with self._journal_lock():
-            if not journal.is_foreign(self.path):  # another window was first
+            if not write_ahead_log.is_foreign(self.path):  # another window was first
                 return
             aside = self._aside("stale", "wal")
-            replacement.set_journal_aside(self.path, aside)
+            replaced_file.set_journal_aside(self.path, aside)
         self.notices.append(f"The ledger was replaced or removed. The journal of the old one is set aside as {aside}.")
 
     def _current_inode(self) -> int | None:

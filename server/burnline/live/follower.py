@@ -11,8 +11,8 @@ from typing import Protocol, TypeVar
 
 from burnline import config, locations, running
 from burnline.claude_code import plugin_files
-from burnline.ingest import plugin_reports
-from burnline.ingest.watch import Watcher
+from burnline.ingest.readings import plugin_reports
+from burnline.ingest.watching.watcher import Watcher
 from burnline.ledger.store import LedgerError
 from burnline.live import memory
 from burnline.live.clock_watch import ClockWatch

@@ -10,7 +10,7 @@ from burnline.engine import limits
 from burnline.engine.accounts import accounts_of
 from burnline.engine.blocks import BLOCK
 from burnline.ledger import readings, roots
-from burnline.ledger.lookups import Timeline
+from burnline.ledger.queries.lookups import Timeline
 from burnline.ledger.store import Connection
 from burnline.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Reading, valid_text
 from burnline.paths import comparable

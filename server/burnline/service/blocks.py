@@ -3,7 +3,7 @@
 from burnline.engine import blocks as engine
 from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries.usage import Selection
 from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, Account, to_datetime
 from burnline.results import Block
 from burnline.service.history import History

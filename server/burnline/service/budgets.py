@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from burnline import periods
 from burnline.engine import budgets, limits
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime, valid_text
 from burnline.results import Budget
 from burnline.service.history import History

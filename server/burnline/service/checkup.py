@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from burnline.ledger import integrity
 from burnline.ledger.connection import snapshot
+from burnline.ledger.safety import integrity
 from burnline.ledger.store import Store
 from burnline.model import valid_text
 from burnline.results import FileProblem

@@ -8,8 +8,8 @@ from msgspec import Struct
 
 from burnline import locations
 from burnline.engine.blocks import BLOCK
-from burnline.ingest import reporting_homes
 from burnline.ingest.discovery import Root, homes_of
+from burnline.ingest.readings import reporting_homes
 from burnline.model import HOUR, Account, valid_text
 from burnline.render.words import short_path
 from burnline.service.accounts import Accounts

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from burnline.engine import prompt_cache
 from burnline.engine.prompt_cache import Miss
 from burnline.engine.turns import Turn, turns
-from burnline.ledger import conversations, lookups
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import conversations, lookups
+from burnline.ledger.queries.usage import Selection
 from burnline.model import END_OF_TIME, MAIN_THREAD, Trait, to_datetime
 from burnline.render.breakdown import Course, Step
 from burnline.results import CacheMisses, MissCause, NotKnown, TurnRow

@@ -7,10 +7,12 @@ from burnline import __version__, locations, workspace
 from burnline.config import Config
 from burnline.ingest.discovery import Root, logs_in
 from burnline.ingest.indexer import Indexer
-from burnline.ingest.side_readings import SideReadings
-from burnline.ledger import files, lookups, outbox, places, usage
+from burnline.ingest.readings.side_readings import SideReadings
+from burnline.ledger import files, outbox
+from burnline.ledger.places import rescoping
+from burnline.ledger.queries import lookups, usage
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Store
-from burnline.ledger.usage import Selection
 from burnline.model import CLOCK_SKEW, Placement, to_datetime, valid_text
 from burnline.notify.payloads import target_of
 from burnline.render import words
@@ -76,7 +78,7 @@ def _folder(history: History, folder: str, roots: Sequence[Root]) -> FolderFindi
 
 def _unplaced(history: History) -> list[str]:
     """Those that an alias or a link names are placed after all."""
-    index, unplaced = history.projects(), places.projects_in_use(history.db, Placement.PENDING, Placement.LOST)
+    index, unplaced = history.projects(), rescoping.projects_in_use(history.db, Placement.PENDING, Placement.LOST)
     return [directory for directory in unplaced if index.name_of(directory) == directory]
 
 

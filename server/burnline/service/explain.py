@@ -5,8 +5,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from burnline import periods, workspace
-from burnline.ledger import usage
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import usage
+from burnline.ledger.queries.usage import Selection
 from burnline.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
 from burnline.params import BadParameterError, ExplainParams
 from burnline.render.limits import agent_name

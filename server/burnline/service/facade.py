@@ -16,11 +16,11 @@ from burnline.engine.blocks import manual_start
 from burnline.ingest import repositories
 from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
-from burnline.ingest.plugin_reports import PluginReports, session_logs
-from burnline.ingest.side_readings import SideReadings
-from burnline.ledger import lookups
+from burnline.ingest.readings.plugin_reports import PluginReports, session_logs
+from burnline.ingest.readings.side_readings import SideReadings
+from burnline.ledger.queries import lookups
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import LedgerError, Store
-from burnline.ledger.usage import Selection
 from burnline.params import (
     BlocksParams,
     DoctorParams,
@@ -205,7 +205,7 @@ class Service:
         return [session_choice(row, self.moment(params).zone) for row in self.query(find, params.folder)]
 
     def events(self, filters: Filters, *, with_actions: bool) -> Generator[Event, None, None]:
-        from burnline.ledger import export
+        from burnline.ledger.queries import export
 
         zone = self.moment(filters).zone
         history, selection = self.query(

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from burnline.ledger import lookups, rates, rollups, usage
+from burnline.ledger import rollups
 from burnline.ledger.connection import snapshot
+from burnline.ledger.queries import lookups, rates, usage
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
-from burnline.ledger.usage import Selection
 from burnline.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
 from burnline.pricing.book import PriceBook
 from burnline.pricing.rates import Rate

@@ -4,8 +4,9 @@ from functools import partial
 
 from burnline.engine import forecast, limits
 from burnline.engine.blocks import BLOCK, Window
-from burnline.ledger import readings, usage
-from burnline.ledger.usage import Selection
+from burnline.ledger import readings
+from burnline.ledger.queries import usage
+from burnline.ledger.queries.usage import Selection
 from burnline.model import CLOCK_SKEW, DAY, MINUTE, Account, Reading, to_datetime
 from burnline.results import Block, BurnRate, Limit, Yardstick
 from burnline.service import blocks

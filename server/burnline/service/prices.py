@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from burnline.ledger import lookups
+from burnline.ledger.queries import lookups
 from burnline.model import Tariff, valid_text
 from burnline.pricing.rates import Rate
 from burnline.results import ModelPrice, PriceList

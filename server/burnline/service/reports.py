@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from burnline import periods, workspace
-from burnline.ledger import lookups, usage
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import lookups, usage
+from burnline.ledger.queries.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals

@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from burnline import periods, workspace
 from burnline.engine.blocks import Window
 from burnline.ingest.discovery import Root
-from burnline.ledger import lookups, usage
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import lookups, usage
+from burnline.ledger.queries.usage import Selection
 from burnline.model import Account, valid_text
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
 from burnline.service import blocks, budgets, context, outlook, reports

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from burnline import params as p
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries.usage import Selection
 from burnline.model import MINUTE, to_instant
 from burnline.render import blocks, reports, sessions
 from burnline.render.doctor import doctor

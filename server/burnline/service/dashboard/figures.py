@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from burnline import periods, workspace
 from burnline.engine.blocks import Window
-from burnline.ledger import lookups, usage
-from burnline.ledger.usage import Selection
+from burnline.ledger.queries import lookups, usage
+from burnline.ledger.queries.usage import Selection
 from burnline.model import DAY, MINUTE, Account, to_instant
 from burnline.params import Grouping, PageParams, Range
 from burnline.render import causes

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import places
-from burnline.ledger.places import Choice
+from burnline.ledger.places import rescoping
+from burnline.ledger.places.rescoping import Choice
 from burnline.model import Batch, Rename, Scope
 
 
@@ -14,8 +14,8 @@ def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> 
     """Call it inside a write transaction, with the oldest first."""
     for rename in found:
         if db.execute("INSERT OR IGNORE INTO renames VALUES (?, ?, ?, ?, ?)", (repository, *astuple(rename))).rowcount:
-            scopes = places.scopes_where(db, "repository = ? AND branch = ?", repository, rename.old)
-            places.rescope(db, {key: following([rename], scope) for key, scope in scopes.items()})
+            scopes = rescoping.scopes_where(db, "repository = ? AND branch = ?", repository, rename.old)
+            rescoping.rescope(db, {key: following([rename], scope) for key, scope in scopes.items()})
 
 
 def apply(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
@@ -30,7 +30,7 @@ def apply(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
             if any(rename.old == scope.branch for rename in known[scope.repository])
         }
         if affected:
-            places.relabel(batch, affected)
+            rescoping.relabel(batch, affected)
 
 
 def of(db: sqlite3.Connection, repository: int) -> list[Rename]:

@@ -5,7 +5,7 @@ import sqlite3
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import places
+from burnline.ledger.places import rescoping
 from burnline.model import Marks
 
 
@@ -35,8 +35,9 @@ def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
     """Its history follows it. So does what was only known by the old path, unless another repository has had that."""
     is_shared = any(other.path == repository.path and other.id != repository.id for other in known(db))
     condition = "project = ? AND repository IN (?, ?)"
-    scopes = places.scopes_where(db, condition, repository.path, repository.id, repository.id if is_shared else 0)
-    places.rescope(db, {key: replace(scope, project=path, repository=repository.id) for key, scope in scopes.items()})
+    scopes = rescoping.scopes_where(db, condition, repository.path, repository.id, repository.id if is_shared else 0)
+    moved = {key: replace(scope, project=path, repository=repository.id) for key, scope in scopes.items()}
+    rescoping.rescope(db, moved)
     db.execute("INSERT OR REPLACE INTO former_paths VALUES (?, ?)", (repository.path, repository.id))
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from burnline.ledger import journal, rollups, schema
+from burnline.ledger import rollups, schema
 from burnline.ledger.connection import writing
+from burnline.ledger.safety import write_ahead_log
 from burnline.paths import sqlite_uri
 
 _LAST_ROWID = 2**63 - 1
@@ -38,15 +39,15 @@ def _shared_columns(old: sqlite3.Connection, db: sqlite3.Connection, table: str)
 
 
 def _open_read_only(path: Path) -> sqlite3.Connection:
-    if journal.is_foreign(path):
-        return journal.open_alone(path)
+    if write_ahead_log.is_foreign(path):
+        return write_ahead_log.open_alone(path)
     old = sqlite3.connect(sqlite_uri(path.absolute(), "mode=ro"), uri=True, timeout=0)
     try:
         old.execute("PRAGMA writable_schema = ON")  # tolerate a file that is shorter than its header says
         old.execute("SELECT count(*) FROM sqlite_master")
     except sqlite3.OperationalError:  # locked, or in a folder where the write-ahead index cannot be made
         old.close()
-        return journal.open_alone(path)
+        return write_ahead_log.open_alone(path)
     return old
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from burnline.ledger import journal
+from burnline.ledger.safety import write_ahead_log
 
 _STALLED_COPY_SECONDS = 5.0
 _PAUSE_IN_A_COPY_SECONDS = 1.0
@@ -38,9 +38,9 @@ class Sentry:
     """Watches the file under one connection. While that file is unchanged, a check costs a `stat` or two."""
 
     def __init__(self, ledger: Path) -> None:
-        self._ledger, self._journal = ledger, journal.path_of(ledger)
+        self._ledger, self._journal = ledger, write_ahead_log.path_of(ledger)
         self._seen = _look(ledger)
-        self._stamp = journal.file_stamp(ledger)
+        self._stamp = write_ahead_log.file_stamp(ledger)
         self._had_journal = self._has_journal()
         self._is_replaced = False
 
@@ -58,14 +58,14 @@ class Sentry:
 
     def _has_only_moved_on(self, db: sqlite3.Connection) -> bool:
         """Whether checkpoints explain the change. If in doubt they do not, which only costs a new connection."""
-        before, self._stamp = self._stamp, journal.file_stamp(self._ledger)
-        if not before or not self._stamp or journal.is_foreign(self._ledger):
+        before, self._stamp = self._stamp, write_ahead_log.file_stamp(self._ledger)
+        if not before or not self._stamp or write_ahead_log.is_foreign(self._ledger):
             return False
         if self._stamp == before:
             if self._had_journal:
                 db.execute("PRAGMA shrink_memory")  # a copy may have undone a checkpoint that cached pages include
             return True
-        stamps = list(journal.stamps(self._ledger))
+        stamps = list(write_ahead_log.stamps(self._ledger))
         if before in stamps:
             return self._stamp in stamps[stamps.index(before) :]
         return bool(stamps) and (self._had_journal or stamps[0].follows(before))
@@ -76,7 +76,7 @@ def set_journal_aside(ledger: Path, aside: Path) -> None:
     with suppress(FileNotFoundError):
         _move_to_new_inode(ledger)
     Path(f"{ledger}-shm").unlink(missing_ok=True)
-    os.rename(journal.path_of(ledger), aside)
+    os.rename(write_ahead_log.path_of(ledger), aside)
 
 
 def _move_to_new_inode(ledger: Path) -> None:

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from burnline.ingest.discovery import LogFile, Root, stamp_of
-from burnline.ingest.file_events import FileEvents
-from burnline.ingest.recent_logs import RecentLogs
 from burnline.ingest.survey import RECENT_FILES
+from burnline.ingest.watching.file_events import FileEvents
+from burnline.ingest.watching.recent_logs import RecentLogs
 
 # A full scan is repeated after this many times its own duration, which caps its share of a core.
 _PAUSE_WITH_EVENTS = 4000

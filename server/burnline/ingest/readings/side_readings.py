@@ -9,7 +9,8 @@ import msgspec
 
 from burnline import locations
 from burnline.ingest.discovery import Root
-from burnline.ledger import conversations, readings
+from burnline.ledger import readings
+from burnline.ledger.queries import conversations
 from burnline.ledger.store import LedgerError, Store
 from burnline.model import ContextWindow, Reading, valid_text
 from burnline.sources import SOURCES

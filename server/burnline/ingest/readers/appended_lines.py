@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 from msgspec.structs import replace
 
-from burnline.ingest import streams
 from burnline.ingest.discovery import modified_at
 from burnline.ingest.jobs import Job, Step
+from burnline.ingest.readers import streams
 from burnline.model import Chunk, Cursor, digest
 from burnline.sources.base import Parser
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from burnline.ingest import tail
 from burnline.ingest.jobs import Job, Step
+from burnline.ingest.readers import appended_lines
 from burnline.sources.base import Parser
 
 
@@ -11,9 +11,9 @@ def read(job: Job) -> Iterator[Step]:
     path, kind = job.file.path, job.parser_type
     try:
         if issubclass(kind, Parser):
-            yield from tail.read_lines(job, kind)
+            yield from appended_lines.read_lines(job, kind)
             return
-        from burnline.ingest import databases, documents  # most users have neither
+        from burnline.ingest.readers import databases, documents  # most users have neither
         from burnline.sources.databases import DatabaseParser
         from burnline.sources.documents import DocumentParser
 

@@ -1,15 +1,15 @@
 """Keeps a session's requests from being counted twice, where its agent logs them in several ways.
 
 The ways lie in several files and come in any order. So each is stored as it was logged, and whenever a session gains
-one, `netting.py` says again which of them count.
+one, `totals_against_records.py` says again which of them count.
 """
 
 import sqlite3
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import netting
-from burnline.ledger.netting import Entry
+from burnline.ledger.counting import totals_against_records
+from burnline.ledger.counting.totals_against_records import Entry
 from burnline.ledger.schema import SLOT
 from burnline.model import Request, Role
 
@@ -56,7 +56,7 @@ def settle(db: sqlite3.Connection, newest_known_request: int) -> None:
         stored = {entry.key: replace(entry, request=replace(entry.request)) for each in sessions for entry in each}
         totals = (entry.request.family for entry in stored.values() if entry.request.role == Role.TOTAL)
         copied = {family: {name for (name,) in db.execute(_COPIED, (family,))} for family in totals}
-        _save(db, stored, netting.net(sessions, copied))
+        _save(db, stored, totals_against_records.net(sessions, copied))
 
 
 def _with_relatives(db: sqlite3.Connection, session: Session) -> set[Session]:

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import astuple
 
-from burnline.ledger import rates, rollups
+from burnline.ledger import rollups
 from burnline.ledger.connection import writing
+from burnline.ledger.queries import rates
+from burnline.ledger.queries.usage import COST, Selection, arguments, conditions
 from burnline.ledger.schema import SLOT
-from burnline.ledger.usage import COST, Selection, arguments, conditions
 from burnline.model import LONG_CONTEXT, Batch, Compaction, ContextWindow, Request
 from burnline.sums import Exchange
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from burnline.errors import CommandError
-from burnline.ledger import events, journal, schema
+from burnline.ledger import events, schema
 from burnline.ledger.connection import writing
+from burnline.ledger.safety import write_ahead_log
 from burnline.model import Batch, Compaction, ContextWindow, Part, Reading, Retraction, Scope, Tariff, Thread, Title
 from burnline.paths import sqlite_uri
 
@@ -44,7 +45,7 @@ def _current_copy(path: Path) -> Iterator[sqlite3.Connection]:
         copy.isolation_level = None
         try:
             # Without a journal beside it, even a read-only open would make files there.
-            has_journal = Path(f"{path.resolve()}-wal").exists() and not journal.is_foreign(path.resolve())
+            has_journal = Path(f"{path.resolve()}-wal").exists() and not write_ahead_log.is_foreign(path.resolve())
             mode = "mode=ro" if has_journal else "immutable=1"
             with closing(sqlite3.connect(sqlite_uri(path.resolve(), mode), uri=True)) as original:
                 original.backup(copy)

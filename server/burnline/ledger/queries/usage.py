@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import msgspec
 
-from burnline.ledger import rates, rollups, roots
+from burnline.ledger import rollups, roots
+from burnline.ledger.queries import rates
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account
 from burnline.sums import CostParts, Tally

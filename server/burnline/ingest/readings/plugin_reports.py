@@ -9,9 +9,9 @@ from pathlib import Path
 from msgspec import Struct
 
 from burnline import locations
-from burnline.ingest import reporting_homes
 from burnline.ingest.discovery import Root, homes_of
-from burnline.ingest.side_readings import SideReadings
+from burnline.ingest.readings import reporting_homes
+from burnline.ingest.readings.side_readings import SideReadings
 from burnline.ledger.store import Store
 from burnline.model import ContextWindow
 from burnline.sources import CONNECTORS

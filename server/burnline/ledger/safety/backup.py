@@ -7,7 +7,8 @@ from contextlib import closing
 from pathlib import Path
 
 from burnline.errors import CommandError
-from burnline.ledger import integrity, journal, rollups
+from burnline.ledger import rollups
+from burnline.ledger.safety import integrity, write_ahead_log
 
 
 def check_target(target: Path, ledger: Path) -> None:
@@ -20,8 +21,8 @@ def check_target(target: Path, ledger: Path) -> None:
         reason = f"there is no folder {target.parent}"
     elif target.exists() and not (target.is_file() and _is_empty_or_ledger(target)):
         reason = "it exists and is no burnline ledger; remove it or choose another name"
-    elif journal.path_of(target).exists() and journal.path_of(target).stat().st_size:
-        reason = f"it is in use, or was not closed: {journal.path_of(target).name} lies beside it"
+    elif write_ahead_log.path_of(target).exists() and write_ahead_log.path_of(target).stat().st_size:
+        reason = f"it is in use, or was not closed: {write_ahead_log.path_of(target).name} lies beside it"
     else:
         return
     raise CommandError(f"cannot back up to {target}: {reason}")
@@ -49,7 +50,7 @@ def _fill(copy: sqlite3.Connection, db: sqlite3.Connection) -> int:
     if damage := integrity.damage(copy):
         raise CommandError(f"the ledger is damaged ({damage}); run `burnline doctor` to repair it, then back up again")
     copy.executescript("PRAGMA secure_delete = ON; DELETE FROM outbox")  # or a restore would send them again
-    journal.stamp(copy, afresh=True)
+    write_ahead_log.stamp(copy, afresh=True)
     requests: int = copy.execute(f"SELECT count(*) FROM requests e WHERE {rollups.COUNTED}").fetchone()[0]
     return requests
 
@@ -69,7 +70,7 @@ def _is_same(one: Path, other: Path) -> bool:
 
 def _is_empty_or_ledger(file: Path) -> bool:
     try:
-        with closing(journal.open_alone(file)) as db:
+        with closing(write_ahead_log.open_alone(file)) as db:
             tables = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
     except sqlite3.Error:
         return False

@@ -3,9 +3,10 @@
 import sqlite3
 from collections.abc import Iterator
 
-from burnline.ledger import rates, rollups
+from burnline.ledger import rollups
+from burnline.ledger.queries import rates
+from burnline.ledger.queries.usage import COST, HAS_COST, Selection, arguments, conditions
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.ledger.usage import COST, HAS_COST, Selection, arguments, conditions
 from burnline.model import to_datetime
 from burnline.results import Event
 

@@ -1,0 +1,1 @@
+"""Noticing that a log has changed, by file events and by polling."""

@@ -1,0 +1,1 @@
+"""Sums, look-ups, conversations, rates and the export."""

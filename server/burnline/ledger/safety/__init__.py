@@ -1,0 +1,1 @@
+"""What keeps the file whole: its write-ahead log, checks, salvage, backups and imports."""
