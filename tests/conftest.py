@@ -1,14 +1,24 @@
+import builtins
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
 from support import release
 from support.home import Home
+from support.systems import IS_WINDOWS, IS_WINE
 
 # Anything else that is inherited could point burnline, or git, at the real user's files.
 _INHERITED = ("PATH", "SYSTEMROOT", "COMSPEC", "PATHEXT", "TEMP", "TMP", "TMPDIR", "CI")
+_MAX_PATH = 260
+_LEFT_OUT_HERE = {
+    "posix": IS_WINDOWS,
+    "linux": sys.platform != "linux",
+    "windows": not IS_WINDOWS,
+    "not_under_wine": IS_WINE,
+}
 
 
 def pytest_configure():
@@ -16,6 +26,27 @@ def pytest_configure():
     for number in (signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGINT)):
         if signal.getsignal(number) == signal.SIG_IGN:
             signal.signal(number, lambda *_: None)
+
+
+def pytest_collection_modifyitems(config, items):
+    """Deselects what this system cannot run."""
+    kept, left_out = [], []
+    for item in items:
+        marks = [mark for mark in item.iter_markers() if mark.name in _LEFT_OUT_HERE]
+        if not all(mark.args for mark in marks):
+            raise pytest.UsageError(f"{item.nodeid}: a marker that names a system needs its reason")
+        (left_out if any(_LEFT_OUT_HERE[mark.name] for mark in marks) else kept).append(item)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = _long_ones_early(kept)
+
+
+def _long_ones_early(items):
+    """Spreads them among the first short ones, so that few run at once, and none keeps the other workers waiting."""
+    is_long = {item: item.get_closest_marker("slow") or hasattr(item.function, "hypothesis") for item in items}
+    long, short = [item for item in items if is_long[item]], [item for item in items if not is_long[item]]
+    places = {item: 0.6 * n / len(long) for n, item in enumerate(long)}
+    places |= {item: n / len(short) for n, item in enumerate(short)}
+    return sorted(items, key=places.get)
 
 
 @pytest.fixture(scope="session")
@@ -42,12 +73,34 @@ def first_release(home, first_release_command):
 
 
 @pytest.fixture
+def short_paths_only(monkeypatch):
+    """As Windows is by default. Wine, and a Windows with long paths enabled, have no such limit."""
+
+    def limited(call):
+        def checked(path, *arguments, **options):
+            text = "" if isinstance(path, int) else os.fsdecode(path)
+            is_refused = sys.platform == "win32" and len(text) >= _MAX_PATH and not text.startswith("\\\\?\\")
+            return call(r"C:\not\there" if is_refused else path, *arguments, **options)
+
+        return checked
+
+    limits = {
+        os: ["stat", "lstat", "scandir", "listdir"],
+        os.path: ["isdir", "isfile", "exists", "lexists"],
+        builtins: ["open"],
+    }
+    for module, names in limits.items():
+        for name in names:
+            monkeypatch.setattr(module, name, limited(getattr(module, name)))
+
+
+@pytest.fixture
 def home(tmp_path, shared_cache, monkeypatch):
     """A scratch home folder, for this process and all that it starts."""
     folder = tmp_path.resolve() / "home"
     folder.mkdir()
     for name in list(os.environ):
-        if name not in _INHERITED and not name.startswith("PYTEST_"):
+        if name not in _INHERITED and not name.startswith(("PYTEST_", "WINE")):
             monkeypatch.delenv(name)
     variables = {
         "HOME": folder,

@@ -24,7 +24,8 @@ from burnline.render import csv, markdown
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES
 from burnline.sources.claude.limits import from_status_line
-from support import agents, logs
+from support import agents, kimi, logs
+from support import editor_storage as storage
 from support.home import Home
 
 NOW, SOON = logs.minutes_ago(20), logs.minutes_ago(-90)
@@ -44,7 +45,30 @@ ODD += [
 ]
 LIMIT = {"used_percentage": 50, "resets_at": logs.seconds(SOON)}
 USAGE = {"cache_creation": {"ephemeral_1h_input_tokens": 4}, "iterations": [{"type": "advisor_message", "model": "m"}]}
+RESULT = {"metadata": {"resolvedModel": "m", "summaries": [{"usage": {"copilot_usage": {"total_nano_aiu": 5}}}]}}
+CALL = {"toolCallId": "c", "toolId": "n"}
+TURN = storage.turn("r", copilotCredits=1, result=RESULT, modelState={"value": 2, "completedAt": 1}, response=[CALL])
+CHAT = storage.whole(TURN, storage.turn("s"), sessionId="c", customTitle="A title", workingDirectory="file:///a")
+TASK = [
+    storage.said(1, provider="openai", cacheReads=5, cacheWrites=5, apiProtocol="anthropic"),
+    storage.said(2, "subagent_usage"),
+    {"ts": storage.START, "say": "condense_context", "contextCondense": {"cost": 1, "newContextTokens": 9}},
+    storage.said(3, "deleted_api_reqs"),
+    storage.said(4, "api_req_deleted"),
+]
+TASKS = [storage.task_path(extension) for extension in (storage.CLINE, storage.ROO, storage.KILO)]
 SEEDS = {
+    storage.chat_path(): [
+        CHAT,
+        storage.added(TURN),
+        storage.added(storage.turn("t"), i=1),
+        storage.changed("requests", 0, to=TURN),
+        storage.changed("requests", 1, "result", to=RESULT),
+        storage.changed("requests", 0, "result", "metadata", "summaries", 0, "usage", to={}),
+        storage.changed("customTitle", to="A title"),
+        {"kind": 2, "k": ["requests", 0, "response"], "v": [CALL], "i": 0},
+        {"kind": 3, "k": ["requests", 0, "promptTokens"]},
+    ],
     logs.claude_path(): [
         logs.response(1, NOW, usage=USAGE, content=[logs.tool_use("t", "Read")], costUSD=1, forkedFrom={}),
         {"type": "progress", "cwd": "/a", "data": {"message": logs.response(2, NOW)}},
@@ -81,12 +105,24 @@ SEEDS = {
         agents.qwen_reply("a", parts=[{"functionCall": {}}]),
         agents.qwen_line("n", subtype="custom_title", systemPayload={"customTitle": "A title"}),
     ],
+    kimi.wire(): [
+        kimi.line("profile.bind", profileName="p", environmentDisclosure={"cwd": "/a"}),
+        *(kimi.asked(), kimi.used(), kimi.called(), kimi.line("turn.cancel")),
+        kimi.line("context.apply_compaction", tokensAfter=9),
+    ],
     logs.pi_path("a"): [logs.pi_start("a", NOW), logs.pi_message(NOW, content=[{"type": "toolCall", "name": "n"}])],
 }
 DOCUMENTS = {
+    storage.chat_path("c2").removesuffix("l"): CHAT["v"],
+    f"{storage.USER}/workspaceStorage/0a1b/workspace.json": {"folder": "vscode-remote://box/a"},
+    f"{storage.USER}/globalStorage/{storage.CLINE}/state/taskHistory.json": [
+        {"id": "t1", "cwdOnTaskInitialization": "/a"}
+    ],
+    **{task.replace("ui_messages", "history_item"): {"workspace": "/a"} for task in TASKS[1:]},
     agents.cline_path(): {"messages": [agents.cline_message("m", cost=1)]},
     agents.cline_session()[0]: agents.cline_session()[1],
     agents.gemini_path(extension="json"): agents.gemini_start(messages=[agents.gemini_message("m")], summary="s"),
+    kimi.state()[0]: kimi.state(title="t", titleKind="custom", forkedFrom="s")[1],
     ".gemini/projects.json": {"projects": {"/a": "shop"}},
     f"{agents.STORAGE}/message/s1/m.json": agents.reply(summary=True),
     f"{agents.STORAGE}/part/m/p.json": agents.tool(),
@@ -139,17 +175,30 @@ def fill_databases(home, rng):
             store.row(n, cell(9), cell(100), cell("s1"), total_nano_aiu=cell(5), **texts)
 
 
+def write_tasks(files, rng):
+    def message(seed):
+        """Its usage is JSON inside a text."""
+        return seed | {"text": mutated(json.loads(seed.get("text", "[1]")), rng).decode(errors="replace")}
+
+    for name in TASKS:
+        os.utime(files.write(name, mutated([*map(message, rng.sample(TASK, 3))], rng)), (1, rng.randrange(1, 10**6)))
+
+
 def one_round(home, rng):
     for name in ("data", ".local", ".copilot"):
         shutil.rmtree(home / name, ignore_errors=True)
     with Home(home) as files:
         fill_databases(files, rng)
+        write_tasks(files, rng)
         for name, seed in DOCUMENTS.items():
             os.utime(files.write(name, mutated(seed, rng)), (1, 1))
     for name, seeds in SEEDS.items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_bytes(b"".join(mutated(rng.choice(seeds), rng) for _ in range(60)))
     (home / ".claude.json").write_bytes(mutated(ACCOUNT, rng))
+    # What a deletion adds depends on an earlier reading.
+    Home(home).totals()
+    write_tasks(Home(home), rng)
     with closing(Service(config.load(), ["/code/shop"])) as service:
         for query in QUERIES.values():
             msgspec.json.encode(query.answer(service, query.params()))

@@ -52,7 +52,7 @@ def vscode(world, environment):
             code.run_command("Notifications: Clear All Notifications")
 
         def hover():
-            expect(code.tooltip()).to_contain_text("Today")
+            code.tooltip("status", "Today")
             code.page.wait_for_timeout(500)  # the hover fades in
 
         code.open(world.project)

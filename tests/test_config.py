@@ -40,7 +40,8 @@ def test_a_file_reads_the_same_however_it_was_saved(home, encoding):
     text = "TimeZone = 'europe/rome'\rblock_start = '9'\r\n[Roots]\r\nClaude = 'C:\\Users\\zoë'\r\n"
     home.write("config/config.toml", text.encode(encoding))
     loaded = config.load()
-    assert loaded.settings == config.Settings("Europe/Rome", 9, roots={"claude": ["C:\\Users\\zoë"]})
+    assert loaded.zone.key.title() == "Europe/Rome"  # a disk that ignores case finds it as it was typed
+    assert loaded.settings == config.Settings(loaded.zone.key, 9, roots={"claude": ["C:\\Users\\zoë"]})
     assert loaded.complaints == []
 
 

@@ -29,7 +29,9 @@ def test_the_protocol_page_lists_exactly_the_custom_methods():
         *methods.REQUESTS,
         methods.STATUS_CHANGED,
         methods.ALERT,
+        methods.FOCUS,
         methods.REFRESH_LIMITS,
+        methods.UPDATE_PRICES,
     }
 
 

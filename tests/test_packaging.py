@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -32,7 +33,12 @@ def test_the_demo_and_the_plugin_work(outer_environment, home, way):
         (package,) = (home.path / "dist").iterdir()
     venv.create(home.path / "venv")
     pins = REPOSITORY / "tests" / "requirements.txt"
-    tool("pip", "--python", home.path / "venv", "install", "--quiet", "--no-compile", "-c", pins, package)
+    options = ["--quiet", "--no-compile", "-c", pins]
+    if way != "git":  # all ways declare the same dependencies, so these two borrow the tests' own
+        options.append("--no-deps")
+        (libraries,) = (home.path / "venv").rglob("site-packages")
+        (libraries / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    tool("pip", "--python", home.path / "venv", "install", *options, package)
     shutil.rmtree(source)
 
     def installed(*arguments):

@@ -46,3 +46,8 @@ def test_a_moved_name_is_the_same_object():
 
     assert old.Follower is new.Follower
     assert not hasattr(old, "Unheard")
+
+
+def test_windows_of_two_releases_take_turns_at_the_journal_by_one_lock(home):
+    home.ask("report")
+    assert "journal.lock" in {file.name for file in home.ledger.parent.glob("*.lock")}

@@ -11,14 +11,21 @@ permissions:
 
 jobs:
   everything:
-    name: Linux, with the real editors
+    name: Linux, with the real editors and agents, and Wine
     runs-on: ubuntu-latest
-    container: python:3.11-bookworm # Ubuntu's Chromium is a snap
+    container:
+      image: python:3.11-bookworm # Ubuntu's Chromium is a snap
+      # for the namespaces in which agents have no network, and file watches run out
+      options: --cap-add SYS_ADMIN --cap-add NET_ADMIN --security-opt apparmor=unconfined --security-opt systempaths=unconfined
     steps:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
           fetch-depth: 0 # the tests run the first release
+      - uses: mamba-org/setup-micromamba@v2 # for Windows' Python
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
       - run: .ci/run
 
   quick:

@@ -2,6 +2,6 @@
 
 from burnline import _released
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _released.install()

@@ -15,6 +15,8 @@ from burnline import running
 Child = subprocess.Popen[bytes]
 
 MAX_OUTPUT_BYTES = 64 << 10
+_LOOK_SECONDS = 0.1
+_DRAIN_SECONDS = 2.0
 
 # A child is short-lived and makes no cycles, so it neither collects garbage nor tidies up at its end.
 _RUN_MAIN = "import gc, os, sys; gc.disable(); from {} import main; main(); sys.stdout.flush(); os._exit(0)"
@@ -70,28 +72,51 @@ def run(
     return child.returncode, output
 
 
+def ask(child: Child, question: bytes, timeout: float) -> bytes:
+    """What a child of `start` writes until it ends. On a time-out it is ended, and its answer is cut short.
+
+    The question is one line. The child's stdin stays open after it, so that its end tells of the parent's.
+    """
+    deadline = time.monotonic() + timeout
+    reader, kept = _talk(child, question + b"\n", most_bytes=-1, hangs_up=False)
+    while reader.is_alive() and child.poll() is None and time.monotonic() < deadline:
+        reader.join(_LOOK_SECONDS)
+    stop(child)
+    reader.join(_DRAIN_SECONDS)
+    return b"".join(kept)
+
+
 def _exchange(child: Child, input: bytes, timeout: float) -> bytes:
     """Like `communicate`, but it keeps only the start of the output."""
-
-    def write(pipe: IO[bytes]) -> None:
-        with contextlib.suppress(OSError), pipe:
-            pipe.write(input)
-
-    def read(pipe: IO[bytes]) -> None:
-        with pipe:
-            kept.append(pipe.read(MAX_OUTPUT_BYTES))
-            while pipe.read(MAX_OUTPUT_BYTES):
-                pass
-
-    kept: list[bytes] = []
     deadline = time.monotonic() + timeout
-    reader = Thread(target=read, args=(child.stdout,), daemon=True)
-    Thread(target=write, args=(child.stdin,), daemon=True).start()
-    child.stdin = child.stdout = None  # the threads close them
-    reader.start()
+    reader, kept = _talk(child, input, MAX_OUTPUT_BYTES, hangs_up=True)
     reader.join(timeout)
     with contextlib.suppress(subprocess.TimeoutExpired):
         child.wait(deadline - time.monotonic())
     if reader.is_alive() or child.returncode is None:
         raise subprocess.TimeoutExpired(child.args, timeout)
     return kept[0]
+
+
+def _talk(child: Child, input: bytes, most_bytes: int, *, hangs_up: bool) -> tuple[Thread, list[bytes]]:
+    """Threads take over the pipes, since another process can hold one open long after the child has died."""
+
+    def write(pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            pipe.write(input)
+            if not hangs_up:
+                pipe.flush()
+                reader.join()
+
+    def read(pipe: IO[bytes]) -> None:
+        with pipe:
+            kept.append(pipe.read(most_bytes))
+            while pipe.read(MAX_OUTPUT_BYTES):
+                pass
+
+    kept: list[bytes] = []
+    reader = Thread(target=read, args=(child.stdout,), daemon=True)
+    reader.start()
+    Thread(target=write, args=(child.stdin,), daemon=True).start()
+    child.stdin = child.stdout = None
+    return reader, kept

@@ -152,6 +152,8 @@ def _checked(name: str, value: Any) -> Any:
 
 def _explained(error: Exception) -> str:
     """A webhook's URL is a secret, also when it stands in the wrong field."""
+    if str(error).endswith("`$.pullRequest`"):
+        return 'pullRequest takes a pattern in quotes, such as "*" or "acme/app#42"'
     if "matching regex" in str(error):
         return "the URL must start with https:// or http://" if "http" in str(error) else "expected an absolute path"
     return re.sub(r"\S*/\S*", "(hidden)", str(error))

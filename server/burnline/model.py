@@ -4,10 +4,10 @@ Times are whole milliseconds since the epoch. Ids are 64-bit hashes, so that any
 """
 
 from datetime import UTC, datetime
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 
-from msgspec import Struct, field, msgpack
-from msgspec.structs import astuple, replace
+from msgspec import Struct, msgpack
+from msgspec.structs import replace
 from xxhash import xxh3_64_intdigest
 
 SECOND = 1000
@@ -28,6 +28,8 @@ UNKNOWN_MODEL = "unknown"
 DEFAULT_ACCOUNT = "default"
 MAIN_THREAD = ""
 UNKNOWN_THREAD = "?"  # of subagents that the log does not tell apart
+COMPACTION_CALLS = "compact"  # as Claude Code names these side calls
+UNLOGGED_CALLS = "unlogged"  # the side calls that show only in a total
 LONG_CONTEXT = 200_000
 OPUS_WEIGHT = 5
 
@@ -39,6 +41,14 @@ class Placement(IntEnum):
     FOUND = 1  # the directory was there
     INFERRED = 2  # it was gone, but its path tells
     LOST = 3  # it was gone, and stands for itself
+
+
+class Billing(StrEnum):
+    """Who pays for a request."""
+
+    PLAN = "plan"  # a subscription covers it
+    METERED = "metered"  # it is billed by the token, and uses up no plan
+    EXTRA = "extra"  # it went on past a plan's limit, and is billed
 
 
 class Scope(Struct, frozen=True, array_like=True):
@@ -62,30 +72,31 @@ class Scope(Struct, frozen=True, array_like=True):
     agent_type: str | None = None
     skill: str | None = None
     directory_hash: str | None = None  # the SHA-256 of a directory that the log does not name
+    billing: str | None = None  # a subagent or side call with none follows its session's `Route`
+    side_call: str | None = None  # what the agent made the call for, if not for the conversation
+    delegated: bool = False  # its session works for another one, and so is never a folder's own
 
     @property
     def key(self) -> int:
-        # SQLite gives these two back as integers.
-        return digest(msgpack.encode(replace(self, subagent=bool(self.subagent), copied=bool(self.copied))))
+        # SQLite gives these back as integers.
+        flags = replace(self, subagent=bool(self.subagent), copied=bool(self.copied), delegated=bool(self.delegated))
+        return digest(msgpack.encode(flags))
+
+    def is_placed_as_well_as(self, other: "Scope") -> bool:
+        return self.placement != Placement.PENDING and (
+            other.placement == Placement.PENDING or self.placement <= other.placement
+        )
 
 
-class Rename(Struct, frozen=True, array_like=True):
-    """A branch's new name, for its usage from `since` up to but not including `until`."""
+class Link(Struct, array_like=True):
+    """A session's mention of a pull request. Its scope tells the branch that the session was on."""
 
-    old: str
-    new: str
-    since: int
-    until: int
-
-
-class Marks(Struct, frozen=True):
-    """What a clone is recognised by after a move. 0 is no mark."""
-
-    first_entry: int = 0
-    birth: int = 0
-
-    def match(self, other: "Marks") -> bool:
-        return any(own and own == theirs for own, theirs in zip(astuple(self), astuple(other), strict=True))
+    hosted_as: str  # such as "acme/app"; empty if the log does not say
+    number: int
+    at: int
+    is_created: bool
+    url: str | None
+    scope: int
 
 
 class Tariff(Struct, frozen=True, array_like=True):
@@ -98,46 +109,12 @@ class Tariff(Struct, frozen=True, array_like=True):
     region: str = ""
 
     @property
-    def weight(self) -> int:
-        return OPUS_WEIGHT if "opus" in (self.model or "").lower() else 1
-
-
-class Prices(Struct, frozen=True, rename="camel"):
-    """Dollars per million tokens, and per thousand searches."""
-
-    input: float
-    output: float
-    cache_read: float
-    cache_write_5m: float = field(name="cacheWrite5m")
-    cache_write_1h: float = field(name="cacheWrite1h")
-    search: float
-
-    @classmethod
-    def complete(
-        cls,
-        input: float,
-        output: float,
-        cache_read: float | None,
-        cache_write_5m: float | None,
-        cache_write_1h: float | None,
-        search: float,
-    ) -> "Prices":
-        """Tokens of a kind with no price of its own cost as much as the wider kind that they belong to."""
-        write = input if cache_write_5m is None else cache_write_5m
-        read = input if cache_read is None else cache_read
-        return cls(input, output, read, write, write if cache_write_1h is None else cache_write_1h, search)
+    def is_standard(self) -> bool:
+        return not (self.service_tier or self.speed or self.region)
 
     @property
-    def per_million(self) -> tuple[float, ...]:
-        return self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h
-
-    def times(self, factor: float) -> "Prices":
-        """Multipliers apply to tokens, never to searches."""
-        input, output, read, write_5m, write_1h = (price * factor for price in self.per_million)
-        return Prices(input, output, read, write_5m, write_1h, self.search)
-
-    def per_unit(self) -> tuple[float, ...]:
-        return *(price / 1e6 for price in self.per_million), self.search / 1e3
+    def weight(self) -> int:
+        return OPUS_WEIGHT if "opus" in (self.model or "").lower() else 1
 
 
 class Role(IntEnum):
@@ -149,12 +126,13 @@ class Role(IntEnum):
     FORK_BURST = 3  # the same, and also if the parent session is unknown
     WITNESS = 4  # never counted: it only shows that its session had such a member
     SUMMARY = 5  # the sum of other logs: a replay once all of those are counted
-    # For an agent that logs one request in several ways, which share no id: see ledger/overlaps.py.
+    # For an agent that logs one request in several ways, which share no id: see ledger/counting/session_recount.py.
     RECORDED = 6  # in full, in its session's log
     MIRRORED = 7  # in full, in another place
     PARTIAL = 8  # its output alone
-    TOTAL = 9  # never counted: the sum of a model's requests from the time in `member` to its own
+    TOTAL = 9  # never counted: the sum of a model's requests in its `Span`
     REST = 10  # what a total holds beyond the requests that are known
+    CHECKPOINT = 11  # never counted: the cost of all requests in its `Span`
 
 
 class Trait:
@@ -187,10 +165,77 @@ class Request(Struct, array_like=True, gc=False):
     searches: int = 0
     logged_cost: float = 0.0
     traits: int = 0
+    stands_for: int = 1  # how many requests it counts as, which differs only for a total and its rest
+    shared_cost: float = 0.0  # its share of a total's or a checkpoint's cost
+    # Where the counts add up several passes over the conversation, these are of the last one.
+    last_prompt: int = 0
+    last_cached: int = 0
 
     @property
     def prompt(self) -> int:
         return self.input + self.cache_read + self.cache_write
+
+    @property
+    def context(self) -> int:
+        return self.last_prompt or self.prompt
+
+    @property
+    def cached(self) -> int:
+        """What the cache holds after it."""
+        return self.last_cached if self.last_prompt else self.cache_read + self.cache_write
+
+    @property
+    def priced_counts(self) -> tuple[int, ...]:
+        """In the order of `Prices`."""
+        short_writes = self.cache_write - self.cache_write_1h
+        return self.input, self.output, self.cache_read, short_writes, self.cache_write_1h, self.searches
+
+
+class Span(Struct, frozen=True, array_like=True):
+    """The time that the total of this family covers: after `since`, up to and including `until`."""
+
+    family: int
+    since: int
+    until: int
+    is_running: bool = False  # its counts take in those of earlier totals with the same `since`
+    parent: str | None = None  # the session whose running total it goes on from; empty if the log does not name it
+
+
+class Route(Struct, array_like=True):
+    """Who pays for a session's requests from this time on."""
+
+    session: str
+    since: int
+    billing: str | None
+
+
+class Overrun(Struct, array_like=True):
+    """The first and the last time at which a session reported a limit as full."""
+
+    session: str
+    window_minutes: int
+    resets_at: int
+    first_at: int
+    last_at: int
+
+
+class RunningCost(Struct, array_like=True):
+    """What an agent says that a session has cost so far."""
+
+    session: str
+    usd: float
+    at: int
+    is_guess: bool = False
+
+
+class SpendReading(Struct, array_like=True):
+    """A gateway's figure for its limit on spending, whose window is not known."""
+
+    source: str
+    root: str
+    used_percent: float
+    resets_at: int | None
+    observed_at: int
 
 
 class Action(Struct, array_like=True, gc=False):
@@ -258,6 +303,7 @@ class Account(Struct, frozen=True):
     source: str
     name: str = DEFAULT_ACCOUNT
     roots: tuple[str, ...] | None = None  # None if it is the agent's only one, and so has them all
+    has_readings: bool = False  # then it is a plan, which metered requests do not use up
 
     @property
     def label(self) -> str:
@@ -304,6 +350,11 @@ class Batch(Struct, array_like=True):
     parts: list[Part] = []
     compactions: list[Compaction] = []
     context_windows: list[ContextWindow] = []
+    spans: list[Span] = []
+    routes: list[Route] = []
+    overruns: list[Overrun] = []
+    workdirs: dict[int, str] = {}  # by scope, where the agent has left its directory; only placing needs them
+    links: list[Link] = []
 
 
 class Cursor(Struct, array_like=True):

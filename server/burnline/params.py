@@ -15,7 +15,20 @@ from burnline.workspace import to_path
 from burnline.zones import named_zone
 
 Grouping = Literal[
-    "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch"
+    "day",
+    "week",
+    "month",
+    "session",
+    "project",
+    "branch",
+    "model",
+    "source",
+    "tool",
+    "directory",
+    "projectBranch",
+    "billing",
+    "commit",
+    "pullRequest",
 ]
 GROUPINGS: tuple[str, ...] = get_args(Grouping)
 
@@ -37,7 +50,14 @@ class StatusParams(Params, frozen=True):
     block_start: Hour | None = None
 
 
-class Filters(Params, frozen=True):
+class _Shipped(Params, frozen=True, kw_only=True):
+    """Apart, so that the positions of released fields stay."""
+
+    commit: str | None = None
+    pull_request: str | None = None
+
+
+class Filters(_Shipped, frozen=True):
     folder: str | None = None
     branch: str | None = None
     source: str | None = None
@@ -46,10 +66,21 @@ class Filters(Params, frozen=True):
     since: date | None = None
     until: date | None = None
 
+    @property
+    def names_work(self) -> bool:
+        """Whether it is of one branch, pull request or commit."""
+        return bool(self.branch or self.pull_request or self.commit)
+
 
 class ReportParams(Filters, frozen=True):
     by: Grouping = "day"
     limit: Annotated[int, Meta(ge=0)] | None = None
+    order: Literal["cost", "recent"] | None = None  # of sessions, commits and pull requests
+
+
+class SummaryParams(_Shipped, frozen=True):
+    folder: str | None = None
+    branch: str | None = None
 
 
 class ExplainParams(Filters, frozen=True):
@@ -124,8 +155,11 @@ def parse(given: object, kind: type[ParamsT]) -> ParamsT:
     return kind(**values)
 
 
+_CHOICES = {"by": GROUPINGS, "source": tuple(SOURCES), "period": ("block", "week"), "order": ("cost", "recent")}
+
+
 def _checked(name: str, value: Any, kind: Any) -> Any:
-    if choices := {"by": GROUPINGS, "source": tuple(SOURCES), "period": ("block", "week")}.get(name):
+    if choices := _CHOICES.get(name):
         spellings = {choice.lower(): choice for choice in choices}
         if str(value).lower() not in spellings:
             raise ValueError(f"{value!r} is not one of {', '.join(choices)}{suggestion(str(value), choices)}")

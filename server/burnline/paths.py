@@ -4,12 +4,15 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import PurePath
-from urllib.parse import quote
+
+from burnline import wsl
 
 _VERBATIM = "\\\\?\\"  # how Windows marks a path that may be long
 _DRIVE = re.compile(r"[a-z]:")
+_ON_WINDOWS = re.compile(r"[a-zA-Z]:[/\\]|\\\\")
 _IGNORES_CASE = sys.platform in ("win32", "darwin")
 
 
@@ -26,16 +29,37 @@ def canonical_directory(path: str) -> str:
 
 
 def is_foreign(path: str) -> bool:
-    """Whether this is a Windows path on another system, as in logs that are read from WSL."""
-    return sys.platform != "win32" and bool(re.match(r"[a-zA-Z]:[/\\]|\\\\", path))
+    """Whether this is a path of another kind of system, as in logs that are read across WSL."""
+    if sys.platform == "win32":
+        return path.startswith("/") and not path.startswith("//")
+    return bool(_ON_WINDOWS.match(path))
+
+
+def is_local(path: str) -> bool:
+    """Whether this is an absolute path that this system can open. On Windows, Pythons differ about `/x`."""
+    on_windows = path.startswith("//") or bool(_ON_WINDOWS.match(path))
+    return "\0" not in path and (on_windows if sys.platform == "win32" else path.startswith("/"))
 
 
 def comparable(path: str) -> str:
-    """A form in which "at or below" is a test of the prefix."""
+    """One form for all spellings of a folder, in which "at or below" is a test of the prefix."""
     path = unicodedata.normalize("NFC", path)
+    path = shared[1] if (shared := wsl.split_share(path)) else path
+    path = wsl.windows_path(path) or path
     if sys.platform == "win32" or is_foreign(path):
         return path.replace("\\", "/").lower().rstrip("/") + "/"
     return (path.lower() if _IGNORES_CASE else path).rstrip("/") + "/"
+
+
+def ignores_case(path: str) -> bool:
+    return _IGNORES_CASE or is_foreign(path) or wsl.on_a_drive(path)
+
+
+def one_spelling(paths: Iterable[str]) -> dict[str, str]:
+    """For each path, the spelling that stands for all of its folder's: a local one, and in capitals if any is."""
+    chosen: dict[str, str] = {}
+    ranked = sorted(paths, key=lambda path: (not is_local(path), "/" in path, path))
+    return {path: chosen.setdefault(comparable(path), path) for path in ranked}
 
 
 def base_name(path: str) -> str:
@@ -62,4 +86,9 @@ def sqlite_uri(absolute: PurePath, options: str) -> str:
 
 def _in_uri(absolute: PurePath) -> str:
     text = absolute.as_posix()
-    return quote(os.fsencode(text)) if text.startswith("/") else f"/{text[:2]}{quote(os.fsencode(text[2:]))}"
+    return _quoted(text) if text.startswith("/") else f"/{text[:2]}{_quoted(text[2:])}"
+
+
+def _quoted(path: str) -> str:
+    """As `urllib.parse.quote` does, whose import every command would pay for."""
+    return re.sub(rb"[^\w.~/-]", lambda byte: b"%%%02X" % ord(byte[0]), os.fsencode(path)).decode()

@@ -1,14 +1,15 @@
 """What queries return. Each `Result` is public JSON: see docs/protocol.md."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, Literal, Self, get_args
 
 from msgspec import Struct, field
 from msgspec.structs import astuple, replace
 
-from burnline.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES, Prices
+from burnline.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES
 from burnline.sums import Tally
+from burnline.unit_prices import Prices
 
 Severity = Literal["ok", "warning", "critical"]
 MissCause = Literal["idle", "model", "changed", "unknown"]
@@ -38,6 +39,7 @@ class _Bounded(Result, kw_only=True):
     """Apart, so that the positions of released fields stay."""
 
     lower_bound_requests: int = 0
+    billed_usd: float = 0.0  # the part of the cost that no plan covers
 
 
 class Totals(_Bounded):
@@ -53,7 +55,28 @@ class Totals(_Bounded):
         tokens = Tokens(*astuple(tally)[1:9])
         usd = round(tally.cost, 8)
         counts = tally.unpriced, tally.tool_calls, tally.interrupted
-        return cls(tally.requests, tokens, usd, *counts, lower_bound_requests=tally.lower_bounds, **more)
+        return cls(
+            tally.requests,
+            tokens,
+            usd,
+            *counts,
+            lower_bound_requests=tally.lower_bounds,
+            billed_usd=round(tally.billed, 8),
+            **more,
+        )
+
+    @classmethod
+    def sum(cls, parts: Sequence["Totals"]) -> "Totals":
+        tokens = Tokens(*(sum(getattr(part.tokens, name) for part in parts) for name in Tokens.__struct_fields__))
+        sums = {
+            name: sum(getattr(part, name) for part in parts) for name in Totals.__struct_fields__ if name != "tokens"
+        }
+        return Totals(tokens=tokens, **sums)
+
+    @property
+    def has_usage(self) -> bool:
+        """What a running bill holds beyond the logs has tokens, but is no request."""
+        return bool(self.requests or self.tokens.total or self.cost_usd)
 
 
 class Row(Totals):
@@ -74,10 +97,43 @@ class ProjectBranchRow(Row):
     branch: str | None
 
 
+class CommitRow(ProjectBranchRow):
+    subject: str | None
+    at: datetime | None
+
+
+class PullRequestRow(ProjectBranchRow):
+    url: str | None
+    last_at: datetime | None
+
+
+class PullRequest(Result):
+    key: str
+    url: str | None
+    totals: Totals
+
+
 class Report(Result):
     rows: list[Row]
     totals: Totals
     rows_left_out: int = 0
+
+
+class Summary(Result):
+    """Of a commit, else of a pull request, else of a branch."""
+
+    branch: str | None
+    pull_request: PullRequest | None
+    commit: str | None
+    totals: Totals
+    taken_along: Totals  # the part that was done on the default branch
+    uncommitted: Totals
+    commits: list[CommitRow]  # oldest first, then what is in no commit
+    sources: list[Row]
+    models: list[Row]
+    sessions: list[Row]  # the costliest
+    session_count: int
+    markdown: str = ""
 
 
 class BurnRate(Result):
@@ -90,6 +146,8 @@ class Forecast(Result):
 
     cost_usd: float
     tokens: int
+    used_percent: float | None = None  # of the 5-hour limit, at most 100
+    cost_when_full_usd: float | None = None
 
 
 class Yardstick(Result):
@@ -120,10 +178,29 @@ class Limit(Result):
     account_label: str = ""  # empty for an agent's only account
     idle: bool = False
     percent_per_usd: float | None = None
+    extra: Totals | None = None  # what is billed in this window, since it became full
 
     @property
     def bounds_the_block(self) -> bool:
         return self.window_minutes == FIVE_HOUR_MINUTES and self.model is None
+
+    @property
+    def explain(self) -> dict[str, str]:
+        """The parameters of the `explain` for its window."""
+        period = "block" if self.window_minutes <= FIVE_HOUR_MINUTES else "week"
+        return {"period": period, "source": self.source, "account": self.account}
+
+
+class SpendLimit(Result):
+    """A gateway's limit on spending."""
+
+    source: str
+    account: str
+    account_label: str
+    used_percent: float
+    resets_at: datetime | None
+    observed_at: datetime
+    severity: Severity
 
 
 class Budget(_Bounded):
@@ -137,6 +214,7 @@ class Budget(_Bounded):
     resets_at: datetime | None
     last_spent_at: datetime | None
     severity: Severity
+    pull_request: str | None = None  # then `project` and `branch` tell where it is
 
     @property
     def is_local(self) -> bool:
@@ -159,6 +237,7 @@ class Block(Totals):
     yardstick: Yardstick | None = None
     account: str = DEFAULT_ACCOUNT
     account_label: str = ""
+    is_stopped: bool = False  # in a status: a limit of its account is full, and no extra usage goes on
 
 
 class Blocks(Result):
@@ -220,6 +299,7 @@ class Explanation(Result, kw_only=True):
     turn_count: int
     cache_misses: list[CacheMisses]
     not_known: NotKnown
+    side_calls: list[Row] = []
 
 
 class SessionTotals(Totals):
@@ -242,6 +322,7 @@ class Session(SessionTotals):
     cache_misses: list[CacheMisses] = []
     turns: list[TurnRow] = []
     not_known: NotKnown = field(default_factory=NotKnown)
+    side_calls: list[Row] = []
 
 
 class SessionChoice(Result):
@@ -256,17 +337,18 @@ class AccountState(Result):
     account_label: str
     idle: bool
 
-    def owns(self, part: Block | Limit) -> bool:
+    def owns(self, part: Block | Limit | SpendLimit) -> bool:
         return (part.source, part.account) == (self.source, self.account)
 
 
 class Item(Result):
     """A part of the status, for an editor that shows each on its own."""
 
-    id: Literal["limit", "branch", "context"]
+    id: str  # "limit", "branch", "context", or "warning" and a number for a further limit that runs out
     text: str
     tooltip: str
     severity: Severity = "ok"
+    explain: dict[str, str] | None = None  # the parameters of the `explain` for what it shows
 
 
 class Folder(Result):
@@ -285,7 +367,11 @@ class Folder(Result):
     items: list[Item] = []
     shown: AccountState | None = None  # whose limits and block its window shows
     context: Context | None = None  # of its latest session
-    live_sessions: list[LiveSession] = []  # those in use, the latest first
+    live_sessions: list[LiveSession] = []  # those in use: its own, then the latest
+    is_session_elsewhere: bool = False  # its checkout has no session, so `session` is another worktree's
+    uncommitted: Totals = field(default_factory=lambda: Totals.of(Tally()))
+    tracks_commits: bool = False  # its branch has a reflog, without which nothing counts as uncommitted
+    pull_request: PullRequest | None = None
 
 
 class Status(Result, kw_only=True):
@@ -305,6 +391,10 @@ class Status(Result, kw_only=True):
     setup: list[str] = []  # the agents in use whose limits are not connected
     accounts: list[AccountState] = []  # last used first
     show_remaining: bool = False  # the setting, which every view of this status follows
+    unpriced_models: list[str] = []  # with unpriced requests in the active blocks or today
+    spend_limits: list[SpendLimit] = []
+    connectable: list[str] = []  # while no agent is in use, those whose limits could be connected
+    awaited: list[str] = []  # the agents that are connected, but have not reported since
 
     @property
     def is_blank(self) -> bool:
@@ -323,12 +413,15 @@ class Status(Result, kw_only=True):
             self,
             blocks=[block for each in accounts for block in self.blocks if each.owns(block)] if own else self.blocks,
             limits=[limit for each in accounts for limit in self.limits if each.owns(limit)] if own else self.limits,
+            spend_limits=[each for each in self.spend_limits if not own or any(a.owns(each) for a in accounts)],
             budgets=[budget for budget in self.budgets if not folder or budget.applies_to(folder)],
         )
 
     def worst_severity(self) -> Severity:
-        yardsticks = [block.yardstick.severity for block in self.blocks if block.yardstick]
-        return worst([*(each.severity for each in self.limits), *(each.severity for each in self.budgets), *yardsticks])
+        yardsticks = (block.yardstick for block in self.blocks if block.yardstick)
+        return worst(
+            each.severity for kind in (self.limits, self.spend_limits, self.budgets, [*yardsticks]) for each in kind
+        )
 
 
 class Refresh(Result):
@@ -357,7 +450,7 @@ class PriceList(Result):
 
 class Event(Result):
     time: datetime
-    kind: Literal["request", "toolCall", "interruption"]
+    kind: Literal["request", "toolCall", "interruption", "rest"]
     subagent: bool
     source: str
     root: str
@@ -379,6 +472,10 @@ class Event(Result):
     cost_basis: Literal["logged", "estimated", "unpriced"] | None
     directory: str | None = None
     lower_bound: bool = False
+    billing: str | None = None
+    side_call: str | None = None
+    commit: str | None = None
+    pull_request: str | None = None
 
 
 class RootFinding(Result):
@@ -406,6 +503,15 @@ class FolderFinding(Result):
     reflog_since: datetime | None = None
 
 
+class CostCheck(Result):
+    """For one model, the cost of the runs that the agent has recorded its own figure for."""
+
+    model: str
+    runs: int
+    cost_usd: float | None
+    agents_usd: float
+
+
 class Diagnosis(Result):
     version: str
     config_file: str
@@ -418,3 +524,4 @@ class Diagnosis(Result):
     problems: list[FileProblem]
     unplaced_directories: list[str] = []
     setup: list[str] = []  # what to do so that limits are reported; no problem as such
+    cost_checks: list[CostCheck] = []

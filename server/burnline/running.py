@@ -69,7 +69,7 @@ def _rank(edition: str) -> list[int]:
 def _copy(source: Path, target: Path) -> None:
     import shutil
 
-    locations.data_dir().mkdir(mode=0o700, parents=True, exist_ok=True)
+    locations.make_private_folder(locations.data_dir())
     draft = _draft()
     try:
         shutil.copytree(source, draft)

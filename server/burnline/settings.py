@@ -10,6 +10,7 @@ Dollars = Annotated[float, Meta(ge=0, le=1e9)]
 SomeDollars = Annotated[float, Meta(ge=1e-6, le=1e9)]
 Folder = Annotated[str, Meta(pattern=r"^(~|[/\\]|[a-zA-Z]:[/\\])")]
 Url = Annotated[str, Meta(pattern=r"^https?://[^\s/]\S*$")]
+PullRequestPattern = Annotated[str, Meta(pattern=r"[#*]|^\d+$")]  # nothing else could match
 
 TEMPLATE_FIELDS = (
     "limit",
@@ -59,6 +60,7 @@ class BudgetRule(Section, frozen=True):
     usd: SomeDollars
     project: str | None = None
     branch: str | None = None
+    pull_request: PullRequestPattern | None = None
 
 
 class Webhook(Section, frozen=True):

@@ -30,14 +30,15 @@ class Tally(Struct, frozen=True, gc=False):
     first_at: int | None = None
     last_at: int | None = None
     lower_bounds: int = 0  # requests of which not all is logged
+    billed: float = 0.0  # the part of the cost that no plan covers
 
     @classmethod
     def sum(cls, tallies: Iterable["Tally"]) -> "Tally":
         if not (columns := list(zip(*map(astuple, tallies), strict=True))):
             return cls()
-        *counts, firsts, lasts, lower_bounds = columns
+        *counts, firsts, lasts, lower_bounds, billed = columns
         times = min(filter(None, firsts), default=None), max(filter(None, lasts), default=None)
-        values: list[Any] = [*map(sum, counts), *times, sum(lower_bounds)]
+        values: list[Any] = [*map(sum, counts), *times, sum(lower_bounds), sum(billed)]
         return cls(*values)
 
     @staticmethod
@@ -83,6 +84,9 @@ class Exchange(Struct, gc=False):
     input_surcharge: float | None
     write_5m_surcharge: float | None
     write_1h_surcharge: float | None
+    requests: int = 1
+    last_prompt: int = 0  # these two as in `Request`
+    last_cached: int = 0
 
     @property
     def cache_write(self) -> int:
@@ -92,8 +96,45 @@ class Exchange(Struct, gc=False):
     def prompt(self) -> int:
         return self.input + self.cache_read + self.cache_write_5m + self.cache_write_1h
 
+    @property
+    def context(self) -> int:
+        return self.last_prompt or self.prompt
+
+    @property
+    def cached(self) -> int:
+        return self.last_cached if self.last_prompt else self.cache_read + self.cache_write
+
     def tally(self) -> Tally:
         tokens = self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h, self.reasoning
-        priced = self.cost or 0.0, int(self.cost is None)
-        is_lower_bound = int(self.traits & Trait.LOWER_BOUND > 0)
-        return Tally(1, *tokens, self.total, self.total * self.weight, *priced, 0, 0, self.at, self.at, is_lower_bound)
+        return Tally(
+            *(self.requests, *tokens, self.total, self.total * self.weight),
+            cost=self.cost or 0.0,
+            unpriced=self.requests if self.cost is None else 0,
+            first_at=self.at,
+            last_at=self.at,
+            lower_bounds=self.requests if self.traits & Trait.LOWER_BOUND else 0,
+        )
+
+
+class Run(Struct, gc=False):
+    """What one of an agent's own records adds for a model, with the agent's own price for that."""
+
+    session: str
+    model: str  # without its release stamp
+    at: int
+    since: int
+    until: int
+    input: int
+    output: int
+    cache_read: int
+    cache_write_5m: int
+    cache_write_1h: int
+    searches: int
+    usd: float  # 0 if the agent had to guess
+    is_standard: bool  # no request in it had another speed, tier or region
+    is_whole: bool  # it holds all of the session's requests in its time, as it does not after a kill
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """In the order of `Prices`."""
+        return self.input, self.output, self.cache_read, self.cache_write_5m, self.cache_write_1h, self.searches

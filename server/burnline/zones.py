@@ -5,10 +5,12 @@ import io
 import os
 import re
 import struct
+from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
 from burnline.locations import read_small
+from burnline.paths import is_local
 
 _SYSTEM_FILE = "/etc/localtime"
 _USUAL_SUMMER = ",M3.2.0,M11.1.0"  # what C libraries assume for a rule that gives no dates
@@ -31,8 +33,11 @@ def named_zone(name: str) -> ZoneInfo:
 def system_zone() -> tzinfo:
     """`TZ` can be a name, a file or a POSIX rule."""
     given = os.environ.get("TZ", "").lstrip(":") or _SYSTEM_FILE
-    if os.path.isabs(given):
-        ways = [_linked_zone, *[_configured_zone] * (given == _SYSTEM_FILE), _zone_in_file]
+    ways: list[Callable[[str], ZoneInfo]]
+    if given == _SYSTEM_FILE:
+        ways = [_linked_zone, _configured_zone, _zone_in_file] if is_local(given) else [_configured_zone]
+    elif is_local(given):
+        ways = [_linked_zone, _zone_in_file]
     else:
         ways = [ZoneInfo, _zone_of_rule]
     for way in ways:

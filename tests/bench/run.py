@@ -1,6 +1,7 @@
 """Measures burnline beside ccusage, on generated Claude Code logs under a scratch home. It needs Linux or macOS.
 
 python tests/bench/run.py --ccusage PATH [--gb 1] [--one-file]
+python tests/bench/run.py --workspaces 2000 [--gb 1]
 """
 
 import argparse
@@ -8,13 +9,16 @@ import itertools
 import json
 import os
 import random
+import resource
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, suppress
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import msgspec
@@ -25,16 +29,19 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from burnline.demo import logs as demo
 from burnline.model import DAY, SECOND
 from burnline.service.moment import wall_clock
+from support import editor_storage as storage
 from support import logs, release
 from support.editor import Editor
+from support.home import Home
 
 BURNLINE = [str(Path(sys.executable).with_name("burnline"))]
 MODELS = ("claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001")
 CODE = 'def total(items):\n    return sum(item["price"] for item in items)  # in cents\n' * 2000
 ROUNDS = 5
+STATUS_INPUT = b'{"cwd": "/code/project-1"}'
 
 
-def generate(home, gigabytes, one_file):
+def generate(home, gigabytes, one_file, code=Path("/code"), note=lambda chat: None):
     """About 10 kB per request and 40 requests per session, as in real logs. Returns the number of tokens."""
     rng, size, tokens = random.Random(0), 0, 0
     while size < gigabytes * 1e9:
@@ -46,15 +53,35 @@ def generate(home, gigabytes, one_file):
         for turn in turns:
             turn.tool_output = CODE[: int(rng.expovariate(1 / 8000))]
             tokens += turn.input + turn.output + turn.cache_read + turn.cache_write
-        project, branch = Path(f"/code/project-{rng.randrange(40)}"), f"topic/{rng.randrange(60)}"
-        names, lines = zip(
-            *demo.claude(demo.Conversation(demo.new_id(rng), project, branch, "Title", turns), rng), strict=True
-        )
+        project, branch = code / f"project-{rng.randrange(40)}", f"topic/{rng.randrange(60)}"
+        note(chat := demo.Conversation(demo.new_id(rng), project, branch, "Title", turns))
+        names, lines = zip(*demo.claude(chat, rng), strict=True)
         file = home / ".claude" / ("projects/all/one.jsonl" if one_file else names[0])
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("ab") as log:
-            size += log.write(msgspec.json.Encoder().encode_lines(lines))
+            size += log.write(msgspec.json.Encoder().encode_lines([*api_requests(chat), *lines]))
     return tokens
+
+
+def api_requests(chat):
+    """Claude Code logs what it sends: about 150 kB with a session's first prompt."""
+    own = {"sessionId": chat.id}
+    yield own | {"type": "api-request-shape", "shape": {"system": CODE[:40_000]}}
+    yield from [own | {"type": "api-request-blob", "message": {"role": "user", "content": CODE[:10_000]}}] * 10
+    yield own | {"type": "api-request", "querySource": "repl_main_thread", "tail": CODE[:1000]}
+
+
+def generate_storage(home, workspaces):
+    """VS Code's storage. Every tenth workspace has two chats."""
+    for number in range(workspaces):
+        storage.workspace(home, f"file:///code/project-{number % 40}", name := f"{number:032x}")
+        for other in ("state.vscdb", "ms-python.python/cache.json", "redhat.java/jdt_ws/log"):
+            home.write(f"{storage.USER}/workspaceStorage/{name}/{other}", b"{}")
+        for chat in () if number % 10 else (f"{number}-a", f"{number}-b"):
+            turns = (
+                storage.turn(f"{chat}-{n}", storage.START + number * 10**6 + n, copilotCredits=2) for n in range(5)
+            )
+            home.write(storage.chat_path(chat, name), storage.whole(), *map(storage.added, turns))
 
 
 def timed(action, *arguments, **options):
@@ -84,6 +111,40 @@ def cpu_percent(process, seconds):
     return 100 * (sum(process.cpu_times()[:2]) - before) / seconds
 
 
+def cpu_milliseconds(*command, input=b""):
+    """Unlike the time on the clock, this hardly depends on what else the machine does."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    run(*command, input=input)
+    return 1000 * (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+
+
+def measure_storage(folder, gigabytes, workspaces):
+    """Two homes that differ only in an editor's storage, side by side."""
+    homes, spent = {"without": folder / "without", "with": folder / "with"}, defaultdict(list)
+    generate(homes["without"], gigabytes, one_file=False)
+    shutil.copytree(homes["without"], homes["with"])
+    generate_storage(Home(homes["with"]), workspaces)
+    for _, (case, home) in itertools.product(range(4 * ROUNDS), homes.items()):
+        enter(home)
+        spent[f"Later report {case}, CPU ms"].append(cpu_milliseconds(*BURNLINE, "report", "--json"))
+        spent[f"Status line {case}, CPU ms"].append(cpu_milliseconds(*BURNLINE, "statusline", input=STATUS_INPUT))
+    figures = {name: statistics.median(spent[name]) for name in sorted(spent)}
+    with ExitStack() as editors, ThreadPoolExecutor() as pool:
+        idle = {}
+        for case, home in homes.items():
+            enter(home)
+            editor = editors.enter_context(closing(Editor(BURNLINE, [Path("/code/project-1")])))
+            editor.status()
+            time.sleep(5)  # for the scan that follows the first status
+            idle[f"Idle CPU {case}, %"] = pool.submit(cpu_percent, psutil.Process(editor.process.pid), 120)
+        return figures | {name: percent.result() for name, percent in idle.items()}
+
+
+def enter(home):
+    os.environ.clear()
+    os.environ.update(HOME=str(home), BURNLINE_DATA_DIR=f"{home}/own", BURNLINE_CACHE_DIR=f"{home}/own")
+
+
 def measure_commands(home, ccusage, tokens):
     def report():
         assert json.loads(run(*BURNLINE, "report", "--json"))["totals"]["tokens"]["total"] == tokens
@@ -94,24 +155,47 @@ def measure_commands(home, ccusage, tokens):
         times["ccusage claude daily"].append(timed(run, ccusage, "claude", "daily", "--json", "--offline"))
         times["First report"].append(timed(report))
         times["Later report"].append(timed(report))
-        times["Status line"] += [
-            timed(run, *BURNLINE, "statusline", input=b'{"cwd": "/code/project-1"}') for _ in range(3)
-        ]
+        times["Status line"] += [timed(run, *BURNLINE, "statusline", input=STATUS_INPUT) for _ in range(3)]
     return {name: statistics.median(values) for name, values in times.items()}
 
 
-def measure_upgrade(home, first_release, tokens):
-    """An editor's first start on a ledger of 0.1, whose logs are all read again."""
+def measure_first_start(home):
+    """With an empty ledger, until the active block shows."""
+    log, times = home / logs.claude_path("/code/project-1", "first"), []
+    log.write_bytes(logs.encode(logs.fresh_response("first", "/code/project-1")))
+    for _ in range(ROUNDS):
+        shutil.rmtree(home / "own")
+        start = time.perf_counter()
+        with closing(Editor(BURNLINE, [Path("/code/project-1")])) as editor:
+            editor.wait(lambda: any(status["blocks"] for status in editor.heard("burnline/statusChanged")))
+            times.append(time.perf_counter() - start)
+    log.unlink()
+    return {"First start to the active block": statistics.median(times)}
+
+
+def measure_upgrade(home, command, earlier_release, tokens):
+    """An editor's first start on an earlier ledger, whose logs are all read again, and then its dashboard."""
     shutil.rmtree(home / "own")
-    run(*first_release, "report", "--json")
+    run(*earlier_release, "report", "--json")
     start, waits = time.perf_counter(), []
-    with closing(Editor(BURNLINE, [Path("/code/project-1")])) as editor:
+    with closing(Editor(command, [Path("/code/project-1")])) as editor:
         while not any(status["state"] == "ready" for status in editor.heard("burnline/statusChanged")):
             waits.append(timed(editor.request, "burnline/status"))
             time.sleep(0.1)
-        times = {"Upgrade from 0.1": time.perf_counter() - start, "Slowest status meanwhile": max(waits)}
+        times = {"upgrade": time.perf_counter() - start, "slowest status meanwhile": max(waits)}
+        first, *later = (timed(editor.request, "burnline/dashboard") for _ in range(4))
         assert editor.request("burnline/report")["totals"]["tokens"]["total"] == tokens
-    return times
+    return times | {"first dashboard": first, "later dashboard": statistics.median(later)}
+
+
+def measure_upgrades(home, tokens):
+    first, last = (release.unpack(Path(tempfile.mkdtemp(dir=home)), each) for each in (release.FIRST, release.LAST))
+    cases = {"0.1 to 0.2": (last, first), "0.1 to this": (BURNLINE, first), "0.2 to this": (BURNLINE, last)}
+    return {
+        f"{case}: {name}": seconds
+        for case, commands in cases.items()
+        for name, seconds in measure_upgrade(home, *commands, tokens).items()
+    }
 
 
 def measure_server(home):
@@ -141,28 +225,36 @@ def measure_server(home):
         server = psutil.Process(editor.process.pid)
         figures = {"Idle CPU after use, %": cpu_percent(server, 120), "Idle CPU later, %": cpu_percent(server, 120)}
         figures["Server memory, MiB"] = server.memory_info().rss / 2**20
-        times["Dashboard request"] = statistics.median(timed(editor.request, "burnline/dashboard") for _ in range(3))
     return times, figures
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--ccusage", required=True, type=os.path.abspath, help="its native binary")
+    parser.add_argument("--ccusage", type=os.path.abspath, help="its native binary")
     parser.add_argument("--gb", type=float, default=1)
     parser.add_argument("--one-file", action="store_true", help="only measure a first index of one huge log")
+    parser.add_argument("--workspaces", type=int, help="only measure what so many folders in VS Code's storage add")
     options = parser.parse_args()
+    if options.workspaces:
+        with tempfile.TemporaryDirectory() as folder:
+            show({}, measure_storage(Path(folder), options.gb, options.workspaces))
+        return
+    if not options.ccusage:
+        parser.error("--ccusage is required")
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder)
-        (home / "release").mkdir()
-        first_release = release.unpack(home / "release")
-        os.environ.clear()
-        os.environ.update(HOME=folder, BURNLINE_DATA_DIR=f"{folder}/own", BURNLINE_CACHE_DIR=f"{folder}/own")
+        enter(home)
         tokens = generate(home, options.gb, options.one_file)
         times, figures = {}, {"First index, peak MiB of all processes": peak_mebibytes([*BURNLINE, "report", "--json"])}
         if not options.one_file:
-            times = measure_commands(home, options.ccusage, tokens) | measure_upgrade(home, first_release, tokens)
+            times = measure_commands(home, options.ccusage, tokens) | measure_first_start(home)
+            times |= measure_upgrades(home, tokens)
             server_times, server_figures = measure_server(home)
             times, figures = times | server_times, figures | server_figures
+    show(times, figures)
+
+
+def show(times, figures):
     for name, seconds in times.items():
         print(f"{name:40} {seconds:8.3f} s {seconds / times['ccusage claude daily']:8.3f} × ccusage")
     for name, value in figures.items():

@@ -66,7 +66,7 @@ def test_a_reading_is_as_old_as_its_sessions_last_response(installed):
 
 
 @pytest.mark.parametrize("disk", ["full", "stuck"])
-def test_a_bad_disk_neither_fails_nor_delays_the_turn(installed, disk):
+def test_a_bad_disk_neither_fails_nor_holds_up_the_turn(installed, disk):
     measure(installed, "one", FIVE_HOURS, disk=disk)
     assert reports(installed) == []
 
@@ -87,7 +87,7 @@ def test_bad_files_are_passed_over_and_old_ones_are_tidied_up(installed):
 def test_each_home_is_set_up_and_a_bad_file_stops_no_other(home, monkeypatch):
     before = {"model": "opus", "env": {"CLAUDE_CODE_PLUGIN_DIRS": "/other", "EDITOR": "vi"}}
     good, bad = home.write(SETTINGS, before), home.write("work/settings.json", {"env": []})
-    desktop = home.write(".config/Claude/local-agent-mode-sessions/a/b/c/.claude/settings.json", {})
+    desktop = home.write("AppData/Roaming/Claude/local-agent-mode-sessions/a/b/c/.claude/settings.json", {})
     monkeypatch.setenv("CLAUDE_CONFIG_DIR", str(bad.parent))
     done = home.run("install", "claude", "--json")
     result = json.loads(done.stdout)
@@ -153,7 +153,7 @@ def test_setup_is_asked_for_only_while_an_account_in_use_is_not_connected(home):
 
 
 def test_doctor_explains_a_silent_plugin(installed):
-    assert installed.ask("doctor")["setup"] == []
+    assert "new session" in installed.ask("doctor")["setup"][0]
     installed.append(claude_path(), response(2, iso(time.time() + 1)))
     (advice,) = installed.ask("doctor")["setup"]
     assert "disableAllHooks" in advice

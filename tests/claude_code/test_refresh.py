@@ -1,7 +1,6 @@
 """Refreshing, with a stand-in for `claude` on a scratch PATH."""
 
 import json
-import sys
 
 import pytest
 
@@ -9,10 +8,9 @@ from burnline.claude_code import refresh
 from burnline.settings import Settings
 from support.home import eventually, settle
 from support.logs import NOON, cached_usage, claude_path, minutes_ago, response
+from support.systems import write_program
 
-pytestmark = pytest.mark.posix  # the stand-in is a script
-
-STAND_IN = """#!{python}
+STAND_IN = """
 import json, os, pathlib, sys, time
 if sys.argv[1:] == ["--version"]:
     sys.exit(print("{version} (Claude Code)"))
@@ -27,9 +25,7 @@ def stand_in(home, monkeypatch):
     monkeypatch.setenv("PATH", str(home.path / "bin"))
 
     def install(then="", version="2.1.302"):
-        home.write("bin/claude", STAND_IN.format(python=sys.executable, version=version, then=then).encode()).chmod(
-            0o755
-        )
+        write_program(home.path / "bin/claude", STAND_IN.format(version=version, then=then))
 
     return install
 
@@ -116,7 +112,7 @@ def test_the_editor_extensions_own_program_stands_in_for_a_missing_or_old_one(ho
     stand_in(version="2.0.1")
     for version, then in (("2.1.999", "sys.exit(3)"), ("2.1.1000", renew())):
         program = f".cursor/extensions/anthropic.claude-code-{version}-linux-x64/resources/native-binary/claude"
-        home.write(program, STAND_IN.format(python=sys.executable, version=version, then=then).encode()).chmod(0o755)
+        write_program(home.path / program, STAND_IN.format(version=version, then=then))
     assert "33%" in home.output("refresh")
 
 

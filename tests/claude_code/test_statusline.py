@@ -5,7 +5,8 @@ import pytest
 import zstandard
 
 from burnline.ledger import locks
-from support.logs import claude_path, encode, fresh_response, response, user_says
+from burnline.render import steps
+from support.logs import claude_path, encode, fresh_response, minutes_ago, response, seconds, user_says
 from support.logs import status_line_input as given
 
 
@@ -13,12 +14,13 @@ def test_it_shows_the_limit_block_branch_session_and_context(home):
     shop = home.repository()
     log = home.write(claude_path(shop), fresh_response(1, shop, costUSD=2))
     more = {"transcript_path": str(log), "cwd": str(shop), "model": {"display_name": "Opus\x1b"}}
+    reset = more["resets_at"] = seconds(minutes_ago(-200))
     home.output("statusline", input=given(42, **more))
     home.append(claude_path(shop), fresh_response(2, shop, costUSD=1))
     line = home.output("statusline", input=given(42, context_window={"used_percentage": 34.5}, **more))
     assert line.startswith("5h 42% · 3h")
     assert line.endswith(" · ⎇ $3.00 · session $3.00 · Opus\\x1b · context 34%\n")
-    assert home.output("statusline", input=given(95)).startswith("\x1b[31m5h 95%")
+    assert home.output("statusline", input=given(95, resets_at=reset)).startswith("\x1b[31m5h 95%")
 
 
 @pytest.mark.parametrize(
@@ -81,13 +83,13 @@ def test_on_a_damaged_ledger_it_says_what_to_do_and_keeps_the_reading(home, star
     with home.ledger.open("r+b") as ledger:
         ledger.seek(start)
         ledger.write(b"damaged " * 4000)
-    assert home.output("statusline", input=given(5)) == "5h 5% · run `burnline doctor`\n"
+    assert home.output("statusline", input=given(5)) == f"5h 5% · run `{steps.program()} doctor`\n"
     home.output("doctor")
     assert home.ask("status")["limits"][0]["usedPercent"] == 5
     assert home.output("statusline", input=given(5)).endswith("session $1.00\n")
 
 
-@pytest.mark.posix
+@pytest.mark.posix("a POSIX shell and /dev/zero")
 def test_only_the_start_of_another_status_line_is_kept(home):
     line = home.output("statusline", "--encoded-after", "head%20-c%2050000000%20/dev/zero | tr '\\0' x", input=given(5))
     assert line.startswith("x" * 65_536 + " · 5h 5%")

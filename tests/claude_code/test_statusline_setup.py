@@ -66,7 +66,7 @@ def test_windows_without_git_bash_gets_a_line_for_powershell(home, monkeypatch, 
     assert shell.to_run("date") == [str(bash), "-c", "date"]
 
 
-@pytest.mark.posix
+@pytest.mark.posix("a POSIX shell and a symbolic link")
 def test_install_keeps_everything_and_remove_undoes_it(home):
     old = {"theme": "dünkel", "statusLine": {"type": "command", "command": "printf 'it'\"'\"'s '; wc -c", "padding": 1}}
     real = home.write("dotfiles/settings.json", b"\xef\xbb\xbf", old)

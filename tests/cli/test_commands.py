@@ -13,7 +13,7 @@ def busy_home(home):
     long_names = {"gitBranch": "topic/" + "長い名前" * 20, "content": [tool_use("t", "mcp__" + "x" * 90)]}
     home.write(
         claude_path(home.path),
-        fresh_response(1, project, model="global.anthropic.claude-haiku-4-5-20251001-v1:0", **long_names),
+        fresh_response(1, project, model="a-gateway/anthropic/claude-haiku-4-5-20251001", **long_names),
         fresh_response(2, project, model="house-model", usage={"input_tokens": 10**11}),
         titled("\x1b[31m" + "A long title " * 20),
     )
@@ -79,10 +79,11 @@ def test_queries_load_no_heavy_library(busy_home, monkeypatch):
 
 def test_the_demo_shows_an_update_and_leaves_the_ledger_alone(home):
     text = home.output("demo", "--keep", home.path / "kept")
-    first, second = (line for line in text.splitlines() if line.startswith("Status bar"))
+    first, second = (line[20:] for line in text.splitlines() if line.startswith(("Status bar", "One response")))
     assert first != second
     assert "⎇ $" in second
-    assert "Cache hit rate" in text
+    assert "What is using the limit up" in text
+    assert "acme/storefront#128 · 5 commits" in text
     assert not home.ledger.exists()
     assert all(list((home.path / "kept" / agent).rglob("*.jsonl")) for agent in ("claude", "codex", "pi"))
     assert "not an empty folder" in home.run("demo", "--keep", home.path / "kept").stderr

@@ -47,7 +47,7 @@ def test_days_can_be_named_from_today(home, days, since, requests):
         ("report --project shp", "did you mean shop?"),
         ("session 019ff", "019ff could be 019ff-1, 019ff-2"),
         ("report --session nope", "no session's id starts with nope"),
-        ("report --folder /no/such", "/no/such does not exist"),
+        ("report --folder no-such", "no-such does not exist"),
     ],
 )
 def test_mistakes_are_named(home, typed, answer):
@@ -89,9 +89,9 @@ def test_every_view_of_an_untidy_home_fits_80_columns_with_one_line_a_row(home):
     views = [["report", by] for by in ("session", "project", "branch", "projectBranch", "directory", "model", "tool")]
     for view in (*views, ["status"], ["blocks"], ["session"], ["explain", "week"], ["doctor"]):
         assert max(map(layout.width_of, home.output(*view, cwd=shop).splitlines())) <= 80
-    lines = home.output("report", "session", "--limit", 3).splitlines()
+    lines = home.output("report", "session", "--order", "cost", "--limit", 3).splitlines()
     assert all("-" in line.split()[1] and "$" in line for line in lines[3:6])
-    assert "26 more rows are left out." in lines
+    assert any(line.startswith("These are the costliest. With 26 more, all 29 cost $") for line in lines)
     assert all(
         name[-8:] in home.output("report", by) for name, by in ((BRANCHES[1], "projectBranch"), (UNPRICED, "model"))
     )
@@ -109,7 +109,7 @@ def test_text_wraps_between_words(text, width, lines):
     assert layout.wrapped(text, width) == lines
 
 
-@pytest.mark.posix
+@pytest.mark.posix("a pseudo-terminal")
 def test_q_ends_the_live_view(home):
     import pty
 

@@ -1,4 +1,4 @@
-"""The package for one platform, whose server needs no Python. tests/editors/install.py builds it."""
+"""The package for one platform, whose server needs no Python. tests/run builds it."""
 
 import json
 import os
@@ -60,11 +60,25 @@ def test_without_python_the_figure_shows_and_leads_to_its_session(home, shop, st
     (server,) = burnline_processes(home)
     assert server.exe().startswith(str(code.extensions))
 
-    code.tooltip().get_by_text("Dashboard", exact=True).click()
+    code.follow_link("Dashboard")
     page = code.web_view()
     expect(page.locator("#cost")).to_have_text("$9.00")
-    page.locator("#by-session li a", has_text=AWKWARD_TITLE).click()
+    session = page.locator("#by-session li a", has_text=AWKWARD_TITLE)
+    code.go_through(session, page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
+
+
+@pytest.mark.browser
+def test_one_click_prices_a_new_model(home, shop, price_server, start):
+    code = start()
+    code.open(shop)
+    code.shows("⎇ $3.00+")
+    code.tooltip("status", 'No price is known for claude-new: run "burnline: Update Prices".')
+    assert price_server.replies  # nothing was fetched unasked
+    code.follow_link("Update Prices")
+    code.shows("⎇ $4.00")
+    code.notification("Every model in use has a price")
+    assert "Update Prices" not in code.tooltip("status", "Dashboard").text
 
 
 @pytest.mark.browser

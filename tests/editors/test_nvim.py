@@ -5,6 +5,7 @@ from pathlib import Path
 import pynvim
 import pytest
 
+from burnline.params import GROUPINGS
 from editors.conftest import AWKWARD_TITLE
 from editors.install import REPOSITORY
 from support.home import eventually
@@ -15,13 +16,16 @@ from support.processes import burnline_processes
 pytestmark = pytest.mark.slow
 
 NVIM = str(Path(sys.executable).with_name("nvim"))
-RECORD = "lua notes = {}; vim.notify = function(text) table.insert(notes, text) end; vim.o.columns = 100"
+RECORD = "lua notes = {}; vim.notify = function(text) table.insert(notes, text) end"
 
 
 class Neovim:
-    def __init__(self, folder, *commands):
-        early = [part for command in (RECORD, f"cd {folder}", *commands) for part in ("--cmd", command)]
+    def __init__(self, folder, *commands, columns=100, record=RECORD):
+        """With `columns=None` it has no UI."""
+        early = [part for command in (record, f"cd {folder}", *commands) for part in ("--cmd", command)]
         self.api = pynvim.attach("child", argv=[NVIM, "--embed", "--headless", "-n", "-i", "NONE", *early])
+        if columns:
+            self.api.ui_attach(columns, 24, ext_linegrid=True)
 
     def lua(self, expression):
         return self.api.exec_lua(f"return {expression}")
@@ -52,8 +56,8 @@ class Neovim:
 def start(home):
     assert "Installed" in home.output("install", "nvim")
 
-    def start(*arguments):
-        editor = Neovim(*arguments)
+    def start(*arguments, **options):
+        editor = Neovim(*arguments, **options)
         home.callback(editor.api.close)
         return editor
 
@@ -96,6 +100,27 @@ def test_a_working_day(home, shop, start):
     eventually(lambda: len(burnline_processes(home)) == 1)
     nvim.api.command("qall!", async_=True)
     eventually(lambda: not burnline_processes(home))
+
+
+def test_a_pull_request_opens_to_its_commits_and_is_copied(shipped, start):
+    nvim = start(shipped)
+    view = nvim.float_after("Burnline branch")
+    assert all(text in view for text in ("acme/shop#42", "$6.00 for 2 requests", AWKWARD_TITLE, "Claude", "sonnet"))
+    nvim.api.exec_lua("vim.ui.select = function(items, o, choose) o.format_item(items[1]); choose(items[1]) end")
+    assert nvim.float_after("Burnline pr") == view
+    assert "$2.00 for 1 request" in nvim.float_after("Burnline commit")
+    nvim.api.command("Burnline pr 42")
+    eventually(lambda: nvim.lua("vim.bo.filetype") == "burnline")
+    nvim.api.input("/bug<CR><CR>")
+    eventually(lambda: "Agent cost of commit" in nvim.api.current.buffer[0])
+    assert nvim.api.funcs.getcompletion("Burnline report ", "cmdline") == [*GROUPINGS]
+
+    nvim.api.exec_lua("""
+        local function copy(lines) copied = table.concat(lines, "\\n") end
+        vim.g.clipboard = { copy = { ["+"] = copy, ["*"] = copy }, paste = { ["+"] = print, ["*"] = print } }
+    """)
+    nvim.api.command("Burnline copy")
+    assert "pull request `acme/shop#42`" in eventually(lambda: nvim.lua("copied"))
 
 
 def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
@@ -143,6 +168,19 @@ def test_connecting_brings_the_percentage(home, shop, start):
     nvim.shows("5h 36%")
     nvim.api.command("Burnline disconnect")
     eventually(lambda: home.json("status")["setup"] == ["claude"])
+
+
+def test_updating_the_prices_is_offered_and_prices_a_new_model(shop, price_server, start):
+    nvim = start(shop)
+    nvim.shows("⎇ $3.00+")
+    assert "No price is known for claude-new: run :Burnline update-prices." in nvim.float_after("Burnline status")
+    nvim.api.command("checkhealth burnline")
+    assert "Run :Burnline update-prices" in "\n".join(nvim.api.current.buffer[:])
+    assert nvim.api.funcs.getcompletion("Burnline update-", "cmdline") == ["update-prices"]
+    assert price_server.replies  # nothing was fetched unasked
+    nvim.api.command("Burnline update-prices")
+    nvim.notified("Every model in use has a price")
+    nvim.shows("⎇ $4.00")
 
 
 def test_completion_help_health_and_requests(shop, start):

@@ -30,7 +30,7 @@ def start(home, only_a_shell):
 
     def start(target, settings=(), **options):
         offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(WHEELS), "PIP_CONFIG_FILE": os.devnull}
-        environment = os.environ | offline | {"PATH": str(home.path / "bin")}
+        environment = os.environ | offline | {"PIP_COMPILE": "no", "PATH": str(home.path / "bin")}
         editor = home.enter_context(VSCode(home.path / "vscode", environment, dict(settings), **options))
         editor.open(target)
         return editor
@@ -58,9 +58,8 @@ def test_a_working_day(home, shop, start):
     code.shows("$6.50 on main $4.50")
     home.git(shop, "switch", "-c", "50%{x}$(bug)|b")
     code.shows("$6.50 on 50%{x}$(bug)|b $2.00")
-    expect(code.tooltip()).to_contain_text(AWKWARD_TITLE[:24])
-    links = code.page.locator(".monaco-hover:visible").locator("a, .codicon-bug")
-    expect(links).to_have_text(["Connect Claude Code", "Dashboard", "Explain", "Refresh", "Settings"])
+    tooltip = code.tooltip("status", AWKWARD_TITLE[:24])
+    assert tooltip.links == ["Connect Claude Code", "Dashboard", "Explain", "Refresh", "Settings"]
 
     code.configure({"burnline.statusTemplate": "today {today}"})
     code.shows("today $6.50")
@@ -86,28 +85,13 @@ def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, star
     expect(code.item).to_have_attribute("aria-label", re.compile("^Agent usage, critical: 5h 96%"))
     expect(code.item_named("branch")).not_to_have_class(re.compile("error-kind"))
     expect(code.item_named("branch")).to_have_attribute("aria-label", "Agent usage, branch: ⎇ $3.00")
-    expect(code.tooltip("branch")).to_contain_text("main")
+    code.tooltip("branch", "main")
     code.notification("Claude 5-hour limit is at 96%")
     code.choose_from_menu("Refresh limits")
     code.notification("Claude Code was not found")
 
 
-def test_a_narrow_window_keeps_the_items_in_order(home, shop, start):
-    home.write(".claude.json", cached_usage(36, seven_day={"utilization": 48, "resets_at": minutes_ago(-3000)}))
-    (shop / "notes.txt").write_text("An open file brings VS Code's own items")
-    code = start(shop, {"burnline.serverPath": SERVER})
-    code.quick_open("notes.txt", "notes.txt")
-    code.shows("5h 36%")
-    branch = code.item_named("branch")
-    for width in (960, 800):
-        code.page.set_viewport_size({"width": width, "height": 600})
-        expect(code.page.locator(".part.statusbar")).to_have_css("width", f"{width}px")
-        expect(code.item).to_be_in_viewport(ratio=0.99)
-        expect(branch).to_be_in_viewport(ratio=0.99)
-        assert code.item.bounding_box()["x"] < branch.bounding_box()["x"]
-
-
-def test_items_of_a_newer_server_and_the_text_of_an_older_one_are_shown(home, shop, start):
+def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
     def server_sending(name, **more):
         status = {"state": "ready", "severity": "warning", "text": "all in one", "tooltip": "", "folders": [], **more}
         command = shlex.join([sys.executable, str(Path(__file__).with_name("fixed_server.py")), json.dumps(status)])
@@ -115,12 +99,19 @@ def test_items_of_a_newer_server_and_the_text_of_an_older_one_are_shown(home, sh
 
     names = ["limit", "unheard", "context"]
     items = [{"id": name, "text": f"the {name}", "tooltip": f"About {name}", "severity": "ok"} for name in names]
-    code = start(shop, server_sending("newer", items=items))
+    code = start(shop, {"burnline.serverPath": "~/nowhere"})
+    code.notification("burnline.serverPath was not found")
+    code.configure({"burnline.serverPath": SERVER})
+    code.shows("⎇ $3.00")
+    code.configure(server_sending("newer", items=items))
     expect(code.items).to_have_text(["the limit", "the unheard", "the context"])
-    expect(code.tooltip("unheard")).to_contain_text("About unheard")
+    code.tooltip("unheard", "About unheard")
     code.configure(server_sending("older"))
     expect(code.items).to_have_text(["all in one"])
     expect(code.item).to_have_class(re.compile("warning-kind"))
+    code.configure({"burnline.serverPath": script(home.path / "crash", "exit 3")})
+    code.shows("burnline stopped")
+    code.notification("keeps crashing")
 
 
 def test_accepting_the_offer_brings_the_percentage(home, shop, start):
@@ -131,7 +122,7 @@ def test_accepting_the_offer_brings_the_percentage(home, shop, start):
     expect(code.item).not_to_contain_text("%")
     assert not settings.exists()
 
-    offer.get_by_role("button", name="Connect", exact=True).press("Enter")
+    code.answer(OFFER, "Connect")
     eventually(settings.exists)
     home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
     measure(home, "one", [("five_hour", 36, 7200)])
@@ -141,13 +132,38 @@ def test_accepting_the_offer_brings_the_percentage(home, shop, start):
     eventually(lambda: home.json("status")["setup"] == ["claude"])
 
 
+def test_a_price_update_names_what_it_leaves_unpriced_as_text(home, shop, price_server, start):
+    model = "[a](command:b)$(bug)"
+    home.append(claude_path(shop), fresh_response(4, shop, model=model))
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.shows("⎇ $3.00+")
+    tooltip = code.tooltip("branch", f"No price is known for {model} and claude-new")
+    assert tooltip.links == [
+        "Connect Claude Code",
+        "Update Prices",
+        "Commits",
+        "Copy Summary",
+        "Dashboard",
+        "Explain",
+        "Refresh",
+        "Settings",
+    ]
+
+    code.run_command("burnline: Update Prices")
+    code.shows("⎇ $4.00+")
+    expect(code.notification("add its rates").locator(".notification-list-item-message a")).to_have_count(0)
+    code.run_command("burnline: Update Prices")
+    code.answer("the old ones stay", "Set Your Own Prices")
+    expect(code.page.locator(".settings-editor")).to_contain_text("per million tokens")
+
+
 def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
     def times_withheld():
         return code.log().count("was offered before")
 
     home.configure("claudeCommand = '~/nowhere'")
     code = start(shop, {"burnline.serverPath": SERVER})
-    code.notification(OFFER).get_by_role("button", name="Never").press("Enter")
+    code.answer(OFFER, "Never")
     code.open(home.repository("docs"))
     eventually(lambda: times_withheld() == 1)
     code.close()
@@ -163,9 +179,10 @@ def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
     eventually(lambda: home.json("status")["setup"] == [])
 
 
-def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
+def test_the_items_follow_the_active_editor_and_keep_their_order_in_a_narrow_window(home, shop, start):
+    home.write(".claude.json", cached_usage(36, seven_day={"utilization": 48, "resets_at": minutes_ago(-3000)}))
     docs = home.repository("docs")
-    (docs / "guide.txt").write_text("Hello")
+    (docs / "guide.txt").write_text("An open file brings VS Code's own items")
     script(home.path / ".local" / "bin" / "burnline", f'exec "{SERVER}" "$@"')
     workspace = home.write("both.code-workspace", {"folders": [{"path": str(shop)}, {"path": str(docs)}]})
     code = start(workspace)
@@ -173,12 +190,24 @@ def test_the_item_follows_the_active_editor_across_folders(home, shop, start):
     code.quick_open("guide.txt", "guide.txt")
     code.shows("⎇ $0.00")
 
+    code.shows("5h 36%")
+    branch = code.item_named("branch")
+    for width in (960, 800):
+        code.page.set_viewport_size({"width": width, "height": 600})
+        expect(code.page.locator(".part.statusbar")).to_have_css("width", f"{width}px")
+        expect(code.item).to_be_in_viewport(ratio=0.99)
+        expect(branch).to_be_in_viewport(ratio=0.99)
+        assert code.item.bounding_box()["x"] < branch.bounding_box()["x"]
+
+
+INSTALL_SECONDS = 300  # pip is slow beside other tests
+
 
 def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code = start(shop)
 
     def accept():
-        code.notification("server was not found").get_by_role("button", name="Install").press("Enter")
+        code.answer("server was not found", "Install")
 
     accept()
     code.notification("No Python was found. Install Python 3.11 or later")
@@ -192,25 +221,15 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code.configure({"burnline.pythonPath": sys.executable})
     accept()
     code.notification("Setting up burnline")
-    code.shows("⎇ $3.00")
+    code.shows("⎇ $3.00", INSTALL_SECONDS)
 
     (old,) = code.data.rglob("*.ready")
     (wheel,) = code.extensions.rglob("*.whl")
     wheel.write_bytes(wheel.read_bytes()[:-2] + b"\x01\x00!")  # a zip comment makes it another wheel
     code.run_command("burnline: Restart Server")
-    eventually(lambda: not old.exists(), 120)
-    code.shows("⎇ $3.00")
+    eventually(lambda: not old.exists(), INSTALL_SECONDS)
+    code.shows("⎇ $3.00", INSTALL_SECONDS)
     assert len(list(code.data.rglob("*.ready"))) == 1
-
-
-def test_a_missing_or_crashing_server_says_so(home, shop, start):
-    code = start(shop, {"burnline.serverPath": "~/nowhere"})
-    code.notification("burnline.serverPath was not found")
-    code.configure({"burnline.serverPath": SERVER})
-    code.shows("⎇ $3.00")
-    code.configure({"burnline.serverPath": script(home.path / "crash", "exit 3")})
-    code.shows("burnline stopped")
-    code.notification("keeps crashing")
 
 
 def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
@@ -241,7 +260,7 @@ def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start)
     home.append(claude_path(shop), compaction(minutes_ago(-1)))
     code.shows("compacted")
     home.write(".claude.json", cached_usage(95))
-    code.notification("95%").get_by_role("button", name="What Used It?").click()
+    code.answer("95%", "What Used It?")
     expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")
 
 
@@ -250,10 +269,8 @@ def test_tooltips_of_an_untidy_home_are_legible_and_their_links_work(home, start
     code.shows("⎇ $")
     code.page.set_viewport_size({"width": 800, "height": 600})
     for item, text in {"branch": "Branch dev/ticket-221", "status": "weekly limit"}.items():
-        tooltip = code.tooltip(item)
-        expect(tooltip).to_contain_text(text)
-        assert tooltip.locator("del").count() == 0
-        heights = [row.bounding_box()["height"] for row in tooltip.locator("tr").all()]
-        assert max(heights) < 1.5 * min(heights)  # no name wraps
-    tooltip.get_by_text("Settings", exact=True).click()
+        tooltip = code.tooltip(item, text)
+        assert not tooltip.struck
+        assert max(tooltip.row_heights) < 1.5 * min(tooltip.row_heights)  # no name wraps
+    code.follow_link("Settings")
     expect(code.page.locator(".settings-editor")).to_contain_text("Limits and alerts")

@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from editors.conftest import AWKWARD_TITLE
 from editors.test_vscode import SERVER, start  # noqa: F401
+from support import editor_storage
 from support.home import eventually
 from support.logs import claude_path, fresh_response
 
@@ -31,11 +32,11 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     assert "allow-scripts" not in frame.get_attribute("sandbox")
     expect(page.locator("#back")).to_have_count(0)
 
-    page.locator("#by-branch li a", has_text=BRANCH).click()
+    code.go_through(page.locator("#by-branch li a", has_text=BRANCH), page.locator("#back"))
     expect(page.locator("#cost")).to_have_text("$2.00")
-    page.locator("#by-session li a").click()
+    code.go_through(page.locator("#by-session li a"), page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
-    page.locator("#back").click()
+    code.go_through(page.locator("#back"), page.locator("h1", has_text=BRANCH))
     expect(page.locator("h1")).to_have_text(f"shop ⎇ {BRANCH}")
 
     eventually(lambda: page.locator("html").evaluate("html => (html.scrollTop = 150) && html.scrollTop") == 150)
@@ -45,7 +46,7 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     code.choose_from_menu("Dashboard for this project")
     expect(page.locator("#cost")).to_have_text("$6.25")
     assert scrolled() == 0
-    page.locator("#projects a", has_text="All projects").click()
+    code.go_through(page.locator("#projects a", has_text="All projects"), page.locator("#cost", has_text="$46.25"))
     expect(page.locator("#cost")).to_have_text("$46.25")
 
 
@@ -69,3 +70,22 @@ def test_each_command_opens_its_view(home, shop, code):
     expect(page.locator("main")).to_contain_text("$5.00 for 2 requests")
     home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.5))
     expect(page.locator("main")).to_contain_text("$6.50 for 3 requests")
+
+
+def test_a_pull_request_opens_to_its_commits_and_is_copied_and_the_editors_own_chats_count(home, shipped, start):  # noqa: F811
+    user, now = "vscode/data/User", home.clock()
+    editor_storage.workspace(home, shipped.as_uri(), user=user)
+    chat = editor_storage.whole(editor_storage.turn("a", now - 5000), created=now - 9000)
+    home.write(editor_storage.chat_path(user=user), chat)
+    code = start(shipped, {"burnline.serverPath": SERVER}, permissions=["clipboard-read", "clipboard-write"])
+    code.shows("⎇ ≥$6.00")
+    code.follow_link("Copy Summary", "branch")
+    copied = eventually(lambda: code.page.evaluate("navigator.clipboard.readText()"))
+    assert "pull request `acme/shop#42`" in copied
+    assert "Copilot Chat" in copied
+    code.follow_link("Commits", "branch")
+    page = code.web_view()
+    expect(page.locator("h1")).to_have_text("Pull request acme/shop#42")
+    code.go_through(page.locator("#by-commit li a"), page.locator("h1", has_text=AWKWARD_TITLE))
+    expect(page.locator("h1")).to_contain_text(AWKWARD_TITLE)
+    expect(page.locator("#cost")).to_have_text("$2.00")

@@ -1,6 +1,7 @@
 """Credentials lie beside the logs and inside the databases. None is opened or selected."""
 
 import json
+import re
 import sqlite3
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 from burnline.ingest.readers import databases
 from burnline.sources import SOURCES
 from support import agents
+from support import editor_storage as storage
 
 SECRET = "decoy-secret"
 _OF_OPENCODE = ["auth.json", "mcp-auth.json", "account.json", "service.json"]
@@ -25,6 +27,7 @@ DECOY_FILES = {
         *("oauth_creds.json", "gemini-credentials.json", "google_accounts.json", "mcp-oauth-tokens.json"),
         *("a2a-oauth-tokens.json", "settings.json", ".env", "tmp/shop/logs.json"),
     ],
+    ".kimi-code": ["config.toml", "credentials/kimi-code.json", "session_index.jsonl", "sessions/w/s/logs/a.jsonl"],
     ".qwen": ["oauth_creds.json", "mcp-oauth-tokens.json", "mcp-oauth-tokens-v2.json", "settings.json", ".env"],
 }
 _TABLES_OF_OPENCODE = ["credential", "account", "control_account", "account_state", "session_share", "event"]
@@ -83,6 +86,32 @@ def test_the_reader_refuses_all_that_the_parser_has_not_named(home, decoys, quer
         assert db.select("SELECT id FROM session") == [("s1",)]
         with pytest.raises(sqlite3.DatabaseError, match=r"prohibited|not authorized"):
             db.select(query)
+
+
+@pytest.mark.parametrize("command", ["report", "doctor"])
+def test_of_an_editors_storage_only_the_logs_and_their_side_files_are_opened(home, command):
+    extensions = storage.CLINE, storage.ROO, storage.KILO
+    wanted = [
+        storage.workspace(home, "file:///w/app"),
+        home.write(storage.chat_path(), storage.whole(storage.turn("r1"))),
+        home.write(f"{storage.USER}/globalStorage/{storage.CLINE}/state/taskHistory.json", b"[]"),
+        *(home.write(storage.task_path(each), storage.listed(storage.said(1))) for each in extensions),
+    ]
+    of_extension = "settings/mcp_settings.json", "secrets.json", "tasks/t1/api_conversation_history.json"
+    of_workspace = "state.vscdb", "other/chatSessions/a.jsonl", "chatEditingSessions/c1/state.json"
+    for name in (
+        *("settings.json", "globalStorage/state.vscdb", "globalStorage/storage.json", "History/a/entries.json"),
+        *("globalStorage/other/tasks/t1/ui_messages.json", "workspaceStorage/unused/workspace.json"),
+        *(f"workspaceStorage/0a1b/{name}" for name in of_workspace),
+        *(f"globalStorage/{extension}/{name}" for extension in extensions for name in of_extension),
+    ):
+        home.write(f"{storage.USER}/{name}", {"token": SECRET})
+    done = subprocess.run(
+        [sys.executable, "-c", WITNESS, command, "--json"], capture_output=True, text=True, check=True
+    )
+    seen = (re.sub(r"\\+", "/", each).rstrip("'") for each in json.loads(done.stderr))
+    opened = {each.partition(storage.USER)[2] for each in seen if storage.USER in each}
+    assert opened == {path.as_posix().partition(storage.USER)[2] for path in wanted}
 
 
 def test_a_name_in_a_log_leads_to_no_other_file(home):

@@ -26,6 +26,7 @@ def test_settings_beat_variables(home, monkeypatch):
     assert home.spent() == (1, 1000)
 
 
+@pytest.mark.not_under_wine("Wine 8 makes no symbolic links")
 def test_links_are_followed_but_not_in_circles(home):
     folder = home.write(claude_path(), response(1)).parent
     elsewhere = home.write("disk/logs/s.jsonl", response(2)).parent
@@ -36,6 +37,7 @@ def test_links_are_followed_but_not_in_circles(home):
     assert sum(root["files"] for root in home.ask("doctor")["roots"]) == 2
 
 
+@pytest.mark.not_under_wine("Wine 8 makes no symbolic links")
 def test_an_unreadable_file_is_named_and_the_rest_counts(home):
     folder = home.write(claude_path(), response(1)).parent
     os.symlink(folder / "loop.jsonl", folder / "loop.jsonl")  # unlike a permission, this also stops root
@@ -46,10 +48,11 @@ def test_an_unreadable_file_is_named_and_the_rest_counts(home):
 
 
 DESKTOP = "Claude/local-agent-mode-sessions/org/account/local_1/.claude/projects/p/s.jsonl"
+STORE_APP = "AppData/Local/Packages/Claude_pzs8/LocalCache/Roaming"
 XCODE = "Library/Developer/Xcode/CodingAssistant"
 
 
-@pytest.mark.parametrize("place", [".config", "Library/Application Support", "AppData/Roaming"])
+@pytest.mark.parametrize("place", [".config", "Library/Application Support", "AppData/Roaming", STORE_APP])
 def test_homes_inside_other_programs_are_found_unless_roots_are_set(home, place):
     log = home.write(f"{place}/{DESKTOP}", response(1))
     home.write(log.parents[3] / "audit.jsonl", response("copy"))

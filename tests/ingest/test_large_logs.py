@@ -2,6 +2,7 @@
 
 import random
 import subprocess
+import sys
 import time
 
 import pytest
@@ -73,6 +74,26 @@ def test_the_work_of_children_that_die_is_still_done(busy, monkeypatch):
     service.index()
     assert len(started) == 4  # three parsers, and the price catalog
     assert service.report(ReportParams()).totals.cost_usd == pytest.approx(REQUESTS * SONNET_USD)
+
+
+def test_a_dead_childs_pipes_are_not_awaited_when_another_process_holds_them(busy, monkeypatch):
+    def start(module, really_start=children.start):
+        if module == "burnline.pricing.catalog":
+            return really_start(module)
+        hold = f"import os, time\nwhile os.path.exists({str(held)!r}): time.sleep(0.1)"
+        hand_over = f"import subprocess, sys; subprocess.Popen([sys.executable, '-c', {hold!r}], stdin=0, stdout=1)"
+        return subprocess.Popen([sys.executable, "-c", hand_over], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    (held := busy.path / "held").touch()
+    monkeypatch.setattr(children, "start", start)
+    monkeypatch.setattr(workers, "_cores", lambda: 2)
+    monkeypatch.setenv("BURNLINE_CACHE_DIR", str(busy.path / "cache"))
+    service = busy.service()
+    try:
+        service.index()
+        assert service.report(ReportParams()).totals.cost_usd == pytest.approx(REQUESTS * SONNET_USD)
+    finally:
+        held.unlink()
 
 
 def test_the_newest_logs_are_read_first(busy, monkeypatch):

@@ -9,16 +9,17 @@ import zstandard
 from burnline.sources.decoding import MAX_LINE_BYTES
 from support.logs import cached_usage, claude_path, encode, response, user_says
 from support.processes import limited
+from support.systems import IS_WINDOWS
 
 
 def problems_under_a_memory_cap(home):
-    return json.loads(home.output("doctor", "--json", **limited("DATA", 250 << 20)))["problems"]
+    cap = {} if IS_WINDOWS else limited("DATA", 250 << 20)
+    return json.loads(home.output("doctor", "--json", **cap))["problems"]
 
 
 @pytest.mark.parametrize(
     "line", [b"\n", b"{}" * 5000 + b"\n", b"x" * 100_000 + b"\n"], ids=["lines", "objects", "text"]
 )
-@pytest.mark.posix
 def test_an_archive_that_unpacks_beyond_reason(home, line):
     home.write(claude_path() + ".zst", zstandard.compress(encode(response(1), line * (10**8 // len(line)))))
     (problem,) = problems_under_a_memory_cap(home)
@@ -35,7 +36,7 @@ def test_an_archive_that_unpacks_beyond_reason(home, line):
         (".pi/agent/settings.json", None),
     ],
 )
-@pytest.mark.posix
+@pytest.mark.posix("a named pipe in a folder, and sparse files")
 def test_a_huge_side_file_or_a_pipe_in_its_place(home, name, limit):
     home.write(claude_path(), response(1))
     os.truncate(file := home.write(name, cached_usage(5)), 1 << 30)
@@ -76,7 +77,6 @@ def test_too_many_records_on_one_line(home):
     ],
     ids=["long", "crowded", "deep"],
 )
-@pytest.mark.posix
 def test_a_line_past_a_limit(home, piece, times, reason):
     home.write(
         claude_path(), response(1), b'{"message":{"usage":{},"content":[' + piece * times + b"{}]}}\n", response(2)

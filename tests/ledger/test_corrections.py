@@ -1,5 +1,8 @@
 """A newer parser corrects all that the logs still hold, and nothing else."""
 
+import shutil
+from pathlib import Path
+
 import pytest
 import zstandard
 from hypothesis import given
@@ -9,6 +12,7 @@ from burnline.ingest.discovery import logs_in
 from burnline.ingest.jobs import Job
 from burnline.ingest.readers import by_kind
 from burnline.ledger import events
+from burnline.locations import extended
 from burnline.model import identity
 from burnline.sources import SOURCES
 from burnline.sources.base import Parser
@@ -105,6 +109,29 @@ def test_an_event_is_corrected_through_any_log_that_still_holds_it(home, older):
         home.totals()
     original.unlink()
     assert (home.spent(), home.totals()["toolCalls"]) == ((1, 1100), 1)
+
+
+@pytest.mark.parametrize("session", ["short", "long" * 55], ids=["short path", "long path"])
+def test_an_imported_ledger_is_corrected_by_the_logs_that_are_still_there(home, older, short_paths_only, session):
+    log = Path(extended(str(home.path / claude_path(session=session))))
+    log.parent.mkdir(parents=True)
+    log.write_bytes(encode(response(1)))
+    with older(phantoms):
+        assert home.spent() == (2, 2200)
+    earlier = Path(shutil.move(home.ledger.parent, home.path / "earlier"), home.ledger.name)
+    assert home.spent() == (1, 1100)
+    home.service().import_from(earlier)
+    assert home.spent() == (1, 1100)
+
+
+def test_a_copy_that_a_better_parser_skips_does_not_take_a_deleted_original_along(home, older, monkeypatch):
+    original = home.write(LOG, response(1))
+    home.write(OTHER, response(1, sessionId="two", forkedFrom={}))
+    with older():
+        home.totals()
+    original.unlink()
+    monkeypatch.setattr(SOURCES["claude"], "read", lambda parser, line: None)
+    assert home.tokens_by("session") == {"one": 1100}
 
 
 def test_an_older_parser_leaves_a_newer_ones_logs_alone_and_says_so(home, older):

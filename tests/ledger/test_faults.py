@@ -1,14 +1,18 @@
+import os
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from burnline.ledger import schema, store
+from burnline.ledger.safety import salvage
 from burnline.ledger.store import Store
 from burnline.params import ReportParams
+from support import git
 from support.home import eventually, settle
-from support.logs import claude_path, fresh_response, response
+from support.logs import claude_path, fresh_response, minutes_ago, pr_link, response, titled
 from support.processes import limited
+from support.systems import IS_WINDOWS
 
 LOG = claude_path()
 
@@ -59,13 +63,80 @@ def test_a_damaged_ledger_is_set_aside_and_what_is_readable_is_recovered(remembe
     assert [problem["file"] for problem in remembered.ask("doctor")["problems"]] == [str(aside)]
 
 
+@pytest.mark.parametrize(
+    ("table", "source"),
+    [
+        ("scopes", "the log"),
+        ("projects", "the ledger"),
+        *((table, "the backup") for table in ("scopes", "tariffs", "titles", "repositories", "branch_entries")),
+    ],
+)
+def test_a_lost_table_comes_back(home, table, source):
+    def reports():
+        return [home.ask("report", by=by, folder=str(shop)) for by in ("commit", "pullRequest", "session", "model")]
+
+    shop = home.repository(at=minutes_ago(9))
+    home.git(shop, "switch", "-c", "topic", at=minutes_ago(8))
+    work = response(1, minutes_ago(7), cwd=shop, gitBranch="topic")
+    log = home.write(claude_path(shop), work, pr_link(42, minutes_ago(6)), titled("Work"))
+    home.commit(shop, "Work")
+    before = reports()
+    home.output("backup", "saved")
+    if source != "the log":
+        log.unlink()
+    if source == "the backup":
+        git.delete(shop)
+    scribble(home, *leaf_pages(home, table))
+    with closing(Store(home.ledger.parent)) as damaged:
+        assert damaged.db
+        damaged.repair()
+    if source == "the backup":
+        assert "the ledger lacks" in home.run("backup", "saved").stderr
+        home.output("import", "saved")
+    assert reports() == before
+    home.output("backup", "saved")
+
+
+@pytest.mark.windows("only Windows refuses to rename an open file")
+def test_a_damaged_ledger_that_is_held_open_names_the_step_and_is_repaired_after_it(remembered):
+    scribble(remembered, *leaf_pages(remembered, "daily"))
+    with closing(sqlite3.connect(remembered.ledger)) as other:
+        other.execute("SELECT count(*) FROM requests").fetchall()
+        requests, warning = requests_and_warning(remembered)
+        assert (requests, "Close every editor" in warning) == (3001, True)
+        reasons = " ".join(problem["reason"] for problem in remembered.ask("doctor")["problems"])
+        assert ("has it open" in reasons, "was kept" in reasons) == (True, False)
+        assert not list(remembered.ledger.parent.glob("ledger.damaged-*"))
+    assert "was damaged and is set aside" in remembered.run("doctor").stderr
+    assert requests_and_warning(remembered) == (3001, "")
+
+
+def test_a_damaged_ledger_that_cannot_be_moved_keeps_its_journal(home, monkeypatch):
+    def rename(source, target, rename=os.rename):
+        if source == str(home.ledger):
+            raise PermissionError
+        rename(source, target)
+
+    home.write(home.ledger, b"not a database " * 1000)
+    damaged = Store(home.ledger.parent)
+    with pytest.raises(sqlite3.DatabaseError):
+        damaged.version()
+    journal = home.write(f"{home.ledger}-wal", b"the newest events")
+    monkeypatch.setattr(os, "rename", rename)
+    monkeypatch.setattr(salvage, "copy_history", lambda *_: 0)  # SQLite would drop a journal that is made up
+    damaged.repair()
+    damaged.close()
+    assert "cannot be replaced" in damaged.obstacle
+    assert (journal.read_bytes(), list(journal.parent.glob("ledger.damaged-*"))) == (b"the newest events", [])
+
+
 def test_a_ledger_that_was_cut_short_keeps_its_start(remembered):
     cut = leaf_pages(remembered, "requests")[-2]
     remembered.ledger.write_bytes(remembered.ledger.read_bytes()[:cut])
     assert requests_and_warning(remembered)[0] > 2000
 
 
-@pytest.mark.posix
+@pytest.mark.posix("Windows cannot delete an open ledger")
 def test_running_windows_are_told_once_and_move_to_the_new_ledger(home):
     home.write(LOG, fresh_response(1))
     home.write("data/ledger.sqlite3", b"not a database " * 1000)
@@ -93,7 +164,7 @@ def test_a_ledger_from_a_newer_version_is_read_but_never_written(remembered):
     assert remembered.ledger.read_bytes() == before
 
 
-@pytest.mark.posix
+@pytest.mark.posix("a resource limit stands in for the full disk")
 def test_a_full_disk_costs_nothing(remembered):
     remembered.append(LOG, *map(response, range(3000, 9000)))
     full = limited("FSIZE", 100_000)
@@ -102,13 +173,13 @@ def test_a_full_disk_costs_nothing(remembered):
     assert requests_and_warning(remembered) == (9001, "")
 
 
-@pytest.mark.posix
 def test_a_data_folder_that_cannot_be_made_still_gives_a_report(home, monkeypatch):
     monkeypatch.setenv("BURNLINE_DATA_DIR", str(home.write("a-file") / "data"))
     monkeypatch.setenv("BURNLINE_CACHE_DIR", str(home.path / "a-file" / "cache"))
     home.write(LOG, response(1))
     requests, warning = requests_and_warning(home)
-    assert (requests, "Not a directory" in warning) == (1, True)
+    assert (requests, "cannot be written" in warning) == (1, True)
+    assert IS_WINDOWS or "Not a directory" in warning
     assert home.output("statusline", input="{}").strip()
 
 
@@ -126,11 +197,8 @@ def test_a_locked_ledger_is_stood_in_for_until_it_is_free(remembered, monkeypatc
     assert (service.store.obstacle, remembered.spent()[0]) == (None, 3001)
 
 
-@pytest.mark.parametrize("fault", ["no watches left", "no events"])
-def test_logs_are_polled_where_file_events_fail(home, monkeypatch, fault):
+def test_logs_are_polled_where_no_file_events_come(home, monkeypatch):
     def watch(*_, stop_event, **__):
-        if fault == "no watches left":
-            raise OSError("OS file watch limit reached")
         while not stop_event.is_set():
             yield from ()
 

@@ -14,6 +14,7 @@ from burnline.ledger.safety import salvage
 from burnline.params import ReportParams
 from support.home import BURNLINE, eventually
 from support.logs import claude_path, fresh_response, response
+from support.systems import PRIVATE_MODE
 
 LOG = claude_path()
 
@@ -46,7 +47,7 @@ def window_with_a_journal(home):
     return editor
 
 
-@pytest.mark.posix
+@pytest.mark.posix("Windows ends a process without a signal")
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
 def test_windows_that_are_stopped_together_leave_one_whole_file(home, name):
     number = getattr(signal, name)
@@ -59,12 +60,12 @@ def test_windows_that_are_stopped_together_leave_one_whole_file(home, name):
     assert (journals(home), home.spent()[0]) == ([], 1)
 
 
-@pytest.mark.posix
+@pytest.mark.posix("Windows ends a process without a signal")
 @pytest.mark.parametrize("command", ["report", "serve"])
 def test_a_long_index_can_be_stopped(home, command):
     for part in range(8):
         lines = (response(5000 * part + n, padding="x" * 500) for n in range(5000))
-        home.write(claude_path(session=f"s{part}"), *lines)
+        os.utime(home.write(claude_path(session=f"s{part}"), *lines), (0, 0))
     process = home.editor().process if command == "serve" else subprocess.Popen([*BURNLINE, command])
     eventually((home.ledger.parent / "index.lock").exists)
     process.terminate()
@@ -72,7 +73,7 @@ def test_a_long_index_can_be_stopped(home, command):
     assert (home.spent()[0], reasons(home)) == (40_000, [])
 
 
-@pytest.mark.posix
+@pytest.mark.posix("Windows cannot replace an open ledger")
 @pytest.mark.parametrize("put", [shutil.copyfile, os.replace])
 @pytest.mark.parametrize("window", ["killed", "open", "stopped after"])
 @pytest.mark.parametrize("saved_by", ["backup", "cp"])
@@ -95,7 +96,7 @@ def test_an_old_journal_is_never_applied_to_a_restored_ledger(home, put, window,
     assert "set aside unapplied" in reason
 
 
-@pytest.mark.posix
+@pytest.mark.posix("Windows cannot replace an open ledger")
 def test_a_window_that_has_written_nothing_notices_a_copy(home):
     remember(home, range(200))
     shutil.copyfile(home.ledger, "saved")
@@ -126,7 +127,6 @@ def test_checkpoints_are_not_taken_for_a_replacement(home):
     assert reasons(home) == []
 
 
-@pytest.mark.posix
 def test_a_backup_is_one_private_file_with_everything(home):
     window_with_a_journal(home)
     (home.path / "out").mkdir()
@@ -135,7 +135,9 @@ def test_a_backup_is_one_private_file_with_everything(home):
         assert f"Backed up {count} requests" in home.output("backup", "out/saved")
     with closing(sqlite3.connect("out/saved")) as db:
         assert db.execute("SELECT count(*) FROM requests").fetchone() == (3,)
-        assert [(file.name, file.stat().st_mode & 0o777) for file in home.path.glob("out/*")] == [("saved", 0o600)]
+        assert [(file.name, file.stat().st_mode & 0o777) for file in home.path.glob("out/*")] == [
+            ("saved", PRIVATE_MODE)
+        ]
 
 
 @pytest.mark.parametrize(

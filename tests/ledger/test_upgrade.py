@@ -93,7 +93,7 @@ def test_a_migration_that_is_killed_half_way_is_done_again(overcounted, statemen
 def test_importing_the_old_ledger_brings_no_overcount_back(overcounted):
     saved = shutil.copy(overcounted.ledger, overcounted.path / "saved")
     shutil.rmtree(overcounted.path / "data")
-    assert "1 of them were new" in overcounted.output("import", saved)
+    assert "3 of them were new" in overcounted.output("import", saved)
     assert overcounted.spent() == (3, 3300)
 
 

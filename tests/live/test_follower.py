@@ -3,8 +3,9 @@
 import sys
 from types import SimpleNamespace
 
-from burnline.ingest.indexer import Indexer
+from burnline.ingest.indexer import LONG_BACKLOG_BYTES, Indexer
 from burnline.ingest.watching.watcher import Watcher
+from burnline.ledger import locks
 from burnline.live import clock_watch
 from support.home import eventually
 from support.logs import NOON, SONNET_USD, claude_path, fresh_response, response, seconds
@@ -60,3 +61,19 @@ def test_a_failed_price_look_up_is_made_again(home, monkeypatch):
         assert (follower.status.today.unpriced_requests, len(follower.status.warnings)) == (1, 1)
     eventually(lambda: not follower.status.warnings)
     assert (follower.status.today.unpriced_requests, follower.status.today.cost_usd) == (0, SONNET_USD)
+
+
+def test_new_work_shows_while_a_long_backlog_waits_for_another_window(home):
+    home.write(claude_path(session="long"), b" " * LONG_BACKLOG_BYTES)
+    log = home.write(claude_path(), response(1))
+    home.ledger.parent.mkdir()
+    with locks.exclusive(home.ledger.with_name("index.lock")):
+        editor = home.editor()
+        assert editor.request("burnline/status")["state"] == "indexing"
+
+        def shows_a_new_response():
+            home.append(log, fresh_response(2))  # again and again, since the watches take a moment
+            return editor.request("burnline/status")["blocks"]
+
+        assert eventually(shows_a_new_response)
+        assert editor.request("burnline/status")["state"] == "indexing"

@@ -26,11 +26,22 @@ def test_appends_new_files_and_new_roots_are_heard(home, poll):
     editor.block_with(2)
     home.write(claude_path("/code/new", "deep/subagents/agent-1"), fresh_response(3))
     editor.block_with(3)
-    shutil.rmtree(home.path / ".claude")
-    home.write(claude_path(), fresh_response(4))
-    editor.block_with(4)
     home.write(codex_path("t"), *codex_start("t"), token_count(5, 5, minutes_ago(0)))
     editor.status(lambda status: len(status["blocks"]) == 2)
+
+
+@pytest.mark.parametrize(
+    "poll", [pytest.param(False, marks=pytest.mark.not_under_wine("it cannot delete a watched folder")), True]
+)
+def test_a_root_that_is_deleted_and_made_again_is_heard(home, poll):
+    editor = home.editor(settings={"poll": poll})
+    editor.status()
+    for count in (1, 2):
+        home.append(claude_path(), fresh_response(count))
+        editor.block_with(count)
+    shutil.rmtree(home.path / ".claude")
+    home.write(claude_path(), fresh_response(3))
+    editor.block_with(3)
 
 
 def test_branch_and_folder_changes_are_heard(home):

@@ -33,6 +33,7 @@ def rate(tariff, at=NOVEMBER):
         ("anthropic", "claude-5.0-opus", "anthropic", "claude-opus-5"),
         ("anthropic", "claude-haiku-3.5", "anthropic", "claude-3-5-haiku-latest"),
         ("anthropic", "claude-sonnet-4@20250514", "anthropic", "claude-sonnet-4-0"),
+        ("anthropic", "claude-opus-4-6@default", "anthropic", "claude-opus-4-6"),
         ("anthropic", "claude-opus-4-5-thinking", "anthropic", "claude-opus-4-5"),
         ("anthropic", "us.anthropic.claude-sonnet-4-5-20250929-v1:0", "aws", "claude-sonnet-4-5-20250929"),
         ("anthropic", "glm-5.1", "zai", "glm-5.1"),
@@ -70,6 +71,15 @@ def test_a_model_takes_the_right_row(provider, logged, listed_by, row):
 )
 def test_an_alias_or_a_lookalike_is_unpriced(provider, model):
     assert rate(Tariff(provider, model)) is None
+
+
+@pytest.mark.parametrize(
+    ("provider", "prefix"),
+    [("Ollama", ""), ("LM_Studio", ""), ("anthropic", "ollama_chat/"), (None, "lmstudio/openai/"), (None, "vllm/")],
+)
+def test_a_local_model_is_unpriced_however_its_server_is_named(provider, prefix):
+    assert rate(Tariff(None, "gpt-oss-120b"))
+    assert rate(Tariff(provider, f"{prefix}gpt-oss-120b")) is None
 
 
 def test_mythos_has_the_usual_cache_multiples():

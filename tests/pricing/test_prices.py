@@ -2,8 +2,10 @@ from datetime import datetime
 
 import genai_prices
 import pytest
+from genai_prices.data_snapshot import get_snapshot
 
-from burnline.model import Tariff
+from burnline.model import Tariff, to_instant
+from burnline.pricing.catalog import rates_of
 from burnline.pricing.names import plain_name
 from support.logs import claude_path, pi_message, pi_path, response
 
@@ -87,3 +89,52 @@ def test_own_rates_correct_history(home):
     (home.path / LOG).unlink()
     home.configure('[prices."house-model"]\ninput = 2\noutput = 10\ncacheRead = 0.5')
     assert (home.totals()["costUsd"], home.totals()["unpricedRequests"]) == (pytest.approx(0.0035), 0)
+
+
+def input_price(home, provider, model, at=AFTER):
+    """Per million tokens, from a request that is too small for a long-context tier."""
+    home.write(pi_path("a"), pi_message(at, {"input": 1000, "output": 0, "cost": None}, provider=provider, model=model))
+    totals = home.totals()
+    assert totals["requests"] == 1
+    return None if totals["unpricedRequests"] else round(totals["costUsd"] * 1000, 6)
+
+
+@pytest.mark.parametrize(
+    ("model", "at", "price"),
+    [
+        ("deepseek-v4-pro", "2026-08-14T07:00:00Z", 0.435),  # before the peak hours began
+        ("deepseek-v4-pro", "2026-08-17T00:59:59Z", 0.66),
+        ("deepseek-v4-pro", "2026-08-17T01:00:00Z", 1.32),
+        ("deepseek-v4-pro", "2026-08-22T07:00:00Z", 1.32),  # the last Saturday with them
+        ("deepseek-v4-pro", "2026-08-23T07:00:00Z", 0.66),
+        ("deepseek-v4-pro", "2026-08-24T01:00:00Z", 1.32),
+        ("deepseek-v4-pro", "2026-08-28T09:59:59Z", 1.32),
+        ("deepseek-v4-pro", "2026-08-28T10:00:00Z", 0.66),
+        ("deepseek-v4-pro", "2026-08-29T01:00:00Z", 0.66),
+        ("deepseek-v4-flash", "2026-09-02T07:00:00Z", 0.44),  # twice the price of that day
+        ("deepseek-v4-flash", "2026-09-10T07:00:00Z", 0.3),
+    ],
+)
+def test_deepseeks_peak_hours_cost_double_from_their_start_and_later_on_weekdays_only(home, model, at, price):
+    assert input_price(home, "deepseek", model, at) == price
+    rates, moment = rates_of(Tariff(None, model), [get_snapshot()]), to_instant(datetime.fromisoformat(at))
+    assert [rate.prices.input for rate in rates if rate.holds_at(moment)] == [price]
+
+
+@pytest.mark.parametrize(
+    ("provider", "model", "price"),
+    [
+        ("openai", "gpt-5.5-fast", 12.5),
+        ("anthropic", "claude-opus-4-6-fast", 30),
+        ("anthropic", "claude-opus-4-8-fast", 10),
+        ("anthropic", "claude-haiku-4-5-fast", None),  # it has no such mode
+        ("xai", "grok-3-fast", 5),  # a model of its own
+        ("ollama", "gpt-5.5-fast", None),
+        ("kimi-for-coding", "k3", 3),
+        ("kimi-for-coding", "k3-256k", 3),
+        ("kimi-for-coding", "k2p6", 0.95),
+        ("another", "k3", None),
+    ],
+)
+def test_fast_ids_and_those_of_the_kimi_plan_have_their_models_price(home, provider, model, price):
+    assert input_price(home, provider, model) == price

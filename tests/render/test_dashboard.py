@@ -12,6 +12,7 @@ from burnline.render import words
 from burnline.service import dashboard
 from burnline.service.moment import wall_clock
 from support.browser import chromium_page
+from support.day import Day
 from support.logs import NOON, claude_path, iso, pi_message, pi_path, response, seconds, titled
 from support.untidy import BRANCHES, untidy
 
@@ -81,7 +82,7 @@ def test_what_the_money_bought_and_what_the_cache_saved(home):
     assert 'title="Logged without rates: $0.25"' in page
 
 
-@pytest.mark.posix
+@pytest.mark.posix("file modes, and `echo` as a program")
 def test_the_browser_is_given_a_private_file(home, monkeypatch):
     monkeypatch.setenv("BURNLINE_CACHE_DIR", str(home.path / "cache"))
     monkeypatch.setenv("BROWSER", "echo %s")
@@ -186,3 +187,11 @@ def test_a_browser_has_the_ranges_and_no_links(home):
             (shown,) = page.locator("[id$=cost]:visible").all_inner_texts()
             assert shown == page.inner_text(f"#{name}")
             assert shown.split()[0] == dollars(home.totals(since=str(first)))
+
+
+def test_explain_switches_accounts_and_leaves_no_filter_behind(home, draw):
+    Day(home)
+    places = links_in(draw(view="explain", source="codex", account="default"))
+    explained = {(place["source"], place["period"]) for place in places if "account" in place}
+    assert explained == {("claude", "block"), ("codex", "block"), ("codex", "week")}
+    assert not any("source" in place for place in places if "account" not in place)

@@ -3,7 +3,7 @@ import html
 import pytest
 from markdown_it import MarkdownIt
 
-from burnline.render import markdown, terminal, words
+from burnline.render import layout, markdown, terminal, words
 from burnline.render.document import Column, Facts, Heading, Paragraph, Table
 from burnline.render.status_text import fill
 
@@ -52,3 +52,7 @@ def test_token_counts(count, text):
 def test_empty_parts_of_a_template_are_left_out_and_values_are_not_templates():
     values = {"source": "", "cost": "$1", "branch": "{cost}", "left": ""}
     assert fill("🔥 {source} {cost} · in {left} · {branch} · ok", values) == "🔥 $1 · {cost} · ok"
+
+
+def test_a_command_is_not_broken_across_lines():
+    assert layout.wrapped("To see it, run `burnline doctor`.", 26) == ["To see it, run", "`burnline doctor`."]

@@ -12,6 +12,7 @@ from support.logs import (
     codex_line,
     codex_path,
     codex_reading,
+    codex_start,
     encode,
     refusal,
     response,
@@ -155,3 +156,14 @@ def test_an_idle_account_has_no_forecast_or_alert_and_no_colour_beside_one_in_us
     answer(home, "a", "11:00", cwd="/code/blog")
     status = home.ask("status", folder="/code/shop")
     assert (status["severity"], "97" in status["text"], "97" in status["tooltip"]) == ("ok", False, True)
+
+
+@pytest.mark.parametrize(("later_reset", "accounts"), [("15:03", 1), ("16:00", 2), ("20:00", 1)])
+def test_roots_with_one_weekly_reset_are_two_accounts_if_their_short_windows_overlap(home, later_reset, accounts):
+    home.configure('[roots]\ncodex = ["~/.codex", "~/work"]')
+    for root, at, reset in ((".codex", "12:00", "15:00"), ("work", "15:01", later_reset)):
+        windows = window(10, f"2026-05-04T{reset}:00Z"), window(5, "2026-05-08T00:00:00Z", 10_080)
+        reading = codex_reading(f"2026-05-04T{at}:00Z", windows[0], secondary=windows[1])
+        home.write(codex_path(root).replace(".codex", root, 1), *codex_start(root), reading)
+    home.now = "2026-05-04T15:02:00Z"
+    assert len(home.ask("status")["accounts"]) == accounts

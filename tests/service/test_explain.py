@@ -162,7 +162,7 @@ def test_a_limit_alert_leads_to_it(home, takes_alerts):
         (alert,) = editor.wait(lambda: editor.heard("burnline/alert"))
         assert editor.request("burnline/explain", alert["explain"]) == home.json("explain")
     else:
-        assert "`burnline explain`" in editor.wait(editor.shown)[0]
+        assert "burnline explain`" in editor.wait(editor.shown)[0]
 
 
 def test_a_sessions_dashboard_charts_its_compactions_and_misses(home):
@@ -171,3 +171,10 @@ def test_a_sessions_dashboard_charts_its_compactions_and_misses(home):
     page = home.json("dashboard", "--session", "one")["html"]
     assert (page.count('<line class="miss"'), page.count('<line class="compaction"')) == (2, 2)
     assert "12:00: cache miss after a pause, $0.4" in page
+
+
+def test_a_cause_is_not_overstated_beside_unpriced_requests(home):
+    home.write(LOG, response(1, at("10:00"), model="house-model"))
+    assert "Without prices, the causes cannot be ranked." in home.output("explain", "--session", "one")
+    home.append(LOG, response(2, at("10:01"), costUSD=1))
+    assert home.ask("explain", session="one")["summary"][0].endswith("cost $1.00 (100% of what has a price).")

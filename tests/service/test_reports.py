@@ -1,6 +1,10 @@
+from datetime import UTC
+
 import pytest
 
+from burnline.ledger.queries.usage import Selection
 from burnline.params import GROUPINGS, StatusParams
+from burnline.service import reports
 from support.logs import claude_path, codex_path, codex_start, response, token_count, tool_use, user_says
 
 
@@ -29,6 +33,21 @@ def history(home):
 )
 def test_periods_follow_the_zone(history, by, zone, keys):
     assert list(history.tokens_by(by, timezone=zone, until="2026-04-30")) == keys
+
+
+@pytest.mark.parametrize("few", [1, 5])
+@pytest.mark.parametrize("selection", [Selection(), Selection(branch="fix"), Selection(source="pi")])
+def test_the_costliest_sessions_are_the_top_of_the_report(history, selection, few):
+    service = history.service()
+    whole = service.query(lambda ledger: reports.report(ledger, selection, "session", UTC, few))
+    assert service.query(lambda ledger: reports.costliest_sessions(ledger, selection, few)) == whole
+
+
+@pytest.mark.parametrize("filters", [{}, {"source": "claude"}])
+def test_tool_calls_are_counted_up_to_a_day(history, filters):
+    for until, calls in {"2026-03-31": {"Edit": 1, "Read": 1}, "2026-04-06": {"Read": 2, "Edit": 1}}.items():
+        rows = history.ask("report", by="tool", until=until, **filters)["rows"]
+        assert {row["key"]: row["toolCalls"] for row in rows} == calls
 
 
 @pytest.mark.parametrize("by", GROUPINGS)

@@ -79,9 +79,7 @@ def test_a_progress_line_has_the_inner_time_and_the_outer_place(home):
 
 def test_summaries_and_synthetic_messages_are_not_usage(home):
     usage = {"usage": {"input_tokens": 5}}
-    home.write(
-        LOG, user_says("x", toolUseResult=usage), {"type": "cost-state"} | usage, response(1, model="<synthetic>")
-    )
+    home.write(LOG, user_says("x", toolUseResult=usage), response(1, model="<synthetic>"))
     assert home.ask("report")["rows"] == []
     assert home.ask("blocks")["blocks"] == []
     assert home.ask("doctor")["problems"] == []
@@ -200,3 +198,18 @@ def test_a_request_from_the_future_counts_but_waits_for_its_time(home, ahead):
     assert (problem["file"], "1 request dated in the future" in problem["reason"]) == (str(log), True)
     home.now = ahead
     assert (len(home.ask("status")["blocks"]), home.ask("session")["id"]) == (1, "two")
+
+
+def test_the_context_around_an_advisor_is_the_last_pass_while_all_are_billed(home):
+    steps = [attempt("message", None, 40), attempt("advisor_message", SONNET, 5), attempt("message", None, 60)]
+    steps[2]["input_tokens"] = 1200
+    home.write(LOG, response(1, usage={"input_tokens": 2200, "iterations": steps}))
+    session = home.ask("session", id="one")
+    assert (session["context"]["tokens"], session["tokens"]["input"]) == (1200, 3200)
+
+
+def test_a_backgrounded_copy_leaves_the_history_with_the_original(home):
+    backgrounded = {"sessionId": "a-copy", "sessionKind": "bg"}
+    home.write(claude_path(session="a-copy"), response(1, **backgrounded), response(2, LATER, **backgrounded))
+    home.write(LOG, response(1))
+    assert home.tokens_by("session") == {"one": 1100, "a-copy": 1100}

@@ -10,6 +10,11 @@ def test_input_includes_the_cache_and_the_output_is_a_lower_bound(home):
     assert (totals["tokens"]["input"], totals["tokens"]["total"], totals["lowerBoundRequests"]) == (100, 1100, 1)
 
 
+def test_an_input_that_is_smaller_than_its_cache_does_not_include_it(home):
+    home.write(cline_path(), {"messages": [cline_message("m1", cacheReadTokens=900, cacheWriteTokens=300)]})
+    assert home.totals()["tokens"]["input"] == 1000
+
+
 def test_a_logged_cost_wins(home):
     home.write(cline_path(), {"messages": [cline_message("m1", cost=0.25), cline_message("m2", cost=0)]})
     assert home.totals()["costUsd"] == pytest.approx(0.25 + SONNET_USD)

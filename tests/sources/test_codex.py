@@ -140,3 +140,37 @@ def test_the_last_name_in_the_session_index_is_the_title(home):
     assert home.ask("session", id="a")["title"] == "First"
     home.append(".codex/session_index.jsonl", {"id": "a", "thread_name": "Second"})
     assert home.ask("session", id="a")["title"] == "Second"
+
+
+def test_counters_that_take_turns_count_each_request_once_across_reads(home):
+    log = home.write(codex_path("a"), *codex_start("a"))
+    for second, counts in enumerate([(100, 100), (7, 7), (100, 100), (7, 7), (300, 200), (7, 7)]):
+        home.append(log, token_count(*counts, f"2026-05-04T12:00:0{second}Z"))
+        home.totals()
+    assert home.spent() == (3, 307)
+
+
+@pytest.mark.parametrize("mark", [{"source": {"subagent": "review"}}, {"parent_thread_id": "a"}])
+def test_a_reviewer_is_counted_but_is_not_the_folders_session(home, mark):
+    home.write(codex_path("a"), *codex_start("a"), token_count(100, 100))
+    home.write(codex_path("b"), *codex_start("b", **mark), token_count(7, 7, FORKED_AT))
+    home.now = FORKED_AT
+    (folder,) = home.ask("status", folder="/code/shop")["folders"]
+    assert (folder["session"]["id"], [live["context"]["session"] for live in folder["liveSessions"]]) == ("a", ["a"])
+    assert home.spent() == (2, 107)
+
+
+def test_a_counter_that_is_silent_for_long_still_only_repeats_itself(home):
+    log = home.write(codex_path("a"), *codex_start("a"), token_count(7, 7))
+    home.append(log, *(token_count(100 * n, 100) for n in range(1, 101)))
+    home.totals()
+    home.append(log, token_count(7, 7, FORKED_AT))
+    assert home.spent() == (101, 10_007)
+
+
+def test_another_record_can_come_between_a_record_and_its_token_count(home):
+    records = [codex_line("token_usage_record", response_id=f"r{n}", usage=codex_usage(n)) for n in (40, 7, 900)]
+    log = home.write(codex_path("a"), *codex_start("a"), *records)
+    home.totals()
+    home.append(log, token_count(40, 40), token_count(7, 7))
+    assert home.spent() == (3, 947)

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from support.agents import (
@@ -148,3 +150,37 @@ def test_an_import_is_set_against_what_is_here(home):
     assert home.spent() == (1, 1100)
     home.output("import", "lines.sqlite3")
     assert home.spent() == (1, 1100)
+
+
+def checkpoint(second, usd):
+    return copilot_line("session.usage_checkpoint", second, totalNanoAiu=round(usd * 1e11))
+
+
+def test_checkpoints_pay_for_an_open_session_and_the_shutdown_for_what_is_left(home):
+    home.write(LOG, copilot_start(), copilot_message(1), copilot_message(2), checkpoint(3, 0.4))
+    assert (home.spent()[0], home.totals()["costUsd"]) == (2, pytest.approx(0.4))
+    home.append(LOG, copilot_message(4), copilot_shutdown(5, 3, usd=0.5))
+    assert (home.spent(), home.totals()["costUsd"]) == ((3, 3300), pytest.approx(0.5))
+    events = [json.loads(line) for line in home.output("export").splitlines()]
+    assert [event["costUsd"] for event in events if event["kind"] == "request"] == pytest.approx([0.2, 0.2, 0.1])
+
+
+def test_a_shutdown_that_covers_only_the_last_requests_pays_only_for_those(home):
+    home.write(LOG, copilot_start(), copilot_message(1, 2000), copilot_message(2), copilot_shutdown(3, 1, usd=0.5))
+    totals = home.totals()
+    assert (totals["requests"], totals["lowerBoundRequests"], totals["costUsd"]) == (2, 1, pytest.approx(0.5 + 0.03))
+
+
+def test_a_rows_details_give_the_cache_writes_that_its_column_lacks(home):
+    details = [{"tokenType": "input", "tokenCount": 100}, {"tokenType": "cache_write", "tokenCount": 900}]
+    home.write(LOG, copilot_start(), copilot_record(1))
+    CopilotStore(home).row(1, token_details_json=json.dumps(details))
+    assert (home.spent(), home.totals()["tokens"]["cacheWrite5m"]) == ((1, 1100), 900)
+
+
+@pytest.mark.parametrize("parent", ["s1", "s2", "s3", "s4"])  # either session can be recounted first
+def test_a_shutdown_that_is_read_in_a_fork_first_leaves_it_nothing(home, parent):
+    home.write(copilot_path("fork"), copilot_start("fork", 10), copilot_shutdown(2, 1, usd=2), copilot_record(11))
+    home.totals()
+    home.write(copilot_path(parent), copilot_start(parent), copilot_shutdown(2, 1, usd=2))
+    assert home.tokens_by("session") == {parent: 1100, "fork": 1100}

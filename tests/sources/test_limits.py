@@ -48,7 +48,6 @@ def test_limit_messages(text, quota, expected):
     assert described == ([expected] if expected else [])
 
 
-@pytest.mark.posix
 def test_a_message_without_a_zone_is_in_local_time(home, monkeypatch):
     monkeypatch.setenv("TZ", "Asia/Tokyo")
     home.write(claude_path(), response(1), refusal("5-hour limit reached ∙ resets 1am"))
@@ -82,7 +81,7 @@ def test_the_cached_reading_is_the_only_thing_taken_from_the_account_file(home):
     file = home.write(".claude.json", cached_usage(12.5, "2026-05-04T14:00:00Z", NOON, seven_day=week, limits=scoped))
     expected = [(None, 300, 12.5, "05-04T14:00"), (None, WEEK, 80, "05-08T00:00"), ("Opus", WEEK, 9, "05-08T00:00")]
     assert limits(home) == expected
-    assert home.ask("status")["text"] == "5h 12% · 2h00m · wk 80%"
+    assert home.ask("status")["text"] == "wk 80% · 3d12h · 5h 12% · 2h00m"
     file.write_bytes(b'{"cachedUsageUtilization": {"fetch')
     assert limits(home) == expected
     assert home.files_holding(b"secret") == []
@@ -109,3 +108,18 @@ def test_reported_blocks_cut_their_neighbours_and_the_newest_of_close_resets_cou
         ("09:10:00", "14:10:00", "reported", 1),
         ("14:10:00", "19:00:00", "estimated", 1),
     ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "models"),
+    [
+        ("seven_day_overage_included", "You've hit your limit", ["Fable"]),
+        ("seven_day_next_years", "You've hit your Opus limit", ["Opus"]),
+        ("seven_day_next_years", "You've hit your limit", []),
+    ],
+)
+def test_the_type_of_a_limit_is_never_taken_for_a_model(home, kind, text, models):
+    quota = {"status": "rejected", "rateLimitType": kind, "resetsAt": seconds("2026-05-06T00:00:00Z")}
+    home.write(claude_path(), refusal(text, quotaLimits=quota))
+    home.now = NOON
+    assert [model for model, *_ in limits(home)] == models

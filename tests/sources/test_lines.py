@@ -46,8 +46,11 @@ def test_a_marker_is_found_wherever_a_search_ends(source):
             assert found(b"x" * before + b"\n" + marker + b"\nx\n", markers) == [marker + b"\n"]
 
 
-def test_a_line_full_of_markers_is_searched_in_less_memory_than_it_takes():
-    text = b'"usage"' * 3_000_000
+def test_a_line_full_of_markers_is_searched_in_less_memory_than_it_takes(monkeypatch):
+    # Tracing a line of the real proportions is slow.
+    monkeypatch.setitem(lines.Lines.holding.__globals__, "SEARCH_BYTES", SEARCH_BYTES // 128)
+    text = b'"usage"' * 100_000
+    found(text)  # which loads the libraries
     tracemalloc.start()
     spans = lines.Lines(text, 0, len(text)).holding(MARKERS, 0)
     _, peak = tracemalloc.get_traced_memory()

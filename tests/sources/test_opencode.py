@@ -153,3 +153,35 @@ def test_the_branch_comes_from_git_and_the_status_has_no_countdown(home, opencod
     assert (status["text"], status["blocks"]) == ("$2.00 today · ⎇ $2.00", [])
     assert "OpenCode has no 5-hour limit" in status["tooltip"].replace("\\", "")
     assert status["folders"][0]["context"]["tokens"] == 1000
+
+
+@pytest.mark.parametrize(
+    ("logged", "total", "output"),
+    [
+        (-40, 1700, 200),
+        (0, 1700, 200),
+        (-40, None, 200),
+        ("-40", None, 200),
+        (0, None, 240),
+        (-300, None, 0),
+        (0, 9, 240),
+    ],
+)
+def test_an_output_below_its_reasoning_is_what_the_total_leaves_or_else_the_signed_sum(
+    home, opencode, logged, total, output
+):
+    counts = tokens(output=logged, reasoning=240, read=400, write=100)
+    opencode.message("m1", reply(tokens=counts | ({"total": total} if total else {})))
+    opencode.message_v2("m1", reply_v2(tokens=counts))
+    counted = home.totals()["tokens"]
+    assert (counted["output"], counted["reasoning"], counted["total"]) == (output, output, 1500 + output)
+
+
+def test_steps_that_an_undo_removes_or_a_fork_has_yet_to_copy_stay_counted(home, opencode):
+    message, steps = reply(tokens=tokens(3000)), [step_finish(input=input) for input in (1000, 2000, 3000)]
+    opencode.message("m1", message, *steps)
+    for copied in range(4):
+        opencode.message("copy", message, *steps[:copied], session="a-fork")
+        assert home.spent() == (3, 6300)
+    opencode.db.execute("DELETE FROM part WHERE message_id = 'm1'")
+    assert home.spent() == (3, 6300)

@@ -69,3 +69,10 @@ def test_a_usage_line_and_a_routed_reply_name_a_model_for_themselves_alone(home)
 def test_oh_my_pi_puts_the_title_first(home):
     home.write(".omp/agent/sessions/-shop/a.jsonl", {"type": "title", "title": "Notes"}, pi_start("a"), pi_message())
     assert home.ask("session", id="a")["title"] == "Notes"
+
+
+@pytest.mark.parametrize("folder", [".omp/profiles/job/agent", "moved/omp", "moved/omp/profiles/job"])
+def test_oh_my_pi_has_profiles_and_a_data_folder(home, monkeypatch, folder):
+    monkeypatch.setenv("XDG_DATA_HOME", str(home.path / "moved"))
+    home.write(f"{folder}/sessions/-shop/a.jsonl", pi_start("a"), pi_message())
+    assert home.spent() == (1, 1100)

@@ -99,7 +99,7 @@ class CopilotStore(Database):
     def __init__(self, home):
         usage = """CREATE TABLE assistant_usage_events (
             id INTEGER PRIMARY KEY, session_id, agent_id, model, input_tokens, output_tokens, cache_read_tokens,
-            cache_write_tokens, total_nano_aiu, initiator, created_at
+            cache_write_tokens, total_nano_aiu, initiator, created_at, token_details_json
         )"""
         super().__init__(
             home, ".copilot/session-store.db", usage, "CREATE TABLE sessions (id PRIMARY KEY, cwd, branch)"

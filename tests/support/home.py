@@ -1,7 +1,6 @@
 """A scratch home folder, and the ways to run burnline in it."""
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -14,6 +13,7 @@ from burnline.live.follower import Follower
 from burnline.service import Service
 from burnline.service.moment import wall_clock
 from burnline.service.views import QUERIES
+from support import git
 from support.editor import Editor
 from support.logs import encode, seconds
 from support.web import WebServer
@@ -61,9 +61,9 @@ class Home(ExitStack):
 
     def git(self, folder, *arguments, at=None):
         """`at` is the time in the reflog."""
-        dated = os.environ | ({"GIT_COMMITTER_DATE": at} if at else {})
+        dated = {"GIT_COMMITTER_DATE": at} if at else {}
         identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
-        subprocess.run(["git", *identity, "-C", folder, *arguments], check=True, capture_output=True, env=dated)
+        return git.run(folder, *identity, *arguments, variables=dated, worktrees_in=self.path)
 
     def repository(self, name="shop", at=None):
         folder = self.path / name
@@ -71,6 +71,11 @@ class Home(ExitStack):
         self.git(folder, "init", "--initial-branch=main")
         self.git(folder, "commit", "--allow-empty", f"--message=Start {name}", at=at)
         return folder
+
+    def commit(self, folder, subject, *flags, at=None):
+        """Returns its id."""
+        self.git(folder, "commit", "--allow-empty", f"--message={subject}", *flags, at=at)
+        return self.git(folder, "rev-parse", "HEAD").decode().strip()
 
     def clock(self):
         return seconds(self.now) * 1000 if self.now else wall_clock()

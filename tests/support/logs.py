@@ -159,6 +159,45 @@ def compaction(at, **outer):
 _RESET = seconds(minutes_ago(-200))
 
 
-def status_line_input(percent, session="one", **more):
-    limits = {"five_hour": {"used_percentage": percent, "resets_at": _RESET}, "seven_day": None}
+def status_line_input(percent, session="one", resets_at=_RESET, **more):
+    limits = {"five_hour": {"used_percentage": percent, "resets_at": resets_at}, "seven_day": None}
     return json.dumps({"session_id": session, "rate_limits": limits, **more})
+
+
+def route(credential, session="one"):
+    return {"type": "api-request-route", "credential": credential, "sessionId": session}
+
+
+def running_bill(input, output, *, usd=None, model=SONNET, session="one", start="2026-05-04T11:00:00Z", **counts):
+    """Claude Code's own record. Unless told otherwise, it costs what `SONNET` does."""
+    usd = (3 * input + 15 * output) / 1e6 if usd is None else usd
+    used = {"inputTokens": input, "outputTokens": output, "costUSD": usd, **counts}
+    return {"type": "cost-state", "sessionId": session, "startTime": 1000 * seconds(start), "modelUsage": {model: used}}
+
+
+def side_calls_path(session="one"):
+    return claude_path(session=session).removesuffix(".jsonl") + "/subagents/model-calls/calls.jsonl.record"
+
+
+def side_call(key, at=NOON, source="compact", model=SONNET):
+    """The line of its sending, its prompt, and the line of its answer."""
+    place = {"cwd": "/code/shop", "sessionId": "one", "gitBranch": "main", "timestamp": at, "type": "attachment"}
+    call = {"type": "model_call", "source": source}
+    came = {"requestId": f"req-{key}", "usage": {"input_tokens": 1000, "output_tokens": 100}}
+    return [
+        place | {"parentUuid": None, "uuid": f"sent-{key}", "attachment": call | {"sent": {"model": model}}},
+        place | {"parentUuid": f"sent-{key}", "uuid": f"prompt-{key}", "type": "user"},
+        place | {"parentUuid": f"prompt-{key}", "uuid": f"came-{key}", "attachment": call | {"came": came}},
+    ]
+
+
+def pr_link(number, at, session="one", repository="acme/shop"):
+    url = f"https://github.com/{repository}/pull/{number}"
+    named = {"prNumber": number, "prRepository": repository, "prUrl": url}
+    return {"type": "pr-link", "sessionId": session, "timestamp": at} | named
+
+
+def pr_created(number, at, cwd, branch, session="one"):
+    operation = {"pr": {"number": number, "url": f"https://github.com/acme/shop/pull/{number}", "action": "created"}}
+    place = {"cwd": str(cwd), "gitBranch": branch, "sessionId": session}
+    return user_says([], at, toolUseResult={"stdout": "", "gitOperation": operation}, **place)

@@ -13,7 +13,7 @@ from support.logs import iso
 _HOST = Path(__file__).with_name("plugin_host.mjs")
 
 
-def measure(home, session, limits, context=None, *, config_dir=None, disk="working"):
+def measure(home, session, limits, context=None, *, config_dir=None, disk="working", cost=None):
     """End a turn. `limits` holds (kind, percent, seconds left), and `context` is like {"tokens": 1, "window": 2}."""
     settings = json.loads((home.path / (config_dir or ".claude") / "settings.json").read_bytes())
     rate_limits = [
@@ -22,7 +22,7 @@ def measure(home, session, limits, context=None, *, config_dir=None, disk="worki
     turn = {
         "plugin": settings["env"]["CLAUDE_CODE_PLUGIN_DIRS"].split(os.pathsep)[-1],
         "session": session,
-        "measure": {"rateLimits": rate_limits, "context": context or {"window": 200_000}},
+        "measure": {"rateLimits": rate_limits, "context": context or {"window": 200_000}, "cost": cost},
         "configDir": config_dir and str(config_dir),
         "disk": disk,
     }

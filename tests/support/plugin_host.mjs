@@ -3,6 +3,7 @@ import { deepEqual, equal } from "node:assert/strict";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { json } from "node:stream/consumers";
+import { setTimeout } from "node:timers/promises";
 import { createContext, SourceTextModule } from "node:vm";
 
 const { plugin, session, measure, configDir, disk } = await json(process.stdin);
@@ -10,12 +11,12 @@ const { plugin, session, measure, configDir, disk } = await json(process.stdin);
 const disks = {
   working: (path, text) => mkdir(dirname(path), { recursive: true }).then(() => writeFile(path, text)),
   full: () => Promise.reject(new Error("ENOSPC")),
-  stuck: () => new Promise(() => {}), // Node fails if the turn waits for this
+  stuck: () => new Promise(() => {}), // Node fails if the turn waits for this alone
 };
 const host = {
   session: { id: async () => session, cwd: async () => process.cwd() },
   env: { get: async (name) => ({ CLAUDE_CONFIG_DIR: configDir ?? undefined })[name] },
-  clock: { now: async () => Date.now() },
+  clock: { now: async () => Date.now(), sleep: (ms) => setTimeout(ms) },
   fs: { write: disks[disk] },
 };
 
@@ -32,3 +33,4 @@ deepEqual(Object.keys(hooks), ["session.measure"]);
 
 const outcome = Symbol("what the next handler returns");
 equal(await hooks["session.measure"](host, measure, async (passed) => passed === measure && outcome), outcome);
+process.exit(); // as a short run does, whatever is still being written

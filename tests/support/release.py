@@ -1,13 +1,14 @@
-"""The first release, from this repository's history."""
+"""The releases, from this repository's history."""
 
 import io
-import subprocess
 import sys
 import tarfile
 from importlib.util import find_spec
 from pathlib import Path
 
-COMMIT = "7984649"
+from support import git
+
+FIRST, LAST = "7984649", "7befa6e"
 
 # It cannot do without these libraries, which some platforms have no wheel of.
 STAND_INS = {
@@ -28,11 +29,10 @@ class BytesAhoCorasick:
 }
 
 
-def unpack(folder):
+def unpack(folder, commit=FIRST):
     """Returns the command that runs it."""
-    repository = Path(__file__).parents[2]
-    archive = subprocess.run(["git", "-C", repository, "archive", COMMIT, "server"], capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+    archive = git.run(Path(__file__).parents[2], "archive", commit, "server")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     for library, source in STAND_INS.items():
         if not find_spec(library):

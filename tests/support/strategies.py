@@ -3,14 +3,21 @@
 import shutil
 from itertools import chain
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
 from support import logs
+from support.systems import IS_WINE
 
 START = logs.seconds("2026-05-04T00:00:00Z")
+EXAMPLES = 5 if IS_WINE else 25  # each call to the disk takes far longer there
 seeded = settings(
-    derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=EXAMPLES,
+    suppress_health_check=list(HealthCheck),
+    phases=[Phase.generate],  # shrinking an example takes minutes
 )
 
 # Few distinct values, so that copies, ties and the very ends of blocks come up often.

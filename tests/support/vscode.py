@@ -6,16 +6,19 @@ import os
 import re
 import signal
 import subprocess
+from types import SimpleNamespace
 from urllib.parse import quote
 
 import psutil
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
-from editors.install import CODE_SERVER, EXTENSION, NODE_HOME
+from editors.install import CODE_SERVER, EXTENSION, NODE_HOME, THEMES
 from support.browser import chromium_page
 from support.home import eventually
 
 PATIENCE_SECONDS = 60
+_TRY_MS = 8000
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
 _CALM = {
@@ -24,8 +27,26 @@ _CALM = {
     "workbench.tips.enabled": False,
     "chat.disableAIFeatures": True,
     "git.enabled": False,
+    "workbench.reduceMotion": "on",
     "extensions.autoUpdate": "off",
 }
+
+_READ_TOOLTIP = """hover => hover.checkVisibility() && {
+    text: hover.textContent.replace(/\\s+/g, " "),
+    links: [...hover.querySelectorAll("a, .codicon-bug")].map(link => link.textContent),
+    struck: [...hover.querySelectorAll("del")].map(part => part.textContent),
+    row_heights: [...hover.querySelectorAll("tr")].map(row => row.getBoundingClientRect().height),
+}"""
+
+
+def _persistently(attempt):
+    """VS Code drops an input if it redraws or moves the focus just then. A user would try again, and so does this."""
+
+    def result():
+        with contextlib.suppress(PlaywrightTimeoutError):
+            return attempt()
+
+    return eventually(result, PATIENCE_SECONDS)
 
 
 class VSCode(contextlib.ExitStack):
@@ -40,17 +61,22 @@ class VSCode(contextlib.ExitStack):
         self._write_settings("User", _CALM | {name: settings[name] for name in settings.keys() - self._settings})
         entry = CODE_SERVER / "node_modules" / "code-server" / "out" / "node" / "entry.js"
         command = [NODE_HOME / "bin" / "node", entry, "--user-data-dir", self.data, "--extensions-dir", self.extensions]
-        options = {"env": {**environment, "EXTENSIONS_GALLERY": "{}"}, "stdin": subprocess.DEVNULL}
+        options = {
+            "env": {**environment, "EXTENSIONS_GALLERY": "{}", "NODE_COMPILE_CACHE": str(CODE_SERVER / "compiled")},
+            "stdin": subprocess.DEVNULL,
+        }
         subprocess.run([*command, "--install-extension", package], check=True, **options)
 
         flags = ["--bind-addr=127.0.0.1:0", "--auth=none", "--disable-telemetry", "--disable-update-check"]
-        flags += ["--disable-proxy", *["--disable-workspace-trust"] * trust]
+        flags += ["--disable-proxy", f"--builtin-extensions-dir={THEMES}", *["--disable-workspace-trust"] * trust]
         self._server = subprocess.Popen(
             [*command, *flags], stdout=subprocess.PIPE, text=True, start_new_session=True, **options
         )
         self.callback(self._end_process_group)
         self._address = next(m[1] for line in self._server.stdout if (m := re.search(r"listening on (http\S+)", line)))
         self.page = self.enter_context(chromium_page(**page_options))
+        # Compressing the workbench would take the server longer than all else that it does.
+        self.page.set_extra_http_headers({"Accept-Encoding": "identity"})
         self.items = self.page.locator('.statusbar-item[id^="burnline.burnline."]')
         self.item = self.item_named("status")
 
@@ -72,13 +98,39 @@ class VSCode(contextlib.ExitStack):
         self.page.goto(f"{self._address}?{'folder' if path.is_dir() else 'workspace'}={quote(str(path))}")
         expect(self.item).to_be_visible()
 
-    def shows(self, text):
-        expect(self.items.filter(has_text=text)).to_be_visible()
+    def set_focus(self, has_focus):
+        """Under Playwright a page always has the focus, so this stands in for the window manager."""
+        change = "has => { document.hasFocus = () => has; window.dispatchEvent(new Event(has ? 'focus' : 'blur')); }"
+        self.page.evaluate(change, has_focus)
 
-    def tooltip(self, name="status"):
-        self.page.mouse.move(300, 300)
-        self.item_named(name).hover()
-        return self.page.locator(".monaco-hover:visible")
+    def shows(self, text, seconds=PATIENCE_SECONDS):
+        expect(self.items.filter(has_text=text)).to_be_visible(timeout=1000 * seconds)
+
+    def tooltip(self, name, text):
+        """What the item's tooltip holds, once it has the text. It is read in one go, as it can close at any moment."""
+        hover = self.page.locator(".monaco-hover:visible").filter(has_text=text).first
+        tooltip = SimpleNamespace(**self._hovering(name, hover, lambda: hover.evaluate(_READ_TOOLTIP, timeout=_TRY_MS)))
+        assert isinstance(text, re.Pattern) or text in tooltip.text  # the filter ignores case
+        return tooltip
+
+    def follow_link(self, text, name="status"):
+        link = self.page.locator(".monaco-hover:visible").get_by_text(text, exact=True)
+        self._hovering(name, link, lambda: link.click(timeout=_TRY_MS) or True)
+
+    def _hovering(self, name, part, act):
+        """Hovers until `part` of the tooltip shows and `act` gives a result.
+
+        While VS Code starts, and after a resize, a tooltip can close, or another item can slide under the mouse.
+        """
+        item = self.item_named(name)
+
+        def attempt():
+            self.page.mouse.move(300, 300)
+            item.hover(timeout=_TRY_MS)
+            part.wait_for(timeout=_TRY_MS)
+            return item.evaluate("item => item.matches(':hover')") and act()
+
+        return _persistently(attempt)
 
     def notification(self, text):
         """Looks in the notification centre: VS Code shows no toast for a fourth message within 800 ms."""
@@ -94,23 +146,55 @@ class VSCode(contextlib.ExitStack):
         eventually(shown, PATIENCE_SECONDS)
         return row
 
-    def pick(self, text):
-        self.page.locator(".quick-input-list .monaco-list-row", has_text=text).first.click()
+    def answer(self, text, choice):
+        """Presses a notification's button, which closes it."""
+        row = self.notification(text)
+
+        def attempt():
+            if row.count():
+                row.get_by_role("button", name=choice, exact=True).press("Enter", timeout=_TRY_MS)
+                row.wait_for(state="detached", timeout=_TRY_MS)
+            return True
+
+        _persistently(attempt)
+
+    def pick(self, text, open_list=lambda: None):
+        row = self.page.locator(".quick-input-list .monaco-list-row", has_text=text).first
+
+        def attempt():
+            if not row.is_visible():
+                open_list()
+            row.click(timeout=_TRY_MS)
+            return True
+
+        _persistently(attempt)
 
     def choose_from_menu(self, text):
-        self.item.click()
-        self.pick(text)
+        self.pick(text, lambda: self.item.click(timeout=_TRY_MS))
 
     def run_command(self, title):
         self.quick_open(f">{title}", title)
 
     def quick_open(self, typed, row):
-        self.page.keyboard.press("F1")
-        self.page.locator(".quick-input-box input").fill(typed)
-        self.pick(row)
+        def open_list():
+            self.page.keyboard.press("F1")
+            self.page.locator(".quick-input-box input").fill(typed, timeout=_TRY_MS)
+
+        self.pick(row, open_list)
 
     def web_view(self):
         return self.page.frame_locator("iframe.webview.ready:visible").frame_locator("#active-frame")
+
+    def go_through(self, link, sign):
+        """Clicks a link in a web view, until the sign of the page behind it shows."""
+
+        def attempt():
+            if not sign.count():
+                link.click(timeout=_TRY_MS)
+            sign.wait_for(timeout=_TRY_MS)
+            return True
+
+        _persistently(attempt)
 
     def log(self):
         return "".join(path.read_text() for path in self.data.rglob("burnline.log"))

@@ -11,6 +11,7 @@ from support.logs import (
     codex_line,
     codex_path,
     codex_start,
+    minutes_ago,
     pi_message,
     pi_path,
     pi_start,
@@ -94,8 +95,9 @@ def test_renames_are_followed_but_a_name_can_be_used_again(home, shop):
     assert home.tokens_by("branch") == {"draft": 3300, "topic/b": 2200}
 
 
-@pytest.mark.posix
-@pytest.mark.parametrize("fault", ["missing", "garbage", "pipe", "huge"])
+@pytest.mark.parametrize(
+    "fault", ["missing", "garbage", pytest.param("pipe", marks=pytest.mark.posix("a named pipe in a folder")), "huge"]
+)
 def test_a_faulty_reflog_costs_only_the_branch(home, shop, fault):
     log = shop / ".git/logs/HEAD"
     log.unlink()
@@ -106,3 +108,55 @@ def test_a_faulty_reflog_costs_only_the_branch(home, shop, fault):
         os.truncate(log, 100 * reflog.MAX_REFLOG_BYTES if fault == "huge" else 500)
     assert branches_at(home, shop, "10:00") == [""]
     assert home.ask("status", folder=str(shop))["folders"][0]["projectTotals"]["requests"] == 1
+
+
+def test_a_gap_that_git_gc_leaves_says_nothing_but_the_time_after_it_is_known(home):
+    def days_ago(days):
+        return minutes_ago(days * 24 * 60)
+
+    shop = home.repository(at=days_ago(45))
+    home.git(shop, "switch", "-c", "feature", at=days_ago(41))
+    home.git(shop, "commit", "--allow-empty", "-m", "Work", at=days_ago(39))
+    home.git(shop, "switch", "main", at=days_ago(38))
+    home.git(shop, "commit", "--allow-empty", "-m", "Squashed", at=days_ago(38))
+    home.git(shop, "branch", "-D", "feature")
+    home.git(shop, "gc")
+    start = codex_start("a", days_ago(40), cwd=shop, git={"branch": "feature"})
+    home.write(codex_path("a"), *start, token_count(5, 5, days_ago(40)), token_count(12, 7, days_ago(37)))
+    assert home.tokens_by("branch") == {"feature": 5, "main": 7}
+
+
+def test_in_a_linked_worktree_its_reflog_outranks_the_logged_branch(home):
+    shop = home.repository(at=at("08:00"))
+    tree = shop / ".worktrees" / "fix"
+    home.git(shop, "worktree", "add", "-b", "fix", tree, at=at("10:00"))
+    places = [("09:00", tree), ("11:00", shop), ("11:01", tree)]
+    home.write(claude_path(shop), *(response(clock, at(clock), cwd=cwd) for clock, cwd in places))
+    assert home.tokens_by("branch") == {"main": 2200, "fix": 1100}
+
+
+def test_a_rebase_with_nothing_to_do_still_switches(home, shop):
+    home.git(shop, "switch", "-c", "fix", at=at("09:10"))
+    home.git(shop, "switch", "main", at=at("09:20"))
+    home.git(shop, "rebase", "main", "fix", at=at("10:00"))
+    home.commit(shop, "Fix", at=at("10:40"))
+    home.git(shop, "rebase", "--force-rebase", "main", at=at("11:00"))
+    assert branches_at(home, shop, "09:30", "10:30", "11:30") == ["main", "fix", "fix"]
+
+
+@pytest.mark.parametrize("subject", ["checkout flow", "returning to refs/heads/other"])
+def test_a_subject_is_not_taken_for_a_step_of_a_rebase(home, shop, subject):
+    home.git(shop, "switch", "-c", "fix", at=at("09:10"))
+    home.commit(shop, subject, at=at("09:11"))
+    home.git(shop, "switch", "main", at=at("09:20"))
+    home.commit(shop, "Meanwhile", at=at("09:21"))
+    home.git(shop, "-c", "sequence.editor=sed -i 1ibreak", "rebase", "-i", "main", "fix", at=at("10:00"))
+    home.git(shop, "rebase", "--continue", at=at("11:00"))
+    assert branches_at(home, shop, "09:30", "10:30", "11:30") == ["main", "fix", "fix"]
+
+
+def test_a_branch_can_have_a_wide_space_in_its_name(home, shop):
+    home.git(shop, "switch", "-c", "a\u3000b", at=at("10:00"))
+    home.git(shop, "branch", "-m", "c\u3000d", at=at("11:00"))
+    home.git(shop, "switch", "main", at=at("12:00"))
+    assert branches_at(home, shop, "09:30", "10:30", "12:30") == ["main", "c\u3000d", "main"]

@@ -14,13 +14,17 @@ def folder_status(home, folder):
     return home.ask("status", folder=str(folder))["folders"][0]
 
 
-def test_any_way_into_a_repository_covers_all_of_it(home):
+@pytest.mark.parametrize(
+    "way_in", ["folder", pytest.param("link", marks=pytest.mark.not_under_wine("Wine 8 makes no symbolic links"))]
+)
+def test_any_way_into_a_repository_covers_all_of_it(home, way_in):
     shop, tree = home.repository("my shöp"), home.path / "elsewhere"
     home.git(shop, "worktree", "add", "-b", "fix", tree)
     (shop / "src").mkdir()
-    (home.path / "link").symlink_to(shop)
-    work_in(home, shop, shop / "src", tree, home.path / "link", home.repository("my shöp-two"))
-    for way in (shop, shop.as_uri(), shop / "src", tree, home.path / "link"):
+    other = home.path / "link" if way_in == "link" else shop / "docs"
+    other.symlink_to(shop) if way_in == "link" else other.mkdir()
+    work_in(home, shop, shop / "src", tree, other, home.repository("my shöp-two"))
+    for way in (shop, shop.as_uri(), shop / "src", tree, other):
         status = folder_status(home, way)
         assert (status["project"], status["projectTotals"]["requests"]) == (str(shop), 4)
     assert (folder_status(home, shop)["branch"], folder_status(home, tree)["branch"]) == ("main", "fix")

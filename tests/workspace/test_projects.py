@@ -1,5 +1,6 @@
 """Which project a request belongs to, whatever becomes of its folder."""
 
+import json
 import shutil
 import threading
 
@@ -7,6 +8,7 @@ import pytest
 
 from burnline.sources.claude.parser import ClaudeParser
 from burnline.workspace import patience, sites
+from support import git
 from support.home import eventually
 from support.logs import claude_path, codex_line, codex_path, codex_start, fresh_response, response, token_count
 
@@ -102,7 +104,7 @@ def test_a_moved_repository_keeps_its_history(home, how):
     home.totals()
     if how == "copied and deleted":
         shutil.copytree(shop, store, copy_function=shutil.copy)
-        shutil.rmtree(shop)
+        git.delete(shop)
     else:
         shop.rename(store)
     expected = {str(store): 1100}
@@ -125,6 +127,28 @@ def test_a_log_that_is_read_after_the_move_follows_it_but_a_copy_takes_nothing(h
     assert home.tokens_by("project") == {str(store): 2200}
 
 
+@pytest.mark.not_under_wine("Wine gives a copy the number and the time of making of a deleted one")
+def test_a_second_copy_of_a_starter_takes_no_history_but_a_move_of_one_does(home):
+    starter = home.repository("starter")
+    work_in(home, starter)
+    work_in(home, first := shutil.copytree(starter, home.path / "first"))
+    home.totals()
+    git.delete(first)
+    work_in(home, second := shutil.copytree(starter, home.path / "second"))
+    home.totals()
+    folder_status(home, third := second.rename(home.path / "third"))
+    assert home.tokens_by("project") == dict.fromkeys(map(str, (starter, first, third)), 1100)
+
+
+def test_a_submodules_worktree_belongs_to_the_submodule(home):
+    shop, library, tree = home.repository(), home.repository("library"), home.path / "tree"
+    home.git(shop, "-c", "protocol.file.allow=always", "submodule", "add", "--name", "lib", library, "vendor/lib")
+    home.git(shop / "vendor/lib", "worktree", "add", "-b", "fix", tree)
+    work_in(home, tree)
+    work_in(home, shop / "vendor/lib")
+    assert home.tokens_by("project") == {str(shop / "vendor/lib"): 2200}
+
+
 def test_an_alias_names_the_project_in_every_output(home):
     shop = home.repository()
     work_in(home, home.path / "old/app/src", costUSD=4)
@@ -135,7 +159,7 @@ def test_an_alias_names_the_project_in_every_output(home):
         (str(shop), "main")
     ]
     assert folder_status(home, shop)["branchTotals"]["costUsd"] == 5
-    assert home.output("export").count(f'"project":"{shop}"') == 2
+    assert home.output("export").count(f'"project":{json.dumps(str(shop))}') == 2
     doctor = home.ask("doctor")
     assert (doctor["unplacedDirectories"], "absolute path" in doctor["problems"][0]["reason"]) == ([], True)
     home.configure("")
@@ -157,7 +181,7 @@ def test_codex_follows_each_turns_directory(home):
     assert home.tokens_by("project") == {"/code/shop": 5, "C:\\code\\app": 7}
 
 
-@pytest.mark.posix
+@pytest.mark.not_under_wine("Wine 8 makes no symbolic links")
 def test_a_running_server_notices_links_that_change(home):
     shop, link = home.repository("disk/shop"), home.path / "work"
     home.write(claude_path(link / "shop"), fresh_response(1, link / "shop", costUSD=3))
@@ -191,3 +215,18 @@ def test_branches_are_named_with_their_project_where_several_show(home):
     assert ("| blog | main |" in branches(), "Project" in branches(folder=str(shop))) == (True, False)
     assert "shop ⎇ main" in editor.request("burnline/dashboard")["html"]
     assert home.output("report", "--by", "projectbranch", "--csv").startswith("project,branch,requests")
+
+
+def test_logs_that_were_read_before_a_move_was_noticed_follow_it_and_the_renames(home):
+    shop = home.repository(at="2026-05-01T00:00:00Z")
+    folder_status(home, shop)
+    home.git(shop, "branch", "-m", "trunk")
+    folder_status(home, shop)
+    work_in(home, shop, "top")
+    work_in(home, shop / "src", "below")
+    store = shop.rename(home.path / "store")
+    home.totals()
+    folder_status(home, store)
+    assert home.tokens_by("projectBranch") == {f"{store} trunk": 2200}
+    for _ in range(2):
+        home.output("backup", "saved")

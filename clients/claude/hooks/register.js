@@ -1,9 +1,12 @@
-// Leaves each session's limits and context size where burnline looks for them. It sees no conversation.
+// Leaves each session's limits, context size and cost where burnline looks for them. It sees no conversation.
 
 const REPORTS = "REPORTS_FOLDER"; // `burnline install claude` fills this in
+const PATIENCE_MS = 1000;
 
 /** @param {import("../host.js").On} on */
 export function register(on) {
+  const toldAsFull = new Set();
+
   on("session.measure", async ($, e, next) => {
     const report = async () => {
       const [session, configDir, at] = await Promise.all([
@@ -12,19 +15,33 @@ export function register(on) {
         $.clock.now(),
       ]);
       const cwd = configDir ? await $.session.cwd() : undefined; // that folder may be a relative one
-      const origin = { session, configDir, cwd, at };
       const name = `${configDir ?? "default"}-${session}`.replace(/[^\w-]/g, "_").slice(-150);
+      /** @type {(kind: string, content: object) => Promise<void>} */
+      const write = (kind, content) =>
+        $.fs.write(`${REPORTS}/${name}.${kind}.json`, JSON.stringify({ session, configDir, cwd, at, ...content }));
 
-      // Two files, so that a turn without limits does not overwrite the last ones.
-      if (e.rateLimits.length > 0) {
-        const limits = e.rateLimits.map(({ kind, percentUsed, resetsAt }) => ({ kind, percentUsed, resetsAt }));
-        await $.fs.write(`${REPORTS}/${name}.limits.json`, JSON.stringify({ ...origin, limits }));
-      }
+      // Files of their own, so that a turn without limits does not overwrite the last ones.
+      const limits = e.rateLimits.map(({ kind, percentUsed, resetsAt }) => ({ kind, percentUsed, resetsAt }));
       const context = { window: e.context.window, tokens: e.context.tokens };
-      await $.fs.write(`${REPORTS}/${name}.context.json`, JSON.stringify({ ...origin, context }));
+      const cost = e.cost && { usd: e.cost.usd, hasUnknownPrice: e.cost.hasUnknownPrice };
+      await Promise.all([limits.length > 0 && write("limits", { limits }), write("context", { context, cost })]);
+
+      // Extra usage begins at the first report of a full limit, and no editor may be open to see that one.
+      const full = limits.filter(({ percentUsed }) => percentUsed >= 100);
+      const windows = JSON.stringify([session, full.map(({ kind, resetsAt }) => [kind, resetsAt])]);
+      if (full.length > 0 && !toldAsFull.has(windows)) {
+        await write(`full-${String(at)}`, { limits });
+        toldAsFull.add(windows);
+      }
     };
 
-    report().catch(() => undefined); // not awaited: a slow or full disk must not hold up the turn
+    // A short run ends without waiting for a write, so the hook does, but not for a disk that is full or stuck.
+    const reported = report().catch(() => undefined);
+    try {
+      await Promise.race([reported, $.clock.sleep(PATIENCE_MS, { signal: next.signal })]);
+    } catch {
+      await reported; // a host that cannot sleep
+    }
     return next(e);
   });
 }

@@ -2,12 +2,20 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+
+def words_of(command: str) -> list[str]:
+    """PowerShell calls a quoted program with `&`, and doubles a quote within quotes."""
+    if not command.startswith("& "):
+        return shlex.split(command)
+    return [bare or quoted.replace("''", "'") for quoted, bare in re.findall(r"'((?:[^']|'')*)'|(\S+)", command[2:])]
 
 
 def try_out(package: Path, scratch: Path) -> None:
@@ -25,13 +33,13 @@ def try_out(package: Path, scratch: Path) -> None:
         if text.encode() not in output:
             sys.exit(f"{command} did not print {text!r}, but {output!r}")
 
-    expect("Branch topic/checkout", server, "demo")
+    expect("topic/checkout", server, "demo")
     expect("No usage found", server, "dashboard", "--json")
     expect("was added", server, "install", "claude")
     expect("Installed", server, "install", "nvim")
     expect("now the status line", server, "install", "statusline")
     shutil.rmtree(unpacked)  # as an update does
-    status_line = shlex.split(json.loads((home / ".claude" / "settings.json").read_bytes())["statusLine"]["command"])
+    status_line = words_of(json.loads((home / ".claude" / "settings.json").read_bytes())["statusLine"]["command"])
     expect("burnline ", status_line[0], "--version")
     expect("\n", *status_line)
 

@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 
 import { Connection } from "./connection";
 import { Dashboard, NAVIGATE } from "./dashboard";
-import { Outcome, showOutcome } from "./outcome";
+import { NextStep, Outcome, showOutcome } from "./outcome";
 import { Pages } from "./pages";
 import { Server } from "./server";
 import { openSettings } from "./settings";
@@ -18,6 +18,11 @@ interface Command {
   id: string;
   run: (params?: object) => Promise<void> | void;
 }
+
+const SET_PRICES: NextStep = {
+  title: "Set Your Own Prices",
+  run: () => vscode.commands.executeCommand("workbench.action.openSettings", "@id:burnline.prices"),
+};
 
 export function registerCommands(
   server: Server,
@@ -36,6 +41,10 @@ export function registerCommands(
     return dashboard.show({ view: "report", by, folder });
   }
 
+  function explain(params = bar.mostUrgentExplain): Promise<void> {
+    return dashboard.show({ ...params, view: "explain" });
+  }
+
   async function pickSession(): Promise<void> {
     const { sessions } = await server.request<{ sessions: SessionChoice[] }>("burnline/sessions", {
       folder: bar.folder,
@@ -48,12 +57,24 @@ export function registerCommands(
     }
   }
 
+  async function copySummary(): Promise<void> {
+    const { markdown } = await server.request<{ markdown: string }>("burnline/summary", { folder: bar.folder });
+    await vscode.env.clipboard.writeText(markdown);
+    void vscode.window.showInformationMessage("burnline: this branch's cost is on the clipboard, as Markdown.");
+  }
+
+  function askWithProgress(title: string, method: string): Thenable<Outcome> {
+    const options = { location: vscode.ProgressLocation.Window, title };
+    return vscode.window.withProgress(options, () => server.request<Outcome>(method));
+  }
+
   async function refreshLimits(): Promise<void> {
-    const outcome = await vscode.window.withProgress(
-      { location: vscode.ProgressLocation.Window, title: "Refreshing limits" },
-      () => server.request<Outcome>("burnline/refreshLimits"),
-    );
-    showOutcome(outcome);
+    showOutcome(await askWithProgress("Refreshing limits", "burnline/refreshLimits"));
+  }
+
+  async function updatePrices(): Promise<void> {
+    const outcome = await askWithProgress("Updating prices", "burnline/updatePrices");
+    showOutcome(outcome, outcome.ok && !bar.hasUnpricedModels ? undefined : SET_PRICES);
   }
 
   function showLog(): void {
@@ -63,15 +84,18 @@ export function registerCommands(
   const menu: (Command & vscode.QuickPickItem)[] = [
     { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show({ folder: bar.folder }) },
     { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show({}) },
-    { id: "explain", label: "$(flame) What is using the limit?", run: (params) => dashboard.show({ ...params, view: "explain" }) },
+    { id: "explain", label: "$(flame) What is using the limit?", run: explain },
     { id: "session", label: "$(comment) Session summary", run: () => dashboard.show({ view: "session", folder: bar.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
+    { id: "branch", label: "$(git-pull-request) This branch or pull request", run: () => dashboard.show(bar.work) },
+    { id: "copySummary", label: "$(copy) Copy this branch's cost as Markdown", run: copySummary },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
     { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
     { id: "blocks", label: "$(clock) 5-hour blocks", run: () => dashboard.show({ view: "blocks" }) },
     { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
+    { id: "updatePrices", label: "$(cloud-download) Update prices", run: updatePrices },
     { id: "connectClaude", label: "$(plug) Connect Claude Code", run: () => connection.connect() },
     { id: "disconnectClaude", label: "$(debug-disconnect) Disconnect Claude Code", run: () => connection.disconnect() },
     { id: "openSettings", label: "$(gear) Settings", run: openSettings },
@@ -80,15 +104,18 @@ export function registerCommands(
     { id: "restart", label: "$(refresh) Restart server", run: () => server.restart() },
   ];
 
-  async function showMenu(): Promise<void> {
+  /** A click on an item passes what explains that item. */
+  async function showMenu(toExplain?: object): Promise<void> {
     const picked = await vscode.window.showQuickPick(menu, { placeHolder: "burnline" });
     if (picked) {
-      await vscode.commands.executeCommand(`burnline.${picked.id}`);
+      await vscode.commands.executeCommand(`burnline.${picked.id}`, toExplain);
     }
   }
 
   const unlisted: Command[] = [
     { id: "menu", run: showMenu },
+    { id: "reportByPullRequest", run: () => report("pullRequest", bar.folder) },
+    { id: "reportByCommit", run: () => report("commit", bar.folder) },
     { id: NAVIGATE, run: (place) => dashboard.navigate(place) },
   ];
   const commands = [...menu, ...unlisted].map(({ id, run }) =>

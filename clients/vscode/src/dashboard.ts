@@ -14,6 +14,8 @@ export interface Place {
   view?: string;
   by?: string;
   folder?: string;
+  branch?: string | null;
+  pullRequest?: string;
   session?: string | null;
 }
 

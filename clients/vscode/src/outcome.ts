@@ -6,6 +6,13 @@ export interface Outcome {
   message: string;
 }
 
-export function showOutcome({ ok, message }: Outcome): void {
-  void vscode.window[ok ? "showInformationMessage" : "showWarningMessage"](`burnline: ${message}`);
+export interface NextStep {
+  title: string;
+  run: () => unknown;
+}
+
+/** Without a button, VS Code cuts the message to one line. */
+export function showOutcome({ ok, message }: Outcome, next?: NextStep): void {
+  const show = ok ? "showInformationMessage" : "showWarningMessage";
+  void vscode.window[show](`burnline: ${message}`, ...(next ? [next] : [])).then((chosen) => chosen?.run());
 }

@@ -1,4 +1,5 @@
 import { homedir } from "node:os";
+import * as path from "node:path";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
@@ -16,7 +17,12 @@ const CRASH_MEMORY_MS = 3 * 60 * 1000;
 class Client extends lsp.LanguageClient {
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
-    params.capabilities.experimental = { burnlineStatus: true, burnlineAlert: true, burnlineEditor: "vscode" };
+    params.capabilities.experimental = {
+      burnlineStatus: true,
+      burnlineAlert: true,
+      burnlineFocus: true,
+      burnlineEditor: "vscode",
+    };
   }
 
   /** `Server` tells the user once, in place of several pop-ups for each crash. */
@@ -31,6 +37,8 @@ export class Server {
   private readonly statuses = new vscode.EventEmitter<Status>();
   readonly onStatus = this.statuses.event;
   private readonly environment: PrivateEnvironment;
+  /** Where the agents inside this editor write, which a portable or remote install can have anywhere. */
+  private readonly userFolder: string;
   private client?: Client;
   private starting = Promise.resolve();
   private crashes: number[] = [];
@@ -41,8 +49,12 @@ export class Server {
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.environment = new PrivateEnvironment(context, log);
+    this.userFolder = path.resolve(context.globalStorageUri.fsPath, "..", "..");
     context.subscriptions.push(
       this.statuses,
+      vscode.window.onDidChangeWindowState(() => {
+        this.tellFocus();
+      }),
       vscode.workspace.onDidChangeConfiguration((change) => {
         if (PROGRAM_SETTINGS.some((name) => change.affectsConfiguration(`burnline.${name}`))) {
           void this.restart();
@@ -99,7 +111,7 @@ export class Server {
     };
     const client: Client = new Client(
       "burnline",
-      { command, args: ["serve"], options: { cwd: homedir() } },
+      { command, args: ["serve"], options: { cwd: homedir(), env: { ...process.env, VSCODE_USER_DIR: this.userFolder } } },
       {
         outputChannel: this.log,
         revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
@@ -124,6 +136,14 @@ export class Server {
     client.onNotification("burnline/alert", showAlert);
     this.client = client;
     await client.start().catch(crashed);
+    this.tellFocus();
+  }
+
+  private tellFocus(): void {
+    if (this.client?.isRunning()) {
+      const state = vscode.window.state.focused ? "focused" : "unfocused";
+      this.client.sendNotification("burnline/focus", { state }).catch(() => undefined); // a crash is told elsewhere
+    }
   }
 
   private recover(program: string): void {

@@ -8,6 +8,8 @@ export interface Item {
   text: string;
   tooltip: string;
   severity: Severity;
+  /** The parameters that explain the account which it shows. */
+  explain?: object | null;
 }
 
 interface Shown {
@@ -17,9 +19,16 @@ interface Shown {
   items?: Item[];
 }
 
+interface Folder extends Shown {
+  uri: string;
+  branch: string | null;
+  pullRequest?: { key: string } | null;
+}
+
 export interface Status extends Shown {
   state: "indexing" | "ready";
   severity: Severity;
-  folders: (Shown & { uri: string })[];
+  folders: Folder[];
   setup?: string[];
+  unpricedModels?: string[];
 }

@@ -3,6 +3,8 @@ import * as vscode from "vscode";
 import { Item, Status } from "./status";
 
 const LIMIT = "limit";
+const BRANCH = "branch";
+const WARNING = "warning"; // and a number: a further limit that is running out
 
 // A narrow window drops the items on the right side from their left, which would take the limit first.
 const ALIGNMENT = vscode.StatusBarAlignment.Left;
@@ -17,12 +19,17 @@ const BACKGROUNDS = {
 };
 
 const CONNECT_LINK = { title: "Connect Claude Code", command: "burnline.connectClaude" };
-const LINKS = [
-  { title: "Dashboard", command: "burnline.dashboard" },
-  { title: "Explain", command: "burnline.explain" },
-  { title: "Refresh", command: "burnline.refreshLimits" },
-  { title: "Settings", command: "burnline.openSettings" },
+const PRICES_LINK = { title: "Update Prices", command: "burnline.updatePrices" };
+const BRANCH_LINKS = [
+  { title: "Commits", command: "burnline.branch" },
+  { title: "Copy Summary", command: "burnline.copySummary" },
 ];
+
+interface Link {
+  title: string;
+  command: string;
+  params?: object | null;
+}
 
 type Content = Omit<Item, "tooltip"> & { tooltip: string | vscode.MarkdownString };
 
@@ -31,10 +38,25 @@ export function withoutIcons(text: string): string {
   return text.replace(/\$\([A-Za-z0-9-]+(?:~[A-Za-z]+)?\)/g, "\\$&");
 }
 
+/** VS Code decodes a link twice, so no percent sign may be left after the first time. A bracket would end the link. */
+function linkTo({ title, command, params }: Link): string {
+  const encoded = encodeURIComponent(JSON.stringify([params]).replaceAll("%", "\\u0025"));
+  const query = params ? `?${encoded.replaceAll("(", "%28").replaceAll(")", "%29")}` : "";
+  return `[${title}](command:${command}${query})`;
+}
+
 /** The server escapes all names, so these are the only links. No other command would run from one. */
-function withLinks(markdown: string, status: Status): vscode.MarkdownString {
-  const links = status.setup?.includes("claude") ? [CONNECT_LINK, ...LINKS] : LINKS;
-  const line = links.map(({ title, command }) => `[${title}](command:${command})`).join(" · ");
+function withLinks({ id, tooltip: markdown, explain }: Item, status: Status): vscode.MarkdownString {
+  const links: Link[] = [
+    ...(status.setup?.includes("claude") ? [CONNECT_LINK] : []),
+    ...(status.unpricedModels?.length ? [PRICES_LINK] : []),
+    ...(id === BRANCH ? BRANCH_LINKS : []),
+    { title: "Dashboard", command: "burnline.dashboard" },
+    { title: "Explain", command: "burnline.explain", params: explain },
+    { title: "Refresh", command: "burnline.refreshLimits" },
+    { title: "Settings", command: "burnline.openSettings" },
+  ];
+  const line = links.map(linkTo).join(" · ");
   const tooltip = new vscode.MarkdownString(`${markdown}\n\n---\n\n${line}`);
   tooltip.isTrusted = { enabledCommands: links.map(({ command }) => command) };
   return tooltip;
@@ -65,6 +87,21 @@ export class StatusBar implements vscode.Disposable {
     return known?.find((uri) => uri === this.lastFolder) ?? known?.[0];
   }
 
+  /** That folder's pull request, else its branch. */
+  get work(): { folder?: string; branch?: string | null; pullRequest?: string } {
+    const { folder } = this;
+    const shown = this.status?.folders.find(({ uri }) => uri === folder);
+    return shown?.pullRequest ? { folder, pullRequest: shown.pullRequest.key } : { folder, branch: shown?.branch };
+  }
+
+  get hasUnpricedModels(): boolean {
+    return Boolean(this.status?.unpricedModels?.length);
+  }
+
+  get mostUrgentExplain(): object | undefined {
+    return this.items.find(({ explain }) => explain)?.explain ?? undefined;
+  }
+
   show(status: Status): void {
     this.status = status;
     this.draw();
@@ -86,13 +123,23 @@ export class StatusBar implements vscode.Disposable {
     this.removeFrom(0);
   }
 
-  private draw(): void {
+  /** The most urgent first. One that shows no account explains the window's own. */
+  private get items(): Item[] {
     const { status, folder } = this;
+    if (!status) {
+      return [];
+    }
+    const shown = status.folders.find(({ uri }) => uri === folder) ?? status;
+    const whole = { id: LIMIT, text: shown.text, tooltip: shown.tooltip, severity: shown.severity ?? status.severity };
+    const items: Item[] = shown.items?.length ? shown.items : [whole];
+    const own = items.find(({ id }) => id === LIMIT)?.explain;
+    return items.map((item) => ({ ...item, explain: item.explain ?? own }));
+  }
+
+  private draw(): void {
+    const { status } = this;
     if (status) {
-      const shown = status.folders.find(({ uri }) => uri === folder) ?? status;
-      const whole = { id: LIMIT, text: shown.text, tooltip: shown.tooltip, severity: shown.severity ?? status.severity };
-      const items = shown.items?.length ? shown.items : [whole];
-      const contents = items.map((item) => ({ ...item, tooltip: withLinks(item.tooltip, status) }));
+      const contents = this.items.map((item) => ({ ...item, tooltip: withLinks(item, status) }));
       this.set(status.state === "indexing" ? "sync~spin" : "flame", contents);
     }
   }
@@ -103,13 +150,13 @@ export class StatusBar implements vscode.Disposable {
     if (firstChange >= 0) {
       this.removeFrom(firstChange);
     }
-    contents.forEach(({ id, text, tooltip, severity }, position) => {
+    contents.forEach(({ id, text, tooltip, severity, explain }, position) => {
       const { item } = (this.slots[position] ??= { id, item: createItem(id, position) });
       item.text = position === 0 ? `$(${icon}) ${withoutIcons(text)}` : withoutIcons(text);
       item.tooltip = tooltip;
       item.backgroundColor = BACKGROUNDS[severity];
-      item.command = command;
-      const subject = id === LIMIT ? "Agent usage" : `Agent usage, ${id}`;
+      item.command = explain ? { title: "burnline", command, arguments: [explain] } : command;
+      const subject = id === LIMIT || id.startsWith(WARNING) ? "Agent usage" : `Agent usage, ${id}`;
       const level = severity === "ok" ? "" : `, ${severity}`;
       item.accessibilityInformation = { label: `${subject}${level}: ${text}`, role: "button" };
       item.show();

@@ -1,18 +1,22 @@
 """Released names that burnline itself no longer uses."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 from burnline.engine.blocks import Window
 from burnline.ledger import files
+from burnline.ledger.counting.totals_against_records import Entry, netted
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
 from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
-from burnline.model import Account
+from burnline.model import Account, Role, Span
+from burnline.params import Params, ReportParams
 from burnline.paths import canonical_directory
 from burnline.results import Block
-from burnline.service import blocks
+from burnline.service import Service, blocks
 from burnline.service.history import History
+from burnline.service.views import with_projects_apart
 from burnline.sums import Tally
 
 
@@ -43,3 +47,14 @@ def count(history: History, source: str, window: Window, now: int) -> tuple[Bloc
 
 def stamp(db: Connection, path: bytes) -> tuple[int, int, int] | None:
     return known.stamp if (known := files.cursor(db, path)) else None
+
+
+def net(sessions: Sequence[Sequence[Entry]], copied: Mapping[int, set[int]]) -> list[Entry]:
+    """Its totals have the start of their span in `member`."""
+    for entry in (entry for session in sessions for entry in session if entry.request.role == Role.TOTAL):
+        entry.span = entry.span or Span(entry.request.family, entry.request.member, entry.request.at)
+    return netted(sessions, copied)
+
+
+def for_an_editor(service: Service, params: Params) -> Params:
+    return with_projects_apart(service, params) if isinstance(params, ReportParams) else params

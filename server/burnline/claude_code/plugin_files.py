@@ -33,6 +33,10 @@ def write() -> None:
 
 def renew() -> None:
     """After an upgrade. It installs nothing."""
+    if locations.former_folders("data") or locations.former_config_files():
+        from burnline.ingest import former_folders
+
+        former_folders.take_over()
     with contextlib.suppress(OSError):  # the old plugin goes on working
         if plugin_folder().is_dir():
             write()
@@ -48,7 +52,7 @@ def _contents() -> dict[str, bytes]:
     reports = json.dumps(plugin_reports.folder_of(SOURCE).as_posix())
     return {
         "hooks/register.js": (source / "hooks/register.js").read_bytes().replace(_PLACEHOLDER, reports.encode()),
-        "hooks/hooks.json": (source / "hooks/hooks.json").read_bytes(),
+        **{name: (source / name).read_bytes() for name in ("hooks/hooks.json", ".claude-plugin/icon.png", "README.md")},
         _MANIFEST: msgspec.json.format(msgspec.json.encode(manifest)) + b"\n",
     }
 

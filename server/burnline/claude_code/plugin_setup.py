@@ -1,11 +1,15 @@
 """Adds burnline's plugin to the settings of each Claude home, or takes it out."""
 
 import os
+import re
+import sys
 from pathlib import Path
 
+from burnline import wsl
 from burnline.claude_code import plugin_files, settings_file
 from burnline.claude_code.settings_file import Values
 from burnline.errors import CommandError
+from burnline.ingest import former_folders
 from burnline.ingest.discovery import find_homes
 from burnline.model import valid_text
 from burnline.results import Installation
@@ -14,16 +18,21 @@ from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import PLUGINS_VARIABLE, is_our_plugin, plugin_folder
 
+_ENTRY = r"([:;]?)((?:[A-Za-z]:[/\\])?[^:;]*)"  # with the separator before it, of either system
+_WINDOWS_PATH = r"[A-Za-z]:[/\\]|\\\\"
+_ANY_BURNLINES_PLUGIN = r"[/\\]burnline[/\\]claude-plugin$"
+
 
 def apply(settings: Settings, *, remove: bool = False, dry_run: bool = False) -> Installation:
     files = _settings_files(settings)
+    former_folders.take_over()
     try:
         if not remove:
             _prepare(files, dry_run=dry_run)
     except (CommandError, OSError) as error:
         return Installation(False, valid_text(f"The plugin was not installed: {error}"), [])
 
-    ok, lines, changed = True, [], []
+    ok, lines, changed, passed_over = True, [], [], 0
     for file in files:
         try:
             before = settings_file.read(file)
@@ -37,11 +46,15 @@ def apply(settings: Settings, *, remove: bool = False, dry_run: bool = False) ->
                 backup = settings_file.write(file, after)
                 lines.append(f"The plugin was {'removed from' if remove else 'added to'} {file}.{backup}")
             changed.append(valid_text(str(file)))
+        except settings_file.OtherSideError as error:
+            passed_over += 1
+            ok &= passed_over < len(files)
+            lines.append(f"{error}.")
         except (CommandError, OSError) as error:
             ok = False
             lines.append(f"{error}." if isinstance(error, CommandError) else f"{file} was left as it is: {error}.")
     if changed and not remove and not dry_run:
-        lines.append("New sessions of Claude Code 2.1.287 or later report their limits after each turn.")
+        lines.append("Start a new session of Claude Code 2.1.287 or later: those that are open do not report limits.")
     return Installation(ok, valid_text("\n".join(lines)) or "The plugin is not installed.", changed)
 
 
@@ -69,13 +82,31 @@ def _edited(file: Path, settings: Values, *, remove: bool) -> Values:
     listed = env.get(PLUGINS_VARIABLE, "") if isinstance(env, dict) else None
     if not isinstance(listed, str):
         raise settings_file.unknown_form(file)
-    folders = listed.split(os.pathsep) if listed else []
+    is_of_other_side = settings_file.is_of_other_side(file)
+    mended = _without_strays(listed, is_of_other_side=is_of_other_side)
+    holds_windows_paths = sys.platform != "win32" and re.match(_WINDOWS_PATH, mended)  # as a container may see it
+    if not remove and (is_of_other_side or holds_windows_paths):
+        raise settings_file.OtherSideError(file, "install claude")
+    folders = mended.split(os.pathsep) if mended else []
     others = [folder for folder in folders if not is_our_plugin(folder)]
     is_installed = others != folders
-    if is_installed != remove:
-        return settings
-    wanted = others if remove else [*others, str(plugin_folder())]
-    return _with(settings, "env", _with(env, PLUGINS_VARIABLE, os.pathsep.join(wanted)))
+    wanted = os.pathsep.join(others if remove else folders if is_installed else [*folders, str(plugin_folder())])
+    return settings if wanted == listed else _with(settings, "env", _with(env, PLUGINS_VARIABLE, wanted))
+
+
+def _without_strays(listed: str, *, is_of_other_side: bool) -> str:
+    """Takes out the plugin that an earlier release joined on from the wrong side of WSL, with its separator."""
+    if sys.platform != "win32" and not wsl.is_inside():
+        return listed
+    is_for_windows = (sys.platform == "win32") != is_of_other_side
+
+    def is_stray(folder: str) -> bool:
+        is_misspelled = re.match("/(?!/)" if is_for_windows else _WINDOWS_PATH, folder)
+        return bool(is_misspelled and (is_our_plugin(folder) or re.search(_ANY_BURNLINES_PLUGIN, folder)))
+
+    entries = re.findall(_ENTRY, listed)
+    kept = "".join(separator + folder for separator, folder in entries if not is_stray(folder))
+    return kept[1:] if is_stray(entries[0][1]) else kept
 
 
 def _with(values: Values, key: str, value: object) -> Values:

@@ -3,27 +3,25 @@
 import glob
 import os
 import re
-import shutil
+
+from burnline import programs
 
 _USUAL = ("claude", "~/.local/bin/claude", "~/.claude/local/claude")
 _EDITORS = (".vscode*", ".cursor*", ".windsurf*", ".antigravity*", ".kiro*", ".local/share/code-server")
-_IN_AN_EXTENSION = "extensions/anthropic.claude-code-*/resources/native-binary/claude*"
+_IN_AN_EXTENSION = "extensions/anthropic.claude-code-*/resources/native-binary"
 
 
 def candidates(configured: str | None) -> list[str]:
     """Best first. The editor extension puts none on PATH, and one that is on PATH can be too old."""
-    found = (shutil.which(os.path.expanduser(name)) for name in ([configured] if configured else _USUAL))
-    programs = [program for program in found if program and os.path.isabs(program)]
-    return [*dict.fromkeys(programs if configured else programs + _newest_in_an_extension())]
+    found = [*filter(None, map(programs.find, [configured] if configured else _USUAL))]
+    return [*dict.fromkeys(found if configured else found + _newest_in_an_extension())]
 
 
 def _newest_in_an_extension() -> list[str]:
     home = os.path.expanduser("~")
     matches = (match for editor in _EDITORS for match in glob.glob(f"{editor}/{_IN_AN_EXTENSION}", root_dir=home))
-    newest_first = (os.path.join(home, match) for match in sorted(matches, key=version_in, reverse=True))
-    return [path for path in newest_first if os.path.basename(path) in ("claude", "claude.exe") and shutil.which(path)][
-        :1
-    ]
+    newest_first = (os.path.join(home, match, "claude") for match in sorted(matches, key=version_in, reverse=True))
+    return [*filter(None, map(programs.find, newest_first))][:1]
 
 
 def version_in(text: str) -> tuple[int, ...]:

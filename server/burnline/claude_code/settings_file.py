@@ -9,7 +9,9 @@ from typing import Any
 
 from burnline import locations
 from burnline.errors import CommandError
+from burnline.ingest import other_side
 from burnline.ingest.readings import plugin_reports
+from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import FILE
 
 Values = dict[str, Any]
@@ -37,6 +39,18 @@ def read(file: Path) -> Values:
 
 def unknown_form(file: Path) -> CommandError:
     return CommandError(f"{file} has a form that burnline does not know, and was left as it is")
+
+
+def is_of_other_side(file: Path) -> bool:
+    return other_side.owns(SOURCE, str(file))
+
+
+class OtherSideError(CommandError):
+    """The Claude Code that reads the file could not use a path of this system."""
+
+    def __init__(self, file: Path, command: str) -> None:
+        side = other_side.name()
+        super().__init__(f"{file} belongs to {side}, and was left as it is. Run `burnline {command}` in {side}")
 
 
 def write(file: Path, settings: Values) -> str:

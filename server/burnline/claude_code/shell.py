@@ -3,10 +3,12 @@
 import os
 import re
 import shlex
-import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+
+from burnline import programs
+from burnline.paths import is_local
 
 _PLAIN_WORD = re.compile(r"[\w./:%-]+")
 _POWERSHELL_QUOTE = re.compile("['\u2018-\u201b]")
@@ -28,7 +30,13 @@ def can_pass(argument: str) -> bool:
 def to_run(command_line: str) -> list[str]:
     if shell := _posix_shell():
         return [shell, "-c", command_line]
-    return [shutil.which("pwsh") or "powershell", "-NoProfile", "-NonInteractive", "-Command", command_line]
+    return [_powershell(), "-NoProfile", "-NonInteractive", "-Command", command_line]
+
+
+def _powershell() -> str:
+    """Windows would look for a bare name in the current folder."""
+    built_in = os.path.join(os.environ.get("SYSTEMROOT", r"C:\Windows"), r"System32\WindowsPowerShell\v1.0")
+    return programs.find("pwsh") or programs.find("powershell") or os.path.join(built_in, "powershell.exe")
 
 
 def _in_powershell_quotes(word: str) -> str:
@@ -37,11 +45,13 @@ def _in_powershell_quotes(word: str) -> str:
 
 def _posix_shell() -> str | None:
     if not _is_windows():
-        return shutil.which("bash") or "/bin/sh"
+        return programs.find("bash") or "/bin/sh"
     # The `bash` on PATH can be WSL's.
-    git = shutil.which("git")
+    git = programs.find("git")
     beside_git = [str(folder / "bin" / "bash.exe") for folder in Path(git).parents[1:3]] if git else []
-    return next(filter(os.path.isfile, [os.environ.get("CLAUDE_CODE_GIT_BASH_PATH", ""), *beside_git]), None)
+    return next(
+        filter(os.path.isfile, filter(is_local, [os.environ.get("CLAUDE_CODE_GIT_BASH_PATH", ""), *beside_git])), None
+    )
 
 
 def _is_windows() -> bool:

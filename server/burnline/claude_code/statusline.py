@@ -11,7 +11,8 @@ from burnline.ledger.connection import is_passing, writing
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import LedgerError
-from burnline.model import MINUTE, ContextWindow, valid_text
+from burnline.locations import resolved
+from burnline.model import MINUTE, ContextWindow, RunningCost, valid_text
 from burnline.params import Params
 from burnline.results import Status, Totals
 from burnline.service import outlook, status
@@ -20,6 +21,7 @@ from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
+from burnline.values import cost
 
 _SCAN_EVERY = MINUTE
 _REPORTS_PER_CALL = 16
@@ -29,7 +31,7 @@ _SCAN_CLAIM = "status line scan"
 def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | None, Moment]:
     """Read a few new megabytes, record the readings, and describe the session's own account as it then is."""
     moment, settings = service.moment(Params()), service.config.settings
-    transcript = os.fsencode(os.path.realpath(_path(given.transcript_path) or os.devnull))
+    transcript = os.fsencode(resolved(_path(given.transcript_path) or os.devnull))
     home = _own_home(service, _path(given.transcript_path))
     if given.session_id:  # or someone is only trying the command
         reporting_homes.note(SOURCE, home, "statusline", moment.now)
@@ -49,6 +51,7 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     if given.session_id:
         size = given.context_window.context_window_size
         service.side_readings.record_windows([ContextWindow(given.session_id, size, moment.now)])
+        service.side_readings.record_costs([RunningCost(given.session_id, cost(given.cost.total_cost_usd), moment.now)])
 
     roots = [root for root in service.indexer.roots if root.source == SOURCE]
     folder = _path(given.workspace.current_dir or given.cwd)
@@ -74,9 +77,9 @@ def _own_home(service: Service, transcript: str | None) -> str:
     named = homes.of_process(variable, os.getcwd()) if variable else None
     found = None
     if transcript:
-        real = os.path.realpath(transcript)
+        real = resolved(transcript)
         candidates = [named, *known] if named else known  # homes can share their logs through a link
-        folders = {home: os.path.realpath(os.path.join(home, homes.LOG_FOLDER)) for home in candidates}
+        folders = {home: resolved(os.path.join(home, homes.LOG_FOLDER)) for home in candidates}
         holders = (home for home, folder in folders.items() if real.startswith(folder + os.sep))
         found = next(holders, None) or homes.of_transcript(transcript)
     usual = homes.chosen_home(service.config.settings.roots, {}) or os.path.expanduser(homes.DEFAULT_HOME)

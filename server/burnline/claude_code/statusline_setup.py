@@ -1,6 +1,8 @@
 """Makes burnline the status line in Claude Code's settings.json."""
 
 import os
+import re
+import sys
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,9 +13,14 @@ from burnline.errors import CommandError
 from burnline.sources.claude import homes
 from burnline.sources.claude.status_command import AFTER, ENCODED_AFTER, runs_burnline, without_burnline
 
+# How `install` starts a command on this system. Git Bash's `/c/` is Windows' own.
+_WRITTEN_HERE = r"(& )?'?([A-Za-z]:/|//)" if sys.platform == "win32" else r"'?/(?![A-Za-z]?/)"
+
 
 def install() -> str:
     file = chosen_file()
+    if settings_file.is_of_other_side(file):
+        raise settings_file.OtherSideError(file, "install statusline")
     settings, entry = _read(file)
     previous = without_burnline(entry.get("command"))
     updated = entry | {"type": "command", "command": previous if runs_burnline(previous) else _command(previous)}
@@ -25,7 +32,7 @@ def install() -> str:
         else ""
     )
     backup = settings_file.write(file, settings | {"statusLine": updated})
-    return f"burnline is now the status line in {file}.{kept}{backup}"
+    return f"burnline is now the status line in {file}.{kept}{backup}\nA new session reports its limits."
 
 
 def remove() -> str:
@@ -36,6 +43,8 @@ def remove() -> str:
         raise CommandError(f"the status line in {file} calls burnline within a command of your own; edit it there")
     if previous == entry.get("command"):
         return f"burnline is not the status line in {file}."
+    if settings_file.is_of_other_side(file) and not re.match(_WRITTEN_HERE, entry["command"]):
+        raise settings_file.OtherSideError(file, "install statusline --remove")
     if previous:
         settings["statusLine"] = entry | {"command": previous}
     else:

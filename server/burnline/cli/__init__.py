@@ -6,7 +6,7 @@ import os
 import sys
 from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 _SIGNALLED = 128
 _INTERRUPTED = 130
@@ -39,12 +39,13 @@ def _exit_status() -> int:
     gc.disable()  # start-up makes no garbage worth the search; long-running commands switch it on again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         from burnline.cli import pipes
 
         sys.stdout = pipes.breaking_as_on_posix(sys.stdout)
     try:
+        _load_msgspec()
         code = _run()
         sys.stdout.flush()
     except KeyboardInterrupt as stop:
@@ -58,6 +59,17 @@ def _exit_status() -> int:
         with suppress(OSError):
             sys.stdout.flush()
     return code
+
+
+def _load_msgspec() -> None:
+    """Hide typing_extensions from it meanwhile: it can do without, and that import is a tenth of a command's start."""
+    modules: dict[str, Any] = sys.modules
+    if "typing_extensions" not in modules:
+        modules["typing_extensions"] = None
+        try:
+            import_module("msgspec")
+        finally:
+            del modules["typing_extensions"]
 
 
 def _run() -> int:

@@ -16,9 +16,12 @@ _PARAMETERS = {
     "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
     "period": ("SPAN", "block (the default) or week, unless a session or dates are given"),
     "account": ("NAME", "only this account (default: this folder's)"),
-    "limit": ("N", "only the newest or costliest N rows"),
+    "limit": ("N", "the newest or costliest N rows (default: a screenful; all in JSON and CSV)"),
+    "order": ("HOW", "of sessions, commits or pull requests: recent (the default of tables) or cost"),
     "id": ("ID", "a session id, or its first 8 characters"),
     "folder": ("PATH", "a project folder; it stands for its repository and worktrees"),
+    "commit": ("ID", "only what went into this commit"),
+    "pullRequest": ("KEY", "only this pull request, as acme/app#42 or 42"),
     "branch": ("NAME", "only this git branch"),
     "source": ("NAME", f"only one agent: {', '.join(SOURCES)}"),
     "provider": ("NAME", "only one provider, such as anthropic or openai"),
@@ -99,6 +102,8 @@ def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:
     for name in formats:
         summary = f"print {name.title() if name == 'markdown' else name.upper()}"
         group.add_argument(f"--{name}", dest="format", action="store_const", const=name, help=summary)
+    if "csv" in formats:  # this stood for it before another flag began so
+        group.add_argument("--c", dest="format", action="store_const", const="csv", help=argparse.SUPPRESS)
 
 
 def _examples(*lines: str) -> str:

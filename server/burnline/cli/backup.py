@@ -22,7 +22,7 @@ def run(options: Namespace) -> None:
 
     def write(history: History) -> int:
         try:
-            return backup.write(history.db, target)
+            return backup.write(history.db, target, force=options.force)
         except LedgerError as error:  # most likely the target's disk, which is no reason to give up the ledger
             raise CommandError(f"cannot back up to {target}: {error}") from error
 

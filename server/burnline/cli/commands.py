@@ -2,12 +2,12 @@
 
 from argparse import SUPPRESS
 from typing import Any
-from urllib.parse import unquote
 
 from msgspec import Struct
 
 from burnline import params
 from burnline.params import Params
+from burnline.sources.claude.status_command import decoded
 
 
 class Command(Struct, frozen=True):
@@ -73,6 +73,13 @@ COMMANDS = {
         bare_word="period",
         formats=("json", "markdown"),
     ),
+    "summary": Command(
+        "queries:run",
+        "this branch's cost, as Markdown for a pull request",
+        ("", "--branch topic/x", "--pull-request 42"),
+        params.SummaryParams,
+        formats=("json", "markdown"),
+    ),
     "doctor": Command(
         "queries:run",
         "where burnline looked, and what it found and skipped",
@@ -106,7 +113,10 @@ COMMANDS = {
         "backup:run",
         "copy the ledger to one file",
         ("~/burnline.sqlite3",),
-        options={"file": _value("FILE", "a new file, or an earlier backup to replace")},
+        options={
+            "file": _value("FILE", "a new file, or an earlier backup to replace"),
+            "--force": _switch("replace it even if it holds history that the ledger lacks"),
+        },
     ),
     "refresh": Command(
         "refresh:run",
@@ -136,15 +146,18 @@ COMMANDS = {
         "print Claude Code's status line, from its JSON on stdin",
         options={
             "--after": _value("COMMAND", "run this status line too, and show it first"),
-            "--encoded-after": _value("COMMAND", SUPPRESS, dest="after", type=unquote),
+            "--encoded-after": _value("COMMAND", SUPPRESS, dest="after", type=decoded),
         },
     ),
     "config": Command("config:run", "the settings in force, and their file", ("", "--json"), formats=("json",)),
     "demo": Command(
         "demo:run",
         "try burnline on generated logs",
-        ("", "--keep /tmp/burnline-demo"),
-        options={"--keep": _value("DIR", "keep the logs in this new or empty folder, for trying an editor")},
+        ("", "--dashboard", "--keep /tmp/burnline-demo"),
+        options={
+            "--dashboard": _switch("show their charts in the browser instead"),
+            "--keep": _value("DIR", "keep the logs in this new or empty folder, for trying an editor"),
+        },
     ),
     "install": Command(
         "install:run",

@@ -5,12 +5,21 @@ from argparse import Namespace
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from burnline.cli import output
+import msgspec
+from msgspec.structs import replace
+
+from burnline import zones
+from burnline.cli import browser, output
 from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
 from burnline.errors import CommandError
-from burnline.render.document import Facts, Heading, Paragraph
+from burnline.render import limits, steps, words
+from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph
+from burnline.results import Explanation, Status, Summary
 from burnline.service.moment import wall_clock
+
+_CAUSES = 2
+_NEXT_STEPS = {"See it in charts": "demo --dashboard", "Your own usage": "status", "Your own limits": "install claude"}
 
 
 def run(options: Namespace) -> None:
@@ -22,27 +31,55 @@ def run(options: Namespace) -> None:
         world = World(folder, wall_clock())
         world.generate()
         try:
-            _show(world, stack.enter_context(closing(Client(world.project, world.environment()))))
+            editor = stack.enter_context(closing(Client(world.project, world.environment())))
+            screen = _screen(world, editor)
+            page = editor.request("burnline/dashboard", {})["html"] if getattr(options, "dashboard", False) else None
         except ServerError as error:
             raise CommandError(str(error)) from error
 
-    output.print_document([Heading("Your own usage"), Paragraph("Run `burnline status` or `burnline report`.")])
+    if page:
+        browser.show(page, "demo")
+    else:
+        output.print_document(screen)
+        _print_next_steps()
     if options.keep:
         output.print_text(f"\nTo try an editor on these logs, open {world.project} with:\n")
         output.print_text("".join(f"  {name}={value}\n" for name, value in world.variables().items()))
 
 
-def _show(world: World, editor: Client) -> None:
-    def view(of: str) -> None:
-        output.print_text("\n" + editor.request("burnline/view", {"of": of, "format": "text"})["text"] + "\n")
-
-    first = editor.wait_for_status(lambda status: status["state"] == "ready")
-    started = f"Wrote four weeks of Claude Code, Codex and pi logs, and opened {world.project.name} as an editor would."
-    output.print_document([Heading("burnline demo"), Paragraph(started), Facts([("Status bar", first["text"])])])
-    view("status")
-
+def _screen(world: World, editor: Client) -> Document:
+    """With the next steps and two prompts, it fits 24 lines of 80 columns."""
+    first = editor.wait_for_status(lambda status: status["state"] == "ready" and status["limits"])
     world.append_response(wall_clock())
-    second = editor.wait_for_status(lambda status: status["today"]["requests"] > first["today"]["requests"])
-    output.print_document([Heading("Claude answers once more"), Facts([("Status bar", second["text"])])])
-    view("explain")
-    view("session")
+    before = first["folders"][0]["session"]["requests"]
+    second = editor.wait_for_status(lambda status: status["folders"][0]["session"]["requests"] > before)
+    status = msgspec.convert(second, Status)
+    why = msgspec.convert(editor.request("burnline/explain", {}), Explanation)
+    folder, shipped = status.folders[0], msgspec.convert(editor.request("burnline/summary", {}), Summary)
+    commits = words.plural(sum(bool(row.key) for row in shipped.commits), "commit")
+    key = shipped.pull_request.key if shipped.pull_request else words.NONE
+    gauges = limits.gauges(replace(status, budgets=[]), wall_clock(), zones.system_zone())
+    spent = {
+        "this block": why.totals,
+        f"⎇ {folder.branch}": folder.branch_totals,
+        world.project.name: folder.project_totals,
+    }
+    return [
+        Heading("burnline on four weeks of made-up Claude Code, Codex and pi logs"),
+        Facts([("Status bar", first["text"]), ("One response later", status.text)]),
+        Gauges([replace(gauge, detail=gauge.detail.partition(", ")[0]) for gauge in gauges]),
+        Facts(
+            [
+                ("At API prices", " · ".join(f"{name} {words.cost(totals)}" for name, totals in spent.items())),
+                ("Pull request", f"{key} · {commits} · {words.cost(shipped.uncommitted)} not committed yet"),
+            ]
+        ),
+        Heading("What is using the limit up"),
+        *map(Paragraph, why.summary[:_CAUSES]),
+    ]
+
+
+def _print_next_steps() -> None:
+    """Unwrapped, so that each can be copied whole."""
+    program = steps.program()
+    output.print_text("\n" + "".join(f"{name:<18}{program} {arguments}\n" for name, arguments in _NEXT_STEPS.items()))

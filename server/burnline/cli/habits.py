@@ -14,8 +14,11 @@ SHORT_FORMS = {
     "weekly": ["report", "--by", "week"],
     "monthly": ["report", "--by", "month"],
     "sessions": ["report", "--by", "session"],
+    "commits": ["report", "--by", "commit"],
+    "prs": ["report", "--by", "pullRequest"],
     "help": ["--help"],
 }
+_GROUPINGS = {"commit": "commit", "pr": "pullRequest", "pullrequest": "pullRequest"}
 _NAMED_DAYS = {"today": 0, "yesterday": 1}
 
 
@@ -42,6 +45,11 @@ class Parser(argparse.ArgumentParser):
 def spelled_out() -> list[str]:
     first, *rest = sys.argv[1:] or [""]
     return [*SHORT_FORMS[first], *rest] if first in SHORT_FORMS else sys.argv[1:]
+
+
+def as_grouping(typed: str | None) -> str | None:
+    """`commits`, `prs` and `pull-request` are understood. Any other text stays as it is."""
+    return _GROUPINGS.get(re.sub(r"[-_ ]|s$", "", (typed or "").lower()), typed)
 
 
 def as_date(typed: str | None, timezone: str | None) -> str | None:

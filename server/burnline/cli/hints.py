@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterator
 
+from burnline import wsl
 from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Params
-from burnline.paths import is_foreign
 from burnline.service import Service
 from burnline.service.history import History
 from burnline.workspace import resolve, to_path
@@ -17,6 +17,8 @@ _LISTED = 10
 def about(service: Service, params: Params) -> list[str]:
     session = getattr(params, "session", None) or getattr(params, "id", None)
     folder = getattr(params, "folder", None)
+    if (provider := getattr(params, "provider", None) or "").isdigit() or "#" in provider:
+        return [f"--pr is short for --provider; for a pull request, write --pull-request {provider}"]
     return (
         service.query(lambda history: [*_session(history, session), *_folder(history, folder)])
         if session or folder
@@ -37,7 +39,7 @@ def _session(history: History, typed: str | None) -> Iterator[str]:
 
 def _folder(history: History, folder: str | None) -> Iterator[str]:
     """One that is gone can still have a history."""
-    if not folder or is_foreign(path := to_path(folder)) or os.path.isdir(path):
+    if not folder or os.path.isdir(path := wsl.as_seen_here(to_path(folder))):
         return
     if not history.total(Selection(projects=history.projects_of(resolve(folder)))).requests:
         yield f"{path} {'is not a folder' if os.path.exists(path) else 'does not exist'}"

@@ -18,7 +18,9 @@ _C1_CONTROLS = re.compile("[\x80-\x9f]")
 
 
 def warn(message: str) -> None:
-    print(f"burnline: {printable(message)}", file=sys.stderr)
+    from burnline.render.steps import FrontEnd
+
+    print(f"burnline: {printable(FrontEnd().text(message))}", file=sys.stderr)
 
 
 def print_text(text: str) -> None:
@@ -39,11 +41,13 @@ def json_line(result: object, indent: int = -1) -> str:
 
 def print_document(document: Document) -> None:
     from burnline.render import terminal
+    from burnline.render.steps import FrontEnd
 
+    document = FrontEnd().document(document)
     if sys.stdout.isatty() or os.environ.get("FORCE_COLOR"):
         from rich.console import Console
 
-        console = Console()
+        console = Console(legacy_windows=None if sys.stdout.isatty() else False)  # a pipe takes no console calls
         console.print(terminal.draw(document, console.width), crop=False)
     else:
         print_text(terminal.plain(document, _PIPE_WIDTH))

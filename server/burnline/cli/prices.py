@@ -12,12 +12,12 @@ from burnline.service.prices import in_force
 
 def run(options: Namespace) -> None:
     if options.update:
-        from burnline.pricing.update import UpdateError, update
+        from burnline.pricing.update import attempt
 
-        try:
-            print(f"Fetched the prices of {update(load_config().settings.prices_url):,} models.", file=sys.stderr)
-        except UpdateError as error:
-            raise CommandError(f"the prices were not updated, and the old ones stay: {error}") from error
+        fetched = attempt(load_config().settings.prices_url)
+        if not fetched.ok:
+            raise CommandError(fetched.message)
+        print(fetched.message, file=sys.stderr)
     with indexed_service() as service:
         result = in_force(service, options.models)
     if options.format == "json":

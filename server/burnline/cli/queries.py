@@ -2,15 +2,17 @@
 
 from argparse import Namespace
 
-from burnline.cli import arguments, hints, output
+from burnline.cli import arguments, habits, hints, output
 from burnline.cli.startup import indexed_service
-from burnline.params import ReportParams, StatusParams
+from burnline.params import ReportParams, StatusParams, SummaryParams
 from burnline.render import markdown
 from burnline.service.views import QUERIES
 
 
 def run(options: Namespace) -> None:
     query = QUERIES[options.command]
+    if query.params is ReportParams:
+        options.by, options.word = habits.as_grouping(options.by), habits.as_grouping(options.word)
     params = arguments.parameters(options, query.params)
     if isinstance(params, StatusParams) and options.watch:
         from burnline.cli import watch
@@ -22,6 +24,8 @@ def run(options: Namespace) -> None:
             output.warn(hint)
         if options.format == "json":
             output.print_json(query.answer(service, params))
+        elif isinstance(params, SummaryParams):
+            output.print_text(query.answer(service, params).markdown)
         elif options.format == "markdown":
             output.print_text(markdown.write(query.document(service, params)))
         elif options.format == "csv":

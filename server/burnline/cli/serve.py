@@ -5,8 +5,10 @@ from argparse import Namespace
 
 
 def run(_: Namespace) -> None:
+    from burnline.ledger.safety import surroundings
     from burnline.lsp import lean_types
 
+    surroundings.require_sqlite()
     lean_types.load()
     from burnline.lsp.server import serve
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from burnline import config
+from burnline import allocator, config
 from burnline.claude_code import plugin_files
 from burnline.cli import output
 from burnline.errors import CommandError
@@ -13,14 +13,16 @@ from burnline.service import Service
 
 
 @contextmanager
-def indexed_service() -> Iterator[Service]:
+def indexed_service(*, index: bool = True) -> Iterator[Service]:
     """A service on the current directory that has read all new logs. Its troubles go to stderr."""
+    allocator.keep_freed_memory()
     plugin_files.renew()
     with closing(Service(load_config(), current_folder())) as service:
         try:
             with closing(output.IndexBar()) as bar:
                 service.on_progress = bar
-                service.index()
+                if index:
+                    service.index()
                 service.on_progress = lambda share: None
             yield service
         except LedgerError as error:

@@ -14,6 +14,7 @@ from burnline.live.follower import Follower
 from burnline.params import StatusParams
 from burnline.render import terminal
 from burnline.render.document import Document, Heading, Paragraph
+from burnline.render.steps import FrontEnd
 from burnline.results import Severity, Status
 from burnline.service.views import live_view
 
@@ -46,7 +47,7 @@ def run(params: StatusParams, *, as_json: bool) -> None:
 
     def document(status: Status) -> Document:
         view = follower.submit(lambda service: live_view(service, status), urgent=True).result()
-        return [Heading(status.text), *map(Paragraph, listener.notes[-3:]), *view]
+        return FrontEnd().document([Heading(status.text), *map(Paragraph, listener.notes[-3:]), *view])
 
     try:
         follower.start()  # in here: Python 3.11 can skip `finally` on a signal if a loop comes first

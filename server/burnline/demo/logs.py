@@ -45,9 +45,13 @@ def _time(at: int) -> str:
     return to_datetime(at).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def _claude_session(chat: Conversation) -> str:
+    return f"projects/{claude_folder_name(str(chat.project))}/{chat.id}"
+
+
 def claude(chat: Conversation, rng: random.Random) -> Iterator[tuple[str, Line]]:
     """Pairs of a file, relative to the agent's folder, and a line for it."""
-    session = f"projects/{claude_folder_name(str(chat.project))}/{chat.id}"
+    session = _claude_session(chat)
     yield f"{session}.jsonl", {"type": "ai-title", "aiTitle": chat.title, "sessionId": chat.id}
     for turn in chat.turns:
         file = f"{session}/subagents/agent-{chat.id[:7]}.jsonl" if turn.subagent else f"{session}.jsonl"
@@ -81,6 +85,12 @@ def _claude_lines(turn: Turn, key: str) -> Iterator[Line]:
     if turn.interrupted:
         stop = {"type": "text", "text": "[Request interrupted by user]"}
         yield {"type": "user", "message": {"role": "user", "content": [stop]}}
+
+
+def pull_request_link(chat: Conversation, at: int, repository: str, number: int) -> tuple[str, Line]:
+    link = {"prRepository": repository, "prNumber": number, "prUrl": f"https://example.com/{repository}/pull/{number}"}
+    line = {"type": "pr-link", "sessionId": chat.id, "timestamp": _time(at)} | link
+    return f"{_claude_session(chat)}.jsonl", line
 
 
 def codex(chat: Conversation, rng: random.Random) -> Iterator[tuple[str, Line]]:

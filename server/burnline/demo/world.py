@@ -1,5 +1,6 @@
 """A folder with three projects, four weeks of work on them, and a session that is still going."""
 
+import hashlib
 import os
 import random
 from collections import defaultdict
@@ -12,6 +13,7 @@ from burnline.demo import logs
 from burnline.demo.logs import Conversation, Line, Turn
 from burnline.model import DAY, HOUR, MINUTE, SECOND, to_datetime
 from burnline.sources import SOURCES
+from burnline.sources.claude.settings import PLUGINS_VARIABLE, plugin_folder
 
 _DAYS = 28
 _OPUS, _SONNET, _HAIKU = "claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001"
@@ -20,7 +22,6 @@ _CURRENT_TASK = ("storefront", "topic/checkout", "Add Apple Pay to the checkout"
 _TASKS = (
     ("storefront", "main", "Upgrade the router"),
     ("storefront", "main", "Review the release notes"),
-    ("storefront", "topic/checkout", "Validate shipping addresses"),
     ("storefront", "topic/search", "Rank search results by stock"),
     ("storefront", "topic/search", "Suggest spellings in search"),
     ("storefront", "fix/cart-race", "Find the race in the cart"),
@@ -29,6 +30,13 @@ _TASKS = (
     ("billing-api", "topic/refunds", "Make refunds idempotent"),
     ("handbook", "main", "Rewrite the on-call guide"),
 )
+# The current branch's commits, by age. Each earlier one has a session of its own, whatever the calendar deals.
+_EARLIER_COMMITS = {
+    14 * DAY: "Validate postcodes by country",
+    7 * DAY: "Suggest a corrected address",
+    DAY: "Keep the address after a failed payment",
+}
+_CURRENT_COMMITS = {110 * MINUTE: "Add the Apple Pay button", 15 * MINUTE: "Verify the merchant session"}
 _AGENTS = {
     "claude": (logs.claude, (_OPUS, _OPUS, _SONNET)),
     "codex": (logs.codex, ("gpt-5.5", "gpt-5.4")),
@@ -63,7 +71,38 @@ class World:
         for days_ago in range(_DAYS, 0, -1):
             self._work_for_a_day(self._now - self._now % DAY - days_ago * DAY)
         self._write("claude", logs.claude(self._current, self._rng))
+        self._ship()
         self._write_limits_and_budget()
+        self._connect_claude()
+
+    def _ship(self) -> None:
+        """The current branch gets its earlier work, a reflog with commits, and a pull request."""
+        for age, subject in _EARLIER_COMMITS.items():
+            task, start = (self.project.name, self._current.branch, subject), self._now - age - 70 * MINUTE
+            self._write("claude", logs.claude(self._conversation(task, _OPUS, start, HOUR, True), self._rng))
+        moves = [
+            ((_DAYS + 1) * DAY, "branch: Created from HEAD"),
+            *((age, f"commit: {subject}") for age, subject in (_EARLIER_COMMITS | _CURRENT_COMMITS).items()),
+        ]
+        ids = ["0" * 40, *(hashlib.sha256(message.encode()).hexdigest()[:40] for _, message in moves)]
+        lines = (
+            f"{old} {new} Demo <demo@example.com> {(self._now - age) // SECOND} +0000\t{message}\n"
+            for old, new, (age, message) in zip(ids, ids[1:], moves, strict=False)
+        )
+        reflog = self.project / ".git" / "logs" / "refs" / "heads" / self._current.branch
+        reflog.parent.mkdir(parents=True)
+        reflog.write_bytes("".join(lines).encode())
+        self._write("claude", [logs.pull_request_link(self._current, self._now - 14 * MINUTE, "acme/storefront", 128)])
+
+    def _connect_claude(self) -> None:
+        """The plugin is in the settings, and has reported."""
+        home, data = self.folder / "claude", self.folder / "burnline"
+        plugin, reports = data / plugin_folder().name, data / "reports" / "claude"
+        plugin.mkdir()
+        reports.mkdir(parents=True)
+        (home / "settings.json").write_bytes(msgspec.json.encode({"env": {PLUGINS_VARIABLE: str(plugin)}}))
+        report = {"session": self._current.id, "configDir": str(home), "at": to_datetime(self._now)}
+        (reports / "demo.json").write_bytes(msgspec.json.encode(report))
 
     def _write_limits_and_budget(self) -> None:
         def used(percent: int, resets_in: int) -> Line:
@@ -140,4 +179,5 @@ class World:
         for part in ("objects", "refs"):
             (folder / ".git" / part).mkdir(parents=True, exist_ok=True)
         (folder / ".git" / "HEAD").write_bytes(f"ref: refs/heads/{branch}\n".encode())
+        (folder / ".git" / "description").write_bytes(b"")  # a clone is recognised by it
         (folder / "README.md").write_bytes(f"# {folder.name}\n\nA project for trying burnline.\n".encode())

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import combinations, product
 
-from burnline.engine.blocks import SAME_RESET
-from burnline.model import DEFAULT_ACCOUNT, Account
+from burnline.engine.blocks import BLOCK, SAME_RESET
+from burnline.model import CLOCK_SKEW, DEFAULT_ACCOUNT, Account
 from burnline.paths import base_name
 
 
@@ -16,8 +16,13 @@ def accounts_of(
     weekly_resets: Mapping[str, Sequence[int]],
     default_home: str,
     names: Mapping[str, str],
+    windows_of: Callable[[str], Sequence[tuple[int, int]]] = lambda root: (),
 ) -> list[Account]:
-    """`weekly_resets` has the sorted resets of each root with readings, and `names` the roots that the user named."""
+    """Groups the roots into accounts.
+
+    `weekly_resets` has the sorted resets of each root with readings, and `names` the roots that the user named.
+    `windows_of` gives a root's 5-hour resets in order, each with the last time at which it was reported.
+    """
     known = {
         root: names.get(root) or _name_of(root, roots, default_home)
         for root in roots
@@ -26,7 +31,9 @@ def accounts_of(
     preference = sorted(known, key=lambda root: (root not in names, root != default_home, root))
     for first, second in combinations(preference, 2):
         if known[first] != known[second] and _ever_agree(weekly_resets.get(first, ()), weekly_resets.get(second, ())):
-            _join(known, (first, second), preference, names.values())
+            ours, theirs = ([root for root in known if known[root] == known[each]] for each in (first, second))
+            if not any(_are_apart(windows_of(one), windows_of(other)) for one, other in product(ours, theirs)):
+                _join(known, (first, second), preference, names.values())
 
     unnamed = sorted(root for root in known if known[root] not in names.values())
     fallback = known.get(default_home) or names.get(default_home) or (known[unnamed[0]] if unnamed else DEFAULT_ACCOUNT)
@@ -48,6 +55,16 @@ def _join(known: dict[str, str], pair: tuple[str, str], preference: list[str], g
 def _ever_agree(resets: Sequence[int], others: Sequence[int]) -> bool:
     nearest = ((reset, bisect_left(others, reset - SAME_RESET)) for reset in resets)
     return any(position < len(others) and others[position] <= reset + SAME_RESET for reset, position in nearest)
+
+
+def _are_apart(windows: Sequence[tuple[int, int]], others: Sequence[tuple[int, int]]) -> bool:
+    """An account has one 5-hour window at a time. Weekly resets can agree by chance."""
+
+    def outlasts(own: Sequence[tuple[int, int]], later: Sequence[tuple[int, int]]) -> bool:
+        following = ((seen_at, bisect_left(later, (reset + CLOCK_SKEW + 1,))) for reset, seen_at in own)
+        return any(position < len(later) and seen_at > later[position][0] - BLOCK for seen_at, position in following)
+
+    return outlasts(windows, others) or outlasts(others, windows)
 
 
 def _name_of(root: str, roots: Collection[str], default_home: str) -> str:

@@ -6,16 +6,22 @@ from msgspec import Struct
 
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.prompt_cache import is_expiring
-from burnline.model import DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
-from burnline.results import Budget, Limit, LiveSession, Severity, Status
+from burnline.model import DAY, DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
+from burnline.results import Budget, Limit, LiveSession, Severity, SpendLimit, Status, Totals
 
 NEWS_AGE = 30 * MINUTE
+
+
+class ExtraUsage(Struct):
+    limit: Limit
+    spent: Totals
 
 
 class Alert(Struct):
     """It is new unless its key is held at `held_at`. Giving it holds all its keys until `until`."""
 
-    subject: Limit | Budget | Reading | LiveSession  # a reading stands for the reset of a limit that was hit
+    # A reading stands for the reset of a limit that was hit.
+    subject: Limit | Budget | Reading | LiveSession | ExtraUsage | SpendLimit
     severity: Severity
     keys: list[str]  # its own, then those of the milder alerts that it makes pointless
     held_at: int
@@ -34,9 +40,22 @@ def due(
             yield Alert(
                 limit, level, keys, reset - 2 * SAME_RESET, reset, to_instant(limit.observed_at), limit.account_label
             )
+    for limit in status.limits:
+        if limit.extra and not limit.idle:
+            key, reset = f"extra {owner(limit.source, limit.account)}", to_instant(limit.resets_at)
+            subject, seen_at = ExtraUsage(limit, limit.extra), to_instant(limit.observed_at)
+            yield Alert(subject, "critical", [key], reset - 2 * SAME_RESET, reset, seen_at, limit.account_label)
+    for spend in status.spend_limits:
+        if spend.severity != "ok":
+            keys = _keys(f"spend {owner(spend.source, spend.account)}", spend.severity)
+            until = to_instant(spend.resets_at) + SAME_RESET if spend.resets_at else now + DAY
+            yield Alert(spend, spend.severity, keys, now, until, to_instant(spend.observed_at), spend.account_label)
     for budget in status.budgets:
         if budget.severity != "ok":
-            keys = _keys(f"budget {budget.period} {budget.usd} {budget.project} {budget.branch}", budget.severity)
+            place = (
+                budget.pull_request or f"{budget.project} {budget.branch}"
+            )  # a rename leaves a pull request the same
+            keys = _keys(f"budget {budget.period} {budget.usd} {place}", budget.severity)
             until = to_instant(budget.resets_at) if budget.resets_at else END_OF_TIME
             spent_at = to_instant(budget.last_spent_at) if budget.last_spent_at else 0
             yield Alert(budget, budget.severity, keys, now, until, spent_at)

@@ -1,8 +1,11 @@
-"""Which budgets apply to a project and branch."""
+"""Which budgets apply to a project, a branch and a pull request."""
 
 import os
-from fnmatch import fnmatch, fnmatchcase
+import unicodedata
+from fnmatch import fnmatchcase
 
+from burnline.git_facts import Mention
+from burnline.paths import base_name, comparable, ignores_case
 from burnline.settings import BudgetRule
 
 
@@ -11,5 +14,13 @@ def applies(rule: BudgetRule, project: str, branch: str | None) -> bool:
         return False
     if rule.project is None:
         return True
-    pattern = os.path.expanduser(rule.project).rstrip("/\\")
-    return any(name == pattern or fnmatch(name, pattern) for name in (project, os.path.basename(project)))
+    pattern = os.path.expanduser(rule.project)
+    pairs = [(comparable(project), comparable(pattern)), (project, pattern), (base_name(project), pattern)]
+    fold = str.lower if ignores_case(project) else str
+    spelled = ([fold(unicodedata.normalize("NFC", text)).rstrip("/\\") for text in pair] for pair in pairs)
+    return any(name == wanted or fnmatchcase(name, wanted) for name, wanted in spelled)
+
+
+def names_pull_request(pattern: str, link: Mention) -> bool:
+    """Hosts ignore the case of a repository's name, and a number can stand alone."""
+    return any(fnmatchcase(name, pattern.lower()) for name in (link.key.lower(), f"#{link.number}", str(link.number)))

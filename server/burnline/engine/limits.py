@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.forecast import time_to_reach
 from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
-from burnline.results import BurnRate, Severity
+from burnline.results import BurnRate, Severity, Totals
 from burnline.settings import Settings
 
 # Dollars spent after the first time, up to and including the second.
@@ -60,16 +60,30 @@ def carried_forward(reading: Reading, rate: float | None, spent_since: float) ->
     return round(estimate, 1) if estimate >= reading.used_percent + 1 else None
 
 
-def hit_time(reading: Reading, percent: float, rate: float | None, burn: BurnRate | None, now: int) -> int | None:
+def hit_time(
+    reading: Reading, percent: float, rate: float | None, burn: BurnRate | None, now: int, block: Totals | None = None
+) -> int | None:
     """When the limit will be hit, if that is before it resets."""
+    pace = points_per_hour(reading, percent, rate, burn, now, block)
+    return time_to_reach(100 - percent, pace, now, reading.resets_at) if pace else None
+
+
+def points_per_hour(
+    reading: Reading, percent: float, rate: float | None, burn: BurnRate | None, now: int, block: Totals | None = None
+) -> float | None:
+    """How fast the limit fills. For a short one that is the block's burn rate, so that both give one forecast."""
     is_short = reading.window_minutes <= FIVE_HOUR_MINUTES
     if is_short and not (burn and burn.tokens_per_minute):
         return None
     if is_short and burn and rate:
-        return time_to_reach(100 - percent, rate * burn.usd_per_hour, now, reading.resets_at)
-    # One hour's pace says little about a week, so go by the window's own average.
+        return rate * burn.usd_per_hour
     window = reading.window_minutes * MINUTE
     elapsed = now - (reading.resets_at - window)
     if elapsed < _MIN_ELAPSED_SHARE * window or percent < _MIN_PERCENT_FOR_PACE:
         return None
-    return time_to_reach(100 - percent, percent * HOUR / elapsed, now, reading.resets_at)
+    if is_short and burn and block and block.tokens.total:  # with no learned rate, this block's own stands in
+        by_cost = block.cost_usd and not block.unpriced_requests
+        return percent * (
+            burn.usd_per_hour / block.cost_usd if by_cost else 60 * burn.tokens_per_minute / block.tokens.total
+        )
+    return percent * HOUR / elapsed  # one hour's pace says little about a week

@@ -52,8 +52,8 @@ def misses(exchanges: Iterable[Exchange], compactions: Sequence[Compaction]) -> 
 
 
 def _lost_tokens(earlier: Exchange, later: Exchange) -> int:
-    cached = earlier.cache_read + earlier.cache_write
-    lost = min(cached, later.prompt) - later.cache_read
+    cached = earlier.cached
+    lost = min(cached, later.context) - later.cache_read
     return lost if lost > _LEAST_LOST_TOKENS and lost > _LEAST_LOST_SHARE * cached else 0
 
 

@@ -1,6 +1,7 @@
 """What every reader takes and gives."""
 
 import os
+import time
 import weakref
 from functools import partial
 from typing import Any, TypeVar
@@ -11,9 +12,13 @@ from burnline.ingest.discovery import LogFile
 from burnline.ingest.readers import side_files
 from burnline.model import Chunk, Cursor, log_id
 from burnline.sources import SOURCES
+from burnline.sources.awaiting import Awaiting
 from burnline.sources.collector import Collector
 
 ParserT = TypeVar("ParserT", bound=Collector[Any])
+
+UNKNOWN_TIME = -1  # a cursor with it matches no file, so the log is read again
+_WRITING_NS = 5 * 10**9  # a file that is broken for longer than this is not just half written
 
 
 class Job(Struct, array_like=True):
@@ -33,6 +38,19 @@ class Job(Struct, array_like=True):
     def backlog(self) -> int:
         """About how many bytes are to be read."""
         return self.file.size - self.position if self.position <= self.file.size else self.file.size
+
+    @property
+    def is_just_written(self) -> bool:
+        return abs(time.time_ns() - self.file.modified) < _WRITING_NS
+
+    def awaits_side_file(self, parser: Collector[Any]) -> bool:
+        """Call it when the parser is done. A side file that stays broken becomes a problem of the log."""
+        if not isinstance(parser, Awaiting):
+            return False
+        if parser.side_file_fault and not self.is_just_written:
+            parser.problem(parser.side_file_fault)
+            return True
+        return parser.lacks_side_file and self.is_just_written
 
     @property
     def parser_type(self) -> type[Collector[Any]]:

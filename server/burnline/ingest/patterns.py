@@ -34,6 +34,11 @@ def of(source: str) -> Patterns:
     return Patterns(_any_of(map(_expression, logs)), _any_of(folders), side_files)
 
 
+def of_names(names: Iterable[str]) -> re.Pattern[bytes]:
+    """For the names in one folder."""
+    return _any_of(".*".join(map(re.escape, name.split("*"))) for name in names)
+
+
 def _expression(steps: list[str]) -> str:
     return _SEPARATOR.join(_ANY_NAME.join(map(re.escape, step.split("*"))) for step in steps)
 

@@ -26,7 +26,9 @@ _KNOWN = Placement.FOUND, Placement.INFERRED, Placement.LOST
 def place(db: Connection, chunks: Sequence[Chunk]) -> None:
     placer, outdated = _Placer(db, is_final=False), parser_corrections.read_by_older_parsers(db, chunks)
     for chunk in chunks:
-        choices = {key: placer.choice_for(scope) for key, scope in chunk.batch.scopes.items()}
+        choices = {
+            key: placer.choice_for(scope, chunk.batch.workdirs.get(key)) for key, scope in chunk.batch.scopes.items()
+        }
         if outdated and chunk.log in outdated:
             choices = {key: _as_before(db, chunk, chunk.batch.scopes[key], choice) for key, choice in choices.items()}
         rescoping.relabel(chunk.batch, choices)
@@ -68,13 +70,30 @@ def match_hashes(db: Connection) -> None:
             rescoping.rescope(db, choices)
 
 
+def follow_moves(db: Connection) -> None:
+    """Give what was found at no path to a repository that an import has shown to have been there."""
+    placer, moves = _Placer(db, is_final=True), {}
+    former = tuple(map(comparable, repositories.former_paths(db)))
+    for key, scope in rescoping.scopes_where(db, "placement = ?", Placement.LOST).items():
+        if scope.directory and comparable(scope.directory).startswith(former):
+            moves[key] = branch_renames.following(
+                branch_renames.of(db, placer.with_project(scope).repository), placer.choice_for(scope)
+            )
+    if moves:
+        with writing(db, queue=True):
+            rescoping.rescope(db, moves)
+
+
 def _with_directory(scope: Scope) -> Scope:
     """Format 1 had none, and a ledger that was recovered from one has not been migrated."""
     return scope if scope.directory else replace(scope, directory=scope.project, logged_branch=scope.branch)
 
 
-def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choice) -> Choice:
+def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choice) -> Scope | Choice:
     """A newer parser can give an event another key. Then its time is all that leads to its stored place."""
+    older = rescoping.of_older_parsers(db, scope).values()
+    if isinstance(choice, Scope) and all(keeping_place(choice, each, same_time=True) == choice for each in older):
+        return choice
     times = [each.at for each in chunk.batch.requests] + [each.at for each in chunk.batch.actions]
     held = rescoping.from_older_parsers(db, scope, min(times, default=0), max(times, default=0))
 
@@ -95,12 +114,17 @@ class _Placer:
         self._repositories: dict[str | None, int] = {}
         self._known_projects = cache(partial(rescoping.projects_in_use, db, *_KNOWN))
 
-    def choice_for(self, scope: Scope) -> Scope | Choice:
+    def choice_for(self, scope: Scope, workdir: str | None = None) -> Scope | Choice:
         placed = self.with_project(scope)
         source = SOURCES.get(scope.source)
-        if not scope.directory or not source or (source.logs_each_branch and scope.logged_branch is not None):
+        if not scope.directory or not source:
             return placed
         site = self._site(scope.directory)
+        if source.logs_each_branch and scope.logged_branch is not None:
+            # In a linked worktree, the log can give the branch of the checkout that the agent came from.
+            site = self._site(workdir) if workdir and site.common_dir else site
+            if site.placement != Placement.FOUND or site.git_dir == site.common_dir:
+                return placed
         if not site.git_dir or site.project != placed.project or not (history := self._history(site.git_dir)):
             return placed
         was_elsewhere = scope.branch is not None and history.at(scope.started) not in (None, scope.branch)

@@ -1,4 +1,4 @@
-"""Keeps the ledger in step with the repositories on disk: new ones, moved ones, and renamed branches."""
+"""Keeps the ledger in step with the repositories on disk: new and moved ones, renamed branches, commits."""
 
 import os
 import time
@@ -7,12 +7,14 @@ from functools import partial
 
 from msgspec.structs import astuple, replace
 
+from burnline.git_facts import Bookmark, Rename
 from burnline.ledger.connection import writing
-from burnline.ledger.places import branch_renames, repositories
+from burnline.ledger.places import branch_renames, commits, repositories
 from burnline.ledger.places.repositories import Repository
 from burnline.ledger.store import Connection
-from burnline.model import Placement, Rename, identity
-from burnline.workspace import git, reflog
+from burnline.model import Placement, identity
+from burnline.paths import comparable
+from burnline.workspace import branch_logs, git, reflog
 from burnline.workspace.patience import patiently
 from burnline.workspace.sites import Site, site_of
 
@@ -22,33 +24,52 @@ _SETTLING_NANOSECONDS = 2 * 10**9  # git logs a rename just after it has moved t
 def follow(db: Connection, folder: str) -> None:
     if repository := recognise(db, site_of(folder)):
         follow_renames(db, [repository])
+        follow_commits(db, [repository])
 
 
 def recognise(db: Connection, site: Site) -> Repository | None:
     """The site's repository, which may be a known one that has moved."""
     if not site.common_dir:
         return None
-    alike = [each for each in repositories.known(db) if each.marks.match(site.marks) or each.marks == site.marks]
-    here = next((each for each in alike if each.path == site.project), None)
-    moved = None if here else _moved_to(site, alike)
     git_dir = os.fsencode(site.common_dir)
-    before = (
-        here or moved or Repository(identity(site.project, *astuple(site.marks)), site.project, site.marks, git_dir)
-    )
+    alike = [each for each in repositories.known(db) if each.marks.match(site.marks) or each.marks == site.marks]
+    same = [each for each in alike if comparable(each.path) == comparable(site.project)]
+    same += [each for each in alike if each.git_dir == git_dir and each not in same]  # a submodule, named wrongly
+    if same and comparable(same[0].path) == comparable(site.project) and same[0].path != site.project:
+        site = replace(site, project=same[0].path)  # another spelling
+        git_dir = same[0].git_dir
+    new = Repository(identity(site.project, *astuple(site.marks)), site.project, site.marks, git_dir)
+    before, *twins = same or [_moved_to(site, alike) or new]
     repository = replace(before, path=site.project, marks=site.marks, git_dir=git_dir)
-    if repository != here:
+    if [repository] != same:
         with writing(db):
-            if moved:
-                repositories.move(db, moved, site.project)
+            if before.path != repository.path:
+                repositories.move(db, before, repository.path)
             repositories.save(db, repository)
+            for twin in twins:
+                repositories.absorb(db, twin, repository)
     return repository
 
 
+def reunite(db: Connection) -> None:
+    """After an import, which can bring a second entry for a clone: under its path, or under one that it has left."""
+    known = repositories.known(db)
+    placed = [each for each in known if _is_in_its_place(each)]
+    for repository in placed:
+        site = site_of(repository.path)
+        left = [each for each in repositories.known(db) if each.marks.match(site.marks) and each not in placed]
+        others = [each for each in placed if each.marks.match(site.marks) and each.path != repository.path]
+        if (present := recognise(db, site)) and (twin := _moved_to(site, left + others)) and twin.id != present.id:
+            with writing(db):
+                repositories.absorb(db, twin, present)
+
+
 def _moved_to(site: Site, alike: list[Repository]) -> Repository | None:
-    """One that is still in its place was copied."""
-    left = [each for each in alike if each.marks.match(site.marks) and not _is_in_its_place(each)]
-    if len(left) > 1:
-        left = [each for each in left if each.marks.birth == site.marks.birth]
+    """Copies of one starter look alike. So where one of them is still in its place, only the very same files count."""
+    alike = [each for each in alike if each.marks.match(site.marks)]
+    left = [each for each in alike if not _is_in_its_place(each)]
+    if len(alike) > 1:
+        left = [each for each in left if each.marks.instance == site.marks.instance != 0]
     return left[0] if len(left) == 1 else None
 
 
@@ -80,3 +101,22 @@ def _renames_since_checked(repository: Repository) -> tuple[int, list[Rename]] |
     if not git.marks_of(common).match(repository.marks):  # another one has its path now
         return None
     return changed_at, reflog.renames(common, min(repository.checked, changed_at) - _SETTLING_NANOSECONDS)
+
+
+def follow_commits(db: Connection, known: Iterable[Repository]) -> None:
+    for repository in known:
+        read = partial(_commits_since, repository, commits.bookmarks(db, repository.id))
+        if found := patiently(("commits", repository.id), read):
+            news, default_branch = found
+            follow_renames(db, [repository])  # first, or they would move entries that are under their new name
+            with writing(db):
+                repositories.note_default_branch(db, repository.id, default_branch)
+                for branch, (bookmark, entries) in news.items():
+                    commits.record(db, repository.id, branch, bookmark, entries)
+
+
+def _commits_since(repository: Repository, read: dict[str, Bookmark]) -> tuple[branch_logs.News, str | None] | None:
+    common = os.fsdecode(repository.git_dir)
+    news, default_branch = branch_logs.news(common, read), git.default_branch(common)
+    has_changed = news or default_branch != repository.default_branch
+    return (news, default_branch) if has_changed and git.marks_of(common).match(repository.marks) else None

@@ -4,16 +4,16 @@ import sys
 
 import msgspec
 
+from burnline import allocator
 from burnline.ingest.jobs import Job, Step
 from burnline.ingest.readers.by_kind import read
 
 _FRAME_LOG_BYTES = 4 << 20
 _FRAME_STEPS = 200
-_LARGE_BYTES = 8 << 20
 
 
 def main() -> None:
-    bytes(_LARGE_BYTES)  # once it has freed so much, glibc stops giving each block's memory back and asking again
+    allocator.keep_freed_memory()
     steps: list[Step] = []
     bytes_read = 0
     for job in msgspec.msgpack.decode(sys.stdin.buffer.read(), type=list[Job]):

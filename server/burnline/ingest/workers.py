@@ -44,15 +44,16 @@ def read_in_parallel(jobs: Sequence[Job]) -> Generator[list[Step], None, None]:
                     worker, frame = arrivals.get(timeout=_HEARTBEAT_SECONDS)
                     yield worker.accept(frame)
                 except Empty:
+                    for worker in workers:
+                        worker.look_for_death()
                     yield []
             else:
                 return
     finally:
         for worker in workers:
             worker.stop()
-        while any(worker.is_running for worker in workers):  # or its thread would wait on the full queue for ever
-            worker, frame = arrivals.get()
-            worker.is_running &= bool(frame)
+        while not arrivals.empty():  # or a thread would wait on the full queue for ever
+            arrivals.get()
 
 
 class _Worker:
@@ -67,7 +68,7 @@ class _Worker:
 
     def accept(self, frame: bytes) -> list[Step]:
         """The frame's steps, without those of jobs that the parent took. An empty frame is the worker's end."""
-        self.is_running = bool(frame)
+        self.is_running &= bool(frame)
         steps = []
         for step in _decode(frame) if frame else ():
             if self.unread:
@@ -77,6 +78,10 @@ class _Worker:
         if not self.unread and frame:
             self.stop()
         return steps
+
+    def look_for_death(self) -> None:
+        """Its output need not end when it dies: another process can hold the pipe open."""
+        self.is_running &= self._process is not None and self._process.poll() is None
 
     def stop(self) -> None:
         if self._process:

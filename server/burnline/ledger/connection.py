@@ -10,6 +10,7 @@ from pathlib import Path
 from burnline.ledger import schema
 from burnline.ledger.safety import write_ahead_log
 from burnline.ledger.safety.replaced_file import ReplacedLedgerError, Sentry
+from burnline.locations import make_private_folder
 
 _RETRY_SECONDS = 0.02
 _EVERYDAY = """
@@ -23,12 +24,13 @@ _TEMPORARY = """
     CREATE TEMP TABLE stale (slot INTEGER, scope INTEGER, PRIMARY KEY (slot, scope)) WITHOUT ROWID;
     CREATE TEMP TABLE stale_days (slot INTEGER, scope INTEGER, PRIMARY KEY (slot, scope)) WITHOUT ROWID;
     CREATE TEMP TABLE additions AS SELECT * FROM rollups LIMIT 0;
+    CREATE TEMP TABLE successors (old INTEGER, new INTEGER, PRIMARY KEY (old, new)) WITHOUT ROWID;
     CREATE TEMP TABLE suspects (id INTEGER PRIMARY KEY);
     CREATE TEMP TABLE rates (
         tariff INTEGER, since INTEGER, day_from INTEGER, above INTEGER, until INTEGER, day_to INTEGER, up_to INTEGER,
         weight INTEGER, provider TEXT, model TEXT, input REAL, output REAL, cache_read REAL, cache_write_5m REAL,
-        cache_write_1h REAL, search REAL,
-        PRIMARY KEY (tariff, since, day_from, above)
+        cache_write_1h REAL, search REAL, weekdays INTEGER,
+        PRIMARY KEY (tariff, since, day_from, above, weekdays)
     ) WITHOUT ROWID;
 """
 
@@ -40,22 +42,23 @@ class _Connection(sqlite3.Connection):
 def connect(path: Path | None, patience: float) -> sqlite3.Connection:
     """Open and migrate a ledger, in memory if there is no path. A lock is awaited for `patience` seconds."""
     if path:
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        make_private_folder(path.parent)
         if not path.exists():  # closing a descriptor of an open ledger would drop this process's locks on it
             os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
     db = sqlite3.connect(
         path or ":memory:", timeout=patience, isolation_level=None, cached_statements=256, factory=_Connection
     )
     try:
-        schema.stored_version(db)
+        # A blank file has nothing to lose, and on a busy disk each sync can wait for others' writes.
+        db.execute(f"PRAGMA synchronous = {'NORMAL' if schema.stored_version(db) else 'OFF'}")
         db.execute("PRAGMA page_size = 8192")  # for a new file: hashed keys go in faster
         _use_write_ahead_log(db, patience)
-        db.executescript(_EVERYDAY)
         schema.migrate(db)
         db.executescript(_TEMPORARY)
         if path:
             _leave_first_stamp(db)
             db.sentry = Sentry(path)
+        db.executescript(_EVERYDAY)
     except BaseException:
         db.close()
         raise

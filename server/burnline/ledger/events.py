@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.ledger import files, readings, rollups
+from burnline.ledger import billing, files, readings, rollups
 from burnline.ledger.connection import writing
-from burnline.ledger.counting import parser_corrections, replayed_requests, seen_twice, session_recount
+from burnline.ledger.counting import parser_corrections, replayed_requests, seen_twice, session_recount, successors
 from burnline.ledger.names import Names
-from burnline.ledger.places import branch_renames
+from burnline.ledger.places import branch_renames, links
 from burnline.ledger.queries import conversations
 from burnline.ledger.schema import SLOT
 from burnline.model import Action, Batch, Chunk, Request
 
-_ROWS_AT_ONCE = 50
+_ROWS_AT_ONCE = 100
 
 _MERGE_TITLE = """
     INSERT INTO titles VALUES (?, ?, ?, ?)
@@ -24,6 +24,9 @@ _MERGE_TITLE = """
     WHERE (excluded.custom, excluded.at) >= (custom, at)
 """
 _MERGE_THREAD = "INSERT INTO threads VALUES (?, ?) ON CONFLICT (session) DO UPDATE SET parent = coalesce(parent, ?2)"
+
+Row = tuple[Any, ...]
+Event = Request | Action
 
 
 class Table(NamedTuple):
@@ -45,11 +48,11 @@ def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True
         merge(db, batches, current)
 
 
-def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chunk] = ()) -> None:
+def merge(
+    db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chunk] = (), *, is_imported: bool = False
+) -> None:
     """Call it inside a write transaction. `chunks` are the logs that the batches came from, if they did."""
-    newest_request, newest_action = db.execute(
-        "SELECT (SELECT coalesce(max(id), 0) FROM requests), (SELECT coalesce(max(id), 0) FROM actions)"
-    ).fetchone()
+    newest_request, newest_action = _last_id(db, REQUESTS), _last_id(db, ACTIONS)
     files.save(db, chunks)
     names = Names(db)
     names.store(batches)
@@ -57,50 +60,77 @@ def merge(db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chu
     db.executemany(_MERGE_THREAD, map(astuple, threads))
     db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
     conversations.insert(db, batches)
+    links.record(db, (link for batch in batches for link in batch.links), is_imported=is_imported)
     readings.insert(db, [reading for batch in batches for reading in batch.readings])
 
-    families = _merge(db, names, REQUESTS, chain.from_iterable(batch.requests for batch in batches))
-    _merge(db, names, ACTIONS, chain.from_iterable(batch.actions for batch in batches))
-    retractions = [each for batch in batches for each in batch.retractions]
-    retractions += parser_corrections.note_holdings(db, chunks)
+    is_upgrade = not is_imported and successors.find(db, batches)
+    families: set[int] = set()
+    for table in (REQUESTS, ACTIONS):
+        events = [*chain.from_iterable(getattr(batch, table.name) for batch in batches)]
+        known = _insert(db, table, events, is_upgrade)
+        families |= _merge(db, names, table, map(astuple, known), is_imported)
+    retractions = [each for batch in batches for each in batch.retractions] + parser_corrections.note_holdings(
+        db, chunks
+    )
     families |= parser_corrections.retract(db, retractions, newest_request, newest_action)
     families |= replayed_requests.add_parts(db, [part for batch in batches for part in batch.parts])
 
-    session_recount.settle(db, newest_request)
     rollups.add_new(db, newest_request, newest_action)
     replayed_requests.judge(db, newest_request, families, (thread.session for thread in threads))
+    session_recount.settle(db, newest_request, [span for batch in batches for span in batch.spans])
     rollups.refresh(db)
+    billing.store(db, batches)
 
 
-def _merge(db: sqlite3.Connection, names: Names, table: Table, events: Iterable[Request | Action]) -> set[int]:
+def _merge(db: sqlite3.Connection, names: Names, table: Table, rows: Iterable[Row], is_imported: bool) -> set[int]:
     """Returns the families of the stored events whose role or session changed."""
     key = " AND ".join(f"{column} = ?" for column in table.columns[: table.key_length])
     select = f"SELECT id, {', '.join(table.columns)} FROM {table.name} WHERE {key}"
     update = f"UPDATE {table.name} SET {', '.join(f'{c} = ?' for c in table.columns[table.key_length :])} WHERE id = ?"
     families, stale = set(), set()
-    for row in _insert(db, table, [*map(astuple, events)]):
+    for row in rows:
         row_id, *values = db.execute(select, row[: table.key_length]).fetchone()
         stored, new = table.event(*values), table.event(*row)
-        if new != stored and (event := seen_twice.merged(names, stored, new)) != stored:
+        if new != stored and (event := seen_twice.merged(names, stored, new, is_imported=is_imported)) != stored:
             db.execute(update, (*astuple(event)[table.key_length :], row_id))
             stale |= {(stored.at // SLOT, stored.scope), (event.at // SLOT, event.scope)}
             if table is REQUESTS and (event.role != stored.role or event.scope != stored.scope):
                 families.add(event.family)
-    db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", stale)
+    rollups.mark_stale(db, stale)
     return families
 
 
-def _insert(db: sqlite3.Connection, table: Table, rows: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+def _insert(db: sqlite3.Connection, table: Table, events: list[Event], is_upgrade: bool) -> list[Event]:
     """Insert many rows to a statement, and return those whose key was taken, in their order."""
     columns, marks = ", ".join(table.columns), f"({', '.join('?' * len(table.columns))})"
     newest = f"SELECT {columns} FROM {table.name} ORDER BY id DESC LIMIT ?"
+    most = min(_ROWS_AT_ONCE, db.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // len(table.columns))
+    on_conflict, last_id = _replacing(table) if is_upgrade else "", _last_id(db, table)
+    inserts = {  # each size is a statement to compile
+        size: f"INSERT OR IGNORE INTO {table.name} ({columns}) VALUES {', '.join([marks] * size)} {on_conflict}"
+        for size in (1, most)
+    }
     known = []
-    start = 0
-    while start < len(rows):
-        size = _ROWS_AT_ONCE if len(rows) - start >= _ROWS_AT_ONCE else 1  # each size is a statement to compile
-        group, start = rows[start : start + size], start + size
-        insert = f"INSERT OR IGNORE INTO {table.name} ({columns}) VALUES {', '.join([marks] * size)}"
-        if (added := db.execute(insert, [*chain.from_iterable(group)]).rowcount) < size:
-            stored = set(db.execute(newest, (added,)))
-            known += [row for row in group if row not in stored]
+    start = written = 0
+    while start < len(events):
+        size = most if len(events) - start >= most else 1
+        group, start = events[start : start + size], start + size
+        values = [*chain.from_iterable(map(astuple, group))]
+        written += (changed := db.execute(inserts[size], values).rowcount)
+        if changed < size:
+            stored = set(db.execute(newest, (changed,)))
+            known += [event for event in group if astuple(event) not in stored]
+    if written > _last_id(db, table) - last_id:
+        successors.mark_stale(db)
     return known
+
+
+def _replacing(table: Table) -> str:
+    key, others = table.columns[: table.key_length], table.columns[table.key_length :]
+    values = ", ".join(f"{name} = excluded.{name}" for name in others)
+    return f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET {values} WHERE {successors.REPLACES[table.name]}"
+
+
+def _last_id(db: sqlite3.Connection, table: Table) -> int:
+    found: int = db.execute(f"SELECT coalesce(max(id), 0) FROM {table.name}").fetchone()[0]
+    return found

@@ -73,6 +73,10 @@ def count(db: sqlite3.Connection) -> int:
     return known
 
 
+def is_blank(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM files").fetchone() is None
+
+
 def paths(db: sqlite3.Connection) -> Iterator[bytes]:
     return (path for (path,) in db.execute("SELECT path FROM files"))
 

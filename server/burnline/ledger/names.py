@@ -1,10 +1,12 @@
 """The scopes and tariffs that events point to."""
 
+import os
 import sqlite3
 from collections.abc import Sequence
 
 from msgspec.structs import astuple
 
+from burnline.locations import extended
 from burnline.model import Batch, Scope, Tariff
 
 SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
@@ -15,7 +17,7 @@ class Names:
     """It remembers what it has seen, so make one for each transaction."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
-        self._db = db
+        self.db = db
         self._scopes: dict[int, Scope] = {}
         self._tariffs: dict[int, Tariff] = {}
 
@@ -23,9 +25,9 @@ class Names:
         scopes = {key: scope for batch in batches for key, scope in batch.scopes.items()}
         tariffs = {key: tariff for batch in batches for key, tariff in batch.tariffs.items()}
         projects = {scope.project for scope in scopes.values() if scope.project}
-        self._db.executemany(_ADD_SCOPE, [(key, *astuple(scope)) for key, scope in scopes.items()])
-        self._db.executemany("INSERT OR IGNORE INTO projects (path) VALUES (?)", zip(projects))
-        self._db.executemany(
+        self.db.executemany(_ADD_SCOPE, [(key, *astuple(scope)) for key, scope in scopes.items()])
+        self.db.executemany("INSERT OR IGNORE INTO projects (path) VALUES (?)", zip(projects))
+        self.db.executemany(
             "INSERT OR IGNORE INTO tariffs VALUES (?, ?, ?, ?, ?, ?)",
             [(key, *astuple(tariff)) for key, tariff in tariffs.items()],
         )
@@ -38,18 +40,26 @@ class Names:
         return key
 
     def is_followed(self, log: int) -> bool:
-        return self._db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None
+        return self.db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None
+
+    def awaits_correction(self, log: int, revision: int) -> bool:
+        """Whether a log that an older parser has read is still there, and will give its events again."""
+        query = (
+            "SELECT path FROM files WHERE id = ?1 AND EXISTS (SELECT 1 FROM holdings WHERE log = ?1 AND revision < ?2)"
+        )
+        row = self.db.execute(query, (log, revision)).fetchone()
+        return row is not None and os.path.exists(extended(row[0]))
 
     def scope(self, key: int) -> Scope | None:
         """None only in a ledger that was recovered from damage."""
         if key not in self._scopes:
-            if not (row := self._db.execute(f"SELECT {SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
+            if not (row := self.db.execute(f"SELECT {SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
                 return None
             self._scopes[key] = Scope(*row)
         return self._scopes[key]
 
     def tariff(self, key: int) -> Tariff:
         if key not in self._tariffs:
-            row = self._db.execute("SELECT * FROM tariffs WHERE id = ?", (key,)).fetchone()
+            row = self.db.execute("SELECT * FROM tariffs WHERE id = ?", (key,)).fetchone()
             self._tariffs[key] = Tariff(*row[1:]) if row else Tariff(None, None)
         return self._tariffs[key]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger import roots
+from burnline.ledger import billing, roots
 from burnline.ledger.connection import writing
 from burnline.ledger.queries import lookups
-from burnline.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Reading
+from burnline.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Batch, Overrun, Reading
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
 _REPORTS_KEPT = 35 * DAY  # past the reset of any window
@@ -32,12 +32,18 @@ def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
 
     A reading with a reporter comes with the time of its report, and is dated here. So read that session's log first.
     """
-    if any(_is_news(db, reading) for reading in readings):
+    overruns = [
+        Overrun(each.reporter, each.window_minutes, each.resets_at, each.observed_at, each.observed_at)
+        for each in readings
+        if each.reporter and each.model is None and each.used_percent >= 100
+    ]
+    if any(_is_news(db, reading) for reading in readings) or not all(billing.is_known(db, each) for each in overruns):
         with writing(db):
             for reading in sorted(readings, key=lambda reading: reading.observed_at):
                 insert(db, _dated(db, reading))
                 if reading.reporter:
                     _note_report(db, reading)
+            billing.store(db, [Batch(overruns=overruns)])
 
 
 def _is_news(db: sqlite3.Connection, reading: Reading) -> bool:

@@ -6,16 +6,18 @@ They hold tokens, never cost. Requests are also split into bands by context size
 import sqlite3
 from collections.abc import Iterable
 
+from burnline.ledger import commit_sums
 from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import DAY, Role, Trait
 
-COUNTED = f"NOT e.replay AND e.role != {Role.WITNESS}"
+COUNTED = f"NOT e.replay AND e.role NOT IN ({Role.WITNESS}, {Role.TOTAL}, {Role.CHECKPOINT})"
+IS_REQUEST = f"{COUNTED} AND e.stands_for"  # a rest that stands for none opens no block, and dates no session
 
 # The bits of the column `logged`.
 HAS_COST = 1
 IS_LOWER_BOUND = 2
-_PROMPT = "input + cache_read + cache_write"
+_PROMPT = "coalesce(nullif(last_prompt, 0), input + cache_read + cache_write)"
 
 
 def requests(join: str, where: str) -> str:
@@ -26,21 +28,23 @@ def requests(join: str, where: str) -> str:
                 ELSE coalesce((SELECT max(above) FROM bands WHERE above < {_PROMPT}), 0) END AS band,
             {HAS_COST} * (logged_cost > 0 OR traits & {Trait.PAID})
                 + {IS_LOWER_BOUND} * (traits & {Trait.LOWER_BOUND} > 0) AS logged,
-            1 AS requests, input, output, cache_read,
+            stands_for AS requests, input, output, cache_read,
             cache_write - cache_write_1h AS cache_write_5m, cache_write_1h, reasoning,
             coalesce(nullif(declared_total, 0), input + output + cache_read + cache_write) AS total, searches,
-            logged_cost, 0 AS tool_calls, 0 AS interrupted, at AS first_at, at AS last_at, NULL AS tool, at, traits
+            logged_cost + shared_cost AS logged_cost, 0 AS tool_calls, 0 AS interrupted,
+            CASE WHEN stands_for THEN at END AS first_at, CASE WHEN stands_for THEN at END AS last_at,
+            NULL AS tool, at, traits, last_prompt, last_cached
         FROM {join} requests e WHERE {where} AND {COUNTED}
     """
 
 
-def entries(where: str) -> str:
+def entries(where: str, join: str = "") -> str:
     """SQL for single requests and actions (`e`), in the shape of rollup rows."""
     return f"""
-        {requests("", where)} UNION ALL
+        {requests(join, where)} UNION ALL
         SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
-            NULL, NULL, tool, at, 0
-        FROM actions e WHERE {where}
+            NULL, NULL, tool, at, 0, 0, 0
+        FROM {join} actions e WHERE {where}
     """
 
 
@@ -69,6 +73,10 @@ def add_new(db: sqlite3.Connection, newest_known_request: int, newest_known_acti
     _add(db, "", "e.id > :request", "e.id > :action", {"request": newest_known_request, "action": newest_known_action})
 
 
+def mark_stale(db: sqlite3.Connection, slots_and_scopes: Iterable[tuple[int, int]]) -> None:
+    db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", slots_and_scopes)
+
+
 def refresh(db: sqlite3.Connection) -> None:
     """Recount the slots in `stale`, then the days that changed, and note how far back that reached."""
     if db.execute("SELECT 1 FROM stale").fetchone():
@@ -82,14 +90,15 @@ def refresh(db: sqlite3.Connection) -> None:
     if oldest_slot is not None:
         db.execute("DELETE FROM daily WHERE (slot, scope) IN (SELECT slot, scope FROM stale_days)")
         db.execute(_RECOUNT_DAYS)
+        commit_sums.forget_changed(db)
         db.execute("DELETE FROM stale_days")
         note_change(db, oldest_slot * SLOT)
 
 
 def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: str, given: dict[str, int]) -> None:
     of_requests = f"""
-        SELECT {_KEY}, {_SOURCE}, count(*), {", ".join(f"sum({name})" for name in _SUMMED[1:-2])}, 0, 0,
-            min(at), max(at)
+        SELECT {_KEY}, {_SOURCE}, {", ".join(f"sum({name})" for name in _SUMMED[:-2])}, 0, 0,
+            min(first_at), max(last_at)
         FROM ({requests(join, which_requests)}) e GROUP BY +slot, scope, tariff, band, logged
     """
     # Actions have no size, so they join whichever band has a row already.
@@ -111,6 +120,29 @@ def _add(db: sqlite3.Connection, join: str, which_requests: str, which_actions: 
 
 def _mark_days(db: sqlite3.Connection, table: str) -> None:
     db.execute(f"INSERT OR IGNORE INTO stale_days SELECT slot - slot % {SLOTS_PER_DAY}, scope FROM {table}")
+
+
+def lacking_commit_sums(db: sqlite3.Connection) -> list[int]:
+    query = """
+        SELECT id FROM scopes s WHERE repository AND NOT EXISTS (SELECT 1 FROM commit_sums WHERE scope = s.id)
+            AND EXISTS (SELECT 1 FROM rollups WHERE scope = s.id)
+    """
+    return [scope for (scope,) in db.execute(query)]
+
+
+def split_by_commit(db: sqlite3.Connection, scopes: list[int]) -> None:
+    """It needs the function that `service/commit_and_pr_labels.py` gives the connection."""
+    events = entries("e.slot = used.slot AND e.scope = used.scope", join="used CROSS JOIN")
+    query = f"""
+        WITH used AS (
+            SELECT DISTINCT slot, scope FROM json_each(?)
+            CROSS JOIN rollups INDEXED BY rollups_by_scope ON scope = value
+        )
+        INSERT OR REPLACE INTO commit_sums
+        SELECT {_KEY}, entry_at(scope, at), {", ".join(f"sum({name})" for name in _SUMMED)}, min(first_at), max(last_at)
+        FROM ({events}) GROUP BY 1, 2, 3, 4, 5, 6
+    """
+    db.execute(query, (str(scopes),))
 
 
 def rebuild(db: sqlite3.Connection) -> None:

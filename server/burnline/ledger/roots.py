@@ -4,7 +4,7 @@ import sqlite3
 
 import msgspec
 
-from burnline.model import WEEK_MINUTES
+from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES
 
 # SQLite would read the whole index for DISTINCT.
 _EACH_ROOT = """
@@ -29,6 +29,15 @@ def with_readings(db: sqlite3.Connection, source: str, now: int) -> list[str]:
 def weekly_resets(db: sqlite3.Connection, source: str, root: str) -> list[int]:
     query = "SELECT DISTINCT resets_at FROM readings WHERE source = ? AND root = ? AND window_minutes = ? ORDER BY 1"
     return [reset for (reset,) in db.execute(query, (source, root, WEEK_MINUTES))]
+
+
+def five_hour_resets(db: sqlite3.Connection, source: str, root: str) -> list[tuple[int, int]]:
+    """Of the whole account, in order, each with the last time at which it was reported."""
+    query = """
+        SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_root
+        WHERE source = ? AND root = ? AND window_minutes = ? AND model IS NULL GROUP BY 1
+    """
+    return db.execute(query, (source, root, FIVE_HOUR_MINUTES)).fetchall()
 
 
 def _each_root(db: sqlite3.Connection, table: str, source: str) -> set[str]:

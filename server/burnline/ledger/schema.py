@@ -149,6 +149,83 @@ MIGRATIONS = (
     CREATE TABLE holdings (log INTEGER NOT NULL, revision INTEGER NOT NULL, keys BLOB NOT NULL);
     CREATE INDEX holdings_by_log ON holdings (log, revision)
     """,
+    """
+    ALTER TABLE scopes ADD COLUMN billing TEXT;
+    ALTER TABLE scopes ADD COLUMN side_call TEXT;
+    ALTER TABLE repositories ADD COLUMN instance INTEGER NOT NULL DEFAULT 0;
+    DROP INDEX readings_by_root;
+    CREATE INDEX readings_by_root ON readings (source, root, window_minutes, resets_at, model, observed_at);
+    CREATE TABLE former_owners (
+        kind TEXT NOT NULL, family INTEGER NOT NULL, member INTEGER NOT NULL, at INTEGER NOT NULL,
+        scope INTEGER NOT NULL, tariff INTEGER NOT NULL
+    );
+    ALTER TABLE scopes ADD COLUMN delegated INTEGER NOT NULL DEFAULT 0;
+    -- The type of a limit was taken for a model's name.
+    UPDATE readings SET model = 'Fable' WHERE source = 'claude' AND model = 'Overage_Included';
+    CREATE INDEX billed_scopes ON scopes (billing) WHERE billing != 'plan';
+    CREATE TABLE routes (
+        session TEXT NOT NULL, since INTEGER NOT NULL, billing TEXT, PRIMARY KEY (session, since)
+    ) WITHOUT ROWID;
+    CREATE TABLE overruns (
+        session TEXT NOT NULL, window_minutes INTEGER NOT NULL, resets_at INTEGER NOT NULL, first_at INTEGER NOT NULL,
+        last_at INTEGER NOT NULL, PRIMARY KEY (session, window_minutes, resets_at)
+    ) WITHOUT ROWID;
+    CREATE TABLE spend_readings (
+        source TEXT NOT NULL, root TEXT NOT NULL, used_percent REAL NOT NULL, resets_at INTEGER,
+        observed_at INTEGER NOT NULL, PRIMARY KEY (source, root)
+    ) WITHOUT ROWID;
+
+    ALTER TABLE requests ADD COLUMN stands_for INTEGER NOT NULL DEFAULT 1;
+    ALTER TABLE requests ADD COLUMN shared_cost REAL NOT NULL DEFAULT 0.0;
+    ALTER TABLE requests ADD COLUMN last_prompt INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE requests ADD COLUMN last_cached INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE spans (
+        family INTEGER PRIMARY KEY, since INTEGER NOT NULL, until INTEGER NOT NULL, is_running INTEGER NOT NULL,
+        parent TEXT
+    );
+    CREATE INDEX running_spans ON spans (since) WHERE is_running;
+    -- Format 2 kept the start of a total's span in its key.
+    INSERT OR IGNORE INTO spans
+        SELECT family, member, at, 0, NULL FROM requests INDEXED BY suspects_by_scope WHERE role > 1 AND role = 9;
+    UPDATE OR REPLACE requests INDEXED BY suspects_by_scope SET member = 0, stands_for = 0 WHERE role > 1 AND role = 9;
+    CREATE TABLE runs (
+        session TEXT NOT NULL, model TEXT NOT NULL, at INTEGER NOT NULL, since INTEGER NOT NULL, until INTEGER NOT NULL,
+        input INTEGER NOT NULL, output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write_5m INTEGER NOT NULL,
+        cache_write_1h INTEGER NOT NULL, searches INTEGER NOT NULL, usd REAL NOT NULL, is_standard INTEGER NOT NULL,
+        is_whole INTEGER NOT NULL
+    );
+    CREATE INDEX runs_by_session ON runs (session);
+    CREATE INDEX runs_by_model ON runs (model, at);
+    CREATE TABLE running_costs (
+        session TEXT PRIMARY KEY, usd REAL NOT NULL, at INTEGER NOT NULL, is_guess INTEGER NOT NULL
+    ) WITHOUT ROWID;
+
+    ALTER TABLE repositories ADD COLUMN default_branch TEXT;
+    CREATE TABLE branch_entries (
+        id INTEGER PRIMARY KEY, repository INTEGER NOT NULL, branch TEXT NOT NULL, at INTEGER NOT NULL,
+        move TEXT NOT NULL, old TEXT NOT NULL, new TEXT NOT NULL, subject TEXT NOT NULL,
+        UNIQUE (repository, branch, at, move, new)
+    );
+    CREATE TABLE bookmarks (
+        repository INTEGER NOT NULL, branch TEXT NOT NULL, size INTEGER NOT NULL, modified INTEGER NOT NULL,
+        offset INTEGER NOT NULL, tail_hash INTEGER NOT NULL, PRIMARY KEY (repository, branch)
+    ) WITHOUT ROWID;
+    CREATE TABLE links (
+        id INTEGER PRIMARY KEY, hosted_as TEXT NOT NULL, number INTEGER NOT NULL, at INTEGER NOT NULL,
+        is_created INTEGER NOT NULL, url TEXT, scope INTEGER NOT NULL, UNIQUE (number, hosted_as, at, is_created)
+    );
+    CREATE INDEX links_by_scope ON links (scope);
+    CREATE TABLE commit_sums (
+        slot INTEGER NOT NULL, scope INTEGER NOT NULL, tariff INTEGER NOT NULL, band INTEGER NOT NULL,
+        logged INTEGER NOT NULL, entry INTEGER NOT NULL, requests INTEGER NOT NULL, input INTEGER NOT NULL,
+        output INTEGER NOT NULL, cache_read INTEGER NOT NULL, cache_write_5m INTEGER NOT NULL,
+        cache_write_1h INTEGER NOT NULL, reasoning INTEGER NOT NULL, total INTEGER NOT NULL,
+        searches INTEGER NOT NULL, logged_cost REAL NOT NULL, tool_calls INTEGER NOT NULL,
+        interrupted INTEGER NOT NULL, first_at INTEGER, last_at INTEGER,
+        PRIMARY KEY (slot, scope, tariff, band, logged, entry)
+    ) WITHOUT ROWID;
+    CREATE INDEX commit_sums_by_scope ON commit_sums (scope)
+    """,
 )
 VERSION = len(MIGRATIONS)
 
@@ -156,6 +233,7 @@ VERSION = len(MIGRATIONS)
 HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
     *("retractions", "parts", "repositories", "former_paths", "renames", "compactions", "context_windows"),
+    *("spans", "runs", "routes", "overruns", "former_owners", "branch_entries", "links"),
 )
 
 

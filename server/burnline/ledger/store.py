@@ -8,7 +8,7 @@ from pathlib import Path
 
 from burnline.ledger import claims, locks
 from burnline.ledger.connection import connect, error_code, foreign_commits, is_busy, is_damage, is_replaced, writing
-from burnline.ledger.safety import replaced_file, salvage, write_ahead_log
+from burnline.ledger.safety import replaced_file, salvage, surroundings, write_ahead_log
 from burnline.ledger.schema import NewerLedgerError
 
 Connection = sqlite3.Connection
@@ -23,19 +23,28 @@ _OBSTACLES = (
     sqlite3.SQLITE_PROTOCOL,
     sqlite3.SQLITE_READONLY,
 )
-_HURRIED_SECONDS = 1.0  # with less patience than this, closing waits for nobody
+_HURRIED_SECONDS = 1.0  # with less patience than this, opening and closing do only what they must
 _DOUBT_SECONDS = 600.0
 _FIRST_RETRY_SECONDS = 30.0
 _LAST_RETRY_SECONDS = 3600.0
+_MOVE_PAUSES = (0.05, 0.1, 0.2, 0.4)  # for a window that is letting go, or a virus scanner
+_SHARING_VIOLATION = 32
+_DAMAGED_AND_OPEN = (
+    "it is damaged, and Windows cannot replace it while another program has it open. "
+    "Close every editor that runs burnline, then run `burnline doctor` in a terminal"
+)
 
 
 class Store:
     """Hands out the connection. After `recover` or `reconnect` it is a new one, and logs have to be scanned again."""
 
     def __init__(self, folder: Path, patience: float = 5.0) -> None:
+        surroundings.require_sqlite()
         self.path = folder / "ledger.sqlite3"
         self.obstacle: str | None = None  # why a copy in memory stands in for the ledger
         self.notices: list[str] = []
+        if patience >= _HURRIED_SECONDS and (warning := surroundings.network_warning(folder)):
+            self.notices.append(warning)
         self._patience = patience
         self._db: Connection | None = None
         self._inode: int | None = None
@@ -92,8 +101,8 @@ class Store:
         """Set a damaged ledger aside, and go on with what can be read of it."""
         try:
             self._replace_damaged()
-        except (OSError, LedgerError):
-            self._stand_in("it is damaged and cannot be replaced")
+        except (OSError, LedgerError) as error:
+            self._stand_in(_DAMAGED_AND_OPEN if _is_open_elsewhere(error) else "it is damaged and cannot be replaced")
 
     def reconnect(self) -> bool:
         """Move to the file that is now at the ledger's path, if it was replaced or has become usable."""
@@ -120,7 +129,7 @@ class Store:
         return aside
 
     def _journal_lock(self) -> contextlib.AbstractContextManager[bool]:
-        return locks.exclusive(self.path.with_name("write_ahead_log.lock"))
+        return locks.exclusive(self.path.with_name("journal.lock"))
 
     def _part_with_foreign_journal(self) -> None:
         if not write_ahead_log.is_foreign(self.path):
@@ -145,9 +154,7 @@ class Store:
                 return
             self.close()
             aside = self._aside("damaged", "sqlite3")
-            for suffix in ("-wal", "-shm", ""):
-                with contextlib.suppress(FileNotFoundError):
-                    os.rename(f"{self.path}{suffix}", f"{aside}{suffix}")
+            _move_when_free(self.path, aside)
             recovered = salvage.copy_history(aside, self.db)
         self.notices.append(
             f"The ledger was damaged and is set aside as {aside}. "
@@ -179,3 +186,34 @@ class Store:
 
 class _CannotCreateError(LedgerError):
     pass
+
+
+def _is_open_elsewhere(error: Exception) -> bool:
+    return getattr(error, "winerror", None) == _SHARING_VIOLATION
+
+
+def _move_when_free(ledger: Path, aside: Path) -> None:
+    for pause in _MOVE_PAUSES:
+        try:
+            return _move_with_journal(ledger, aside)
+        except OSError as error:
+            if not _is_open_elsewhere(error):
+                raise
+        time.sleep(pause)
+    return _move_with_journal(ledger, aside)
+
+
+def _move_with_journal(ledger: Path, aside: Path) -> None:
+    """All files or none, since the journal holds the newest events."""
+    with contextlib.ExitStack() as undo:
+        for suffix in ("-wal", "-shm", ""):
+            with contextlib.suppress(FileNotFoundError):
+                os.rename(f"{ledger}{suffix}", f"{aside}{suffix}")
+                undo.callback(_move_back, f"{aside}{suffix}", f"{ledger}{suffix}")
+        undo.pop_all()
+
+
+def _move_back(moved: str, origin: str) -> None:
+    if not os.path.exists(origin):
+        with contextlib.suppress(OSError):
+            os.rename(moved, origin)

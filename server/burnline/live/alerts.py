@@ -8,6 +8,7 @@ from burnline.engine.alerts import Alert
 from burnline.engine.blocks import Window
 from burnline.ledger import claims, outbox
 from burnline.ledger.connection import writing
+from burnline.live.focus import Focus
 from burnline.model import HOUR, MINUTE
 from burnline.notify.payloads import payload, target_of
 from burnline.params import Params
@@ -38,9 +39,14 @@ class Alerts:
             *alerts.due(status, just_reset, now, lambda reading: accounts.of_root(reading.source, reading.root)),
         ]
 
-    def editor_alerts(self) -> list[Message]:
-        if not self._settings.alerts or not (new := self._unclaimed("editor", self._due)):
+    def editor_alerts(self, focus: Focus | None = None) -> list[Message]:
+        new = self._unclaimed("editor", self._due) if self._settings.alerts else []
+        if focus:
+            ready = focus.may_give([alert.keys[0] for alert in new], self._moment.now)
+            new = [alert for alert in new if alert.keys[0] in ready]
+        if not new:
             return []
+        new.sort(key=lambda alert: alert.severity == "critical")  # the last one stays in view
         with writing(self._db):
             return [self._describe(alert) for alert in new if self._claim("editor", alert)]
 

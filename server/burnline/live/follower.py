@@ -17,6 +17,7 @@ from burnline.ledger.store import LedgerError
 from burnline.live import memory
 from burnline.live.clock_watch import ClockWatch
 from burnline.live.dispatcher import Dispatcher, Offer
+from burnline.live.focus import Focus, State
 from burnline.live.jobs import Jobs
 from burnline.live.pacing import PacedCheck
 from burnline.live.publisher import Publisher
@@ -59,23 +60,28 @@ class Follower(threading.Thread):
         *,
         alerts: bool = True,
         offer: Offer | None = None,
+        focus: State = "unfocused",
     ) -> None:
         super().__init__(name="burnline-follower", daemon=True)
         self._listener, self._editor_settings = listener, settings
         self._config_paths = locations.config_file(), locations.prices_dir()
         self._config_signature: object = [*map(locations.signature, self._config_paths)]
         self._service = Service(config.load(settings), folders, clock=clock)
-        self._service.on_progress = self._while_indexing
+        self._service.on_progress, self._service.is_watched = self._while_indexing, True
         self._reports_root = plugin_reports.root_to_watch()
         self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
-        self._dispatcher = Dispatcher(self._service, listener.announce, self.submit, alerts=alerts, offer=offer)
+        self._focus = Focus(focus)
+        self._dispatcher = Dispatcher(
+            self._service, listener.announce, self.submit, alerts=alerts, offer=offer, focus=self._focus
+        )
         self._wake = threading.Event()
         self._stopped = False
         self._jobs, self._urgent_jobs = Jobs(), Jobs()
         self._changed_paths: deque[set[bytes]] = deque()
         self._clock_watch = ClockWatch(clock)
-        self._cache_read_at = 0.0
+        self._cache_read_at = self._next_look_meanwhile = 0.0
+        self._step_began = 0
         self._look_for_roots = PacedCheck(self._service.look_for_roots)
         self._links_changed = PacedCheck(self._service.links_changed, longest_pause_seconds=300)  # one for each project
         self._follow_repositories = PacedCheck(self._service.follow_repositories)
@@ -97,6 +103,10 @@ class Follower(threading.Thread):
 
     def set_folders(self, folders: Sequence[str]) -> None:
         self.submit(lambda service: setattr(service, "folders", list(folders)), urgent=True)
+
+    def set_focus(self, state: State) -> None:
+        at_ns = time.time_ns()
+        self.submit(lambda _: self._focus.change(state, at_ns), urgent=True)
 
     def set_settings(self, settings: object) -> None:
         self._editor_settings, self._config_signature = settings, None
@@ -126,12 +136,14 @@ class Follower(threading.Thread):
                 time.sleep(_TICK_SECONDS)
             self._clock_watch.note_end_of_work()
             self._wake.wait(_TICK_SECONDS)
+        self._focus.close()
         self._watcher.close()
         self._service.close()
 
     def _step(self) -> None:
         # Jobs that come later must wait for the changes that were announced before them.
         urgent, waiting = len(self._urgent_jobs), len(self._jobs)
+        self._step_began, self._next_look_meanwhile = time.time_ns(), time.monotonic() + _TICK_SECONDS
         self._follow_clock()
         self._follow_config()
         self._follow_folders()
@@ -185,10 +197,7 @@ class Follower(threading.Thread):
             self._watch_anew()
         service, watcher = self._service, self._watcher
         paths = watcher.poll() if self.status else set()  # the first status does not wait for the watches
-        paths |= service.indexer.retries.take_due()
-        while self._changed_paths:
-            paths |= self._changed_paths.popleft()
-        paths = {path for path in paths if not self._reports_root.holds(path)}  # those events only wake this thread
+        paths |= service.indexer.retries.take_due() | self._take_changed_paths()
         service.needs_scan |= service.store.reconnect()
         is_anywhere = any(root.folder in paths for root in service.indexer.roots if not root.is_single)
         if service.needs_scan or watcher.is_scan_due() or is_anywhere:
@@ -215,9 +224,28 @@ class Follower(threading.Thread):
     def _while_indexing(self, share: float) -> None:
         if self._stopped:
             raise _StoppedError
+        self._follow_meanwhile()
         self._urgent_jobs.run(self._service, len(self._urgent_jobs))
         self._publisher.update_while_indexing()
         self._listener.index_progressed(share)
+
+    def _follow_meanwhile(self) -> None:
+        """A long index must not hide the work that goes on. The paths stay queued, for a full reading afterwards."""
+        if time.monotonic() < self._next_look_meanwhile:
+            return
+        self._next_look_meanwhile, service = time.monotonic() + _TICK_SECONDS, self._service
+        paths = self._watcher.poll() | self._take_changed_paths()
+        self._changed_paths.append(paths)
+        with _unless_ledger_fails():
+            whole_roots = {root.folder for root in service.indexer.roots}
+            service.indexer.index_meanwhile(paths - whole_roots, self._step_began)
+            service.plugin_reports.take_in(service.plugin_reports.read(service.indexer.roots), service.side_readings)
+
+    def _take_changed_paths(self) -> set[bytes]:
+        paths: set[bytes] = set()
+        while self._changed_paths:
+            paths |= self._changed_paths.popleft()
+        return {path for path in paths if not self._reports_root.holds(path)}  # those events only wake this thread
 
     def _new_watcher(self) -> Watcher:
         def on_change(paths: set[bytes]) -> None:

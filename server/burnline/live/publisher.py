@@ -20,7 +20,7 @@ class Publisher:
         self.computations = 0
         self._service, self._on_change = service, on_change
         self._inputs: object = None
-        self._spaces: list[workspace.Workspace] = []
+        self._checkouts: object = None
         self._computed_at = 0.0
 
     def invalidate(self) -> None:
@@ -28,25 +28,23 @@ class Publisher:
 
     def update(self) -> None:
         service, now = self._service, self._service.clock()
+        checkouts = [(space, space.tip()) for space in map(workspace.resolve, service.folders)]
+        if checkouts != self._checkouts:  # there is a new commit, or a folder whose repository may have moved
+            self._checkouts = checkouts
+            service.follow_repositories()
         try:
             version: object = service.store.version()
         except LedgerError:
             version = now  # computing the status recovers from it
-        spaces = [workspace.resolve(folder) for folder in service.folders]
         patterns = [with_links_resolved(rule.project) for rule in service.config.settings.budgets if rule.project]
-        branches = [space.branch() for space in spaces]
         inputs = (
             service.store.obstacle,
             version,
             now // MINUTE,
-            spaces,
-            branches,
+            checkouts,
             patterns,
             service.connections.connected(),
         )
-        if spaces != self._spaces:  # a folder that was just opened may be a repository that has moved
-            self._spaces = spaces
-            service.follow_repositories()
         if inputs != self._inputs or self._has_expired(now) or service.may_mend_prices():
             self._compute()
             self._inputs = inputs

@@ -20,13 +20,15 @@ from burnline.params import (
 from burnline.render import markdown, sessions
 from burnline.render.steps import FrontEnd
 from burnline.service import Service, dashboard
-from burnline.service.views import QUERIES, Query, for_an_editor
+from burnline.service.views import QUERIES, Query
 
 STATUS = "burnline/status"
 REFRESH_LIMITS = "burnline/refreshLimits"  # slow, so the server runs it on a thread of its own
+UPDATE_PRICES = "burnline/updatePrices"  # likewise
 INSTALL = "burnline/install"
 STATUS_CHANGED = "burnline/statusChanged"
 ALERT = "burnline/alert"
+FOCUS = "burnline/focus"
 _TERMINAL = FrontEnd()
 
 # A request validates its parameters at once, and returns the work for the follower's thread.
@@ -59,7 +61,7 @@ def _view(given: Any, front_end: FrontEnd = _TERMINAL) -> Work:
     params = parse(view.params, QUERIES[view.of].params)
 
     def draw(service: Service) -> dict[str, str]:
-        document = front_end.document(QUERIES[view.of].document(service, for_an_editor(service, params)))
+        document = front_end.document(QUERIES[view.of].document(service, params))
         if view.format == "markdown":
             return {"text": markdown.write(document)}
         from burnline.render import terminal

@@ -6,9 +6,9 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import Future
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 import msgspec
 from lsprotocol import types
@@ -17,17 +17,18 @@ from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
 from burnline import signals, workspace
 from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limits
 from burnline.live.background import in_background
+from burnline.live.focus import State
 from burnline.live.follower import Follower
-from burnline.lsp import methods
+from burnline.lsp import methods, prices
 from burnline.lsp.front_end import front_end_of
 from burnline.lsp.processes import is_running
 from burnline.lsp.progress import ProgressLine
 from burnline.lsp.transport import Transport
-from burnline.params import BadParameterError, RefreshParams, parse
+from burnline.params import BadParameterError, Params, RefreshParams, parse
 from burnline.render.messages import Message
 from burnline.render.steps import FrontEnd
 from burnline.render.words import inert
-from burnline.results import Severity, Status
+from burnline.results import Refresh, Severity, Status
 from burnline.service.moment import wall_clock
 
 _PROCESS_CHECK_SECONDS = 3
@@ -47,6 +48,7 @@ class Server:
         self._wants_status = False
         self._front_end = FrontEnd()
         self._first_settings: object = None
+        self._price_fetch: Future[Refresh] | None = None
         self._index_progress = ProgressLine(self.transport, "Indexing agent logs")
         self._standing_progress = ProgressLine(self.transport, "burnline")
 
@@ -56,9 +58,11 @@ class Server:
         self._handle(types.EXIT, lambda _: self.exit(0 if self.transport.is_shut_down else 1))
         self._handle(types.WORKSPACE_DID_CHANGE_CONFIGURATION, self._change_settings)
         self._handle(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, self._change_folders)
+        self._handle(methods.FOCUS, self._change_focus)
         for name in methods.REQUESTS:
             self.transport.feature(name)(self._request_handler(name))
         self.transport.feature(methods.REFRESH_LIMITS)(self._refresh_handler())
+        self.transport.feature(methods.UPDATE_PRICES)(self._update_prices_handler())
         for name in methods.COMMANDS:
             self.transport.command(name)(self._command_handler(name))
 
@@ -110,13 +114,15 @@ class Server:
         experimental = params.capabilities.experimental
         self._wants_status = isinstance(experimental, dict) and experimental.get("burnlineStatus") is True
         takes_alerts = isinstance(experimental, dict) and experimental.get("burnlineAlert") is True
+        tells_focus = isinstance(experimental, dict) and experimental.get("burnlineFocus") is True
         self._front_end = front_end_of(experimental)
         uris = [folder.uri for folder in params.workspace_folders or ()]
         self._folders = _local(uris or [params.root_uri or params.root_path])
         self._loop = asyncio.get_running_loop()
-        self._follower = Follower(
-            self, self._folders, params.initialization_options, offer=self._offer if takes_alerts else None
-        )
+        # A window that will tell of its focus gives no alert until it has.
+        focus: State = "hidden" if tells_focus else "unfocused"
+        offer = self._offer if takes_alerts else None
+        self._follower = Follower(self, self._folders, params.initialization_options, offer=offer, focus=focus)
         self._first_settings, self.transport.is_initialized = params.initialization_options, True
         if params.process_id and is_running(params.process_id):  # from a container, it cannot be seen
             self._end_with(params.process_id)
@@ -157,6 +163,10 @@ class Server:
         self._folders = _local([*kept, *(folder.uri for folder in params.event.added)])
         self._start().set_folders(self._folders)
 
+    def _change_focus(self, params: Any) -> None:
+        if isinstance(params, dict) and params.get("state") in get_args(State):
+            self._start().set_focus(params["state"])
+
     def _request_handler(self, name: str) -> Callable[[Any], Awaitable[Any]]:
         async def handle(params: Any) -> Any:
             return await self._answer(name, params)
@@ -174,11 +184,9 @@ class Server:
     def _refresh_handler(self) -> Callable[[Any], Awaitable[Any]]:
         async def handle(given: Any) -> Any:
             follower = self._start()
-            try:
+            with _refusing_bad_parameters():
                 account = parse(given, RefreshParams).account
                 homes = await asyncio.wrap_future(follower.submit(lambda service: homes_to_refresh(service, account)))
-            except BadParameterError as error:
-                raise JsonRpcInvalidParams(str(error)) from None
             started = wall_clock()
             asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(follower.settings, homes)))
             result = await asyncio.wrap_future(follower.submit(lambda service: outcome(service, asked, started, homes)))
@@ -187,21 +195,40 @@ class Server:
 
         return handle
 
+    def _update_prices_handler(self) -> Callable[[Any], Awaitable[Any]]:
+        async def handle(given: Any) -> Any:
+            follower, editor = self._start(), self._front_end.editor
+            with _refusing_bad_parameters():
+                parse(given, Params)
+            # The follower takes in a changed config file or price table, and sends the status, before it runs a job.
+            settings = await asyncio.wrap_future(follower.submit(lambda service: service.config.settings, urgent=True))
+            if not self._price_fetch or self._price_fetch.done():  # a second click joins the first
+                self._price_fetch = in_background(lambda: prices.fetch(settings.prices_url))
+            fetched = await asyncio.wrap_future(self._price_fetch)
+            result = follower.submit(lambda service: prices.outcome(service, fetched, editor))
+            return msgspec.to_builtins(await asyncio.wrap_future(result))
+
+        return handle
+
     async def _answer(self, name: str, params: Any) -> Any:
         follower = self._start()
-        try:
+        with _refusing_bad_parameters():
             work = methods.requests_of(self._front_end)[name](params)
-        except BadParameterError as error:
-            raise JsonRpcInvalidParams(str(error)) from None
         latest = follower.status
         if name == methods.STATUS and not params and latest and latest.state == "indexing":
             return msgspec.to_builtins(latest)
         urgent = name in (methods.STATUS, methods.INSTALL)
         answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
-        try:
+        with _refusing_bad_parameters():  # some can only be checked against the ledger
             return await asyncio.wrap_future(answer)
-        except BadParameterError as error:  # some can only be checked against the ledger
-            raise JsonRpcInvalidParams(str(error)) from None
+
+
+@contextlib.contextmanager
+def _refusing_bad_parameters() -> Iterator[None]:
+    try:
+        yield
+    except BadParameterError as error:
+        raise JsonRpcInvalidParams(str(error)) from None
 
 
 def _local(uris: list[str | None] | list[str]) -> list[str]:
@@ -220,9 +247,9 @@ def serve() -> NoReturn:
     logging.getLogger("pygls.protocol.json_rpc").addFilter(
         lambda record: not (record.exc_info and record.exc_info[0] is JsonRpcInvalidParams)
     )
-    protocol_output, sys.stdout = sys.stdout.buffer, sys.stderr
+    protocol_output, sys.stdout = sys.stdout, sys.stderr  # not just its buffer, which it closes once it is dropped
     server = Server()
     # On a thread of its own, because the code that a signal interrupts may hold a lock that stopping needs.
     signals.on_stop(lambda status: threading.Thread(target=server.exit, args=(status,)).start())
-    server.transport.start_io(sys.stdin.buffer, protocol_output)
+    server.transport.start_io(sys.stdin.buffer, protocol_output.buffer)
     server.exit(int(server.transport.is_out_of_step))

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from burnline import __version__, locations
-from burnline.model import Prices, Tariff
+from burnline.model import Tariff
 from burnline.pricing.names import plain_name, without_gateway
 from burnline.pricing.rates import Rate
 from burnline.settings import OwnPrice
+from burnline.unit_prices import Prices
 
 if TYPE_CHECKING:
     from burnline.children import Child
@@ -71,7 +72,7 @@ class PriceBook:
                 self._catalog = _start_catalog(_LIGHT)
 
     def close(self) -> None:
-        if self._catalog and self._catalog.returncode is None:
+        if self._catalog:
             with self._catalog:
                 self._catalog.kill()
         self._catalog = None
@@ -101,16 +102,14 @@ class PriceBook:
             locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
 
     def _answer(self, tariffs: list[Tariff], module: str) -> list[list[Rate]] | None:
-        from subprocess import TimeoutExpired
+        from burnline import children
 
         try:
-            self._catalog = self._catalog or _start_catalog(module)
-            output, _ = self._catalog.communicate(msgspec.json.encode(tariffs), _PATIENCE_SECONDS)
+            catalog, self._catalog = self._catalog or _start_catalog(module), None
+            output = children.ask(catalog, msgspec.json.encode(tariffs), _PATIENCE_SECONDS)
             return msgspec.json.decode(output, type=list[list[Rate]])
-        except (OSError, TimeoutExpired, msgspec.DecodeError):
+        except (OSError, msgspec.DecodeError):
             return None
-        finally:
-            self.close()
 
 
 def _start_catalog(module: str, *arguments: str) -> "Child":

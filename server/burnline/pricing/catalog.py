@@ -29,10 +29,12 @@ from genai_prices.update_prices import DEFAULT_UPDATE_URL
 from msgspec.structs import replace
 
 from burnline import locations
-from burnline.model import DAY, Prices, Tariff, to_datetime, to_instant
-from burnline.pricing import listings
+from burnline.model import DAY, Tariff, to_datetime, to_instant
+from burnline.pricing import listings, peak_hours
 from burnline.pricing.modifiers import PRIORITY_LISTED_FROM, modifiers
+from burnline.pricing.names import without_fast_ending
 from burnline.pricing.rates import ANY_SIZE, Rate
+from burnline.unit_prices import Prices
 
 UPDATE_URL = DEFAULT_UPDATE_URL
 MAX_TABLE_BYTES = 50 << 20
@@ -67,6 +69,8 @@ def _tables() -> list[DataSnapshot]:
 
 def rates_of(tariff: Tariff, tables: list[DataSnapshot]) -> list[Rate]:
     listing = listings.find(tariff, tables)
+    if not listing and (meant := without_fast_ending(tariff)):  # a row of its own wins, as for `grok-3-fast`
+        tariff, listing = meant, listings.find(meant, tables)
     if not listing:
         return []
     return [replace(rate, context_window=listing.model.context_window) for rate in _tile(listing, tariff)]
@@ -78,7 +82,9 @@ def _tile(listing: listings.Listing, tariff: Tariff) -> Iterator[Rate]:
     conditional = model.prices if isinstance(model.prices, list) else []
     constraints = [price.constraint for price in conditional] + [v.constraint for v in model.price_variants or ()]
     dates = {0, Rate().until} | ({PRIORITY_LISTED_FROM} if tariff.service_tier else set())
-    times = {0, DAY}
+    peaks = peak_hours.hours_of(listing)
+    dates |= peak_hours.DATES if peaks else set()
+    model, times = peak_hours.off_peak(model, peaks), {0, DAY}
     for constraint in constraints:
         if isinstance(constraint, StartDateConstraint):
             dates.add(to_instant(_start(constraint)))
@@ -98,7 +104,9 @@ def _tile(listing: listings.Listing, tariff: Tariff) -> Iterator[Rate]:
             input, output, read, write_5m, write_1h = (_price(listed, key, above) for key in _KEYS)
             search = _price(listed, _SEARCH_KEY, above) or 0.0
             prices = Prices.complete(input or 0.0, output or 0.0, read, write_5m, write_1h, search)
-            yield Rate(prices.times(factor), since, until, day_from, day_to, above, up_to, listing.provider)
+            for weekdays, peak in peak_hours.factors(peaks, since + day_from).items():
+                bounds = since, until, day_from, day_to, above, up_to
+                yield Rate(prices.times(factor * peak), *bounds, listing.provider, weekdays=weekdays)
 
 
 def _lists_every_option(model: ModelInfo, context: dict[str, str], moment: datetime) -> bool:
@@ -146,6 +154,6 @@ def main() -> None:
         listed = (model.id for p in tables[0].providers if p.id in ("anthropic", "openai") for model in p.models)
         known = [Tariff(None, name) for name in listed if re.match(r"claude-[a-z]|gpt-[5-9]", name)]
         sys.stdout.buffer.write(msgspec.json.encode(known))
-    elif request := sys.stdin.buffer.read():
+    elif request := sys.stdin.buffer.readline():
         tariffs = msgspec.json.decode(request, type=list[Tariff])
         sys.stdout.buffer.write(msgspec.json.encode([rates_of(tariff, tables) for tariff in tariffs]))

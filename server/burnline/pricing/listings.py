@@ -1,7 +1,9 @@
 """Finds a model's row in the price tables, and never takes the row of a model that only has a similar name."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from itertools import product
 from typing import NamedTuple
@@ -63,7 +65,12 @@ def _makers(table: DataSnapshot, name: str) -> Iterator[Provider]:
 
 def _routed_row(router: Provider, name: str) -> ModelInfo | None:
     """Rows are named `maker/model`, and OpenRouter's own aliases `~maker/alias`. Two makers' namesakes give no row."""
-    makers = {model.id.partition("/")[0] for model in router.models if "/" in model.id and model.id[0] != "~"}
+    by_maker = defaultdict(list)
+    for model in router.models:
+        if "/" in model.id and model.id[0] != "~":
+            by_maker[model.id.partition("/")[0]].append(model)
+    # Searching all rows for each maker would make every model without a price slow to look up.
+    makers = [maker for maker, own in by_maker.items() if replace(router, models=own).find_model(f"{maker}/{name}")]
     rows = [row for maker in makers if (row := _row(router, f"{maker}/{name}"))]
     if len({row.id for row in rows}) > 1:
         return None

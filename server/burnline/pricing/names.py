@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+
+from msgspec.structs import replace
 
 from burnline.model import Tariff
 
-_LOCAL_PROVIDERS = r"ollama|lm-?studio|llama[.-]?cpp|^vllm$|^oss$|^local$"
+_LOCAL_PROVIDERS = r"ollama|lm[_ -]?studio|llama[.-]?cpp|^vllm$|^oss$|^local$"
 _BEDROCK = r"(?:[a-z-]+\.)?anthropic\.(claude.*?)(?:-v\d+(?::\d+)?)?"
 _CONTEXT_SUFFIX = r"\[[^\]]*\]$"
 _GATEWAY_PREFIX = r"^.*(?:/|--)"
@@ -13,7 +16,9 @@ _DOTTED_VERSION = r"(?<=\d)\.(?=\d)"
 _ZERO_MINOR = r"(?<=\d)\.0(?!\d)"
 _VERSION_FIRST = r"^claude-([4-9](?:-\d\d?)?)-([a-z]+)"
 _FAMILY_FIRST_IN_3 = r"^claude-([a-z]+)-(3(?:-\d)?)(?!\d)"
-_STAMP = r"(?::\d+|-(?:v\d+|\d{3,8}|\d\d-\d\d|\d\d-\d{4}|latest|preview|exp|thinking|customtools|1m))$"
+_STAMP = r"(?::\d+|-(?:v\d+|\d{3,8}|\d\d-\d\d|\d\d-\d{4}|latest|default|preview|exp|thinking|customtools|1m))$"
+_KIMI_PLAN = "kimi-for-coding"
+_KIMI_PLAN_MODELS = {"k3": "kimi-k3", "k3-256k": "kimi-k3", "k2p6": "kimi-k2.6"}
 
 
 def without_gateway(model: str) -> str:
@@ -40,11 +45,35 @@ def stems(name: str) -> Iterator[str]:
         yield name
 
 
+@lru_cache(256)
+def unstamped(model: str) -> str:
+    """One name for all spellings of a model, as a request and a running bill can have different ones."""
+    return [*stems(plain_name(model))][-1]
+
+
+def without_fast_ending(tariff: Tariff) -> Tariff | None:
+    """OpenCode adds `-fast` to a model's id for Claude's fast mode, and for the priority tier of any other."""
+    logged = (tariff.model or "").strip().lower()
+    if (model := logged.removesuffix("-fast")) == logged:
+        return None
+    if plain_name(model).startswith("claude"):
+        return replace(tariff, model=model, speed="fast")
+    return replace(tariff, model=model, service_tier=tariff.service_tier or "priority")
+
+
+def _is_local(tariff: Tariff) -> bool:
+    """A gateway puts the server's name before the model's, as in `ollama/qwen3-coder`."""
+    *prefixes, _ = (tariff.model or "").split("/")
+    return any(re.search(_LOCAL_PROVIDERS, name.lower()) for name in (tariff.provider or "", *prefixes))
+
+
 def candidates(tariff: Tariff) -> Iterator[tuple[str | None, str]]:
     """Pairs of provider and model to look up, best first. No provider means the model's maker."""
-    if not tariff.model or re.search(_LOCAL_PROVIDERS, tariff.provider or ""):
+    if not tariff.model or _is_local(tariff):
         return
     logged = re.sub(_CONTEXT_SUFFIX, "", tariff.model.strip().lower())
+    if tariff.provider == _KIMI_PLAN:
+        logged = _KIMI_PLAN_MODELS.get(logged, logged)
     if re.fullmatch(_BEDROCK, bare := without_gateway(logged)):
         yield "aws", bare  # regions have their own rates
     if tariff.provider:

@@ -2,13 +2,17 @@
 
 from msgspec import Struct
 
-from burnline.model import DAY, END_OF_TIME, Prices
+from burnline.model import DAY, END_OF_TIME
+from burnline.unit_prices import Prices
 
 ANY_SIZE = 2**62
+# Sets of UTC weekdays, with Monday as the lowest bit.
+WORKDAYS, WEEKEND, EVERY_DAY = 0b0011111, 0b1100000, 0b1111111
+FIRST_WEEKDAY = 3  # the epoch began on a Thursday
 
 
 class Rate(Struct, frozen=True):
-    """A tariff's rates tile the dates, the UTC times of day and the context sizes, without overlap."""
+    """A tariff's rates tile the dates, the UTC weekdays and times of day, and the context sizes, without overlap."""
 
     prices: Prices | None = None
     since: int = 0
@@ -19,6 +23,8 @@ class Rate(Struct, frozen=True):
     up_to: int = ANY_SIZE
     listed_by: str | None = None  # the provider whose price list this is
     context_window: int | None = None  # the model's, as listed
+    weekdays: int = EVERY_DAY  # only a rate for a part of the day may have fewer
 
     def holds_at(self, at: int) -> bool:
-        return self.since <= at < self.until and self.day_from <= at % DAY < self.day_to
+        is_its_day = bool(self.weekdays >> (at // DAY + FIRST_WEEKDAY) % 7 & 1)
+        return is_its_day and self.since <= at < self.until and self.day_from <= at % DAY < self.day_to

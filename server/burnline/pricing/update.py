@@ -1,11 +1,19 @@
-"""Fetches the current price table. The old one stays unless the new one can be used."""
+"""Fetches the current price table. The old one stays unless the new one can be used.
 
+A server runs it as a short-lived process, which reads the URL as a line of JSON on stdin, and writes what came of it.
+"""
+
+import os
+import sys
 import time
+from threading import Thread
 
 import httpx
+import msgspec
 
 from burnline import locations
 from burnline.pricing import catalog
+from burnline.results import Refresh
 
 TIMEOUT_SECONDS = 30.0
 
@@ -28,6 +36,14 @@ def update(url: str | None) -> int:
     return sum(len(provider.models) for provider in table.providers)
 
 
+def attempt(url: str | None) -> Refresh:
+    try:
+        models = update(url)
+    except UpdateError as error:
+        return Refresh(False, f"the prices were not updated, and the old ones stay: {error}")
+    return Refresh(True, f"Fetched the prices of {models:,} model{'' if models == 1 else 's'}.")
+
+
 def _download(url: str) -> bytes:
     data, deadline = bytearray(), time.monotonic() + 4 * TIMEOUT_SECONDS
     try:
@@ -43,3 +59,14 @@ def _download(url: str) -> bytes:
     except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
         raise UpdateError(f"the connection failed: {error}") from error
     return bytes(data)
+
+
+def _end_with_parent() -> None:
+    sys.stdin.buffer.read()
+    os._exit(1)
+
+
+def main() -> None:
+    url = msgspec.json.decode(sys.stdin.buffer.readline(), type=str | None)
+    Thread(target=_end_with_parent, daemon=True).start()
+    sys.stdout.buffer.write(msgspec.json.encode(attempt(url)))

@@ -7,10 +7,11 @@ from burnline.render import words
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
 from burnline.render.limits import owner_name
 from burnline.render.reports import NOTHING, left_out
+from burnline.render.steps import names
 from burnline.results import Block, Blocks
 from burnline.sources import SOURCES
 
-_WITH_BLOCKS = ", ".join(agent.label for agent in SOURCES.values() if agent.has_blocks)
+_WITH_BLOCKS = names([agent.label for agent in SOURCES.values() if agent.has_blocks])
 
 
 def blocks(result: Blocks, zone: tzinfo) -> Document:
@@ -41,5 +42,6 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
         Heading(f"5-hour blocks, in {zone} time"),
         Table(columns, [cells(block) for block in result.blocks]),
         *left_out(result.blocks_left_out, "block"),
-        Paragraph(f"{words.API_PRICES}{unpriced} {words.WEIGHTED}", quiet=True),
+        Paragraph(f"{words.who_pays(result.blocks)}{unpriced}", quiet=True),
+        Paragraph(words.WEIGHTED, quiet=True, column="Weighted"),
     ]

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from burnline.engine.prompt_cache import Miss
 from burnline.params import Range
-from burnline.results import Block, Explanation, Report, Session, Status, Totals
+from burnline.results import Block, Explanation, Report, Row, Session, Status, Totals
 from burnline.sums import CostParts, Tally
 
 
@@ -64,6 +64,7 @@ class Breakdown(Struct):
     session: Session | None = None
     periods: dict[Range, Totals] = {}  # today, this week and this month
     other_ranges: dict[Range, Usage] = {}  # for a page that cannot ask for them later
+    shipped: Row | None = None  # the commit or pull request that the page is of
 
     @property
     def usage(self) -> Usage:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from typing import NamedTuple
 
-from burnline.model import LONG_CONTEXT
+from burnline.model import COMPACTION_CALLS, LONG_CONTEXT, UNLOGGED_CALLS
 from burnline.render import words
 from burnline.results import CacheMisses, Explanation, MissCause, Totals
 
@@ -23,6 +23,13 @@ _MISS_ADVICE: dict[MissCause, str] = {
     "model": "change models at the start of a session",
     "changed": "change tools and MCP servers between sessions",
 }
+_SIDE_CALLS = {
+    COMPACTION_CALLS: "Compactions",
+    "side_question": "Side questions",
+    "WebSearch": "Web searches",
+    "WebFetch": "Web fetches",
+    UNLOGGED_CALLS: "Titles and other unlogged calls",
+}
 
 
 class _Cause(NamedTuple):
@@ -35,10 +42,20 @@ class _Cause(NamedTuple):
 def summary(result: Explanation, zone: tzinfo) -> list[str]:
     whole = result.totals.cost_usd
     large = [cause for cause in _causes(result, zone) if cause.usd >= max(_LEAST_SHARE * whole, 0.005)]
+    of = " of what has a price" * bool(result.totals.unpriced_requests)
     return [
-        words.printable(f"{subject} cost {figure} ({words.share(usd, whole)}){f': {advice}' if advice else ''}.")
+        words.printable(f"{subject} cost {figure} ({words.share(usd, whole)}{of}){f': {advice}' if advice else ''}.")
         for usd, subject, figure, advice in sorted(large, key=lambda cause: -cause.usd)[:_SENTENCES]
     ]
+
+
+def in_place_of_a_summary(totals: Totals) -> str:
+    is_unpriced = totals.unpriced_requests and not totals.cost_usd
+    return "Without prices, the causes cannot be ranked." if is_unpriced else "No single cause stands out."
+
+
+def side_call_name(purpose: str | None) -> str:
+    return _SIDE_CALLS.get(purpose or "") or f"Side calls for {words.clipped(purpose or '', 40)}"
 
 
 def extra_cost(misses: CacheMisses) -> str:
@@ -67,6 +84,8 @@ def _causes(result: Explanation, zone: tzinfo) -> Iterator[_Cause]:
         )
     else:
         yield cause(result.all_subagents, "Subagents", _SUBAGENT_ADVICE)
+    for calls in result.side_calls[:1]:
+        yield cause(calls, side_call_name(calls.key))
     for skill in result.skills[:1]:
         yield cause(skill, f"The skill {words.clipped(skill.key or '', 40)}")
     for turn in result.turns[: result.turn_count > 1]:

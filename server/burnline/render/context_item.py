@@ -6,12 +6,13 @@ from burnline.render import conversation, words
 from burnline.render.document import Document, Facts, Heading, Paragraph
 from burnline.render.reports import short_id
 from burnline.results import Context, Folder, LiveSession, Status
+from burnline.sources import SOURCES
 
 _LONGEST_TITLE = 44
 
 
 def live_session(folder: Folder | None) -> LiveSession | None:
-    """The project's latest session, while it is in use."""
+    """The folder's session, while it is in use."""
     latest = folder and folder.context
     return next((live for live in folder.live_sessions if live.context == latest), None) if folder else None
 
@@ -27,7 +28,7 @@ def details(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
         ("Context", conversation.size(live.context)),
         *_cache_facts(live.context, _rate(status, folder), now, zone),
     ]
-    document: Document = [Heading(_name(live)), Facts(facts)]
+    document: Document = [Heading(_name(live) + ", in another worktree" * folder.is_session_elsewhere), Facts(facts)]
     if others := [other for other in folder.live_sessions if other is not live]:
         states = [(_name(other), conversation.short(other.context, now) or conversation.NOT_KNOWN) for other in others]
         document += [Paragraph("Also in use in this project:", quiet=True), Facts(states)]
@@ -39,15 +40,19 @@ def _name(live: LiveSession) -> str:
 
 
 def _rate(status: Status, folder: Folder) -> float | None:
-    """The points of the 5-hour limit that a dollar takes."""
-    own = (limit for limit in status.limits if limit.bounds_the_block and folder.shown and folder.shown.owns(limit))
-    return next((limit.percent_per_usd for limit in own), None)
+    """The points of the 5-hour limit that a dollar of the session takes. What is billed takes none."""
+    if not (shown := folder.shown) or (folder.session and folder.session.billed_usd):
+        return None
+    if shown.source not in SOURCES or not SOURCES[shown.source].has_timed_cache:  # another agent's subagent was last
+        return None
+    own = (limit for limit in status.limits if limit.bounds_the_block and shown.owns(limit))
+    return next((limit.percent_per_usd for limit in own if limit.used_percent < 100), None)
 
 
 def _cache_facts(context: Context, rate: float | None, now: int, zone: tzinfo) -> list[tuple[str, str]]:
     def cost(usd: float) -> str:
         points = "" if not rate else ", under 0.1 points" if usd * rate < 0.05 else f", ~{usd * rate:.1f} points"
-        return f"~{words.dollars(usd)}{points}{' of the 5-hour limit' if points else ''}"
+        return f"{words.about(usd)}{points}{' of the 5-hour limit' if points else ''}"
 
     if not context.cache_expires_at:
         return [] if context.compacted else [("Cache expiry", conversation.NOT_KNOWN)]

@@ -9,20 +9,22 @@ import msgspec
 from msgspec.structs import astuple
 
 from burnline.render.words import printable
-from burnline.results import Blocks, Event, ProjectBranchRow, Report, Row, SessionRow, Tokens, Totals
+from burnline.results import Blocks, Event, Report, Tokens, Totals
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # also their full-width forms
 _TOTALS = ("requests", *Tokens.__struct_encode_fields__, "costUsd", "unpricedRequests", "toolCalls", "interrupted")
+_NAMES = {
+    "session": ("key", "title"),
+    "projectBranch": ("project", "branch"),
+    "commit": ("key", "subject", "at", "project", "branch"),
+    "pullRequest": ("key", "url", "project", "branch"),
+}
 
 
 def report(result: Report, by: str) -> Iterator[str]:
-    def names(row: Row) -> list[str | None]:
-        if isinstance(row, ProjectBranchRow):
-            return [row.project, row.branch]
-        return [row.key, row.title] if isinstance(row, SessionRow) else [row.key]
-
-    header = {"session": [by, "title"], "projectBranch": ["project", "branch"]}.get(by, [by])
-    rows = ([*names(row), *_totals(row), row.lower_bound_requests] for row in result.rows)
+    names = _NAMES.get(by, ("key",))
+    header = [by if name == "key" else name for name in names]
+    rows = ([*(getattr(row, name) for name in names), *_totals(row), row.lower_bound_requests] for row in result.rows)
     return _lines([*header, *_TOTALS, "lowerBoundRequests"], rows)
 
 

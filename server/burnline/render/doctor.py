@@ -2,7 +2,7 @@
 
 from burnline.render import words
 from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
-from burnline.results import Diagnosis, FolderFinding, RootFinding
+from burnline.results import CostCheck, Diagnosis, FolderFinding, RootFinding
 
 _SHOWN_PROBLEMS = 40
 _SHOWN_PATHS = 8
@@ -27,6 +27,8 @@ def doctor(result: Diagnosis) -> Document:
         models = ", ".join(result.unpriced_models)
         document += [Heading("Models without a price", minor=True), Paragraph(f"{models}. {words.UNPRICED_ADVICE}")]
 
+    if result.cost_checks:
+        document += [Heading("Costs beside Claude Code's own records", minor=True), _costs(result.cost_checks)]
     if result.setup:
         document += [Heading("Set-up", minor=True), *map(Paragraph, result.setup)]
 
@@ -42,6 +44,16 @@ def doctor(result: Diagnosis) -> Document:
 def _root(root: RootFinding) -> list[str]:
     found = [f"{root.files:,}", f"{root.bytes / 1e6:,.1f} MB"] if root.exists else ["not there", ""]
     return [root.source, words.short_path(root.path), *found]
+
+
+def _costs(checks: list[CostCheck]) -> Table:
+    def cells(check: CostCheck) -> list[str]:
+        own = "unpriced" if check.cost_usd is None else words.dollars(check.cost_usd)
+        return [check.model, f"{check.runs:,}", own, words.dollars(check.agents_usd)]
+
+    return Table(
+        [Column("Model", numeric=False), *map(Column, ("Runs", "burnline", "Claude Code"))], [*map(cells, checks)]
+    )
 
 
 def _folder(folder: FolderFinding) -> Facts:

@@ -15,6 +15,7 @@ class Heading(Struct):
 class Paragraph(Struct):
     text: str
     quiet: bool = False
+    column: str | None = None  # the title of the column that it explains, and is left out with
 
 
 class Facts(Struct):
@@ -27,6 +28,7 @@ class Column(Struct):
     optional: bool = False  # left out, last first, where the table would be too wide
     picture: bool = False  # never clipped
     worth: int = 0  # an optional column with more is left out later
+    group: str | None = None  # the columns of one are left out together
 
 
 class Table(Struct):

@@ -1,32 +1,37 @@
 """`explain` as a document."""
 
+import shlex
 from collections.abc import Sequence
 from datetime import tzinfo
+
+from msgspec.structs import replace
 
 from burnline.model import LONG_CONTEXT
 from burnline.params import ExplainParams, Filters
 from burnline.render import conversation, words
+from burnline.render.causes import in_place_of_a_summary, side_call_name
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
 from burnline.render.reports import describe_filters, price_notes, session_names, short_id
 from burnline.results import Explanation, Row, Totals
 
 _ROWS = 5
+_LATEST_DAYS = "`burnline report` lists the latest days with usage."
 
 
 def explanation(result: Explanation, params: ExplainParams, zone: tzinfo) -> Document:
     whole = result.totals
     if result.period == "block" and not result.since:
-        return [Heading("No active block"), Paragraph("Explain the week, a session or some dates instead.")]
+        return [Heading("No active block"), Paragraph(f"`{_of_the_week(params)}` explains the week. {_LATEST_DAYS}")]
     heading = Heading(
         f"{subject(result, params, zone)}: {words.cost(whole)} in {words.plural(whole.requests, 'request')}"
     )
     if not whole.requests:
-        return [heading]
+        return [heading, Paragraph(_LATEST_DAYS)]
     sessions = result.sessions[:_ROWS]
     has_one_session = len(result.sessions) == 1
     return [
         heading,
-        *map(Paragraph, result.summary or ["No single cause stands out."]),
+        *map(Paragraph, result.summary or [in_place_of_a_summary(whole)]),
         Heading("Costliest sessions", minor=True),
         _table(session_names(sessions, zone, in_one_project=bool(params.folder)), sessions, whole),
         *conversation.turn_section(
@@ -38,6 +43,12 @@ def explanation(result: Explanation, params: ExplainParams, zone: tzinfo) -> Doc
     ]
 
 
+def _of_the_week(params: ExplainParams) -> str:
+    whose = {"--source": params.source, "--account": params.account}
+    flags = (f" {flag} {shlex.quote(value)}" for flag, value in whose.items() if value)
+    return f"burnline explain --period week{''.join(flags)}"
+
+
 def subject(result: Explanation, params: Filters, zone: tzinfo) -> str:
     period = ""
     if result.period and result.since and result.until:
@@ -45,7 +56,8 @@ def subject(result: Explanation, params: Filters, zone: tzinfo) -> str:
         if result.period == "week":
             span = f"from {words.day_and_clock(result.since, zone)}"
         period = f"{result.owner or 'The'} {result.period} {span}"
-    return ", ".join(filter(None, [period or result.owner or "Usage", describe_filters(params)]))
+    filters = describe_filters(replace(params, source=None) if result.owner else params)
+    return ", ".join(filter(None, [period or result.owner or "Usage", filters]))
 
 
 def parts(result: Explanation) -> list[tuple[str, Totals]]:
@@ -57,8 +69,9 @@ def parts(result: Explanation) -> list[tuple[str, Totals]]:
         *([("All subagents", result.all_subagents)] if _has_untyped_subagents(result) else []),
         *named("Subagent", result.subagents),
         *named("Skill", result.skills),
+        *((side_call_name(row.key), row) for row in result.side_calls[:_ROWS]),
     ]
-    return sorted((part for part in found if part[1].requests), key=lambda part: -part[1].cost_usd)
+    return sorted((part for part in found if part[1].has_usage), key=lambda part: -part[1].cost_usd)
 
 
 def _has_untyped_subagents(result: Explanation) -> bool:
@@ -66,7 +79,7 @@ def _has_untyped_subagents(result: Explanation) -> bool:
 
 
 def _parts_section(result: Explanation) -> Document:
-    heading, found = Heading("Long context, subagents and skills", minor=True), parts(result)
+    heading, found = Heading("Long context, subagents, skills and side calls", minor=True), parts(result)
     if not found:
         return [heading, Paragraph("None that the logs name.")]
     names = Table([Column("Part", numeric=False)], [[name] for name, _ in found])

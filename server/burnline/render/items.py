@@ -1,17 +1,19 @@
 """Gives a status its words: the whole text and tooltip, and the same in items."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import tzinfo
+from itertools import count
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from burnline.render import context_item, markdown, overview, short_text
 from burnline.render.document import Document
-from burnline.render.status_text import fill, has_figures, status_text
+from burnline.render.status_text import fill, has_figures, limit_segments, status_text, while_indexing
 from burnline.render.steps import FrontEnd
 from burnline.results import Folder, Item, Status, worst
-from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE, LIMIT_TEMPLATE
+from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE
+from burnline.sources import has_blocks
 
 
 class Scene(NamedTuple):
@@ -46,19 +48,27 @@ def _words(scene: Scene, template: str) -> tuple[str, str, list[Item]]:
     text = status_text(seen, folder, template, now, zone)
     whole = tooltip(overview.overview(status, folder, now, zone, in_editor=True))
     if template != DEFAULT_TEMPLATE or not has_figures(seen):
-        return text, whole, [Item("limit", text, whole, seen.worst_severity())]
-    return text, whole, [item for make in _MAKERS if (item := make(scene))]
+        return text, whole, [Item("limit", text, whole, seen.worst_severity(), _explain_own(scene))]
+    return text, whole, [*_limits(scene), *filter(None, [_branch(scene), _context(scene)])]
 
 
-def _limit(scene: Scene) -> Item:
+def _limits(scene: Scene) -> Iterator[Item]:
     status, seen, folder, now, zone = scene
     budgets = [budget for budget in seen.budgets if not (folder and budget.is_local)]
-    return Item(
-        "limit",
-        status_text(seen, folder, LIMIT_TEMPLATE, now, zone),
-        tooltip(overview.of_limits(replace(status, budgets=budgets), folder, now, zone)),
-        replace(seen, budgets=budgets).worst_severity(),
-    )
+    status, numbers = replace(status, budgets=budgets), count(1)
+    for text, severity, limit in limit_segments(replace(seen, budgets=budgets), folder, now):
+        if limit:
+            as_its_own = replace(status, accounts=sorted(status.accounts, key=lambda account: not account.owns(limit)))
+            details = tooltip(overview.of_limits(as_its_own, None, now, zone))
+            yield Item(f"warning{next(numbers)}", text, details, severity, limit.explain)
+        else:
+            details = tooltip(overview.of_limits(status, folder, now, zone))
+            yield Item("limit", while_indexing(text, seen), details, severity, _explain_own(scene))
+
+
+def _explain_own(scene: Scene) -> dict[str, str] | None:
+    shown = scene.status.shown_in(scene.folder)
+    return {"source": shown.source, "account": shown.account} if shown and has_blocks(shown.source) else None
 
 
 def _branch(scene: Scene) -> Item | None:
@@ -78,8 +88,5 @@ def _context(scene: Scene) -> Item | None:
     status, _, folder, now, zone = scene
     if not folder or not (live := context_item.live_session(folder)) or not (text := context_item.text(folder, now)):
         return None
-    return Item("context", text, tooltip(context_item.details(status, folder, now, zone)), live.severity)
-
-
-# In the order shown. A maker gives None when it has nothing to say.
-_MAKERS: tuple[Callable[[Scene], Item | None], ...] = (_limit, _branch, _context)
+    severity = "ok" if folder.is_session_elsewhere else live.severity
+    return Item("context", text, tooltip(context_item.details(status, folder, now, zone)), severity)

@@ -47,12 +47,18 @@ def _start(text: str, width: int) -> str:
 
 def wrapped(text: str, width: int) -> list[str]:
     lines = [""]
-    for word in text.split(" "):
+    for word in _words(text, width):
         if lines[-1] and width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
         else:
             lines[len(lines) - (not lines[-1]) :] = _pieces(word, width)
     return lines
+
+
+def _words(text: str, width: int) -> list[str]:
+    """A command in backticks is one word, if it fits a line, so that it can be copied."""
+    spans = (match[1] for match in re.finditer(r"((?:`[^`]*`|[^ ])*) ", f"{text} "))
+    return [word for span in spans for word in ([span] if width_of(span) <= width else span.split(" "))]
 
 
 def _pieces(word: str, width: int) -> list[str]:
@@ -77,8 +83,10 @@ def column_widths(columns: Sequence[Column], natural: Sequence[int], width: int)
 
     optional = [n for n, column in enumerate(columns) if column.optional]
     for number in sorted(optional, key=lambda n: (columns[n].worth, -n)):
-        if excess() > may_give * bool(columns[number].worth):
-            del widths[number]
+        if number in widths and excess() > may_give * bool(columns[number].worth):
+            group = columns[number].group
+            for each in [n for n in widths if group and columns[n].group == group] or [number]:
+                del widths[each]
     for _ in range(excess() if names else 0):
         widest = max(names, key=widths.__getitem__)
         widths[widest] -= widths[widest] > _NARROWEST_NAME

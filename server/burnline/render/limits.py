@@ -5,9 +5,9 @@ from datetime import datetime, tzinfo
 from msgspec.structs import replace
 
 from burnline.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
-from burnline.render import words
+from burnline.render import layout, words
 from burnline.render.document import Gauge
-from burnline.results import AccountState, Block, Budget, Limit, Severity, Status, Yardstick
+from burnline.results import AccountState, Block, Budget, Limit, Severity, SpendLimit, Status, Yardstick
 from burnline.sources import label
 
 OLD_READING = 10 * MINUTE
@@ -25,7 +25,7 @@ def agent_name(source: str, account_label: str) -> str:
     return f"{label(source)} ({account_label})" if account_label else label(source)
 
 
-def owner_name(part: AccountState | Block | Limit) -> str:
+def owner_name(part: AccountState | Block | Limit | SpendLimit) -> str:
     """The agent, and the account if it has several."""
     return agent_name(part.source, part.account_label)
 
@@ -38,7 +38,8 @@ def limit_name(limit: Limit | Reading, account_label: str = "") -> str:
 def budget_name(budget: Budget) -> str:
     place = [words.base_name(budget.project)] if budget.project else []
     place += [budget.branch] if budget.branch else []
-    return f"{_PERIODS[budget.period]} budget" + (f" of {' '.join(place)}" if place else "")
+    name = budget.pull_request or " ".join(place)
+    return f"{_PERIODS[budget.period]} budget" + (f" of {name}" if name else "")
 
 
 def budget_spent(budget: Budget) -> str:
@@ -52,6 +53,11 @@ def fullness(limit: Limit) -> float:
 
 def used(limit: Limit, remaining: bool = False) -> str:
     return f"{'~' if limit.estimated_percent else ''}{words.level(fullness(limit), remaining)}"
+
+
+def extra(status: Status) -> str:
+    """For a status bar, while extra usage is being billed."""
+    return next((f"extra {words.short_cost(limit.extra)}" for limit in status.limits if limit.extra), "")
 
 
 def since_read(limit: Limit, now: int) -> int:
@@ -81,6 +87,7 @@ def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
     remaining = status.show_remaining
     return [
         *(_limit_gauge(limit, remaining, now, zone) for limit in status.limits),
+        *(_spend_gauge(limit, remaining, now, zone) for limit in status.spend_limits),
         *(
             _own_limit_gauge(block, block.yardstick, remaining, now, zone)
             for block in status.blocks
@@ -91,8 +98,15 @@ def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
 
 
 def _budget_gauge(budget: Budget, remaining: bool) -> Gauge:
-    name = budget_name(replace(budget, branch=budget.branch and words.clipped(budget.branch, _LONGEST_BRANCH)))
+    branch = budget.branch and words.clipped(budget.branch, _LONGEST_BRANCH)
+    pull_request = budget.pull_request and layout.clipped(budget.pull_request, _LONGEST_BRANCH)  # keeps its number
+    name = budget_name(replace(budget, branch=branch, pull_request=pull_request))
     return _gauge(name, budget.used_percent, budget_spent(budget), budget.severity, remaining)
+
+
+def _spend_gauge(limit: SpendLimit, remaining: bool, now: int, zone: tzinfo) -> Gauge:
+    detail = f"resets {when(limit.resets_at, now, zone)}" if limit.resets_at else "as the gateway reports it"
+    return _gauge(f"{owner_name(limit)} spend limit", limit.used_percent, detail, limit.severity, remaining)
 
 
 def _gauge(name: str, percent: float, detail: str, severity: Severity, remaining: bool, mark: str = "") -> Gauge:
@@ -106,6 +120,7 @@ def _limit_gauge(limit: Limit, remaining: bool, now: int, zone: tzinfo) -> Gauge
     details = [
         "idle" if limit.idle else "",
         f"resets {when(limit.resets_at, now, zone)}",
+        f"{words.cost(limit.extra)} of extra usage is billed" if limit.extra else "",
         f"full at ~{when(limit.hits_at, now, zone)}" if limit.hits_at else "",
         _against_even_pace(limit, now),
         f"read {old}" if old else "",
@@ -141,6 +156,8 @@ def comparison(block: Block) -> str | None:
 
 
 def pace(block: Block) -> str | None:
+    if block.is_stopped:
+        return "A limit is full, so work stops until it resets."
     if not block.burn_rate or not block.forecast:
         return None
     if not block.burn_rate.tokens_per_minute:
@@ -149,5 +166,11 @@ def pace(block: Block) -> str | None:
     if block.unpriced_requests == block.requests:
         return f"Burning {tokens}."
     unpriced = " + unpriced" if block.unpriced_requests else ""
-    hourly, at_end = words.dollars(block.burn_rate.usd_per_hour), words.dollars(block.forecast.cost_usd)
-    return f"Burning {tokens} and ~{hourly} an hour: ~{at_end}{unpriced} by the end."
+    burning = f"Burning {tokens} and {words.about(block.burn_rate.usd_per_hour)}{unpriced} an hour"
+    forecast = block.forecast
+    if forecast.cost_when_full_usd is not None:
+        return (
+            f"{burning}: the limit fills when this block reaches {words.about(forecast.cost_when_full_usd)}{unpriced}."
+        )
+    level = "" if forecast.used_percent is None else f" and ~{words.percent(forecast.used_percent)} of the limit"
+    return f"{burning}: {words.about(forecast.cost_usd)}{unpriced}{level} by the end."

@@ -1,15 +1,15 @@
 """Alerts and block summaries, for an editor's pop-up or a webhook."""
 
+import re
 from collections.abc import Sequence
 from datetime import tzinfo
 
 from msgspec import Struct
 
-from burnline.engine.alerts import Alert
-from burnline.model import FIVE_HOUR_MINUTES
+from burnline.engine.alerts import Alert, ExtraUsage
 from burnline.render import conversation, limits, words
 from burnline.render.reports import row_name, short_id
-from burnline.results import Block, Budget, Limit, LiveSession, Row, Severity, worst
+from burnline.results import AccountState, Block, Budget, Limit, LiveSession, Row, Severity, SpendLimit, worst
 
 _LISTED = 5
 
@@ -26,17 +26,21 @@ def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> M
         return f"{'has' if remaining else 'is at'} {words.level(percent, remaining)}"
 
     match subject := alert.subject:
+        case ExtraUsage(limit, spent):
+            reset = limits.when(limit.resets_at, now, zone)
+            text = f"{limits.limit_name(limit)} is full, and extra usage is being billed: {words.cost(spent)} so far."
+            return Message(f"{text} It resets at {reset}.", alert.severity, explain=limit.explain)
+        case SpendLimit():
+            reset = f" It resets at {limits.when(subject.resets_at, now, zone)}." if subject.resets_at else ""
+            text = f"{limits.owner_name(subject)} spend limit {state(subject.used_percent)}.{reset}"
         case Limit():
             reset = limits.when(subject.resets_at, now, zone)
             text = f"{limits.limit_name(subject)} {state(subject.used_percent)}. It resets at {reset}."
-            period = "block" if subject.window_minutes <= FIVE_HOUR_MINUTES else "week"
-            return Message(
-                text, alert.severity, explain={"period": period, "source": subject.source, "account": subject.account}
-            )
+            return Message(text, alert.severity, explain=subject.explain)
         case LiveSession(title, context):
             name = words.clipped(title, 60) if title else short_id(context.session)
-            left, usd = conversation.warm_for(context, now), words.dollars(context.cold_resume_usd or 0)
-            text = f"The prompt cache of session {name} goes cold in {left}. The next prompt would then cost ~{usd}."
+            left, usd = conversation.warm_for(context, now), words.about(context.cold_resume_usd or 0)
+            text = f"The prompt cache of session {name} goes cold in {left}. The next prompt would then cost {usd}."
         case Budget():
             text = f"{limits.budget_name(subject)} {state(subject.used_percent)}: {limits.budget_spent(subject)}."
         case _:
@@ -44,12 +48,25 @@ def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> M
     return Message(text, alert.severity)
 
 
-def with_its_command(message: Message) -> str:
-    """For where no button can lead to `explain`."""
+def with_its_command(message: Message, accounts: Sequence[AccountState] = ()) -> str:
+    """For where no button can lead to `explain`. It names the agent and the account where `accounts` has others."""
     if not message.explain:
         return message.title
-    week = " --period week" if message.explain["period"] == "week" else ""
-    return f"{message.title} `burnline explain{week}` shows what used it."
+    source, account = message.explain.get("source", ""), message.explain.get("account", "")
+    is_needed = {
+        "--period week": message.explain["period"] == "week",
+        f"--source {source}": any(each.source != source for each in accounts),
+        f"--account {_as_one_word(account)}": sum(each.source == source for each in accounts) > 1,
+    }
+    command = " ".join(["burnline explain", *(flag for flag in is_needed if is_needed[flag])])
+    return f"{message.title} `{command}` shows what used it."
+
+
+def _as_one_word(name: str) -> str:
+    """An account is named after a folder. What a shell could act on, even within quotes, is not offered to one."""
+    if re.fullmatch(r"\w[\w./-]*", name):
+        return name
+    return f'"{name}"' if re.fullmatch(r"[\w/][\w ./:-]*", name) else "NAME"
 
 
 def combined(alerts: Sequence[Message]) -> Message:
@@ -63,7 +80,7 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
     window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} {zone} ({block.basis})"
     tokens = f"{words.tokens(block.tokens.total)} in {words.plural(block.requests, 'request')}"
     return Message(
-        f"{limits.owner_name(block)} block completed: {words.cost(block)} at API prices",
+        f"{limits.owner_name(block)} block completed: {words.cost(block)}{_payer(block)}",
         sections=[
             ("Window", [window]),
             ("Tokens", [tokens]),
@@ -71,6 +88,14 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
             ("Projects", _listed("project", projects, zone)),
             ("Sessions", _listed("session", sessions, zone)),
         ],
+    )
+
+
+def _payer(block: Block) -> str:
+    if not block.billed_usd:
+        return " at API prices"
+    return (
+        ", billed" if block.billed_usd >= block.cost_usd else f", of which {words.dollars(block.billed_usd)} is billed"
     )
 
 

@@ -6,14 +6,15 @@ from datetime import tzinfo
 from msgspec.structs import replace
 
 from burnline.model import to_instant
-from burnline.render import context_item, limits, words
+from burnline.render import context_item, layout, limits, setup_notes, steps, words
 from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.render.limits import time_left
 from burnline.render.reports import row_name, short_id
 from burnline.results import Block, Folder, Report, Status, Totals
-from burnline.sources import has_blocks, label
+from burnline.sources import has_blocks
 
 _LONGEST_TOOLTIP_NAME = 40  # a longer one wraps in VS Code
+_LONGEST_PULL_REQUEST = 27  # its number stays, and its row fits a tooltip
 _TOOLTIP_MODELS = 3
 _BASIS = {"estimated": "estimated from the logs", "reported": "as reported", "manual": "as you set it"}
 
@@ -33,17 +34,17 @@ def overview(
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
         looked = "No usage of a coding agent found yet. `burnline doctor` shows where it looked."
-        return [*document, Paragraph(looked)]
+        return [*document, Paragraph(looked), *_setup(status)]
     if in_editor:
         return document + _summary(status, folder, now, zone, _spending_rows(status, folder))
-    status = _own_first(status, folder)
+    status = _urgent_first(_own_first(status, folder))
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
-    document += _setup(status)
+    document += [*_setup(status), *_unpriced(status)]
     for block in status.blocks:
         document += [*_block(block, now, zone), *_models(block)]
     if not status.blocks and any(has_blocks(account.source) for account in status.accounts):
-        document.append(Heading("No active block"))
+        document.append(Paragraph("No active block."))
     spending = _spending_rows(status, folder)
     weighted = [words.WEIGHTED] if any(block.models for block in status.blocks) else []
     return [
@@ -52,7 +53,9 @@ def overview(
         *(live or ()),
         _spending_table(spending),
         *_trend(status),
-        Paragraph(" ".join([words.API_PRICES, *weighted, *_bound_note(spending)]), quiet=True),
+        Paragraph(
+            " ".join([words.who_pays(row for _, row in spending), *weighted, *_bound_note(spending)]), quiet=True
+        ),
     ]
 
 
@@ -63,14 +66,15 @@ def of_limits(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> 
 
 def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
     """The tooltip of the branch item."""
-    budgets = limits.gauges(replace(status, limits=[], blocks=[]), now, zone)
+    budgets = limits.gauges(replace(status, limits=[], spend_limits=[], blocks=[]), now, zone)
     rows = _folder_rows(folder)
-    return [*_gauges(budgets), _short_table(rows), _price_note(rows)]
+    unpriced = _unpriced(status) if any(row.unpriced_requests for _, row in rows) else []
+    return [*_gauges(budgets), *unpriced, _short_table(rows), _price_note(rows)]
 
 
 def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spending: Rows) -> Document:
     status, shown = _own_first(status, folder), status.shown_in(folder)
-    document = [*_gauges(limits.gauges(status, now, zone)), *_setup(status)]
+    document = [*_gauges(limits.gauges(status, now, zone)), *_setup(status), *_unpriced(status)]
     if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
         has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
         document += _block(replace(block, yardstick=None) if has_limit else block, now, zone)
@@ -101,7 +105,11 @@ def _short_table(rows: Rows) -> Table:
 
 def _price_note(rows: Rows) -> Paragraph:
     has_plus = any(row.unpriced_requests and row.cost_usd for _, row in rows)
-    notes = ["At API prices.", *["+ leaves out unpriced requests."] * has_plus, *_bound_note(rows)]
+    notes = [
+        words.who_pays((row for _, row in rows), "At API prices."),
+        *["+ leaves out unpriced requests."] * has_plus,
+        *_bound_note(rows),
+    ]
     return Paragraph(" ".join(notes), quiet=True)
 
 
@@ -126,15 +134,24 @@ def _own_first(status: Status, folder: Folder | None) -> Status:
     )
 
 
+def _urgent_first(status: Status) -> Status:
+    return replace(
+        status, limits=sorted(status.limits, key=lambda each: -limits.fullness(each) * (each.severity != "ok"))
+    )
+
+
 def _gauges(gauges: list[Gauge]) -> Document:
     return [Gauges(gauges)] if gauges else []
 
 
 def _setup(status: Status) -> Document:
-    return [
-        Paragraph(f"{label(source)}'s live percentage is not connected. Run `burnline install {source}`.")
-        for source in status.setup
-    ]
+    return [*map(Paragraph, setup_notes.of(status))]
+
+
+def _unpriced(status: Status) -> Document:
+    if not status.unpriced_models:
+        return []
+    return [Paragraph(f"No price is known for {steps.names(status.unpriced_models)}: run `burnline prices --update`.")]
 
 
 def activity(tools: Report, sessions: Report) -> Document:
@@ -191,6 +208,10 @@ def _folder_rows(folder: Folder) -> Rows:
     ]
     if folder.branch:
         rows.append((f"Branch {folder.branch}", folder.branch_totals))
+    if pull_request := folder.pull_request:
+        rows.append((f"Pull request {layout.clipped(pull_request.key, _LONGEST_PULL_REQUEST)}", pull_request.totals))
+    if folder.tracks_commits:
+        rows.append(("Since the last commit", folder.uncommitted))
     if folder.session:
         rows.append((f"Session {short_id(folder.session.id)} {folder.session.title or ''}".strip(), folder.session))
     return rows

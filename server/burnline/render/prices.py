@@ -1,8 +1,11 @@
 """The list of rates as a document."""
 
+from burnline.pricing.learned import LISTED_BY
 from burnline.render import words
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import ModelPrice, PriceList
+
+_LEARNED = f"{LISTED_BY} marks rates that are learned from Claude Code's own costs, since no list has the model."
 
 
 def price_list(result: PriceList) -> Document:
@@ -12,6 +15,8 @@ def price_list(result: PriceList) -> Document:
         Heading("Dollars per million tokens, and for reading and writing the cache"),
         Table(columns, [_cells(row) for row in result.models]),
     ]
+    if any(row.listed_by == LISTED_BY for row in result.models):
+        document.append(Paragraph(_LEARNED, quiet=True))
     if any(row.prices is None for row in result.models):
         document.append(Paragraph(words.UNPRICED_ADVICE))
     return document

@@ -2,46 +2,102 @@
 
 import os
 import re
-from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, tzinfo
+
+from msgspec.structs import replace
 
 from burnline.params import Filters, ReportParams
 from burnline.render import words
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
-from burnline.results import ProjectBranchRow, Report, Row, SessionRow, Totals
+from burnline.results import CommitRow, ProjectBranchRow, PullRequestRow, Report, Row, SessionRow, Totals
+from burnline.sources import label
 from burnline.workspace import to_path
 
 NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
 _BAR_CELLS = 8
+_PAYERS = {"plan": "plan", "metered": "metered (API key or cloud)", "extra": "extra usage"}
 _UUID = re.compile(r"\w{8}-\w{4}-\w{4}-")
 _LONGEST_ID = 20
+_SHORT_COMMIT = 7
+_GROUPINGS = {"projectBranch": "project and branch", "pullRequest": "pull request"}
+_ORDERED = "session", "commit", "pullRequest"
+_THE_REST = {"commit": "(in no commit)", "pullRequest": "(in no pull request)"}
+BRANCH_STANDS_IN = "Only Claude Code logs links to pull requests. Without one, the branch stands for the pull request"
 
 
 def report(result: Report, params: ReportParams, zone: tzinfo = UTC) -> Document:
     heading = Heading(", ".join(filter(None, [f"Usage by {_grouping_name(params.by)}", describe_filters(params)])))
-    rows = result.rows if params.by == "tool" else [row for row in result.rows if row.requests]
+    rows = result.rows if params.by == "tool" else [row for row in result.rows if row.has_usage]
     if not rows and not result.rows_left_out:
         return [heading, Paragraph(NOTHING)]
-    rest = left_out(result.rows_left_out, "row")
     if params.by == "tool":
-        return [heading, tool_table(rows, result.totals.tool_calls), *rest]
+        table = tool_table(rows, sum(row.tool_calls for row in rows), result.totals.tool_calls)
+        return [heading, _shown_only(table, result), *_the_others(result, params)]
     names = None
     if params.by == "session":
-        names = session_names(rows, zone, in_one_project=bool(params.folder))
+        names = session_names(rows, zone, in_one_project=bool(params.folder), in_full=True)
     elif params.by == "projectBranch":
         names = _project_and_branch_names(rows)
-    return [heading, usage_table(params.by, rows, result.totals, names), *rest, *price_notes(result.totals)]
+    elif params.by == "commit":
+        names = commit_names(rows, zone, on_one_branch=bool(params.branch or params.pull_request))
+    elif params.by == "pullRequest":
+        names = pull_request_names(rows, zone)
+    shown = Totals.sum(rows) if result.rows_left_out else result.totals
+    table = usage_table(params.by, rows, shown, names, shown if _is_by_time(params) else result.totals)
+    notes = [*_the_others(result, params), *_about_the_rest(rows), *price_notes(result.totals)]
+    return [heading, _shown_only(table, result), *notes]
+
+
+def _about_the_rest(rows: Sequence[Row]) -> Document:
+    match next((row for row in rows if row.key is None), None):
+        case CommitRow():
+            return [Paragraph("Work is in no commit until it is committed, or if no reflog tells of it.", quiet=True)]
+        case PullRequestRow():
+            return [Paragraph(f"{BRANCH_STANDS_IN}: `burnline report branch`.", quiet=True)]
+    return []
+
+
+def _shown_only(table: Table, result: Report) -> Table:
+    """A total says what it covers."""
+    if not result.rows_left_out or not table.footer:
+        return table
+    return replace(table, footer=[f"These {len(table.rows):,}", *table.footer[1:]])
+
+
+def _is_by_time(params: ReportParams) -> bool:
+    return params.by in ("day", "week", "month") or (params.order == "recent" and params.by in _ORDERED)
+
+
+def _the_others(result: Report, params: ReportParams) -> Document:
+    if not result.rows_left_out:
+        return []
+    count = len(result.rows) + result.rows_left_out
+    which = "most used" if params.by == "tool" else "latest" if _is_by_time(params) else "costliest"
+    whole = f"have {result.totals.tool_calls:,} calls" if params.by == "tool" else f"cost {words.cost(result.totals)}"
+    noun = " rows" * (params.by in _THE_REST)  # one of them may be no commit or pull request
+    order = " --order cost" * (params.by in _ORDERED and not _is_by_time(params))
+    command = "" if describe_filters(params) else f": `burnline report {params.by}{order} --limit {count}`"
+    others = f"With {result.rows_left_out:,} more, all {count:,}{noun} {whole}{command}."
+    return [Paragraph(f"These are the {which}. {others}", quiet=True)]
 
 
 def _grouping_name(by: str) -> str:
-    return "project and branch" if by == "projectBranch" else by
+    return _GROUPINGS.get(by, by)
 
 
 def row_name(by: str, row: Row, zone: tzinfo | None = None) -> str:
+    if by == "billing":
+        return _PAYERS.get(row.key or "", "not in the logs")
     if row.key is None:
-        return words.NONE
+        return _THE_REST.get(by, words.NONE)
+    if isinstance(row, CommitRow):
+        parts = [short_commit(row.key), _date(row.at, zone) if zone else "", words.clipped(row.subject or "", 60)]
+        return " · ".join(filter(None, parts))
+    if isinstance(row, PullRequestRow):
+        return f"{row.key} ⎇ {row.branch}" if row.branch else row.key
     if isinstance(row, SessionRow):
-        parts = [short_id(row.key), _session_date(row, zone) if zone else "", _session_place(row, in_one_project=False)]
+        parts = [short_id(row.key), _date(row.last_at, zone) if zone else "", _project(row)]
         return " · ".join(filter(None, [*parts, words.clipped(row.title or "", 60)]))
     if isinstance(row, ProjectBranchRow):
         return f"{words.base_name(row.project) if row.project else words.NONE} ⎇ {row.branch or words.NONE}"
@@ -55,17 +111,56 @@ def short_id(session: str) -> str:
     return session[:_LONGEST_ID]
 
 
-def session_names(rows: Sequence[Row], zone: tzinfo, *, in_one_project: bool) -> Table:
-    """The columns that a session is recognised by."""
+def short_commit(commit: str) -> str:
+    return commit[:_SHORT_COMMIT]
+
+
+def session_names(rows: Sequence[Row], zone: tzinfo, *, in_one_project: bool, in_full: bool = False) -> Table:
+    """The columns that a session is recognised by. `in_full` adds its agent, and its branch beside its project."""
     sessions = [row for row in rows if isinstance(row, SessionRow)]
-    columns = [Column(title, numeric=False, picture=True) for title in ("Session", "Date")]
-    columns += [Column(title, numeric=False) for title in ("Branch" if in_one_project else "Project", "Title")]
-    cells = [
-        [short_id(row.key or ""), _session_date(row, zone), _session_place(row, in_one_project), row.title or ""]
-        for row in sessions
-    ]
-    shown = len(columns) if any(row.title for row in sessions) else -1
-    return Table(columns[:shown], [row[:shown] for row in cells])
+    cells = {
+        "Session": [short_id(row.key or "") for row in sessions],
+        "Date": [_date(row.last_at, zone) for row in sessions],
+        "Agent": [label(row.source or "") for row in sessions if in_full],
+        "Project": [_project(row) for row in sessions if not in_one_project],
+        "Branch": [row.branch or "" for row in sessions if in_full or in_one_project],
+        "Title": [row.title or "" for row in sessions],
+    }
+    return _names(cells, never_clipped=("Session", "Date", "Agent"))
+
+
+def commit_names(rows: Sequence[Row], zone: tzinfo, *, on_one_branch: bool = False) -> Table:
+    commits = [row for row in rows if isinstance(row, CommitRow)]
+    cells = {
+        "Commit": [short_commit(row.key or "") for row in commits],
+        "Date": [_date(row.at, zone) for row in commits],
+        "Subject": [(row.subject or "") if row.key else _THE_REST["commit"] for row in commits],
+        "Branch": [row.branch or "" for row in commits if not on_one_branch],
+        "Project": _projects_if_several(commits),
+    }
+    return _names(cells, never_clipped=("Commit", "Date"))
+
+
+def pull_request_names(rows: Sequence[Row], zone: tzinfo) -> Table:
+    pull_requests = [row for row in rows if isinstance(row, PullRequestRow)]
+    cells = {
+        "Pull request": [row.key or _THE_REST["pullRequest"] for row in pull_requests],
+        "Date": [_date(row.last_at, zone) for row in pull_requests],
+        "Branch": [row.branch or "" for row in pull_requests],
+        "Project": _projects_if_several(pull_requests),
+    }
+    return _names(cells, never_clipped=("Date",))
+
+
+def _projects_if_several(rows: Sequence[ProjectBranchRow]) -> list[str]:
+    return [*map(_project, rows)] if len({row.project for row in rows if row.project}) > 1 else []
+
+
+def _names(cells: Mapping[str, Sequence[str]], never_clipped: Sequence[str]) -> Table:
+    """An empty column is left out, unless it is the first."""
+    shown = {title: column for number, (title, column) in enumerate(cells.items()) if any(column) or not number}
+    columns = [Column(title, numeric=False, picture=title in never_clipped) for title in shown]
+    return Table(columns, [*zip(*shown.values(), strict=True)])
 
 
 def _project_and_branch_names(rows: Sequence[Row]) -> Table:
@@ -74,13 +169,12 @@ def _project_and_branch_names(rows: Sequence[Row]) -> Table:
     return Table([Column("Project", numeric=False), Column("Branch", numeric=False)], cells)
 
 
-def _session_date(row: SessionRow, zone: tzinfo) -> str:
-    return f"{row.last_at.astimezone(zone):%Y-%m-%d}" if row.last_at else ""
+def _date(moment: datetime | None, zone: tzinfo) -> str:
+    return f"{moment.astimezone(zone):%Y-%m-%d}" if moment else ""
 
 
-def _session_place(row: SessionRow, in_one_project: bool) -> str:
-    project = words.base_name(row.project) if row.project else ""
-    return (in_one_project and row.branch) or project
+def _project(row: SessionRow | ProjectBranchRow) -> str:
+    return words.base_name(row.project) if row.project else ""
 
 
 def left_out(count: int, noun: str) -> Document:
@@ -91,12 +185,13 @@ def left_out(count: int, noun: str) -> Document:
 
 def describe_filters(params: Filters) -> str:
     folder = [words.base_name(os.path.abspath(to_path(params.folder)))] if params.folder else []
-    named = ("branch", "source", "provider", "session", "since", "until")
-    return ", ".join(folder + [f"{name} {value}" for name in named if (value := getattr(params, name)) is not None])
+    values = {"pull request": params.pull_request, "commit": params.commit and short_commit(params.commit)}
+    values |= {name: getattr(params, name) for name in ("branch", "source", "provider", "session", "since", "until")}
+    return ", ".join(folder + [f"{name} {value}" for name, value in values.items() if value is not None])
 
 
-def _with_shares(table: Table, amounts: Sequence[float], whole: float) -> Table:
-    """Each row's percentage of the whole, and a bar that is full for the largest."""
+def _with_shares(table: Table, amounts: Sequence[float], in_footer: float, whole: float) -> Table:
+    """Each row's percentage of the whole, and a bar that is full for the largest. A footer of less has its own."""
     if not (largest := max(amounts, default=0)) or not whole:
         return table
     rows = [
@@ -104,11 +199,14 @@ def _with_shares(table: Table, amounts: Sequence[float], whole: float) -> Table:
         for row, amount in zip(table.rows, amounts, strict=True)
     ]
     shares = Column("Share", optional=True, worth=3), Column("", numeric=False, optional=True, picture=True, worth=1)
-    return Table([*table.columns, *shares], rows, table.footer and [*table.footer, "", ""])
+    together = words.percent(100 * in_footer / whole) if in_footer < whole else ""
+    return Table([*table.columns, *shares], rows, table.footer and [*table.footer, together, ""])
 
 
-def usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None, names: Table | None = None) -> Table:
-    """`names` are the first columns, where one does not do."""
+def usage_table(
+    by: str, rows: Sequence[Row], totals: Totals | None = None, names: Table | None = None, whole: Totals | None = None
+) -> Table:
+    """`names` are the first columns, where one does not do. Shares are of `whole`, if that is more than `totals`."""
 
     def figures(row: Totals) -> list[str]:
         counts = row.tokens
@@ -117,7 +215,7 @@ def usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None, name
         return [f"{row.requests:,}", *amounts, words.cost_cell(row)]
 
     names = names or Table([Column(_grouping_name(by).capitalize(), numeric=False)], [[row_name(by, r)] for r in rows])
-    kinds = (Column(title, optional=True) for title in ("Input", "Output", "Cache"))
+    kinds = (Column(title, optional=True, group="kinds") for title in ("Input", "Output", "Cache"))
     requests, tokens = (Column(title, optional=True, worth=2) for title in ("Requests", "Tokens"))
     table = Table(
         [*names.columns, requests, *kinds, tokens, Column("Cost")],
@@ -125,20 +223,21 @@ def usage_table(by: str, rows: Sequence[Row], totals: Totals | None = None, name
         ["Total", *[""] * (len(names.columns) - 1), *figures(totals)] if totals else None,
     )
     amounts = [row.cost_usd for row in rows]
-    return _with_shares(table, amounts, totals.cost_usd if totals else sum(amounts))
+    usd = totals.cost_usd if totals else sum(amounts)
+    return _with_shares(table, amounts, usd, whole.cost_usd if whole else usd)
 
 
-def tool_table(rows: Sequence[Row], calls: int) -> Table:
+def tool_table(rows: Sequence[Row], calls: int, whole: int | None = None) -> Table:
     table = Table(
         [Column("Tool", numeric=False), Column("Calls")],
         [[row.key or words.NONE, f"{row.tool_calls:,}"] for row in rows],
         ["Total", f"{calls:,}"],
     )
-    return _with_shares(table, [row.tool_calls for row in rows], calls)
+    return _with_shares(table, [row.tool_calls for row in rows], calls, whole or calls)
 
 
 def price_notes(totals: Totals) -> Document:
-    notes: Document = [Paragraph(words.API_PRICES, quiet=True)]
+    notes: Document = [Paragraph(words.who_pays([totals]), quiet=True)]
     if totals.lower_bound_requests:
         notes.insert(0, Paragraph(words.LOWER_BOUND, quiet=True))
     if totals.unpriced_requests:

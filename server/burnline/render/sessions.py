@@ -4,6 +4,7 @@ from datetime import tzinfo
 
 from burnline.model import to_instant
 from burnline.render import conversation, words
+from burnline.render.causes import side_call_name
 from burnline.render.document import Document, Facts, Heading, Paragraph
 from burnline.render.reports import left_out, price_notes, short_id, tool_table, usage_table
 from burnline.results import Session, SessionChoice, SessionRow, Totals
@@ -46,7 +47,11 @@ def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
     facts.append(("Context", conversation.size(result.context)))
     if result.cache_hit_rate is not None:
         facts.append(("Cache hit rate", words.percent(100 * result.cache_hit_rate)))
-    facts += [("Subagents", subagent_share(result.subagents, result)), ("Interruptions", f"{result.interrupted:,}")]
+    facts += [("Subagents", subagent_share(result.subagents, result))]
+    if result.side_calls:
+        costs = (f"{side_call_name(row.key)} {words.cost(row)}" for row in result.side_calls)
+        facts.append(("Side calls", " · ".join(costs)))
+    facts.append(("Interruptions", f"{result.interrupted:,}"))
     if result.project:
         facts.append(("Project", words.short_path(result.project)))
     if result.branches:

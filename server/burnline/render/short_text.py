@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, WEEK_MINUTES, to_instant
 from burnline.render import limits, words
 from burnline.results import AccountState, Block, Budget, Folder, Limit, Status
@@ -19,8 +21,8 @@ class _Concern(NamedTuple):
     text: str
 
 
-def values(status: Status, folder: Folder | None, now: int) -> dict[str, str]:
-    """`status` is as seen from the folder."""
+def values(status: Status, folder: Folder | None, now: int, whole: Status | None = None) -> dict[str, str]:
+    """`status` is as seen from the folder. If some limits are shown apart, `whole` has those too."""
     now -= now % MINUTE
     shown, remaining = status.shown_in(folder), status.show_remaining
     own = [limit for limit in status.limits if not shown or shown.owns(limit)]
@@ -29,20 +31,24 @@ def values(status: Status, folder: Folder | None, now: int) -> dict[str, str]:
     longer = [limit for limit in own if limit.model is None and limit is not five_hour]
     week = min(longer, key=lambda limit: abs(limit.window_minutes - WEEK_MINUTES), default=None)
 
-    concerns = [
-        _Concern(limits.fullness(limit), _join("" if limit in own else _name(limit), _figure(limit, remaining, now)))
-        for limit in status.limits
-        if limit.severity != "ok" and limit not in (five_hour, week)
-    ]
-    concerns += _budget_concerns((each for each in status.budgets if not (folder and each.is_local)), remaining)
+    running_out = [limit for limit in status.limits if limit.severity != "ok" and limit not in (five_hour, week)]
+    running_out.sort(key=limits.fullness, reverse=True)
+    others = [_join("" if limit in own else _name(limit), _figure(limit, remaining, now)) for limit in running_out]
+    concerns = _budget_concerns((each for each in status.budgets if not (folder and each.is_local)), remaining)
     concerns += _block_concerns((each for each in status.blocks if each is not block), remaining)
-    alert = _gravest(concerns) or _full_soon(five_hour, now)
+    spending = [
+        _Concern(each.used_percent, f"spend {words.level(each.used_percent, remaining)}")
+        for each in status.spend_limits
+        if each.severity != "ok" or not own  # through a gateway, it is the only limit
+    ]
+    alert = " · ".join(filter(None, [limits.extra(status), *others, _gravest(concerns + spending)]))
+    alert = alert or _full_soon(five_hour, now)
     if alert and week and week.severity == "ok":
         week = None  # the alert takes its room
 
     local_budgets = (each for each in status.budgets if folder and each.is_local)
     return {
-        "account": _account(shown, status),
+        "account": _account(shown, whole or status),
         "usage": _figure(five_hour, remaining, now) if five_hour else _spending(block, shown, status),
         "countdown": _countdown(five_hour, block, now),
         "week": _figure(week, remaining, now, beside=five_hour) if week else "",
@@ -50,6 +56,19 @@ def values(status: Status, folder: Folder | None, now: int) -> dict[str, str]:
         "here": _here(folder) if folder else "",
         "hereAlert": _gravest(_budget_concerns(local_budgets, remaining)),
     }
+
+
+def on_its_own(limit: Limit, status: Status, now: int) -> str:
+    """With its own countdown, and with its owner wherever there are several."""
+    now -= now % MINUTE
+    owner = _name(limit) if len(_agents(status)) > 1 else words.clipped(limit.account_label, _LONGEST_NAME)
+    figure = _join(owner, _figure(limit, status.show_remaining, now))
+    parts = figure, _countdown(limit, None, now), limits.extra(replace(status, limits=[limit]))
+    return words.printable(" · ".join(filter(None, parts)))
+
+
+def _agents(status: Status) -> set[str]:
+    return {each.source for each in status.blocks} | {each.source for each in status.limits}
 
 
 def _join(*parts: str) -> str:
@@ -64,9 +83,8 @@ def _account(shown: AccountState | None, status: Status) -> str:
     """As much of the name as tells it from the others."""
     if not shown:
         return ""
-    agents = {each.source for each in status.blocks} | {each.source for each in status.limits}
     has_figures = any(map(shown.owns, status.blocks)) or any(map(shown.owns, status.limits))
-    if has_figures and agents != {shown.source}:
+    if has_figures and _agents(status) != {shown.source}:
         return _name(shown)
     return words.clipped(shown.account_label, _LONGEST_NAME)
 

@@ -4,10 +4,11 @@ import re
 from datetime import tzinfo
 
 from burnline.model import MINUTE, to_instant
-from burnline.render import context_item, limits, short_text, words
+from burnline.render import limits, short_text, urgency, words
 from burnline.render.limits import time_left as time_left
+from burnline.render.urgency import Segment
 from burnline.results import Folder, Limit, Status
-from burnline.settings import TEMPLATE_FIELDS
+from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE, LIMIT_TEMPLATE, TEMPLATE_FIELDS
 from burnline.sources import has_blocks, label
 
 SEPARATOR = " · "
@@ -18,8 +19,22 @@ _LONGEST_NAME = 32
 def status_text(status: Status, folder: Folder | None, template: str, now: int, zone: tzinfo) -> str:
     if not has_figures(status):
         return "indexing agent logs…" if status.state == "indexing" else "no agent usage yet"
-    text = fill(template, _values(status, folder, now, zone) | short_text.values(status, folder, now)) or "burnline"
+    if template in (DEFAULT_TEMPLATE, LIMIT_TEMPLATE):
+        here = fill(BRANCH_TEMPLATE, short_text.values(status, folder, now)) if template == DEFAULT_TEMPLATE else ""
+        text = SEPARATOR.join(filter(None, [*(each.text for each in limit_segments(status, folder, now)), here]))
+    else:
+        text = fill(template, _values(status, folder, now, zone) | short_text.values(status, folder, now))
+    return while_indexing(text or "burnline", status)
+
+
+def while_indexing(text: str, status: Status) -> str:
     return f"{text}{SEPARATOR}indexing…" if status.state == "indexing" else text
+
+
+def limit_segments(status: Status, folder: Folder | None, now: int) -> list[Segment]:
+    """The limits of the default status, the most urgent first."""
+    rest, _ = urgency.split(status, folder)
+    return urgency.ordered(fill(LIMIT_TEMPLATE, short_text.values(rest, folder, now, status)), status, folder, now)
 
 
 def has_figures(status: Status) -> bool:
@@ -38,6 +53,8 @@ def fill(template: str, values: dict[str, str]) -> str:
 
 
 def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
+    from burnline.render import context_item
+
     values = dict.fromkeys(TEMPLATE_FIELDS, "") | {
         "today": words.cost(status.today),
         "context": context_item.text(folder, now),
@@ -107,6 +124,13 @@ def _warning(status: Status, lead: Limit | None, now: int) -> str:
         for b in status.budgets
         if b.severity != "ok"
     ]
+    others += [
+        (each.used_percent, f"spend {words.level(each.used_percent, status.show_remaining)}")
+        for each in status.spend_limits
+        if each.severity != "ok"
+    ]
+    if extra := limits.extra(status):
+        return extra
     if others:
         return max(others)[1]
     if lead and lead.bounds_the_block and lead.hits_at:

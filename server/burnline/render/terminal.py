@@ -38,10 +38,18 @@ def plain(document: Document, width: int) -> str:
 
 
 def _lines(document: Document, width: int) -> Iterator[_Line]:
+    document = [part for part in document if not _explains_nothing(part, document, width)]
     for previous, part in zip([None, *document], document, strict=False):
         if previous and not isinstance(previous, Heading):
             yield []
         yield from _part(part, width)
+
+
+def _explains_nothing(part: Part, document: Document, width: int) -> bool:
+    if not isinstance(part, Paragraph) or not part.column:
+        return False
+    tables = (table for table in document if isinstance(table, Table))
+    return all(table.columns[n].title != part.column for table in tables for n in _fitted(table, width)[1])
 
 
 def _part(part: Part, width: int) -> Iterator[_Line]:
@@ -86,11 +94,16 @@ def _gauges(gauges: Sequence[Gauge], width: int) -> Iterator[_Line]:
             yield [_Span(" " * GAP + line, "dim")]
 
 
-def _table(table: Table, width: int) -> Iterator[_Line]:
+def _fitted(table: Table, width: int) -> tuple[list[list[str]], dict[int, int]]:
+    """Its lines of cells, and the widths of the columns that fit."""
     footers = [table.footer] if table.footer else []
-    header, *rows = ([*map(printable, row)] for row in ([c.title for c in table.columns], *table.rows, *footers))
-    natural = [max(map(width_of, cells)) for cells in zip(header, *rows, strict=True)]
-    widths = layout.column_widths(table.columns, natural, width)
+    lines = [[*map(printable, row)] for row in ([c.title for c in table.columns], *table.rows, *footers)]
+    natural = [max(map(width_of, cells)) for cells in zip(*lines, strict=True)]
+    return lines, layout.column_widths(table.columns, natural, width)
+
+
+def _table(table: Table, width: int) -> Iterator[_Line]:
+    (header, *rows), widths = _fitted(table, width)
     shown = [(number, cells, table.columns[number].numeric) for number, cells in widths.items()]
 
     def line(row: list[str], style: str = "") -> _Line:

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, tzinfo
 
 from burnline.model import DAY, HOUR, MINUTE, valid_text
@@ -11,6 +11,7 @@ from burnline.paths import base_name as base_name
 from burnline.results import Budget, Totals
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
+ALL_BILLED = "These costs are billed: they are from an API key or extra usage."
 UNPRICED_ADVICE = "Run `burnline prices --update`, or add the model under [prices] in config.toml."
 WEIGHTED = "Weighted tokens count Opus models five times, as they use a limit up faster."
 LOWER_BOUND = "≥ marks a lower bound: an agent does not log all of that usage."
@@ -36,6 +37,11 @@ def dollars(usd: float) -> str:
     return "<$0.01" if 0 < usd < 0.005 else f"${usd:,.2f}"
 
 
+def about(usd: float) -> str:
+    """An estimate. One that is under a cent needs no second mark."""
+    return f"~{dollars(usd)}".replace("~<", "<")
+
+
 def at_least(totals: Totals | Budget) -> str:
     """The mark before a figure that takes in an agent which does not log all of its usage."""
     return "≥" * bool(totals.lower_bound_requests)
@@ -46,7 +52,20 @@ def priced_part(totals: Totals) -> str:
     return at_least(totals) + (amount.replace("<$0.01", "$0.00") if totals.lower_bound_requests else amount)
 
 
+def who_pays(sums: Iterable[Totals], covered: str = API_PRICES) -> str:
+    """The note below some costs. `covered` is for those that a plan pays, or may pay."""
+    costs = [totals for totals in sums if totals.cost_usd]
+    if not any(totals.billed_usd for totals in costs):
+        return covered
+    if all(math.isclose(totals.billed_usd, totals.cost_usd, abs_tol=1e-6) for totals in costs):
+        return ALL_BILLED
+    part = dollars(costs[0].billed_usd) if len(costs) == 1 else "Some"
+    return f"{part} of this is billed, for an API key or extra usage. What a plan covers is at API prices."
+
+
 def cost(totals: Totals) -> str:
+    if totals.tokens.total and not totals.requests and not totals.cost_usd:  # a rest, of a model with no price
+        return "unpriced"
     if not totals.unpriced_requests:
         return priced_part(totals)
     return f"{priced_part(totals)} + unpriced" if totals.cost_usd else "unpriced"

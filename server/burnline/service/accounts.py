@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 from msgspec.structs import replace
 
@@ -10,9 +10,11 @@ from burnline.engine import limits
 from burnline.engine.accounts import accounts_of
 from burnline.engine.blocks import BLOCK
 from burnline.ledger import readings, roots
+from burnline.ledger.queries import usage
 from burnline.ledger.queries.lookups import Timeline
+from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
-from burnline.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Reading, valid_text
+from burnline.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Billing, Reading, valid_text
 from burnline.paths import comparable
 from burnline.sources import SOURCES
 
@@ -56,8 +58,15 @@ class Accounts:
     def is_idle(self, account: Account) -> bool:
         return self.last_used(account) <= self._now - BLOCK
 
+    def is_metered(self, account: Account) -> bool:
+        """Its last 5 hours of use were billed by the token, so it has no limit to report."""
+        if account.has_readings or not (last := self.last_request(account)):
+            return False
+        payers = usage.grouped(self._db, Selection.of(account, last - BLOCK, last + 1), "billing")
+        return Billing.METERED in payers and Billing.PLAN not in payers
+
     def timeline(self, account: Account) -> Timeline:
-        return Timeline(self._db, account.source, account.roots)
+        return Timeline(self._db, account.source, account.roots, metered=not account.has_readings)
 
     def readings(self, account: Account) -> list[Reading]:
         """The limits that hold now."""
@@ -105,7 +114,11 @@ class Accounts:
         with_readings = roots.with_readings(self._db, source, self._now)
         compares = len(with_readings) > 1
         resets = {root: roots.weekly_resets(self._db, source, root) if compares else [] for root in with_readings}
-        return accounts_of(source, known, resets, default_home(source), names)
+        windows_of = cache(partial(roots.five_hour_resets, self._db, source))
+        return [
+            replace(account, has_readings=any(root in (account.roots or known) for root in with_readings))
+            for account in accounts_of(source, known, resets, default_home(source), names, windows_of)
+        ]
 
 
 def _is_before(reading: Reading, later: Reading) -> bool:

@@ -1,6 +1,7 @@
 """How much of each budget is spent."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -17,15 +18,21 @@ from burnline.workspace import Workspace
 from burnline.workspace.coverage import with_links_resolved
 
 
+class _Match(NamedTuple):
+    selection: Selection
+    project: str | None = None
+    branch: str | None = None
+
+
 def spending(
     history: History, settings: Settings, moment: Moment, spaces: Sequence[Workspace], blocks: Sequence[Selection]
 ) -> list[Budget]:
     """Budgets without a pattern, and those whose pattern matches an open folder."""
     found = []
     for rule in settings.budgets:
-        for project, branch, projects in _matches(history, rule, spaces):
+        for selection, project, branch in _matches(history, rule, spaces):
             spans = _spans(rule, moment, blocks)
-            tally = Tally.sum(history.total(replace(span, projects=projects, branch=branch)) for span in spans)
+            tally = Tally.sum(history.total(_in_place(span, selection)) for span in spans)
             end = min((span.until for span in spans), default=END_OF_TIME)
             percent = round(100 * tally.cost / rule.usd, 6)
             budget = Budget(
@@ -37,26 +44,49 @@ def spending(
                 used_percent=percent,
                 unpriced_requests=tally.unpriced,
                 lower_bound_requests=tally.lower_bounds,
+                billed_usd=round(tally.billed, 8),
                 resets_at=to_datetime(end).replace(microsecond=0) if end < END_OF_TIME else None,
                 last_spent_at=to_datetime(tally.last_at) if tally.last_at else None,
                 severity=limits.severity(percent, settings),
+                pull_request=selection.pull_request,
             )
             found.append(budget)
     return found
 
 
-def _matches(
-    history: History, rule: BudgetRule, spaces: Sequence[Workspace]
-) -> list[tuple[str | None, str | None, tuple[str, ...] | None]]:
-    if rule.project is None and rule.branch is None:
-        return [(None, None, None)]
+def _matches(history: History, rule: BudgetRule, spaces: Sequence[Workspace]) -> list[_Match]:
+    if (rule.project, rule.branch, rule.pull_request) == (None, None, None):
+        return [_Match(Selection())]
     spellings = {rule, replace(rule, project=rule.project and with_links_resolved(rule.project))}
     matches = (
-        (valid_text(space.project), None if rule.branch is None else space.branch(), history.projects().own(space))
+        _match(history, rule, space)
         for space in spaces
         if any(budgets.applies(each, space.project, space.branch()) for each in spellings)
     )
-    return [*dict.fromkeys(matches)]
+    return [*dict.fromkeys(filter(None, matches))]
+
+
+def _match(history: History, rule: BudgetRule, space: Workspace) -> _Match | None:
+    project, branch = valid_text(space.project), space.branch()
+    if rule.pull_request is None:
+        branch = None if rule.branch is None else branch
+        return _Match(Selection(projects=history.projects().own(space), branch=branch), project, branch)
+    from burnline.service.commit_and_pr_reports import pull_request_of
+
+    found = pull_request_of(history, space, branch)
+    if not found or not budgets.names_pull_request(rule.pull_request, found[0]):
+        return None
+    return _Match(found[1], project, branch)
+
+
+def _in_place(span: Selection, place: Selection) -> Selection:
+    return replace(
+        span,
+        projects=place.projects,
+        branch=place.branch,
+        visitors_of=place.visitors_of,
+        pull_request=place.pull_request,
+    )
 
 
 def _spans(rule: BudgetRule, moment: Moment, blocks: Sequence[Selection]) -> Sequence[Selection]:

@@ -8,6 +8,7 @@ from burnline.ledger.store import Store
 from burnline.model import valid_text
 from burnline.results import FileProblem
 
+_REPAIRED = "What could be read was kept, and the logs were read again."
 _STALE = "the journal of a ledger that was replaced, set aside unapplied. Delete it when you no longer need it."
 
 
@@ -16,7 +17,8 @@ def repair(store: Store, tell: Callable[[str], None], read_logs: Callable[[], ob
         damage = integrity.damage(store.db)
     if damage:
         store.repair()
-        tell(f"SQLite's check found damage ({damage}). What could be read was kept, and the logs were read again.")
+        outcome = "It is not repaired yet." if store.obstacle else _REPAIRED
+        tell(f"SQLite's check found damage ({damage}). {outcome}")
         read_logs()
     if days := integrity.repair_sums(store.db):
         tell(f"the sums of {days:,} day{'s' * (days != 1)} did not agree with the events, and were counted again.")

@@ -11,6 +11,7 @@ from burnline.engine.blocks import BLOCK
 from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.readings import reporting_homes
 from burnline.model import HOUR, Account, valid_text
+from burnline.render import setup_notes
 from burnline.render.words import short_path
 from burnline.service.accounts import Accounts
 from burnline.sources import CONNECTORS
@@ -36,7 +37,23 @@ class Connections:
 
     def missing(self, accounts: Accounts) -> list[str]:
         """The agents with an account in use that has no connected home."""
-        return sorted({account.source for account in self._unconnected(accounts)})
+        unconnected = (own[0] for own in self._in_use(accounts) if not any(map(self._is_connected, own)))
+        return sorted({home.source for home in unconnected if _may_have_limits(home, accounts)})
+
+    def connectable(self, accounts: Accounts) -> list[str]:
+        """While no agent is in use, those that are on this machine and have no connected home."""
+        if not all(map(accounts.is_idle, accounts)):
+            return []
+        present = {home.source for home in self._homes if os.path.isdir(home.path) and _may_have_limits(home, accounts)}
+        return sorted(present - {home.source for home in self._homes if self._is_connected(home)})
+
+    def awaited(self, accounts: Accounts) -> list[str]:
+        """The connected agents that have yet to report: for an account in use or, with none in use, at all."""
+        groups = list(self._in_use(accounts))
+        for source in CONNECTORS.keys() - {own[0].source for own in groups}:
+            groups.append([home for home in self._homes if home.source == source])
+        connected = ([home for home in own if self._is_connected(home)] for own in groups)
+        return sorted({own[0].source for own in connected if own and all(self._is_new(home, accounts) for home in own)})
 
     def advice(self, accounts: Accounts) -> list[str]:
         silent = [
@@ -45,22 +62,26 @@ class Connections:
             for home in self._homes
             if self._is_silent(home, accounts)
         ]
-        return [CONNECTORS[source].setup_advice for source in self.missing(accounts)] + silent
+        missing = [CONNECTORS[source].setup_advice for source in self.missing(accounts)]
+        return missing + (silent or [*map(setup_notes.awaited, self.awaited(accounts))])
 
     @cached_property
     def _homes(self) -> list[_Home]:
+        from burnline.ingest import other_side
+
         return [
             _Home(source, home, file)
             for source, connector in CONNECTORS.items()
             for home in homes_of(source, self._roots)
-            if (file := connector.settings_file(home))
+            if (file := connector.settings_file(home)) and not other_side.owns(source, file)
         ]
 
-    def _unconnected(self, accounts: Accounts) -> Iterator[Account]:
+    def _in_use(self, accounts: Accounts) -> Iterator[list[_Home]]:
+        """The homes of each account that is."""
         for account in accounts:
             own = [home for home in self._homes if accounts.of_root(home.source, valid_text(home.path)) == account]
-            if own and not accounts.is_idle(account) and not any(map(self._is_connected, own)):
-                yield account
+            if own and not accounts.is_idle(account):
+                yield own
 
     def _is_connected(self, home: _Home) -> bool:
         if self._has_plugin(home) or self._settings(home).status_line:
@@ -69,12 +90,16 @@ class Connections:
         heard = reporting_homes.last_heard(home.source, home.path, "statusline")
         return heard is not None and heard > max(self._changed_at(home), self._clock() - BLOCK)
 
+    def _is_new(self, home: _Home, accounts: Accounts) -> bool:
+        """The agent changes its settings too, so a change counts as connecting again only after unreported work."""
+        heard = max(reporting_homes.last_heard(home.source, home.path, each) or 0 for each in ("plugin", "statusline"))
+        return not heard or (heard < self._changed_at(home) and _last_answer(home, accounts) > heard + _LONG_TURN)
+
     def _is_silent(self, home: _Home, accounts: Accounts) -> bool:
         if not self._has_plugin(home):
             return False
-        answered = accounts.last_request(Account(home.source, roots=(valid_text(home.path),)))
         heard = reporting_homes.last_heard(home.source, home.path, "plugin") or 0
-        return answered > max(self._changed_at(home), heard + _LONG_TURN)
+        return _last_answer(home, accounts) > max(self._changed_at(home), heard + _LONG_TURN)
 
     def _has_plugin(self, home: _Home) -> bool:
         return self._settings(home).plugin and os.path.isdir(CONNECTORS[home.source].plugin_folder())
@@ -87,6 +112,14 @@ class Connections:
         if home not in self._known or self._known[home][0] != signature:
             self._known[home] = signature, CONNECTORS[home.source].connection_in(_text_of(home.settings_file))
         return self._known[home][1]
+
+
+def _may_have_limits(home: _Home, accounts: Accounts) -> bool:
+    return not accounts.is_metered(accounts.of_root(home.source, valid_text(home.path)))
+
+
+def _last_answer(home: _Home, accounts: Accounts) -> int:
+    return accounts.last_request(Account(home.source, roots=(valid_text(home.path),)))
 
 
 def _text_of(file: str) -> str:

@@ -2,6 +2,8 @@
 
 from itertools import chain, islice
 
+from msgspec.structs import replace
+
 from burnline.engine import limits, prompt_cache
 from burnline.ledger.names import Names
 from burnline.ledger.queries import conversations, lookups, usage
@@ -40,7 +42,9 @@ def of_session(history: History, session: str) -> Context | None:
     if since := [each for each in compactions if each.thread == MAIN_THREAD and newest.at <= each.at < until]:
         context.compacted, context.tokens = True, since[-1].tokens or None
         return context
-    context.tokens = source.context_after(newest.prompt, newest.declared_total or newest.prompt + newest.output) or None
+    context.tokens = (
+        source.context_after(newest.context, newest.declared_total or newest.prompt + newest.output) or None
+    )
     if source.has_timed_cache:
         writer = next((step for step in islice(chain([newest], steps), _SEARCHED_STEPS) if step.cache_write), None)
         life = prompt_cache.life_after(writer.cache_write_1h) if writer else prompt_cache.SHORT_LIFE
@@ -51,19 +55,23 @@ def of_session(history: History, session: str) -> Context | None:
 
 def _resume_costs(last: Request, life: int, rates: list[Rate], now: int) -> tuple[float | None, float | None]:
     """Warm and cold. The last output is new to the cache either way."""
-    size = last.prompt + last.output
+    size = last.context + last.output
     if not (prices := next((r.prices for r in rates if r.holds_at(now) and r.above < size <= r.up_to), None)):
         return None, None
     write = prices.cache_write_1h if life == prompt_cache.LONG_LIFE else prices.cache_write_5m
-    cached = last.cache_read + last.cache_write
+    cached = last.cached
     return round((cached * prices.cache_read + (size - cached) * write) / 1e6, 6), round(size * write / 1e6, 6)
 
 
-def live_sessions(history: History, selection: Selection, settings: Settings) -> list[LiveSession]:
-    """The latest first. A subagent at work keeps its session in use."""
+def live_sessions(
+    history: History, selection: Selection, settings: Settings, own: str | None = None
+) -> list[LiveSession]:
+    """The folder's own first, then the latest. A subagent at work keeps its session in use."""
     since = history.now - history.now % MINUTE - IN_USE
-    recent = usage.grouped(history.db, selection.within(since, history.now + CLOCK_SKEW + 1), "session")
+    selection = replace(selection.within(since, history.now + CLOCK_SKEW + 1), delegated=False)
+    recent = usage.grouped(history.db, selection, "session")
     latest = sorted(((tally.last_at, key) for key, tally in recent.items() if tally.last_at), reverse=True)
+    latest.sort(key=lambda each: each[1] != own)
     contexts = (of_session(history, session) for _, session in latest[:_LISTED_SESSIONS])
     return [
         LiveSession(lookups.title(history.db, context.session), context, _severity(context, settings, history.now))

@@ -63,13 +63,13 @@ class Analysis:
         db = self._history.db
         exchanges = conversations.exchanges(db, session, self._selection)
         selected = [each for each in exchanges if each.is_selected]
-        unknown = sum(not each.traits & Trait.KNOWN for each in selected)
+        unknown = sum(each.requests for each in selected if not each.traits & Trait.KNOWN)
         self.not_known.turns += unknown
         if (source := SOURCES.get(lookups.source_of(db, session))) and source.has_timed_cache:
             self.misses += prompt_cache.misses(exchanges, conversations.compactions(db, session))
             self.not_known.cache_misses += unknown
         else:
-            self.not_known.cache_misses += len(selected)
+            self.not_known.cache_misses += sum(each.requests for each in selected)
 
         actions = conversations.actions(db, session, self._selection)
         calls = [at for at, is_call, _ in actions if is_call]
@@ -91,7 +91,7 @@ def course(history: History, session: str) -> Course:
         spent += each.cost or 0
         sets_context = each.traits & Trait.KNOWN and not each.traits & Trait.ASIDE and not each.subagent
         steps.append(
-            Step(each.at, source.context_after(each.prompt, each.total) if source and sets_context else None, spent)
+            Step(each.at, source.context_after(each.context, each.total) if source and sets_context else None, spent)
         )
     compactions = [each.at for each in conversations.compactions(history.db, session) if each.thread == MAIN_THREAD]
     return Course(steps, compactions, Analysis(history, [session], selection, 0).misses)

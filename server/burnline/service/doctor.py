@@ -1,12 +1,15 @@
 """Gathers where burnline looked, what it found and what it had to skip."""
 
+import json
 import os
 from collections.abc import Sequence
 
 from burnline import __version__, locations, workspace
 from burnline.config import Config
-from burnline.ingest.discovery import Root, logs_in
+from burnline.ingest import other_side
+from burnline.ingest.discovery import Root, find_homes, is_folder, logs_in
 from burnline.ingest.indexer import Indexer
+from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.side_readings import SideReadings
 from burnline.ledger import files, outbox
 from burnline.ledger.places import rescoping
@@ -17,9 +20,10 @@ from burnline.model import CLOCK_SKEW, Placement, to_datetime, valid_text
 from burnline.notify.payloads import target_of
 from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
+from burnline.service import cost_check
 from burnline.service.history import History
 from burnline.service.status import claude_project_dir
-from burnline.sources import SOURCES
+from burnline.sources import SOURCES, label
 from burnline.workspace import reflog
 
 _OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."
@@ -29,6 +33,7 @@ def diagnose(
     history: History, config: Config, store: Store, indexer: Indexer, folders: Sequence[str], now: int
 ) -> Diagnosis:
     models = usage.grouped(history.db, Selection(), "model")
+    cost_checks = cost_check.checks(history)
     return Diagnosis(
         version=__version__,
         config_file=_text(locations.config_file()),
@@ -43,7 +48,9 @@ def diagnose(
             *_webhook_problems(history, config, now),
             *_log_problems(history, indexer),
             *_future_problems(history, store, now),
+            *cost_check.problems(history, cost_checks),
         ],
+        cost_checks=cost_checks,
         unplaced_directories=_unplaced(history),
     )
 
@@ -52,13 +59,36 @@ def side_problems(side_readings: SideReadings) -> list[FileProblem]:
     return [FileProblem(_text(file), reason) for file, reason in side_readings.unreadable.items()]
 
 
+def other_sides_logs(config: Config, roots: Sequence[Root]) -> list[str]:
+    advice = []
+    for source, homes in other_side.unread_homes(roots).items():
+        wanted = [*_homes_in_force(source, config), *homes]
+        listed = json.dumps([_text(home).replace(os.sep, "/") for home in wanted], ensure_ascii=False)
+        advice.append(
+            f"{label(source)} has logs in {other_side.name()} that are not counted. To add them, put this under"
+            f" [roots] in config.toml: {source} = {listed}"
+        )
+    return advice
+
+
+def _homes_in_force(source: str, config: Config) -> list[str]:
+    """As a setting has to name them, since it replaces the defaults."""
+    if configured := config.settings.roots.get(source):
+        return configured
+    usual = SOURCES[source].homes(os.environ)
+    given = [*usual, *SOURCES[source].other_homes(os.environ), *reporting_homes.of_source(source)]
+    existing = [each for each in given if any(map(is_folder, find_homes(source, {source: [each]}, {})))]
+    return existing if usual[-1] in existing else [usual[-1], *existing]
+
+
 def _text(path: bytes | str | os.PathLike[str]) -> str:
     return valid_text(os.fsdecode(path))
 
 
 def _root(root: Root) -> RootFinding:
     sizes = [file.size for file in logs_in(root, {})]
-    return RootFinding(root.source, _text(root.folder), os.path.exists(root.folder), len(sizes), sum(sizes))
+    exists = os.path.exists(locations.extended(root.folder))
+    return RootFinding(root.source, _text(root.folder), exists, len(sizes), sum(sizes))
 
 
 def _folder(history: History, folder: str, roots: Sequence[Root]) -> FolderFinding:
@@ -84,6 +114,10 @@ def _unplaced(history: History) -> list[str]:
 
 def _own_problems(history: History, config: Config, store: Store) -> list[FileProblem]:
     problems = [FileProblem(_text(each.origin), valid_text(each.reason)) for each in config.complaints]
+    unused = f"these settings are not in force. Move those that you want to {_text(locations.config_file())}."
+    in_force = os.path.realpath(locations.config_file())
+    former = (file for file in locations.former_config_files() if os.path.realpath(file) != in_force)
+    problems += [FileProblem(_text(file), unused) for file in former]
     if store.obstacle:
         problems.append(FileProblem(_text(store.path), valid_text(store.obstacle)))
     if history.prices.failure:

@@ -34,7 +34,8 @@ def explain(
     """The period is that of the folder's account, or of the open folder's."""
     selection, accounts = selection or reports.select(history, params, moment.zone), _accounts(history, params)
     if len(accounts) > 1 and (folder := params.folder or open_folder):
-        own = history.latest_account(Selection(projects=history.projects_of(workspace.resolve(folder))))
+        space = workspace.resolve(folder)
+        own = history.account_in(space, history.own_session(space))
         accounts.sort(key=lambda account: account != own or history.accounts.is_idle(account))
     has_period = params.session is None and params.since is None and params.until is None
     if not has_period:
@@ -45,7 +46,8 @@ def explain(
         period = _week(history, accounts, params, moment)
     selection = selection.within(period.since, period.until)
     if account := period.account:
-        selection = replace(selection, source=account.source, roots=account.roots)
+        left_out = Selection.of(account).billing_other_than if has_period else ()
+        selection = replace(selection, source=account.source, roots=account.roots, billing_other_than=left_out)
 
     result = of_selection(history, selection, params.limit)
     result.period = params.period if has_period else None
@@ -58,7 +60,9 @@ def of_selection(history: History, selection: Selection, limit: int) -> Explanat
         return reports.ranked_rows({key: tally for key, tally in tallies.items() if key and tally.requests}, limit)
 
     db, is_empty = history.db, selection.since >= selection.until
-    sessions = {key: tally for key, tally in usage.grouped(db, selection, "session").items() if tally.requests}
+    sessions = {
+        key: tally for key, tally in usage.grouped(db, selection, "session").items() if tally.requests or tally.total
+    }
     analysis = Analysis(history, sessions, selection, limit)
     long = usage.grouped(db, selection, "isLong").get(True, Tally())
     return Explanation(
@@ -78,6 +82,7 @@ def of_selection(history: History, selection: Selection, limit: int) -> Explanat
         turn_count=analysis.turn_count,
         cache_misses=analysis.misses_by_cause(),
         not_known=analysis.not_known,
+        side_calls=reports.side_call_rows(history, selection)[:limit],
     )
 
 

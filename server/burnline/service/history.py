@@ -1,16 +1,17 @@
 """Priced questions to one ledger connection, which remembers the answers about the settled past."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
 from burnline.ledger import rollups
-from burnline.ledger.connection import snapshot
+from burnline.ledger.connection import foreign_commits, snapshot, writing
 from burnline.ledger.queries import lookups, rates, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.ledger.store import Connection
+from burnline.ledger.store import Connection, LedgerError
 from burnline.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
 from burnline.pricing.book import PriceBook
 from burnline.pricing.rates import Rate
@@ -18,11 +19,16 @@ from burnline.service.accounts import Accounts
 from burnline.settings import Settings
 from burnline.sums import Tally
 from burnline.workspace import ProjectIndex, Workspace
+from burnline.workspace.coverage import with_links_resolved
+
+if TYPE_CHECKING:
+    from burnline.service.commit_and_pr_labels import Shipping
 
 T = TypeVar("T")
 
 _SETTLING_TIME = 6 * HOUR
 _MAX_REMEMBERED = 500
+_SCOPES_AT_ONCE = 500
 
 
 class History:
@@ -33,9 +39,14 @@ class History:
         self._accounts: Accounts | None = None
         self._remembered: dict[Hashable, Any] = {}
         self._version = 0
+        self._shipping: Shipping | None = None
+        self._has_fresh_shipping = False
         self._projects = ProjectIndex(self._settings.project_aliases)
         self._newest_project = 0
         self._lacks_rates = False
+        self._unlisted: set[Tariff] = set()
+        self._learned: dict[Tariff, list[Rate]] = {}
+        self._learned_at: object = None
         rates.unload(db)
 
     @contextmanager
@@ -44,16 +55,39 @@ class History:
         if self.may_mend_rates():
             rates.unload(self.db)
             self._remembered.clear()
-            self._lacks_rates = False
+            self._lacks_rates, self._unlisted, self._learned = False, set(), {}
         while True:
+            self._learn()
             with snapshot(self.db):
                 if not (unpriced := rates.unloaded(self.db)):
                     self._forget_what_changed(now)
-                    self._accounts = None
-                    yield
+                    self._accounts, self._has_fresh_shipping = None, False
+                    try:
+                        yield
+                    except LedgerError as error:
+                        raise (self._shipping and self._shipping.take_failure()) or error from None
                     return
-            rates.load(self.db, unpriced, self.prices.look_up)
+            rates.load(self.db, unpriced, self._listed_rates)
             self._lacks_rates |= bool(self.prices.failure)
+
+    def _listed_rates(self, tariffs: Collection[Tariff]) -> dict[Tariff, list[Rate]]:
+        found = self.prices.look_up(tariffs)
+        self._unlisted |= {tariff for tariff in tariffs if tariff.model and not found[tariff]}
+        return found
+
+    def _learn(self) -> None:
+        """Any write can bring a record, or a request that changes what a session's total says."""
+        if not self._unlisted or self._learned_at == (foreign_commits(self.db), self.db.total_changes):
+            return
+        from burnline.service.learning import learn
+
+        with snapshot(self.db):
+            seen, learned = foreign_commits(self.db), learn(self.db, self.prices, self._unlisted)
+        if learned != self._learned:
+            rates.replace(self.db, {tariff: learned.get(tariff, []) for tariff in self._learned | learned})
+            self._learned = learned
+            self._remembered.clear()
+        self._learned_at = seen, self.db.total_changes
 
     def may_mend_rates(self) -> bool:
         """Whether a look-up has failed, and it is time to try again."""
@@ -65,8 +99,47 @@ class History:
             self._accounts = Accounts(self.db, self._settings.accounts, self.now)
         return self._accounts
 
+    def shipping(self) -> "Shipping":
+        """Call it before a query on commits or pull requests."""
+        from burnline.service.commit_and_pr_labels import Shipping
+
+        self._shipping = self._shipping or Shipping(self.db, self.projects)
+        if not self._has_fresh_shipping:
+            self._shipping.refresh()
+            self._has_fresh_shipping = True
+        return self._shipping
+
+    def keep_commit_sums(self) -> None:
+        """Call it outside a reading. Without it a report by commit is as true, but reads single events."""
+        lacking = rollups.lacking_commit_sums(self.db)
+        for start in range(0, len(lacking), _SCOPES_AT_ONCE):  # short transactions leave room for other windows
+            with writing(self.db):
+                self._has_fresh_shipping = False
+                self.shipping()
+                rollups.split_by_commit(self.db, lacking[start : start + _SCOPES_AT_ONCE])
+
+    def remember_shipped(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """A new commit, link or branch can give the settled past another label."""
+        version = self.shipping().version
+        if self._remembered.get("shipped", (None,))[0] != version:
+            self._remembered["shipped"] = version, {}
+        answers: dict[Hashable, T] = self._remembered["shipped"][1]
+        if key not in answers:
+            answers[key] = compute()
+        return answers[key]
+
     def rates_of(self, tariff: Tariff) -> list[Rate]:
-        return self.prices.look_up([tariff])[tariff]
+        return self.look_up([tariff])[tariff]
+
+    def look_up(self, tariffs: Collection[Tariff]) -> dict[Tariff, list[Rate]]:
+        """The user's own rates, else a list's, else learned ones. No rates means unpriced."""
+        found = self.prices.look_up(tariffs)
+        found |= {tariff: self._learned[tariff] for tariff in tariffs if tariff in self._learned}
+        if unused := [tariff for tariff, known in found.items() if not known and tariff not in self._unlisted]:
+            from burnline.service.learning import learn
+
+            found |= learn(self.db, self.prices, unused)
+        return found
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """For answers that depend only on events before `settled_until`."""
@@ -75,31 +148,70 @@ class History:
         answer: T = self._remembered[key]
         return answer
 
-    def total(self, selection: Selection) -> Tally:
-        """Asked again after an append, it reads only the last day or two."""
+    def in_parts(self, name: Hashable, selection: Selection, compute: Callable[[Selection], T]) -> list[T]:
+        """The answers for the settled past, which is remembered under the name, and for the last day or two."""
         past = selection.within(until=self.settled_until)
         if past.since >= past.until:
-            return usage.total(self.db, selection)
-        settled = self.remember(past, lambda: usage.total(self.db, past))
-        return settled if past == selection else settled + usage.total(self.db, selection.within(self.settled_until))
+            return [compute(selection)]
+        remember = self.remember_shipped if selection.is_of_shipping or name in usage.SHIPPED else self.remember
+        settled = remember((name, past), lambda: compute(past))
+        return [settled] if past == selection else [settled, compute(selection.within(self.settled_until))]
+
+    def total(self, selection: Selection) -> Tally:
+        first, *others = self.in_parts("total", selection, partial(usage.total, self.db))
+        return sum(others, first)
+
+    def grouped(self, selection: Selection, by: usage.Dimension) -> dict[Any, Tally]:
+        """Sessions are too many to remember, and a later log can change who paid."""
+        compute = partial(usage.grouped, self.db, by=by)
+        if by in ("session", "billing"):
+            return compute(selection)
+        return Tally.by_key(pair for part in self.in_parts(by, selection, compute) for pair in part.items())
 
     def latest_session(self, selection: Selection) -> str | None:
-        return self._latest(selection, "session")
+        return self._latest(msgspec.structs.replace(selection, delegated=False), "session")
 
     def latest_account(self, selection: Selection) -> Account | None:
         root = self._latest(selection, "root")
         return self.accounts.of_root(*msgspec.json.decode(root)) if root else None
 
-    def _latest(self, selection: Selection, by: usage.Dimension) -> str | None:
-        """The key of the newest request that is not in the future."""
+    def account_in(self, workspace: Workspace, own_session: str | None) -> Account | None:
+        """That of the checkout's own session, unless it is idle; else that of the project's newest request."""
+        own = self.latest_account(Selection(session=own_session)) if own_session else None
+        if own and not self.accounts.is_idle(own):
+            return own
+        return self.latest_account(Selection(projects=self.projects_of(workspace)))
 
-        def newest(part: Selection) -> str | None:
+    def own_session(self, workspace: Workspace) -> str | None:
+        """The latest that worked in the folder's own checkout, if its repository has several."""
+        if len(workspace.checkouts) < 2:
+            return None
+
+        @cache
+        def is_here(directory: str | None) -> bool:
+            return bool(directory and workspace.has_in_its_checkout(with_links_resolved(directory)))
+
+        selection = Selection(projects=self.projects_of(workspace), delegated=False)
+        pairs = (msgspec.json.decode(key) for key in self._latest_first(selection, "sessionDirectory"))
+        return next((session for session, directory in pairs if is_here(directory)), None)
+
+    def session_of(self, workspace: Workspace) -> str | None:
+        """The session that a window shows: its own checkout's latest, else its project's."""
+        return self.own_session(workspace) or self.latest_session(Selection(projects=self.projects_of(workspace)))
+
+    def _latest(self, selection: Selection, by: usage.Dimension) -> str | None:
+        return next(self._latest_first(selection, by), None)
+
+    def _latest_first(self, selection: Selection, by: usage.Dimension) -> Iterator[str]:
+        """The keys, by their newest request that is not in the future."""
+
+        def ranked(part: Selection) -> list[str]:
             times = ((tally.last_at, key) for key, tally in usage.grouped(self.db, part, by).items() if tally.last_at)
-            return max(times, default=(0, None))[1]
+            return [key for _, key in sorted(times, reverse=True)]
 
         past = selection.within(until=self.settled_until)
-        recent = newest(selection.within(self.settled_until, self.now + CLOCK_SKEW + 1))
-        return recent or self.remember((by, past), lambda: newest(past))
+        yield from ranked(selection.within(self.settled_until, self.now + CLOCK_SKEW + 1))
+        yield from self.remember(("latest", by, past), lambda: ranked(past))
 
     def projects_of(self, workspace: Workspace) -> tuple[str, ...]:
         return self.projects().covered_by(workspace)
@@ -114,13 +226,12 @@ class History:
         return self._projects.refresh()
 
     def by_project(self, selection: Selection) -> dict[str | None, Tally]:
-        index = self.projects()
-        stored = usage.grouped(self.db, selection, "project")
-        return Tally.by_key((project and index.name_of(project), tally) for project, tally in stored.items())
+        """From the sums by branch, since those who ask for one mostly ask for the other."""
+        return Tally.by_key((project, tally) for (project, _), tally in self.by_project_and_branch(selection).items())
 
     def by_project_and_branch(self, selection: Selection) -> dict[tuple[str | None, str | None], Tally]:
         index = self.projects()
-        stored = usage.grouped(self.db, selection, "projectBranch")
+        stored = self.grouped(selection, "projectBranch")
         places = ((msgspec.json.decode(key), tally) for key, tally in stored.items())
         return Tally.by_key(
             ((project and index.name_of(project), branch), tally) for (project, branch), tally in places

@@ -2,13 +2,15 @@
 
 from functools import partial
 
+from msgspec.structs import replace
+
 from burnline.engine import forecast, limits
 from burnline.engine.blocks import BLOCK, Window
-from burnline.ledger import readings
+from burnline.ledger import readings, spend_limits
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import CLOCK_SKEW, DAY, MINUTE, Account, Reading, to_datetime
-from burnline.results import Block, BurnRate, Limit, Yardstick
+from burnline.model import CLOCK_SKEW, DAY, HOUR, MINUTE, Account, Billing, Reading, to_datetime, to_instant
+from burnline.results import Block, BurnRate, Limit, SpendLimit, Totals, Yardstick
 from burnline.service import blocks
 from burnline.service.history import History
 from burnline.settings import Settings
@@ -16,6 +18,7 @@ from burnline.sums import Tally
 
 _PAST_BLOCK_DAYS = 30
 _LEARNED_READINGS = 400
+_MOST_UNPRICED = 0.2
 
 
 def add_forecast(history: History, block: Block, window: Window, tally: Tally, now: int) -> None:
@@ -53,15 +56,60 @@ def _percentile(history: History, account: Account) -> float | None:
 
 
 def current_limits(history: History, active: list[Block], settings: Settings, now: int) -> list[Limit]:
-    rates = {(block.source, block.account): block.burn_rate for block in active}
+    by_account = {(block.source, block.account): block for block in active}
+    found = []
+    for account in history.accounts:
+        block, current = by_account.get((account.source, account.name)), history.accounts.readings(account)
+        # A block that the user has moved is not the limit's window, so its cost and end say nothing of that.
+        in_window = block if block and block.basis != "manual" else None
+        own = [
+            limit_of(history, each, block.burn_rate if block else None, settings, now, in_window) for each in current
+        ]
+        if full := [limit for limit in own if limit.model is None and limit.used_percent >= 100]:
+            _add_extra_usage(history, account, max(full, key=lambda limit: limit.window_minutes))
+        if block and full and not any(limit.extra for limit in full):
+            block.is_stopped, block.forecast = True, None
+        for reading, limit in zip(current, own, strict=True):
+            if in_window and limit.bounds_the_block and not full:
+                _bound_forecast(in_window, reading, limit, now - now % MINUTE)
+        found += own
+    return found
+
+
+def _bound_forecast(block: Block, reading: Reading, limit: Limit, now: int) -> None:
+    """Say what the block's forecast means for its limit."""
+    percent = limit.estimated_percent or limit.used_percent
+    pace = limits.points_per_hour(reading, percent, limit.percent_per_usd, block.burn_rate, now, block)
+    if pace and block.forecast and block.burn_rate:
+        block.forecast.used_percent = round(min(100, percent + pace * (reading.resets_at - now) / HOUR), 1)
+        if limit.hits_at:
+            to_come = block.burn_rate.usd_per_hour * (100 - percent) / pace
+            block.forecast.cost_when_full_usd = round(block.cost_usd + to_come, 2)
+
+
+def _add_extra_usage(history: History, account: Account, limit: Limit) -> None:
+    reset = to_instant(limit.resets_at)
+    window = Selection.of(account, reset - limit.window_minutes * MINUTE, reset)
+    if (extra := usage.total(history.db, replace(window, billing=Billing.EXTRA))).requests:
+        limit.extra = Totals.of(extra)
+
+
+def current_spend_limits(history: History, settings: Settings, now: int) -> list[SpendLimit]:
+    newest = {history.accounts.of_root(each.source, each.root): each for each in spend_limits.current(history.db, now)}
     return [
-        limit_of(history, reading, rates.get((account.source, account.name)), settings, now)
-        for account in history.accounts
-        for reading in history.accounts.readings(account)
+        SpendLimit(
+            *(account.source, account.name, account.label, reading.used_percent),
+            resets_at=to_datetime(reading.resets_at) if reading.resets_at else None,
+            observed_at=to_datetime(reading.observed_at),
+            severity=limits.severity(reading.used_percent, settings),
+        )
+        for account, reading in newest.items()
     ]
 
 
-def limit_of(history: History, reading: Reading, burn: BurnRate | None, settings: Settings, now: int) -> Limit:
+def limit_of(
+    history: History, reading: Reading, burn: BurnRate | None, settings: Settings, now: int, block: Block | None = None
+) -> Limit:
     accounts = history.accounts
     account = accounts.of_root(reading.source, reading.root)
     is_idle = accounts.is_idle(account) and reading.observed_at <= now - BLOCK
@@ -71,7 +119,7 @@ def limit_of(history: History, reading: Reading, burn: BurnRate | None, settings
         since = Selection.of(account, reading.observed_at + 1, reading.resets_at)
         estimate = limits.carried_forward(reading, rate, history.total(since).cost)
     percent = estimate or reading.used_percent
-    hit = None if is_idle else limits.hit_time(reading, percent, rate, burn, now - now % MINUTE)
+    hit = None if is_idle else limits.hit_time(reading, percent, rate, burn, now - now % MINUTE, block)
     is_aside = is_idle and not all(map(accounts.is_idle, accounts))
     return Limit(
         source=reading.source,
@@ -104,7 +152,10 @@ def learned_rate(history: History, reading: Reading) -> float | None:
     account = history.accounts.of_root(reading.source, reading.root)
 
     def spend(after: int, until: int) -> float:
-        return usage.total(history.db, Selection.of(account, after + 1, until + 1)).cost
+        between = Selection.of(account, after + 1, until + 1)
+        tally = usage.total(history.db, replace(between, billing_other_than=(Billing.METERED, Billing.EXTRA)))
+        # The few dollars that are known would be blamed for the whole rise.
+        return 0 if tally.unpriced > _MOST_UNPRICED * tally.requests else tally.cost
 
     window = reading.source, reading.window_minutes, reading.model
     past = readings.latest(history.db, *window, reading.observed_at, _LEARNED_READINGS, account.roots)

@@ -18,7 +18,8 @@ def in_force(service: Service, models: Sequence[str]) -> PriceList:
         used = {tariff.model for tariff in tariffs}
         tariffs += [Tariff(None, model) for model in service.config.settings.prices if model not in used]
     rows: list[ModelPrice] = []
-    for tariff, rates in book.look_up(tariffs or book.well_known()).items():
+    wanted = tariffs or book.well_known()
+    for tariff, rates in service.query(lambda history: history.look_up(wanted)).items():
         options = [option for option in (tariff.service_tier, tariff.speed, tariff.region) if option]
         current = [r for r in rates if r.holds_at(now)]
         own = bool(book.own_price(tariff))
@@ -32,7 +33,7 @@ def in_force(service: Service, models: Sequence[str]) -> PriceList:
 def _meant_by(service: Service, typed: str) -> list[Tariff]:
     """The model of that name or, if it has no price, those whose names hold the text."""
     exact = Tariff(None, typed)
-    if service.prices.look_up([exact])[exact]:
+    if service.query(lambda history: history.rates_of(exact)):
         return [exact]
     used = [Tariff(None, tariff.model) for tariff in service.query(lambda history: lookups.tariffs(history.db))]
     own = [Tariff(None, model) for model in service.config.settings.prices]

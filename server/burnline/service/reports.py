@@ -1,15 +1,20 @@
 """Reports and session summaries."""
 
+import heapq
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date, timedelta, tzinfo
 from functools import partial
 from typing import Any
+
+from msgspec.structs import replace
 
 from burnline import periods, workspace
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
+from burnline.paths import one_spelling
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
 from burnline.service import context
 from burnline.service.history import History
@@ -25,7 +30,12 @@ def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
         projects = index.covered_by(space) if filters.branch is None else index.own(space)
     session = filters.session and (lookups.session_id(history.db, filters.session) or filters.session)
     since, until = date_range(filters.since, filters.until, zone)
-    return Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
+    selection = Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
+    if filters.commit is None and filters.pull_request is None:
+        return selection
+    from burnline.service import commit_and_pr_reports
+
+    return commit_and_pr_reports.narrowed(history, selection, filters)
 
 
 def date_range(since: date | None, until: date | None, zone: tzinfo) -> tuple[int, int]:
@@ -33,21 +43,38 @@ def date_range(since: date | None, until: date | None, zone: tzinfo) -> tuple[in
     return periods.midnight(since, zone) if since else 0, end
 
 
-def report(history: History, selection: Selection, by: Grouping, zone: tzinfo, limit: int | None = None) -> Report:
+def report(
+    history: History,
+    selection: Selection,
+    by: Grouping,
+    zone: tzinfo,
+    limit: int | None = None,
+    order: str | None = None,
+) -> Report:
     db = history.db
     tallies: Mapping[Any, Tally]
     if by == "tool":
         tools = tool_rows(history, selection)
-        return Report(tools[:limit], Totals.of(usage.total(db, selection)), len(tools) - len(tools[:limit]))
+        return Report(tools[:limit], Totals.of(history.total(selection)), len(tools) - len(tools[:limit]))
     if by == "day" or by == "week" or by == "month":
         tallies = usage.per_period(db, selection, partial(periods.period_of, by, zone=zone))
         rows = [Row.of(tally, key=key) for key, tally in tallies.items()]
         rows = rows if limit is None else rows[max(0, len(rows) - limit) :]
+    elif by == "commit" or by == "pullRequest":
+        from burnline.service import commit_and_pr_reports
+
+        return commit_and_pr_reports.report(history, selection, by, limit, order)
     elif by == "projectBranch":
         return _by_project_and_branch(history, selection, limit)
     else:
-        tallies = history.by_project(selection) if by == "project" else usage.grouped(db, selection, by)
-        rows = [*ranked_sessions(history, tallies, limit)] if by == "session" else ranked_rows(tallies, limit)
+        tallies = history.by_project(selection) if by == "project" else history.grouped(selection, by)
+        if by == "directory":
+            names = one_spelling(filter(None, tallies))
+            tallies = Tally.by_key((names.get(directory or ""), tally) for directory, tally in tallies.items())
+        if by == "session":
+            rows = [*_session_rows(history, (_latest_first if order == "recent" else costliest_first)(tallies)[:limit])]
+        else:
+            rows = ranked_rows(tallies, limit)
     return Report(rows, Totals.of(Tally.sum(tallies.values())), len(tallies) - len(rows))
 
 
@@ -59,7 +86,7 @@ def _by_project_and_branch(history: History, selection: Selection, limit: int | 
         )
         for (project, branch), tally in tallies.items()
     ]
-    rows.sort(key=lambda row: (-row.cost_usd, -row.tokens.total, row.key or ""))
+    rows.sort(key=lambda row: _rank(row.key, row.cost_usd, row.tokens.total))
     return Report(rows[:limit], Totals.of(Tally.sum(tallies.values())), len(rows) - len(rows[:limit]))
 
 
@@ -69,25 +96,41 @@ def branch_grouping(history: History, selection: Selection) -> Grouping:
 
 
 def ranked_rows(tallies: Mapping[Any, Tally], limit: int | None = None) -> list[Row]:
-    return [Row.of(tally, key=key) for key, tally in _ranked(tallies)[:limit]]
+    return [Row.of(tally, key=key) for key, tally in costliest_first(tallies)[:limit]]
 
 
-def _ranked(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
-    return sorted(tallies.items(), key=lambda item: (-item[1].cost, -item[1].total, item[0] or ""))
+def _rank(key: str | None, cost: float, tokens: int) -> tuple[float, int, str]:
+    return -cost, -tokens, key or ""
+
+
+def costliest_first(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
+    return sorted(tallies.items(), key=lambda item: _rank(item[0], item[1].cost, item[1].total))
+
+
+def _latest_first(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
+    return sorted(tallies.items(), key=lambda item: (-(item[1].last_at or 0), item[0]))
 
 
 def ranked_sessions(history: History, tallies: Mapping[Any, Tally], limit: int | None) -> list[SessionRow]:
-    return _session_rows(history, _ranked(tallies)[:limit])
+    return _session_rows(history, costliest_first(tallies)[:limit])
+
+
+def costliest_sessions(history: History, selection: Selection, few: int) -> Report:
+    """The same as a report by session, but the sessions that are left out are only weighed."""
+    weights = usage.weights(history.db, selection, "session")
+    keys = heapq.nsmallest(few, weights, key=lambda key: _rank(key, *weights[key]))
+    rows = _session_rows(history, [(key, usage.total(history.db, replace(selection, session=key))) for key in keys])
+    return Report([*rows], Totals.of(history.total(selection)), len(weights) - len(rows))
 
 
 def recent_sessions(history: History, selection: Selection, limit: int) -> list[SessionRow]:
     tallies = usage.grouped(history.db, selection, "session")
-    return _session_rows(history, sorted(tallies.items(), key=lambda item: -(item[1].last_at or 0))[:limit])
+    return _session_rows(history, _latest_first(tallies)[:limit])
 
 
 def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
-    titles, projects = lookups.titles(history.db), history.projects()
-    places = lookups.places_of(history.db, [key for key, _ in sessions])
+    keys, projects = [key for key, _ in sessions], history.projects()
+    titles, places = lookups.titles(history.db, keys), lookups.places_of(history.db, keys)
     rows = []
     for key, tally in sessions:
         source, project, branch = places[key]
@@ -98,25 +141,30 @@ def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[S
 
 
 def tool_rows(history: History, selection: Selection) -> list[Row]:
-    calls = sorted(usage.tool_calls(history.db, selection).items(), key=lambda item: (-item[1], item[0]))
+    parts = history.in_parts("tools", selection, partial(usage.tool_calls, history.db))
+    calls = sorted(sum(map(Counter, parts), Counter[str]()).items(), key=lambda item: (-item[1], item[0]))
     return [Row.of(Tally(tool_calls=count), key=tool) for tool, count in calls]
 
 
 def model_rows(history: History, selection: Selection) -> tuple[list[Row], Tally]:
     """The models that answered, and the sum of all events."""
     tallies = usage.grouped(history.db, selection, "model")
-    return [row for row in ranked_rows(tallies) if row.requests], Tally.sum(tallies.values())
+    return [row for row in ranked_rows(tallies) if row.has_usage], Tally.sum(tallies.values())
 
 
 def subagent_totals(history: History, selection: Selection) -> Totals:
-    return Totals.of(usage.grouped(history.db, selection, "subagent").get(True, Tally()))
+    return Totals.of(history.grouped(selection, "subagent").get(True, Tally()))
+
+
+def side_call_rows(history: History, selection: Selection) -> list[Row]:
+    return [row for row in ranked_rows(usage.grouped(history.db, selection, "sideCall")) if row.key and row.has_usage]
 
 
 def session(history: History, session_id: str) -> Session | None:
     from burnline.service.conversations import Analysis
 
     def names(by: usage.Dimension) -> list[str]:
-        return [key for key, _ in _ranked(usage.grouped(history.db, selection, by)) if key is not None]
+        return [key for key, _ in costliest_first(usage.grouped(history.db, selection, by)) if key is not None]
 
     selection = Selection(session=session_id)
     if not (sources := names("source")):
@@ -129,7 +177,7 @@ def session(history: History, session_id: str) -> Session | None:
         id=session_id,
         title=lookups.title(history.db, session_id),
         source=sources[0],
-        project=next((key for key, _ in _ranked(history.by_project(selection)) if key), None),
+        project=next((key for key, _ in costliest_first(history.by_project(selection)) if key), None),
         branches=names("branch"),
         first_at=tally.first_at and to_datetime(tally.first_at),
         last_at=tally.last_at and to_datetime(tally.last_at),
@@ -141,4 +189,5 @@ def session(history: History, session_id: str) -> Session | None:
         cache_misses=analysis.misses_by_cause(),
         turns=analysis.turn_rows(),
         not_known=analysis.not_known,
+        side_calls=side_call_rows(history, selection),
     )

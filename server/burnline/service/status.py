@@ -15,6 +15,7 @@ from burnline.ledger.queries.usage import Selection
 from burnline.model import Account, valid_text
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
 from burnline.service import blocks, budgets, context, outlook, reports
+from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import Settings
@@ -43,8 +44,9 @@ def gather(
     roots: Sequence[Root],
     *,
     brief: bool = False,
+    connections: Connections | None = None,
 ) -> Status:
-    """`brief` leaves out the past days and blocks, which only a tooltip shows."""
+    """`brief` leaves out the past days and blocks, unpriced models and commits, as a status line does."""
     now, active = moment.now, active_blocks(history, moment)
     limits = outlook.current_limits(history, [each.block for each in active], settings, now)
     reported = {(limit.source, limit.account) for limit in limits if limit.bounds_the_block}
@@ -65,12 +67,23 @@ def gather(
         recent_days=[] if brief else _recent_days(history, moment),
         has_history=not lookups.is_empty(history.db),
         warnings=[],
+        spend_limits=outlook.current_spend_limits(history, settings, now),
         show_remaining=settings.show_remaining,
         accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
+    if not brief:
+        status.unpriced_models = _unpriced_models(history, status, today)
+    if connections:
+        accounts = history.accounts
+        status.setup = connections.missing(accounts)
+        status.connectable, status.awaited = connections.connectable(accounts), connections.awaited(accounts)
     for folder, space in zip(status.folders, spaces.values(), strict=True):
+        if not brief:
+            from burnline.service import commit_and_pr_reports
+
+            commit_and_pr_reports.add_to(folder, history, space)
         if folder.session and (not brief or "{context}" in settings.status_template):
-            _add_contexts(history, folder, folder.session.id, Selection(projects=history.projects_of(space)), settings)
+            _add_contexts(history, folder, folder.session.id, space, settings)
         folder.severity = status.seen_from(folder).worst_severity()
     status.severity = worst([folder.severity for folder in status.folders] or [status.seen_from(None).worst_severity()])
     return status
@@ -88,23 +101,30 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
     return active
 
 
-def _add_contexts(history: History, folder: Folder, latest: str, project: Selection, settings: Settings) -> None:
-    folder.live_sessions = context.live_sessions(history, project, settings)
-    known = (live.context for live in folder.live_sessions if live.context.session == latest)
-    folder.context = next(known, None) or context.of_session(history, latest)
+def _unpriced_models(history: History, status: Status, today: Selection) -> list[str]:
+    models = {row.key for block in status.blocks for row in block.models if row.unpriced_requests}
+    if status.today.unpriced_requests:
+        models |= {model for model, tally in usage.grouped(history.db, today, "model").items() if tally.unpriced}
+    return sorted(filter(None, models))  # no table can price a request that names no model
+
+
+def _add_contexts(history: History, folder: Folder, own: str, space: workspace.Workspace, settings: Settings) -> None:
+    folder.live_sessions = context.live_sessions(history, Selection(projects=history.projects_of(space)), settings, own)
+    known = (live.context for live in folder.live_sessions if live.context.session == own)
+    folder.context = next(known, None) or context.of_session(history, own)
 
 
 def state_of(history: History, account: Account) -> AccountState:
     return AccountState(account.source, account.name, account.label, history.accounts.is_idle(account))
 
 
-def _shown_account(history: History, project: Selection) -> AccountState | None:
-    """That of the project's newest request. If that is idle, it gives way to another agent, but to no other account."""
+def _shown_account(history: History, space: workspace.Workspace, own_session: str | None) -> AccountState | None:
+    """The folder's own. If that is idle, it gives way to another agent, but to no other account."""
     accounts = history.accounts
     if not (ranked := accounts.by_last_use()):
         return None
     last = ranked[0]
-    own = (history.latest_account(project) if len(ranked) > 1 else None) or last
+    own = (history.account_in(space, own_session) if len(ranked) > 1 else None) or last
     gives_way = accounts.is_idle(own) and not accounts.is_idle(last) and last.source != own.source
     return state_of(history, last if gives_way else own)
 
@@ -135,8 +155,8 @@ def _folder(
     projects, branch = history.projects_of(space), space.branch()
     everything = Selection(projects=projects)
     in_blocks = (usage.total(history.db, replace(each.selection, projects=projects)) for each in active)
-    session = None
-    if session_id := history.latest_session(everything):
+    session, own_session = None, history.own_session(space)
+    if session_id := own_session or history.latest_session(everything):
         tally = usage.total(history.db, Selection(session=session_id))
         session = SessionTotals.of(tally, id=session_id, title=lookups.title(history.db, session_id))
     return Folder(
@@ -149,5 +169,6 @@ def _folder(
         branch_totals=Totals.of(history.total(Selection(projects=history.projects().own(space), branch=branch))),
         block_totals=Totals.of(Tally.sum(in_blocks)),
         session=session,
-        shown=_shown_account(history, everything),
+        is_session_elsewhere=bool(session) and len(space.checkouts) > 1 and not own_session,
+        shown=_shown_account(history, space, own_session),
     )

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.ledger.queries.usage import Selection
 from burnline.model import MINUTE, to_instant
-from burnline.render import blocks, reports, sessions
+from burnline.render import blocks, reports, sessions, summary
 from burnline.render.doctor import doctor
 from burnline.render.document import Document
 from burnline.render.explanation import explanation
@@ -19,10 +19,12 @@ from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.service.reports import branch_grouping, report, select
+from burnline.service.summary import summary as summarise
 
 _ACTIVE_SESSION = 30 * MINUTE
 _LIVE_ROWS = 5
 _RECENT_BLOCKS = 12
+_SCREENFUL = 14
 
 
 class Query(NamedTuple):
@@ -33,6 +35,8 @@ class Query(NamedTuple):
     def document(self, service: Service, params: p.Params) -> Document:
         if isinstance(params, p.BlocksParams) and (params.since, params.limit) == (None, None):
             params = replace(params, limit=_RECENT_BLOCKS)
+        if isinstance(params, p.ReportParams):
+            params = _for_people(service, params)
         return self.show(self.answer(service, params), params, service.moment(params))
 
 
@@ -50,13 +54,23 @@ QUERIES = {
     "explain": Query(
         p.ExplainParams, Service.explain, lambda result, params, moment: explanation(result, params, moment.zone)
     ),
+    "summary": Query(p.SummaryParams, summarise, lambda result, _, moment: summary.view(result, moment.zone)),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
 }
 
 
-def for_an_editor(service: Service, params: p.Params) -> p.Params:
+def _for_people(service: Service, params: p.ReportParams) -> p.ReportParams:
+    """A screenful of what is recent or costly."""
+    has_dates = params.by in ("day", "week", "month") and params.since is not None
+    params = replace(params, order=params.order or "recent")
+    if params.limit is None and not has_dates:
+        params = replace(params, limit=_SCREENFUL)
+    return with_projects_apart(service, params)
+
+
+def with_projects_apart(service: Service, params: p.ReportParams) -> p.ReportParams:
     """A report by branch names the projects too, if it covers several."""
-    if not isinstance(params, p.ReportParams) or params.by != "branch":
+    if params.by != "branch":
         return params
     zone = service.moment(params).zone
     by = service.query(lambda history: branch_grouping(history, select(history, params, zone)), params.folder)

@@ -1,6 +1,6 @@
 """One adapter per agent: where its logs are, and how they become events."""
 
-from burnline.sources import cline, copilot, gemini, opencode, qwen
+from burnline.sources import cline, copilot, copilot_chat, gemini, kimi, opencode, qwen, roo
 from burnline.sources.agent import Agent
 from burnline.sources.claude.parser import ClaudeParser
 from burnline.sources.codex.parser import CodexParser
@@ -13,9 +13,12 @@ _AGENTS: tuple[type[Agent], ...] = (
     opencode.OpenCode,
     opencode.Kilo,
     copilot.Copilot,
+    copilot_chat.CopilotChat,
     cline.Cline,
+    roo.Roo,
     gemini.Gemini,
     qwen.Qwen,
+    kimi.Kimi,
 )
 SOURCES = {agent.name: agent for agent in _AGENTS}
 CONNECTORS = {name: agent.connector for name, agent in SOURCES.items() if agent.connector}

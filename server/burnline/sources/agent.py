@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from burnline.locations import SMALL_FILE_BYTES
 from burnline.model import Reading
+from burnline.sources import editors
 from burnline.sources.connector import Connector
 
 if TYPE_CHECKING:
@@ -18,7 +20,10 @@ class Agent(ABC):
     revision: ClassVar[int] = 1
     # Paths from a log folder, where `*` stays within one name. Nothing else is opened, and no other folder is listed.
     log_patterns: ClassVar[tuple[str, ...]] = ()  # if there are none, a log is any file with one of the suffixes
+    polled_patterns: ClassVar[tuple[str, ...]] = ()  # in their place, for a folder that `is_polled`
     side_patterns: ClassVar[tuple[str, ...]] = ()  # of the small files that its parsers may ask for
+    side_file_bytes: ClassVar[int] = SMALL_FILE_BYTES  # the most that one of those may have
+    editor_folder: ClassVar[str] = ""  # its home inside VS Code, as a path from the editor's `User` folder
     suffixes: ClassVar[tuple[str, ...]] = (".jsonl", ".jsonl.zst")  # in lower case
     is_expected: ClassVar[bool] = False  # whether its usual folders are watched for and listed before they exist
     has_blocks: ClassVar[bool] = False  # whether its usage is shown in 5-hour blocks
@@ -43,14 +48,19 @@ class Agent(ABC):
     def homes(environ: Mapping[str, str]) -> list[str]:
         """The agent's own folders, unless the settings name others."""
 
-    @staticmethod
-    def other_homes(environ: Mapping[str, str]) -> list[str]:
+    @classmethod
+    def other_homes(cls, environ: Mapping[str, str]) -> list[str]:
         """Paths or patterns of the homes that it has inside other programs."""
-        return []
+        return editors.homes(environ, cls.editor_folder) if cls.editor_folder else []
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
         return [home]
+
+    @staticmethod
+    def is_polled(log_folder: str) -> bool:
+        """Whether so much else is written below this folder that it must get no watch."""
+        return False
 
     @staticmethod
     def single_logs(home: str) -> list[str]:

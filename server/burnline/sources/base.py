@@ -12,6 +12,7 @@ from burnline.sources.collector import trimmed as trimmed
 from burnline.sources.decoding import MAX_LINE_VALUES, coerce, decoder_of, is_crowded, split_values
 from burnline.sources.lines import Lines
 
+T = TypeVar("T")
 LineT = TypeVar("LineT", bound=msgspec.Struct)
 
 _OPENING_LINES = 1000
@@ -50,16 +51,16 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
         self._read_lines(lines.holding(self.markers, start))
 
     def _read_lines(self, spans: Sequence[tuple[int, int]]) -> None:
-        text, read = self._lines.text, self.read
+        text, read = memoryview(self._lines.text), self.read
         raws = [text[start:end] for start, end in spans]
         for (start, _), raw, line in zip(spans, raws, self._decoded(raws), strict=True):
             self._line_start = start
             if line is None:
-                self._read_slowly(raw)
+                self._read_slowly(bytes(raw))
             else:
                 read(line)
 
-    def _decoded(self, raws: Sequence[bytes]) -> list[LineT | None]:
+    def _decoded(self, raws: Sequence[memoryview]) -> list[LineT | None]:
         """None for a line that needs the slow path. Decoding many in a row keeps the processor's caches warm."""
         lines: list[LineT | None] = []
         rest = iter(raws)
@@ -71,8 +72,8 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
                 lines.append(None)
         return lines
 
-    def _decode_unless_crowded(self, raw: bytes) -> LineT | None:
-        return None if is_crowded(raw) else self._decode(raw)
+    def _decode_unless_crowded(self, raw: memoryview) -> LineT | None:
+        return None if len(raw) > MAX_LINE_VALUES and is_crowded(bytes(raw)) else self._decode(raw)
 
     def _read_slowly(self, raw: bytes) -> None:
         values, fault = split_values(raw)
@@ -83,6 +84,13 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
 
     def _current_line(self) -> int:
         return self._lines.number_at(self._line_start)
+
+
+def remember(recent: dict[str, T], key: str, value: T, most: int) -> None:
+    """Keep the last few in a parser's state, which is saved with each read."""
+    recent[key] = value
+    if len(recent) > most:
+        del recent[next(iter(recent))]
 
 
 def path_list(value: str | None) -> list[str]:

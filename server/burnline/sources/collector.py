@@ -72,11 +72,13 @@ class Collector(Agent, Generic[StateT]):
         self.problem("usage without a valid timestamp")
 
     def retract(self, family: int, member: int = 0, *, session: str = "", own: bool = False) -> None:
-        """Take back an event that an earlier revision made of this line or, if `own`, that any revision did.
+        """Take back an event that an earlier revision made of this line or, if `own`, that this one did too.
 
-        The ledger finds such events itself, except in a log that was moved or rewritten since, or read before 0.2.
+        Name the session wherever another log could rightly give the same key. The ledger finds what earlier revisions
+        overcounted by itself, except in a log that was moved or rewritten since, or that format 1 stored.
         """
-        self.batch.retractions.append(Retraction(family, member, self.revision + own, session))
+        first_spared_revision = self.revision + 1 if own else self.revision
+        self.batch.retractions.append(Retraction(family, member, first_spared_revision, session))
 
     def title(self, session: str, text: str | None, *, custom: bool, at: int) -> None:
         if text and text.strip():
@@ -98,8 +100,13 @@ class Collector(Agent, Generic[StateT]):
         agent_type: str | None = None,
         skill: str | None = None,
         directory_hash: str | None = None,
+        billing: str | None = None,
+        side_call: str | None = None,
+        delegated: bool = False,
+        workdir: str | None = None,
     ) -> int:
-        key = (session, project, branch, started, subagent, copied, thread, agent_type, skill, directory_hash)
+        details = thread, agent_type, skill, directory_hash, billing, side_call, delegated, workdir
+        key = (session, project, branch, started, subagent, copied, details)
         if (known := self._scopes.get(key)) is None:
             directory = canonical_directory(project) if project else None
             place = session, directory, branch or None, subagent, copied, started
@@ -109,8 +116,14 @@ class Collector(Agent, Generic[StateT]):
                 agent_type=trimmed(agent_type),
                 skill=trimmed(skill),
                 directory_hash=None if directory else directory_hash,
+                billing=billing,
+                side_call=side_call,
+                delegated=delegated,
             )
-            known = self._scopes[key] = scope.key
+            known = scope.key
+            if workdir and workdir != project:
+                self.batch.workdirs[known := identity(known, workdir)] = workdir
+            self._scopes[key] = known
             self.batch.scopes[known] = scope
         return known
 

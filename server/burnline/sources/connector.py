@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from burnline.model import Reading
+from burnline.model import Reading, RunningCost, SpendReading
 
 
 class ContextReport(Struct, frozen=True):
@@ -26,6 +26,8 @@ class PluginReport(Struct, frozen=True):
     at: int
     readings: list[Reading]
     context: ContextReport | None
+    cost: RunningCost | None = None
+    spend: SpendReading | None = None
 
 
 class Connection(Struct, frozen=True):

@@ -1,7 +1,7 @@
 """The parser of a log that is one JSON document, rewritten whole."""
 
 from abc import abstractmethod
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import msgspec
 
@@ -17,6 +17,7 @@ class Stateless(msgspec.Struct):
 
 class DocumentParser(Collector[StateT], Generic[DocumentT, StateT]):
     document_type: type[DocumentT]
+    keeps_state: ClassVar[bool] = False  # across revisions, since it tells of what the document no longer holds
 
     @abstractmethod
     def read_document(self, document: DocumentT) -> None:

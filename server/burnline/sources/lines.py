@@ -1,6 +1,6 @@
 """Finds the few lines that matter in a text, without splitting it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -36,6 +36,18 @@ class Lines(NamedTuple):
 
     def number_at(self, position: int) -> int:
         return self.first_number + (_count(self.text, b"\n", self.start, position) if position > self.start else 0)
+
+    def before(self, position: int) -> Iterator[bytes]:
+        """The lines before the one that starts here, nearest first."""
+        while position > self.start:
+            end, position = position, _rfind(self.text, b"\n", self.start, position - 1) + 1 or self.start
+            yield self.text[position:end]
+
+    def onward(self, position: int) -> Iterator[bytes]:
+        """The lines from the one that starts here."""
+        while position < self.end:
+            start, position = position, self.end_of_line(position)
+            yield self.text[start:position]
 
     def holding(self, markers: tuple[bytes, ...], start: int) -> list[tuple[int, int]]:
         """The start and end of each line from `start` on that holds a marker, in order."""

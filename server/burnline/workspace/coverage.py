@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping
 from functools import partial
-from pathlib import Path
 
+from burnline import wsl
 from burnline.model import valid_text
-from burnline.paths import canonical_directory, comparable
+from burnline.paths import canonical_directory, comparable, is_local, one_spelling
 from burnline.workspace.folders import Workspace, resolve
 from burnline.workspace.patience import patiently
 
@@ -17,21 +17,29 @@ class ProjectIndex:
     def __init__(self, aliases: Mapping[str, str] | None = None) -> None:
         self._aliases = aliases or {}
         self._names: dict[str, str] = {}
+        self._spellings: dict[str, str] | None = None
         self._matches: dict[tuple[tuple[str, ...], bool], tuple[str, ...]] = {}
 
     def add(self, projects: Iterable[str]) -> None:
         self._names |= self._named(tuple(projects))
-        self._matches.clear()
+        self._matches, self._spellings = {}, None
 
     def refresh(self) -> bool:
         """Resolve the links again, and tell whether a name changed."""
         before, self._names = self._names, self._named(tuple(self._names))
         if self._names != before:
-            self._matches.clear()
+            self._matches, self._spellings = {}, None
         return self._names != before
 
     def name_of(self, project: str) -> str:
-        return self._names.get(project, project)
+        if self._spellings is None:
+            self._spellings = one_spelling(self._names.values())
+        return self._spellings.get(self._names.get(project, project), project)
+
+    def namesakes(self, project: str) -> tuple[str, ...]:
+        """The stored projects that are one with it today."""
+        name = self.name_of(project)
+        return tuple(sorted({project, *(each for each in self._names if self.name_of(each) == name)}))
 
     def covered_by(self, workspace: Workspace) -> tuple[str, ...]:
         """Its own project, and those below it or below one of its worktrees."""
@@ -75,15 +83,17 @@ def _real_paths(paths: Iterable[str]) -> dict[str, str]:
 
 def _real_path(path: str, resolved: dict[str, str | None]) -> str:
     """Like `realpath`, but each folder is looked at once, and nothing below one that is gone."""
-    if not os.path.isabs(path) or "\0" in path or path.startswith(("\\\\", "//")):  # never wait on a network share
+    path = wsl.as_seen_here(path)
+    if not is_local(path) or path.startswith(("\\\\", "//")):  # never wait on a network share
         return path
-    real, *names = Path(path).parts
+    drive, rest = os.path.splitdrive(os.path.normpath(path))  # a status line has no time for pathlib here
+    real, names = drive + os.sep, rest.split(os.sep)[1:]
     for position, name in enumerate(names):
         step = os.path.join(real, name)
         if step not in resolved:
             resolved[step] = os.path.realpath(step) if os.path.exists(step) else None
         if (target := resolved[step]) is None:
-            return os.path.join(real, *names[position:])
+            return os.path.join(real, os.sep.join(names[position:]))
         real = target
     return real
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline.paths import canonical_directory, is_foreign
+from burnline import wsl
+from burnline.locations import extended, signature
+from burnline.paths import canonical_directory, comparable, is_foreign
 from burnline.sources.claude.folders import MAX_FOLDER_NAME, claude_folder_name, is_claude_folder_of
 from burnline.workspace import git
 from burnline.workspace.patience import patiently
@@ -19,10 +21,20 @@ class Workspace(Struct, frozen=True):
     project: str  # the main checkout
     checkouts: tuple[str, ...]  # with its linked worktrees
     git_dir: str | None
+    checkout: str | None = None  # the one that the folder is in
+
+    def has_in_its_checkout(self, real_directory: str) -> bool:
+        """A worktree can lie inside another checkout."""
+        around = [path for path in self.checkouts if comparable(real_directory).startswith(comparable(path))]
+        return max(around, key=len, default=None) == self.checkout
 
     def branch(self) -> str | None:
         """`HEAD` when detached."""
         return patiently(("branch", self.git_dir), partial(git.current_branch, self.git_dir)) if self.git_dir else None
+
+    def tip(self) -> object:
+        """A value that changes with the branch, and with each commit on it."""
+        return patiently(("tip", self.git_dir), partial(_tip, self.git_dir)) if self.git_dir else None
 
     def claude_project_dir(self, log_folders: Iterable[str]) -> str | None:
         real_folder = patiently(("real", self.folder), partial(os.path.realpath, self.folder)) or self.folder
@@ -41,10 +53,7 @@ class Checkout(NamedTuple):
     @property
     def project(self) -> str:
         """A submodule's git directory is elsewhere too, but it is its own."""
-        if self.common_dir == self.git_dir:
-            return self.path
-        holder, name = os.path.split(self.common_dir)
-        return holder if name in (".git", ".bare") else self.common_dir
+        return self.path if self.common_dir == self.git_dir else git.main_checkout(self.common_dir)
 
 
 _last_resolved: dict[str, Workspace] = {}
@@ -52,12 +61,17 @@ _last_resolved: dict[str, Workspace] = {}
 
 def resolve(uri_or_path: str) -> Workspace:
     """While the disk does not answer, a folder is what it was last."""
-    folder = to_path(uri_or_path)
+    folder = wsl.as_seen_here(to_path(uri_or_path))
     if is_foreign(folder):
         return Workspace(folder, canonical_directory(folder), (folder,), None)
     if found := patiently(("workspace", folder), partial(_resolve, folder)):
         _last_resolved[folder] = found
     return _last_resolved.get(folder) or Workspace(folder, os.path.abspath(folder), (os.path.abspath(folder),), None)
+
+
+def _tip(git_dir: str) -> object:
+    branch = git.current_branch(git_dir)
+    return branch, branch and "\0" not in branch and signature(git.branch_log(git.common_dir(git_dir), branch))
 
 
 def _resolve(folder: str) -> Workspace:
@@ -71,7 +85,7 @@ def _resolve(folder: str) -> Workspace:
         names = []
     links = (git.follow(os.path.join(worktrees, name), "gitdir") for name in names)
     checkouts = dict.fromkeys([checkout.project, checkout.path, *(os.path.dirname(link) for link in links if link)])
-    return Workspace(folder, checkout.project, tuple(checkouts), checkout.git_dir)
+    return Workspace(folder, checkout.project, tuple(checkouts), checkout.git_dir, checkout.path)
 
 
 def checkout_around(real_path: str) -> Checkout | None:
@@ -86,7 +100,7 @@ def checkout_around(real_path: str) -> Checkout | None:
 
 def _claude_folder(logs: str, project: str) -> str | None:
     name = claude_folder_name(project)
-    if os.path.isdir(exact := os.path.join(logs, name)):
+    if os.path.isdir(extended(exact := os.path.join(logs, name))):
         return exact
     if len(name) <= MAX_FOLDER_NAME and name.startswith("-"):  # neither cut short nor on a drive
         return None

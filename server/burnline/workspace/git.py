@@ -1,10 +1,14 @@
 """Git's own files, read directly: that is faster than starting git, and runs nothing that a repository configures."""
 
 import os
+import re
 import stat
+from pathlib import Path
 
+from burnline import programs, wsl
+from burnline.git_facts import Marks
 from burnline.locations import read_small
-from burnline.model import Marks, digest, identity
+from burnline.model import digest, identity
 
 DETACHED = "HEAD"  # as Claude Code logs it
 _BRANCHES = "refs/heads/"
@@ -22,6 +26,16 @@ def current_branch(git_dir: str) -> str | None:
     return rebased.removeprefix(_BRANCHES) if rebased.startswith(_BRANCHES) else DETACHED
 
 
+def default_branch(common: str) -> str | None:
+    line, prefix = _read_line(common, "refs/remotes/origin/HEAD") or "", "ref: refs/remotes/origin/"
+    return line.removeprefix(prefix) if line.startswith(prefix) else None
+
+
+def branch_log(common: str, branch: str = "") -> str:
+    """The path of a branch's reflog or, with no branch, of the folder that has them all."""
+    return os.path.join(common, "logs", "refs", "heads", branch)
+
+
 def common_dir(git_dir: str) -> str:
     """The git directory that all worktrees share. A worktree whose main checkout has moved still tells where it was."""
     worktrees = os.path.dirname(git_dir)
@@ -35,10 +49,34 @@ def marks_of(common: str) -> Marks:
     without_message = entry.partition(b"\t")[0]  # a clone's message is its URL
     try:
         description = os.stat(os.path.join(common, "description"))
-        birth = identity(description.st_ino, description.st_mtime_ns)
+        birth, instance = (
+            identity(description.st_ino, at) for at in (description.st_mtime_ns, description.st_ctime_ns)
+        )
     except OSError:
-        birth = 0
-    return Marks(digest(without_message) if without_message else 0, birth)
+        birth = instance = 0
+    return Marks(digest(without_message) if without_message else 0, birth, instance)
+
+
+def main_checkout(common: str) -> str:
+    """The folder that a git directory belongs to. A bare repository is its own."""
+    holder, name = os.path.split(common)
+    return holder if name in (".git", ".bare") else _submodule_checkout(common) or common
+
+
+def _submodule_checkout(common: str) -> str | None:
+    """Its git directory is `modules/<name>` in its parent's. The path is in a config file, but so are URLs."""
+    for modules in (folder for folder in Path(common).parents if folder.name == "modules"):
+        if not os.path.isfile(os.path.join(parent_dir := str(modules.parent), "HEAD")):
+            continue
+        linked = follow(parent_dir, "gitdir")
+        parent = os.path.dirname(linked) if linked else main_checkout(parent_dir)
+        listed = re.findall(
+            rb"(?m)^\s*path\s*=\s*(.+?)\s*$", read_part(os.path.join(parent, ".gitmodules"), 0, 1 << 20)
+        )
+        names = [os.path.relpath(common, modules), *(path.strip(b'"').decode("utf-8", "replace") for path in listed)]
+        folders = [os.path.normpath(os.path.join(parent, name)) for name in names if "\0" not in name]
+        return next((folder for folder in folders if git_dir_of(folder) == common), folders[0])
+    return None
 
 
 def read_part(path: str, start: int, length: int) -> bytes:
@@ -64,7 +102,7 @@ def follow(folder: str, name: str, prefix: str = "") -> str | None:
     line = _read_line(folder, name)
     if not line or not line.startswith(prefix) or "\0" in line:
         return None
-    return os.path.realpath(os.path.join(folder, line.removeprefix(prefix).strip()))
+    return os.path.realpath(os.path.join(folder, wsl.as_seen_here(line.removeprefix(prefix).strip())))
 
 
 def _read_line(folder: str, name: str) -> str | None:
@@ -79,10 +117,12 @@ def _reftable_branch(git_dir: str) -> str | None:
     """Only git can read a reftable, so it is asked whenever the list of tables changes."""
     import subprocess
 
+    if not (program := programs.find("git")):
+        return None
     try:
         tables = read_small(os.path.join(git_dir, "reftable", "tables.list"))
         if _reftable_branches.get(git_dir, (None,))[0] != tables:
-            command = ["git", "--git-dir", git_dir, "symbolic-ref", "--quiet", "--short", "HEAD"]
+            command = [program, "--git-dir", git_dir, "symbolic-ref", "--quiet", "--short", "HEAD"]
             done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5, check=False)
             name = done.stdout.decode("utf-8", "replace").strip()
             _reftable_branches[git_dir] = tables, name or (DETACHED if done.returncode == 1 else None)

@@ -5,44 +5,53 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import lru_cache, partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from msgspec import Struct
 
+from burnline.git_facts import Rename
 from burnline.locations import signature
-from burnline.model import SECOND, Rename
+from burnline.model import END_OF_TIME, SECOND
 from burnline.workspace import git
 from burnline.workspace.patience import patiently
 
 MAX_REFLOG_BYTES = 4 << 20  # of its end, which is about 20,000 entries
 
-_ENTRY = r"(?m)^[0-9a-f]{40,64} [0-9a-f]{40,64} [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n"
-_CHECKOUT = r"checkout: moving from (\S+) to (\S+)"
-_REBASE = r"(?:rebase|pull)\b[^:]*?"
-_REBASE_START = rf"{_REBASE}(?: \(start\))?: checkout \S+$"
-_REBASE_END = rf"{_REBASE}: returning to refs/heads/(\S+)"
-_RENAME = r"[Bb]ranch: renamed refs/heads/(\S+) to refs/heads/(\S+)"
+_ENTRY = r"(?m)^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n"
+_NAME = r"([^ ]+)"  # git allows other white space than ASCII's
+_CHECKOUT = rf"checkout: moving from {_NAME} to {_NAME}"
+_REBASE = r"(?:rebase|pull)\b(?:[^:(]|:(?! ))*?"  # a pull's address can have a colon; `(pick)` precedes a subject
+_REBASE_START = rf"{_REBASE}( \(start\))?: checkout {_NAME}$"
+_REBASE_END = rf"{_REBASE}(?: \((?:finish|abort)\))?: returning to refs/heads/{_NAME}"
+_RENAME = rf"[Bb]ranch: renamed refs/heads/{_NAME} to refs/heads/{_NAME}"
 _COMMIT = r"[0-9a-f]{40}|[0-9a-f]{64}|HEAD|.*[~^].*"
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     at: int
     message: str
+    old: str  # the commit before, and after
+    new: str
 
 
 class _Switch(Struct):
     at: int
     before: str | None  # None if the reflog does not tell, as for a rebase that no checkout precedes
+    expected: str | None = None  # the branch that the entries before it lead to
+    expected_since: int = 0
 
 
 class BranchHistory(Struct, frozen=True):
     reaches_back_to: int
     switched_at: list[int]
     branches: list[str | None]  # the one before each switch, then the present one
+    gaps: list[tuple[int, int]] = []  # the times for which `git gc` has dropped entries
 
     def at(self, time: int) -> str | None:
-        return self.branches[bisect_right(self.switched_at, time)] if time >= self.reaches_back_to else None
+        if time < self.reaches_back_to or (self.gaps and any(start <= time < end for start, end in self.gaps)):
+            return None
+        return self.branches[bisect_right(self.switched_at, time)]
 
 
 def branch_history(git_dir: str) -> BranchHistory | None:
@@ -52,71 +61,117 @@ def branch_history(git_dir: str) -> BranchHistory | None:
 
 def _read_history(git_dir: str) -> BranchHistory | None:
     present = git.current_branch(git_dir)  # first, since git writes the reflog before HEAD
-    path = os.path.join(git_dir, "logs", "HEAD")
-    return _history(path, signature(path), present)
+    return _history(git_dir, signature(os.path.join(git_dir, "logs", "HEAD")), present)
 
 
 @lru_cache(16)
-def _history(path: str, _signature: object, present: str | None) -> BranchHistory | None:
-    if not (entries := _entries(path)):
+def _history(git_dir: str, _signature: object, present: str | None) -> BranchHistory | None:
+    if not (entries := _entries(os.path.join(git_dir, "logs", "HEAD"))):
         return None
-    switches, branches = _switches(entries), [present]
+    *switches, now = _switches(entries, present, git_dir)
+    branches = [present]
     for switch in reversed(switches):
         branches.append(switch.before or branches[-1])
     times = accumulate((switch.at for switch in switches), max)  # a clock can be set back
-    return BranchHistory(entries[0].at, [*times], branches[::-1])
+    gaps = [(one.at, other.at) for one, other in pairwise(entries) if _skips_commits(one, other)]
+    gaps += filter(None, (_gap_before(switch, entries, git_dir) for switch in (*switches, now)))
+    return BranchHistory(entries[0].at, [*times], branches[::-1], gaps)
 
 
-def _switches(entries: list[_Entry]) -> list[_Switch]:
+def _switches(entries: list[Entry], present: str | None, git_dir: str) -> list[_Switch]:
+    """They end with one from the present branch, at the end of time."""
     switches: list[_Switch] = []
     target: str | None = None
+    since = 0
     rebase_from: int | None = None  # the number of switches when the running rebase had just started
-    for at, message in entries:
+    for at, message, *_ in entries:
         if moved := re.match(_CHECKOUT, message):
-            switches.append(_Switch(at, _branch(moved[1])))
-            target = _branch(moved[2])
-        elif re.match(_REBASE_START, message):
+            switches.append(_Switch(at, _branch(moved[1]), target if rebase_from is None else None, since))
+            target, since = _branch(moved[2]), at
+        elif started := re.match(_REBASE_START, message):
             switches.append(_Switch(at, target))
+            if not started[1]:  # with nothing to do, git only checks the branch out
+                target = _branch(started[2])
             rebase_from = len(switches)
         elif ended := re.match(_REBASE_END, message):
             if rebase_from is not None:
                 del switches[rebase_from:]
-            target, rebase_from = ended[1], None
-        elif (renamed := re.match(_RENAME, message)) and target == renamed[1]:
-            target = renamed[2]
-    return switches
+            target, since, rebase_from = ended[1], at, None
+        elif renamed := re.match(_RENAME, message):
+            # Where the rename will be followed, start from the old name: the new one may have been another branch's.
+            if any(entry.message == message for entry in _entries_of_branch(git_dir, renamed[2])):
+                switches.append(_Switch(at, renamed[1]))
+            target = renamed[2] if target == renamed[1] else target
+    return [*switches, _Switch(END_OF_TIME, present, target if rebase_from is None else None, since)]
+
+
+def _skips_commits(earlier: Entry, later: Entry) -> bool:
+    """An id of zeros is no commit: git logs a rename as a deletion and a creation."""
+    return earlier.new != later.old and bool(earlier.new.strip("0") and later.old.strip("0"))
+
+
+def _gap_before(switch: _Switch, entries: list[Entry], git_dir: str) -> tuple[int, int] | None:
+    """The time in which an unlogged switch must lie, if this one leaves another branch than the last led to.
+
+    It ends at the first sign that the checkout was on that other branch: an entry that the branch's own reflog has too,
+    or the last write of HEAD.
+    """
+    if not switch.expected or switch.before in (None, switch.expected, git.DETACHED) or switch.expected == git.DETACHED:
+        return None
+    own = _entries_of_branch(git_dir, switch.before or "")
+    if any((renamed := re.match(_RENAME, entry.message)) and renamed[1] == switch.expected for entry in own):
+        return None
+    signs = [entry.at for entry in {*entries} & {*own} if entry.at > switch.expected_since]
+    if switch.at == END_OF_TIME and (head := signature(os.path.join(git_dir, "HEAD"))):
+        signs.append(head[1] // 10**6)
+    return switch.expected_since, min([*signs, switch.at])
 
 
 def _branch(name: str) -> str:
     return git.DETACHED if re.fullmatch(_COMMIT, name) else name
 
 
-def _entries(path: str) -> list[_Entry]:
-    text = git.read_part(path, -MAX_REFLOG_BYTES, MAX_REFLOG_BYTES).decode("utf-8", "replace")
-    return [_Entry(int(seconds) * SECOND, message.rstrip()) for seconds, message in re.findall(_ENTRY, text)]
+def _entries_of_branch(git_dir: str, branch: str) -> list[Entry]:
+    return [] if "\0" in branch else _entries(git.branch_log(git.common_dir(git_dir), branch))
+
+
+def _entries(path: str) -> list[Entry]:
+    return entries_in(git.read_part(path, -MAX_REFLOG_BYTES, MAX_REFLOG_BYTES))
+
+
+def entries_in(text: bytes) -> list[Entry]:
+    found = re.findall(_ENTRY, text.decode("utf-8", "replace"))
+    return [Entry(int(at) * SECOND, message.rstrip(), old, new) for old, new, at, message in found]
 
 
 def branches_changed_at(common: str) -> int:
     """When a branch was last made, renamed or deleted, in nanoseconds. It looks at folders only."""
     latest = 0
-    for folder, _, _ in os.walk(os.path.join(common, "logs", "refs", "heads")):
+    for folder, _, _ in os.walk(git.branch_log(common)):
         latest = max(latest, (signature(folder) or (0, 0))[1])
     return latest
 
 
 def renames(common: str, written_since: int) -> list[Rename]:
     """Those in the branches' reflogs that were written at or after a time in nanoseconds, oldest first."""
-    found: list[Rename] = []
-    for folder, _, names in os.walk(os.path.join(common, "logs", "refs", "heads")):
+    logs: list[list[Rename]] = []
+    for folder, _, names in os.walk(git.branch_log(common)):
         for path in (os.path.join(folder, name) for name in names):
             if (signature(path) or (0, 0))[1] >= written_since:
-                found += _renames_in(path)
-    return sorted(found, key=lambda rename: rename.until)
+                logs.append([*_renames_in(path)])
+    return [*_in_order(logs)]
+
+
+def _in_order(logs: list[list[Rename]]) -> Iterator[Rename]:
+    """Within one second, a name was given up before another branch took it."""
+    while logs := [log for log in logs if log]:
+        in_use = {log[0].old for log in logs}
+        yield min(logs, key=lambda log: (log[0].until, log[0].new in in_use)).pop(0)
 
 
 def _renames_in(path: str) -> Iterator[Rename]:
     created = 0
-    for at, message in _entries(path):
+    for at, message, *_ in _entries(path):
         if message.startswith(("branch: Created", "Branch: copied")):
             created = at
         elif (renamed := re.match(_RENAME, message)) and renamed[1] != renamed[2]:

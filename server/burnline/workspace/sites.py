@@ -7,8 +7,10 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import Marks, Placement, valid_text
-from burnline.paths import canonical_directory, is_foreign
+from burnline import wsl
+from burnline.git_facts import Marks
+from burnline.model import Placement, valid_text
+from burnline.paths import canonical_directory, is_local
 from burnline.workspace import git
 from burnline.workspace.folders import checkout_around
 from burnline.workspace.patience import patiently
@@ -29,12 +31,13 @@ def site_of(directory: str) -> Site:
 
 
 def _look_at(directory: str) -> Site:
-    is_local = os.path.isabs(directory) and not is_foreign(directory) and "\0" not in directory
-    exists = is_local and os.path.isdir(directory)
+    directory = wsl.as_seen_here(directory)
+    is_here = is_local(directory)
+    exists = is_here and os.path.isdir(directory)
     if not exists and (nested := _NESTED_WORKTREE.fullmatch(directory)):
         return replace(_look_at(nested[1]), placement=Placement.INFERRED, git_dir=None)
-    real = os.path.realpath(directory) if is_local else directory
-    if not (checkout := checkout_around(real) if is_local else None):
+    real = os.path.realpath(directory) if is_here else directory
+    if not (checkout := checkout_around(real) if is_here else None):
         return Site(_spelled(real), Placement.FOUND if exists else Placement.LOST)
     if not os.path.isdir(checkout.common_dir):
         return Site(_spelled(checkout.project), Placement.INFERRED)

@@ -3,7 +3,6 @@
 import os
 import re
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 from burnline.paths import file_uri
 
@@ -14,6 +13,8 @@ def to_path(uri_or_path: str) -> str:
     """Raises ValueError for a URI that names no local folder."""
     if not re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", uri_or_path):
         return os.path.expanduser(uri_or_path)
+    from urllib.parse import unquote, urlsplit
+
     uri = urlsplit(uri_or_path)
     if uri.scheme != "file":
         raise ValueError(f"{uri_or_path} is not a file URI")

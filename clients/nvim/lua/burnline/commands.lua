@@ -1,16 +1,23 @@
+local alerts = require("burnline.alerts")
+local explain = require("burnline.explain")
 local float = require("burnline.float")
 local server = require("burnline.server")
 
 local ARGUMENTS = {
   report = {
     "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch",
+    "billing", "commit", "pullRequest",
   },
-  explain = { "block", "week" },
   dashboard = { "all" },
   connect = { "claude" },
   disconnect = { "claude" },
 }
 local BLOCK_DAYS = 7
+local BY_DATE = { "day", "week", "month" }
+local OF_THIS_PROJECT = { "branch", "commit", "pullRequest" } -- these mean little across projects
+local MOST_CHOICES = 100
+local LINES_AROUND_ROWS = 10 -- a report's heading, total and notes
+local FEWEST_ROWS = 3
 
 local M = {}
 
@@ -29,9 +36,10 @@ end
 
 ---@param query string
 ---@param params table?
-local function show(query, params)
+---@param options burnline.FloatOptions?
+local function show(query, params, options)
   ask("burnline/view", { of = query, params = params, format = "text", width = float.width() }, function(view)
-    float.open(view.text)
+    float.open(view.text, options)
   end)
 end
 
@@ -40,7 +48,7 @@ local function tell(outcome)
   vim.notify("burnline: " .. outcome.message, outcome.ok and vim.log.levels.INFO or vim.log.levels.WARN)
 end
 
----@type table<string, fun(argument: string?)>
+---@type table<string, fun(...: string)>
 local subcommands = { restart = server.restart }
 
 function subcommands.status()
@@ -51,9 +59,29 @@ function subcommands.session(id)
   show("session", { id = id })
 end
 
-function subcommands.explain(what)
-  local is_period = what == nil or vim.list_contains(ARGUMENTS.explain, what)
-  show("explain", is_period and { period = what or "block" } or { session = what })
+---@param params table
+---@param status burnline.Status
+local function show_explanation(params, status)
+  local name, following = explain.next_account(params, status)
+  show("explain", params, {
+    on_tab = name and {
+      title = name,
+      run = function()
+        show_explanation(following, status)
+      end,
+    },
+  })
+end
+
+function subcommands.explain(...)
+  local words = { ... }
+  ask("burnline/status", nil, function(status)
+    show_explanation(explain.params(words, status), status)
+  end)
+end
+
+function subcommands.alerts()
+  float.open(alerts.in_full(float.width()), { from_end = true })
 end
 
 function subcommands.sessions()
@@ -74,13 +102,70 @@ function subcommands.sessions()
   end)
 end
 
+function subcommands.branch(name)
+  show("summary", { branch = name }, { on_commit = subcommands.commit })
+end
+
+---Opens one commit or pull request. Without a key, it offers this project's.
+---@param by "commit"|"pullRequest"
+---@param noun string
+---@param key string?
+local function open(by, noun, key)
+  if key then
+    return show("summary", { [by] = key }, { on_commit = subcommands.commit })
+  end
+  ask("burnline/report", { by = by, folder = vim.fn.getcwd(), order = "recent", limit = MOST_CHOICES }, function(report)
+    local rows = vim.tbl_filter(function(row)
+      return type(row.key) == "string"
+    end, report.rows)
+    if #rows == 0 then
+      return vim.notify(("burnline: no %s found for this project. See :Burnline branch."):format(noun))
+    end
+    vim.ui.select(rows, {
+      prompt = "Open a " .. noun,
+      format_item = function(row)
+        local name = by == "commit" and ("%s %s"):format(row.key:sub(1, 7), row.subject) or row.key
+        return vim.fn.strtrans(("%s  (%s)"):format(name, row.branch))
+      end,
+    }, function(row)
+      if row then
+        open(by, noun, row.key)
+      end
+    end)
+  end)
+end
+
+function subcommands.pr(key)
+  open("pullRequest", "pull request", key)
+end
+
+function subcommands.commit(id)
+  open("commit", "commit", id)
+end
+
+function subcommands.copy(branch)
+  ask("burnline/summary", { branch = branch }, function(summary)
+    local has_clipboard = vim.fn.has("clipboard") == 1
+    vim.fn.setreg('"', summary.markdown, "l")
+    if has_clipboard then
+      vim.fn.setreg("+", summary.markdown, "l")
+    end
+    local message = has_clipboard and "the summary is on the clipboard" or "no clipboard was found; p puts the summary"
+    tell({ ok = has_clipboard, message = message })
+  end)
+end
+
 function subcommands.report(by)
-  -- Branch names mean little across projects.
-  show("report", { by = by, folder = by == "branch" and vim.fn.getcwd() or nil })
+  local is_by_date = vim.list_contains(BY_DATE, by or "day")
+  show("report", {
+    by = by,
+    folder = vim.list_contains(OF_THIS_PROJECT, by) and vim.fn.getcwd() or nil,
+    limit = is_by_date and math.max(FEWEST_ROWS, float.height() - LINES_AROUND_ROWS) or nil,
+  }, { from_end = is_by_date, on_commit = by == "commit" and subcommands.commit or nil })
 end
 
 function subcommands.blocks()
-  show("blocks", { since = os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) })
+  show("blocks", { since = os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) }, { from_end = true })
 end
 
 function subcommands.dashboard(scope)
@@ -94,6 +179,11 @@ end
 
 function subcommands.refresh()
   ask("burnline/refreshLimits", nil, tell)
+end
+
+subcommands["update-prices"] = function()
+  vim.notify("burnline: updating prices…")
+  ask("burnline/updatePrices", nil, tell)
 end
 
 function subcommands.connect(target)
@@ -122,7 +212,7 @@ function M.run(arguments)
     local message = ("burnline: %s is not one of %s"):format(arguments[1], table.concat(names(), ", "))
     return vim.notify(message, vim.log.levels.ERROR)
   end
-  subcommand(arguments[2])
+  subcommand(unpack(arguments, 2))
 end
 
 ---@param lead string
@@ -131,6 +221,9 @@ end
 function M.complete(lead, line)
   local subcommand = line:match("Bu%a*%s+(%S+)%s")
   local choices = not subcommand and names() or ARGUMENTS[subcommand] or {}
+  if subcommand == "explain" then
+    choices = explain.choices(server.status)
+  end
   return vim.tbl_filter(function(choice)
     return vim.startswith(choice, lead)
   end, choices)

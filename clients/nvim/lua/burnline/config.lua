@@ -13,6 +13,25 @@ function M.get()
   return type(vim.g.burnline) == "table" and vim.g.burnline or {}
 end
 
+---Windows, and a relative entry of PATH, would let the open project supply the program.
+---@param name string
+---@return string? absolute_path
+function M.find(name)
+  local is_windows = vim.fn.has("win32") == 1
+  local files = { name }
+  if not name:find(is_windows and "[/\\]" or "/") then
+    files = vim.tbl_map(function(folder)
+      return folder .. "/" .. name
+    end, vim.split(vim.env.PATH or "", is_windows and ";" or ":", { trimempty = true }))
+  end
+  for _, file in ipairs(files) do
+    local is_absolute = is_windows and (file:find("^%a:[/\\]") or file:find("^[/\\][/\\]")) or file:find("^/")
+    if is_absolute and vim.fn.executable(file) == 1 then
+      return is_windows and vim.fn.exepath(file) or file
+    end
+  end
+end
+
 ---The option if it is set; else the path that the installer wrote, PATH, or the user's bin folder.
 ---@return string[] command
 ---@return boolean found
@@ -27,8 +46,9 @@ function M.command()
     end
   end
   for _, command in ipairs(candidates) do
-    if vim.fn.executable(command[1] or "") == 1 then
-      return vim.deepcopy(command), true
+    local program = M.find(command[1] or "")
+    if program then
+      return { program, unpack(command, 2) }, true
     end
   end
   return candidates[1], false

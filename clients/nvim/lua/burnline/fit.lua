@@ -4,7 +4,7 @@ local SEPARATOR = " · "
 
 local M = {}
 
----Drops whole parts from the end, as the limit comes first.
+---Drops whole parts from the end, as the most urgent comes first.
 ---@param text string
 ---@param width number
 ---@return string
@@ -19,18 +19,36 @@ function M.text(text, width)
   return ""
 end
 
----The items that fit, of which the last may have lost parts.
----@param items { text: string, severity: string? }[]
+---The cells of an item's first part, if it is a limit that is running out.
+---@param item { text: string, severity: string?, explain: table? }
+---@return integer
+local function claim(item)
+  local is_urgent = item.explain and item.severity ~= "ok"
+  return is_urgent and vim.api.nvim_strwidth(SEPARATOR .. vim.split(item.text, SEPARATOR, { plain = true })[1]) or 0
+end
+
+---The items that fit. A limit that is running out keeps its figure before an earlier one keeps its details.
+---@param items { text: string, severity: string?, explain: table? }[]
 ---@param width number
 ---@return { text: string, severity: string? }[]
 function M.items(items, width)
+  local claims, claimed = {}, 0
+  local room = width + vim.api.nvim_strwidth(SEPARATOR)
+  for position, item in ipairs(items) do
+    if claim(item) == 0 or claimed + claim(item) > room then
+      break
+    end
+    claims[position], claimed = claim(item), claimed + claim(item)
+  end
+
   local kept = {}
-  for _, item in ipairs(items) do
-    local text = M.text(item.text, width)
+  for position, item in ipairs(items) do
+    claimed = claimed - (claims[position] or 0)
+    local text = M.text(item.text, width - claimed)
     if text ~= "" then
       table.insert(kept, { text = text, severity = item.severity })
     end
-    if text ~= item.text then
+    if text ~= item.text and claimed == 0 then
       break
     end
     width = width - vim.api.nvim_strwidth(text .. SEPARATOR)

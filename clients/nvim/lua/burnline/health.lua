@@ -17,7 +17,10 @@ local function warn_about(diagnosis)
   end
   if #diagnosis.unpricedModels > 0 then
     local models = table.concat(diagnosis.unpricedModels, ", ")
-    vim.health.warn("Costs leave out models with no price: " .. models, ":Burnline doctor says how to add one")
+    vim.health.warn("Costs leave out models with no price: " .. models, {
+      "Run :Burnline update-prices, which goes online for the current price table",
+      "Or add the model under [prices] in config.toml",
+    })
   end
   for _, source in ipairs(server.status and server.status.setup or {}) do
     vim.health.info(("The limits of %s are not connected. Run :Burnline connect %s"):format(source, source))

@@ -1,10 +1,14 @@
 -- Runs one server for this Neovim, and keeps the last status that it sent.
 
+local alerts = require("burnline.alerts")
 local config = require("burnline.config")
+local focus = require("burnline.focus")
 
 ---@class burnline.Status The whole shape is in docs/protocol.md.
 ---@field text string
 ---@field severity "ok"|"warning"|"critical"
+---@field items? { text: string, severity: string, explain: table? }[] The most urgent first.
+---@field accounts? { source: string, account: string, accountLabel: string, idle: boolean }[]
 ---@field folders? { severity: string? }[] The current directory only.
 
 local MAX_CRASHES = 3
@@ -61,10 +65,18 @@ local function follow_directory()
   end
 end
 
+---@param state burnline.Focus
+local function tell_focus(state)
+  if not waiting then
+    call("notify", "burnline/focus", { state = state })
+  end
+end
+
 local function release_waiting()
   local calls = waiting or {}
   waiting = nil
   follow_directory()
+  focus.follow(tell_focus)
   for _, resume in ipairs(calls) do
     resume()
   end
@@ -123,21 +135,22 @@ function M.start()
     workspace_folders = { folder },
     init_options = settings and next(settings) and settings or nil,
     capabilities = vim.tbl_extend("force", vim.lsp.protocol.make_client_capabilities(), {
-      experimental = { burnlineStatus = true, burnlineAlert = true, burnlineEditor = "neovim" },
+      experimental = { burnlineStatus = true, burnlineAlert = true, burnlineFocus = true, burnlineEditor = "neovim" },
     }),
     handlers = {
       ["burnline/alert"] = function(_, alert)
         local level = alert.severity == "critical" and vim.log.levels.ERROR or vim.log.levels.WARN
-        local hint = (":Burnline explain %s shows what used it."):format(alert.explain.period)
-        vim.notify(("burnline: %s %s"):format(alert.message, hint), level)
+        alerts.show(alert.message, level, require("burnline.explain").command(alert.explain, M.status))
       end,
       ["burnline/statusChanged"] = function(_, status, context)
         if client and client.id == context.client_id then
           publish(status)
+          focus.check()
         end
       end,
       ["window/showMessage"] = function(_, shown)
-        vim.notify(shown.message, vim.log.levels[({ "ERROR", "WARN" })[shown.type] or "INFO"])
+        local level = vim.log.levels[({ "ERROR", "WARN" })[shown.type] or "INFO"]
+        alerts.show((shown.message:gsub("^burnline: ", "")), level)
       end,
     },
     on_init = vim.schedule_wrap(release_waiting),

@@ -9,8 +9,9 @@ from typing import Any, BinaryIO
 from msgspec.structs import replace
 
 from burnline.ingest.discovery import modified_at
-from burnline.ingest.jobs import Job, Step
+from burnline.ingest.jobs import UNKNOWN_TIME, Job, Step
 from burnline.ingest.readers import streams
+from burnline.locations import extended
 from burnline.model import Chunk, Cursor, digest
 from burnline.sources.base import Parser
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
@@ -23,16 +24,17 @@ _TOO_LONG = f"a line is longer than {MAX_LINE_BYTES >> 20} MiB"
 
 
 def read_lines(job: Job, kind: type[Parser[Any, Any]]) -> Iterator[Step]:
-    with open(job.file.path, "rb", buffering=0) as file:
+    with open(extended(job.file.path), "rb", buffering=0) as file:
         position = max(0, job.file.size - job.backlog)
         for chunk in _Reader(job, kind, file).chunks():
-            yield Step(job.file.path, max(0, file.tell() - position), chunk)
+            is_unsettled = chunk.cursor.modified == UNKNOWN_TIME and job.is_just_written
+            yield Step(job.file.path, max(0, file.tell() - position), chunk, is_unsettled=is_unsettled)
             position = file.tell()
 
 
 class _Reader:
     def __init__(self, job: Job, kind: type[Parser[Any, Any]], file: BinaryIO) -> None:
-        self._path, self._file = job.file.path, file
+        self._job, self._path, self._file = job, job.file.path, file
         self._stat = os.fstat(file.fileno())
         self._modified = modified_at(job.file.root, self._path, self._stat)
         self._head = file.read(4)
@@ -40,8 +42,9 @@ class _Reader:
         self._blocks: Iterable[bytes] = ()  # those after it
         self._source = kind.name
         is_intact = job.cursor is not None and self._resume(job.cursor)
+        has_waited = job.cursor is not None and job.cursor.modified == UNKNOWN_TIME  # for a side file
         self._rewritten = job.cursor is not None and not is_intact and not self._is_untouched(job.cursor)
-        if is_intact and (cursor := job.current_cursor):
+        if is_intact and not has_waited and (cursor := job.current_cursor):
             self._cursor, self._restarted = replace(cursor, size=-1), False
         else:
             self._cursor, self._restarted = Cursor(kind.revision), job.cursor is not None
@@ -80,7 +83,8 @@ class _Reader:
         elif pending and not streams.is_plain(self._head):
             parser.problem("the file ends in the middle of a line", cursor.line + 1)
         parser.finish()
-        cursor.size, cursor.modified = self._stat.st_size, self._modified
+        cursor.size = self._stat.st_size
+        cursor.modified = UNKNOWN_TIME if self._job.awaits_side_file(parser) else self._modified
         yield self._chunk()
 
     def _take(self, block: bytes, pending: bytearray) -> None:

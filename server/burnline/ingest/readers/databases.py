@@ -10,7 +10,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from burnline.ingest.jobs import Job, Step
+from burnline.ingest.jobs import UNKNOWN_TIME, Job, Step
 from burnline.model import Chunk, Cursor
 from burnline.paths import sqlite_uri
 from burnline.sources.databases import DatabaseParser, Row, TooLargeError
@@ -32,7 +32,7 @@ def read(job: Job, kind: type[DatabaseParser[Any]]) -> Iterator[Step]:
 
 
 def _steps(job: Job, kind: type[DatabaseParser[Any]], db: "_Database") -> Iterator[Step]:
-    """The cursor's `tail_hash` is the version of the schema. After a change of it, all is read again."""
+    """Read what is new since the cursor, or all if the schema changed. `tail_hash` holds the schema's version."""
     file, known = job.file, job.current_cursor
     is_unsettled = abs(time.time_ns() - file.modified) < _SETTLING_NS
     if known and known.tail_hash == db.schema_version:
@@ -50,7 +50,8 @@ def _steps(job: Job, kind: type[DatabaseParser[Any]], db: "_Database") -> Iterat
         cursor.offset = min(file.size, cursor.offset + int(share * file.size))
         yield Step(file.path, int(share * file.size), chunk())
         is_restarted = False
-    cursor.offset, cursor.size, cursor.modified = file.size, file.size, file.modified - is_unsettled
+    cursor.offset = cursor.size = file.size
+    cursor.modified = UNKNOWN_TIME if is_unsettled else file.modified
     yield Step(file.path, 0, chunk(), is_unsettled=is_unsettled)
 
 

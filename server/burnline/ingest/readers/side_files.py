@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from burnline.ingest import patterns
 from burnline.ingest.discovery import Root
-from burnline.locations import read_small
+from burnline.locations import extended, read_small
 from burnline.model import valid_text
 from burnline.sources import SOURCES
 
@@ -18,11 +18,12 @@ def read(root: Root, asked: str, on_refusal: Callable[[str], None] = lambda reas
     relative = asked.replace("/", os.sep)
     if "\0" in asked or not patterns.of(root.source).side_files.fullmatch(relative.encode("utf-8", "replace")):
         return []
-    folder = SOURCES[root.source].log_folders(os.fsdecode(root.home))[0]
+    agent = SOURCES[root.source]
+    folder = os.fsdecode(root.folder) if root.is_polled else agent.log_folders(os.fsdecode(root.home))[0]
     contents, matches, room = [], _matches(folder, relative), MAX_SIDE_BYTES
     for path in matches[:MAX_SIDE_FILES]:
         try:
-            contents.append(read_small(path))
+            contents.append(read_small(path, agent.side_file_bytes))
         except (FileNotFoundError, NotADirectoryError, ValueError):
             continue
         except OSError as error:
@@ -40,5 +41,8 @@ def _matches(folder: str, relative: str) -> list[str]:
         return [os.path.normpath(os.path.join(folder, relative))]
     import glob
 
-    pattern = "*".join(map(glob.escape, relative.split("*")))
-    return sorted(glob.glob(os.path.normpath(os.path.join(glob.escape(folder), pattern))))
+    first, *others = relative.split("*")
+    parent, start = os.path.split(first)
+    base = os.path.normpath(os.path.join(folder, parent))  # an extended path cannot hold `..`
+    matches = glob.glob("*".join(map(glob.escape, [start, *others])), root_dir=extended(base))
+    return sorted(os.path.join(base, match) for match in matches)

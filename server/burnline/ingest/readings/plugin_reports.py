@@ -61,6 +61,8 @@ class PluginReports:
             side_readings.record([reading for report in reports for reading in report.readings])
             contexts = [report.context for report in reports if report.context]
             side_readings.record_windows([ContextWindow(each.session, each.window, each.at) for each in contexts])
+            costs, spent = [each.cost for each in reports if each.cost], [each.spend for each in reports if each.spend]
+            side_readings.record_costs(costs, spent)
         self._taken |= self._read
         if not self._store.obstacle:  # or the readings are only in memory
             self._tidy_up()
@@ -94,7 +96,7 @@ def session_logs(reports: Sequence[PluginReport]) -> list[bytes]:
 def make_folders() -> None:
     """A plugin would make them too, but for all to read."""
     for folder in (locations.data_dir(), locations.reports_dir(), *map(folder_of, CONNECTORS)):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        locations.make_private_folder(folder)
 
 
 def root_to_watch() -> Root:

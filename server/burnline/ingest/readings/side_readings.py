@@ -9,10 +9,10 @@ import msgspec
 
 from burnline import locations
 from burnline.ingest.discovery import Root
-from burnline.ledger import readings
+from burnline.ledger import own_costs, readings, spend_limits
 from burnline.ledger.queries import conversations
 from burnline.ledger.store import LedgerError, Store
-from burnline.model import ContextWindow, Reading, valid_text
+from burnline.model import ContextWindow, Reading, RunningCost, SpendReading, valid_text
 from burnline.sources import SOURCES
 
 MAX_CACHE_FILE_BYTES = 32 << 20
@@ -41,6 +41,11 @@ class SideReadings:
     def record_windows(self, windows: Sequence[ContextWindow]) -> None:
         with contextlib.suppress(LedgerError):  # each report repeats them
             conversations.record_windows(self._store.db, windows)
+
+    def record_costs(self, costs: Sequence[RunningCost], spent: Sequence[SpendReading] = ()) -> None:
+        with contextlib.suppress(LedgerError):  # each report renews them
+            own_costs.record(self._store.db, costs)
+            spend_limits.record(self._store.db, spent)
 
     def collect_inbox(self) -> None:
         try:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from burnline.ingest.discovery import LogFile, Root, stamp_of
 from burnline.ingest.survey import RECENT_FILES
+from burnline.ingest.watching import rounds
 from burnline.ingest.watching.file_events import FileEvents
 from burnline.ingest.watching.recent_logs import RecentLogs
 
@@ -27,6 +28,7 @@ class Watcher:
         self._misses: Counter[Root] = Counter()
         self._events: FileEvents | None = None
         self._logs = RecentLogs()
+        self._rounds: dict[Root, rounds.Round] = {}
         self._newest: list[LogFile] = []
         self._stamps: dict[tuple[Root, bytes], tuple[int, int] | None] = {}
         self._scanned_at = self._scan_seconds = 0.0
@@ -56,12 +58,13 @@ class Watcher:
         self._logs.note(uses)
 
     def is_scan_due(self) -> bool:
-        pause = _PAUSE_WITH_EVENTS if self.has_events() else _PAUSE_WITHOUT_EVENTS
+        is_all_in_rounds = self._rounds and not self._watched
+        pause = _PAUSE_WITH_EVENTS if self.has_events() or is_all_in_rounds else _PAUSE_WITHOUT_EVENTS
         return time.monotonic() - self._scanned_at >= max(_MIN_PAUSE_SECONDS, pause * self._scan_seconds)
 
     def poll(self) -> set[bytes]:
         """Recent logs and folders that changed, and roots that appeared."""
-        changed = self._follow_roots() | self._logs.changed()
+        changed = self._follow_roots() | self._logs.changed() | self._go_round()
         for (root, path), known in self._stamps.items():
             if (current := stamp_of(root, path)) != known:
                 self._stamps[root, path] = current
@@ -71,13 +74,19 @@ class Watcher:
         return changed
 
     def has_events(self) -> bool:
-        """Network and container mounts accept watches, and then never send an event."""
-        if not self._events or not self._events.is_alive():
+        """Whether events can be relied on. Network and container mounts accept watches, and then never send one."""
+        if not self._events or not self._events.is_alive() or self._events.is_partial:
             return False
         return all(self._misses[root] < _MISSES_FOR_SILENCE for root in self._events.unheard)
 
+    def _go_round(self) -> set[bytes]:
+        """A root counts as changed at first, for what was written until now."""
+        new = {root: rounds.Round(root) for root in self._roots if root.is_polled and root not in self._rounds}
+        self._rounds |= new
+        return {root.folder for root in new} | rounds.advance(self._rounds.values())
+
     def _follow_roots(self) -> set[bytes]:
-        folders = (root for root in self._roots if not root.is_single)
+        folders = (root for root in self._roots if not root.is_single and not root.is_polled)
         existing = {root: inode for root in folders if (inode := _inode(root.folder)) is not None}
         if existing == self._watched:
             return set()

@@ -9,9 +9,13 @@ import sqlite3
 import struct
 from array import array
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from msgspec.structs import astuple
 
+from burnline.ledger import rollups
+from burnline.ledger.names import Names
+from burnline.ledger.schema import SLOT
 from burnline.model import Batch, Chunk, Retraction
 
 _PACKED = "q"
@@ -21,12 +25,15 @@ _IS_RETRACTED = """EXISTS (
 )"""
 _DELETE_READING = "DELETE FROM readings WHERE id = ? AND observed_at = ? AND revision < ?"
 _KEYS = {"requests": "e.family, e.member", "actions": "e.key, 0"}
-_IS_OUTDATED = """
-    SELECT 1 FROM scopes WHERE revision < ?3 AND id IN (
-        SELECT scope FROM requests WHERE family = ?1 AND member = ?2
-        UNION ALL SELECT scope FROM actions WHERE key = ?1 AND ?2 = 0
-    )
+_OLDER_EVENT = """
+    SELECT e.at, e.scope, s.log, s.session FROM {table} e CROSS JOIN scopes s ON s.id = e.scope
+    WHERE ({key}) = (?, ?) AND s.revision < ?
 """
+_NEWER_EVENTS = f"""
+    SELECT e.id, e.slot, e.scope, {{key}} FROM {{table}} e CROSS JOIN scopes s ON s.id = e.scope
+    WHERE e.slot = ?1 / {SLOT} AND e.at = ?1 AND s.log = ?2 AND s.revision = ?3 ORDER BY e.id
+"""
+Key = tuple[int, int]
 
 
 def read_by_older_parsers(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> set[int]:
@@ -59,16 +66,38 @@ def _packed_keys(batch: Batch) -> bytes:
 
 
 def _outdated(db: sqlite3.Connection, log: int, revision: int) -> Iterator[Retraction]:
-    earlier = "FROM holdings WHERE log = ? AND revision < ?"
-    if not (held := db.execute(f"SELECT keys {earlier}", (log, revision)).fetchall()):
-        return
-    db.execute(f"DELETE {earlier}", (log, revision))
-    for (packed,) in held:
+    """A log speaks only for its own events. One that it merely copied stands, unless it now has another key."""
+    before, now = _held(db, log, "<", revision), _held(db, log, "=", revision)
+    db.execute("DELETE FROM holdings WHERE log = ? AND revision < ?", (log, revision))
+    new_keys, names = now - before, Names(db)
+    for key, table in product(sorted(before - now), _KEYS):
+        query = _OLDER_EVENT.format(table=table, key=_KEYS[table])
+        for at, scope, owner, session in db.execute(query, (*key, revision)).fetchall():
+            is_orphan = owner != log and not names.awaits_correction(owner, revision)
+            if owner == log or (is_orphan and _hand_on(db, table, (at, log, revision), new_keys, scope)):
+                yield Retraction(*key, revision, session)
+
+
+def _held(db: sqlite3.Connection, log: int, comparison: str, revision: int) -> set[Key]:
+    found: set[Key] = set()
+    for (packed,) in db.execute(
+        f"SELECT keys FROM holdings WHERE log = ? AND revision {comparison} ?", (log, revision)
+    ):
         keys = array(_PACKED, packed)
-        half = len(keys) // 2
-        for family, member in zip(keys[:half], keys[half:], strict=True):
-            if db.execute(_IS_OUTDATED, (family, member, revision)).fetchone():
-                yield Retraction(family, member, revision)
+        found.update(zip(keys[: len(keys) // 2], keys[len(keys) // 2 :], strict=True))
+    return found
+
+
+def _hand_on(db: sqlite3.Connection, table: str, origin: tuple[int, int, int], new_keys: set[Key], scope: int) -> bool:
+    """Give the scope to the event with a new key and this time, log and revision. Tells whether there is one."""
+    for row_id, slot, own_scope, *key in db.execute(
+        _NEWER_EVENTS.format(table=table, key=_KEYS[table]), origin
+    ).fetchall():
+        if tuple(key) in new_keys:
+            db.execute(f"UPDATE {table} SET scope = ? WHERE id = ?", (scope, row_id))
+            rollups.mark_stale(db, [(slot, own_scope), (slot, scope)])
+            return True
+    return False
 
 
 def retract(
@@ -94,6 +123,6 @@ def _delete(db: sqlite3.Connection, table: str, which: str, given: int) -> set[i
     families = set()
     for row_id, slot, scope, family, _ in db.execute(query, (given,)).fetchall():
         db.execute(f"DELETE FROM {table} WHERE id = ?", (row_id,))
-        db.execute("INSERT OR IGNORE INTO stale VALUES (?, ?)", (slot, scope))
+        rollups.mark_stale(db, [(slot, scope)])
         families.add(family)
     return families

@@ -4,35 +4,52 @@ from typing import Any, TypeVar
 
 from msgspec.structs import astuple, replace
 
+from burnline.ledger.counting import former_owners
 from burnline.ledger.names import Names
 from burnline.model import Action, Placement, Request, Scope, Tariff
+from burnline.paths import is_foreign
 
 EventT = TypeVar("EventT", Request, Action)
 
 _COUNTS = slice(Request.__struct_fields__.index("input"), None)
 
 
-def merged(names: Names, stored: EventT, new: EventT) -> EventT:
+def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = False) -> EventT:
     held, seen = names.scope(stored.scope), names.scope(new.scope)
     if not held or not seen:
         return new
-    if held.revision != seen.revision:  # the newer parser's word stands, even if its counts are lower
-        event = stored if held.revision > seen.revision else new
+    if held.revision > seen.revision:
+        event = _corrected(names, new, seen, stored, held)
+    elif held.revision < seen.revision:
+        event = _corrected(names, stored, held, new, seen)
     elif _claim(new.at, seen) < _claim(stored.at, held) or (new.at == stored.at and _has_moved(names, held, seen)):
         event = _joined(names, new, seen, stored, held)
     else:
         event = _joined(names, stored, held, new, seen)
-    if event.scope == stored.scope or not (scope := names.scope(event.scope)):
+    # A backup saw the disk before this ledger did, unless it could not see the directory at all.
+    first, at = (seen, new.at) if is_imported and seen.is_placed_as_well_as(held) else (held, stored.at)
+    if not (scope := names.scope(event.scope)) or scope == first:
         return event
-    kept = keeping_place(scope, held, same_time=event.at == stored.at)
+    kept = keeping_place(scope, first, same_time=event.at == at)
     return event if kept == scope else replace(event, scope=names.add(kept))
+
+
+def _corrected(names: Names, older: EventT, olders: Scope, newer: EventT, newers: Scope) -> EventT:
+    """The newer parser's word stands, even if its counts are lower. But it may have read a mere copy."""
+    if olders.session != newers.session and _claim(older.at, olders) < _claim(newer.at, newers):
+        former_owners.note(names.db, older)
+    return newer
 
 
 def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
     """What git said when an event was first seen outranks what it says now."""
     if held.directory != new.directory or held.placement == Placement.PENDING:
         return new
-    keeps_branch = held.logged_branch == new.logged_branch and same_time
+    if held.placement == Placement.LOST and is_foreign(held.project or ""):  # git was not asked across WSL
+        return new
+    # A newer parser may have asked git where the older one took the log's word.
+    was_asked = new.revision > held.revision and new.repository == held.repository and held.branch == held.logged_branch
+    keeps_branch = held.logged_branch == new.logged_branch and same_time and not was_asked
     place = {"project": held.project, "placement": held.placement, "repository": held.repository}
     return replace(new, branch=held.branch if keeps_branch else new.branch, **place)
 
@@ -62,7 +79,7 @@ def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: S
 def _claim(at: int, scope: Scope) -> tuple[object, ...]:
     """The smallest is the original's."""
     place = not scope.directory, scope.directory or "", scope.logged_branch or "", scope.root, scope.log, scope.thread
-    return at, scope.copied, scope.started, scope.session, scope.subagent, *place
+    return at, scope.copied, scope.started, scope.session, scope.subagent, *place, not scope.billing
 
 
 def _knows_the_tariff_better(names: Names, line: Request, first_line: Request) -> bool:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.ledger.places import rescoping
+from burnline.git_facts import Rename
+from burnline.ledger.places import commits, rescoping
 from burnline.ledger.places.rescoping import Choice
-from burnline.model import Batch, Rename, Scope
+from burnline.model import Batch, Scope
 
 
 def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> None:
@@ -16,6 +17,7 @@ def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> 
         if db.execute("INSERT OR IGNORE INTO renames VALUES (?, ?, ?, ?, ?)", (repository, *astuple(rename))).rowcount:
             scopes = rescoping.scopes_where(db, "repository = ? AND branch = ?", repository, rename.old)
             rescoping.rescope(db, {key: following([rename], scope) for key, scope in scopes.items()})
+            commits.follow_rename(db, repository, rename)
 
 
 def apply(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:

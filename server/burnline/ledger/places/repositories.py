@@ -5,8 +5,13 @@ import sqlite3
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.ledger.places import rescoping
-from burnline.model import Marks
+from burnline.git_facts import Marks
+from burnline.ledger import commit_sums
+from burnline.ledger.places import branch_renames, commits, rescoping
+from burnline.model import Placement
+from burnline.paths import comparable
+
+_COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch"
 
 
 class Repository(Struct, frozen=True):
@@ -15,30 +20,64 @@ class Repository(Struct, frozen=True):
     marks: Marks
     git_dir: bytes
     checked: int = 0  # renames up to this file time, in nanoseconds, are recorded
+    default_branch: str | None = None
 
 
 def known(db: sqlite3.Connection) -> list[Repository]:
-    rows = db.execute("SELECT id, path, first_entry, birth, git_dir, checked FROM repositories")
-    return [Repository(key, path, Marks(first, birth), *rest) for key, path, first, birth, *rest in rows]
+    rows = db.execute(f"SELECT {_COLUMNS} FROM repositories")
+    return [Repository(row[0], row[1], Marks(*row[2:5]), *row[5:]) for row in rows]
 
 
 def save(db: sqlite3.Connection, repository: Repository) -> None:
-    row = repository.id, repository.path, *astuple(repository.marks), repository.git_dir, repository.checked
-    db.execute("INSERT OR REPLACE INTO repositories VALUES (?, ?, ?, ?, ?, ?)", row)
+    key, path, marks, *rest = astuple(repository)
+    row = key, path, *astuple(marks), *rest
+    db.execute(f"INSERT OR REPLACE INTO repositories ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
 
 def note_checked(db: sqlite3.Connection, repository: int, checked: int) -> None:
     db.execute("UPDATE repositories SET checked = ? WHERE id = ?", (checked, repository))
 
 
+def note_default_branch(db: sqlite3.Connection, repository: int, branch: str | None) -> None:
+    update = "UPDATE repositories SET default_branch = ?1 WHERE id = ?2 AND default_branch IS NOT ?1"
+    if db.execute(update, (branch, repository)).rowcount:
+        commit_sums.forget_all(db)
+
+
 def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
     """Its history follows it. So does what was only known by the old path, unless another repository has had that."""
-    is_shared = any(other.path == repository.path and other.id != repository.id for other in known(db))
-    condition = "project = ? AND repository IN (?, ?)"
-    scopes = rescoping.scopes_where(db, condition, repository.path, repository.id, repository.id if is_shared else 0)
-    moved = {key: replace(scope, project=path, repository=repository.id) for key, scope in scopes.items()}
-    rescoping.rescope(db, moved)
+    scopes = rescoping.scopes_where(db, "repository = ?", repository.id)
+    rescoping.rescope(db, {key: replace(scope, project=path) for key, scope in scopes.items()})
+    if not any(other.path == repository.path and other.id != repository.id for other in known(db)):
+        _adopt(db, repository, path)
     db.execute("INSERT OR REPLACE INTO former_paths VALUES (?, ?)", (repository.path, repository.id))
+
+
+def _adopt(db: sqlite3.Connection, repository: Repository, path: str) -> None:
+    """Logs can be read between a move and its discovery, when their directories are nowhere."""
+    condition = f"repository = 0 AND (project = ? OR placement = {Placement.LOST})"
+    renames, choices = branch_renames.of(db, repository.id), {}
+    for key, scope in rescoping.scopes_where(db, condition, repository.path).items():
+        if scope.project and comparable(scope.project).startswith(comparable(repository.path)):
+            placement = min(scope.placement, Placement.INFERRED.value)
+            adopted = replace(scope, project=path, repository=repository.id, placement=placement)
+            choices[key] = branch_renames.following(renames, adopted)
+    rescoping.rescope(db, choices)
+
+
+def absorb(db: sqlite3.Connection, twin: Repository, repository: Repository) -> None:
+    """Make one of two entries for the same clone. Each one's usage follows the renames that only the other knew."""
+    own, twins = branch_renames.of(db, repository.id), branch_renames.of(db, twin.id)
+    branch_renames.record(db, twin.id, own)
+    branch_renames.record(db, repository.id, twins)
+    if twin.path != repository.path:
+        move(db, twin, repository.path)
+    scopes = rescoping.scopes_where(db, "repository = ?", twin.id)
+    rescoping.rescope(db, {key: replace(scope, repository=repository.id) for key, scope in scopes.items()})
+    db.execute("UPDATE former_paths SET repository = ? WHERE repository = ?", (repository.id, twin.id))
+    commits.hand_over(db, twin.id, repository.id)
+    db.execute("DELETE FROM renames WHERE repository = ?", (twin.id,))
+    db.execute("DELETE FROM repositories WHERE id = ?", (twin.id,))
 
 
 def former_paths(db: sqlite3.Connection) -> dict[str, int]:

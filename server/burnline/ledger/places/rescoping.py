@@ -20,6 +20,7 @@ _EVENTS = """
         SELECT slot FROM rollups INDEXED BY rollups_by_scope WHERE scope = :scope AND slot BETWEEN :first AND :last
     )
 """
+_UNCOUNTED = "SELECT id, at FROM requests INDEXED BY suspects_by_scope WHERE scope = :scope AND role > 1"
 _ALL_SLOTS = {"first": 0, "last": 2**62}
 
 
@@ -37,7 +38,7 @@ def relabel(batch: Batch, choices: Mapping[int, Scope | Choice]) -> None:
         del batch.scopes[key]
     fixed = {key: key_of(choice) for key, choice in choices.items() if isinstance(choice, Scope)}
     timed = {key: choice for key, choice in choices.items() if not isinstance(choice, Scope)}
-    for events in (batch.requests, batch.actions):
+    for events in (batch.requests, batch.actions, batch.links):
         for event in events:
             if (new := fixed.get(event.scope)) is not None:
                 event.scope = new
@@ -52,11 +53,16 @@ def rescope(db: sqlite3.Connection, choices: Mapping[int, Scope | Choice]) -> No
     for old, choice in choices.items():
         for table in ("requests", "actions"):
             events = db.execute(_EVENTS.format(table=table), {"scope": old, **_ALL_SLOTS}).fetchall()
+            if table == "requests":  # a total is in no sum, and its rest is made anew in the total's scope
+                events = [*{*events, *db.execute(_UNCOUNTED, {"scope": old})}]
             chosen = ((row, at, choice if isinstance(choice, Scope) else choice(at)) for row, at in events)
             moves = [(row, at // SLOT, key_of(scope)) for row, at, scope in chosen if scope != names.scope(old)]
             db.executemany(f"UPDATE {table} SET scope = ?3 WHERE id = ?1", moves)
             stale = {(slot, scope) for _, slot, new in moves for scope in (old, new)}
-            db.executemany("INSERT OR IGNORE INTO stale VALUES (?, ?)", stale)
+            rollups.mark_stale(db, stale)
+        for row, at in db.execute("SELECT id, at FROM links WHERE scope = ?", (old,)).fetchall():
+            new = key_of(choice if isinstance(choice, Scope) else choice(at))
+            db.execute("UPDATE links SET scope = ? WHERE id = ?", (new, row))
     rollups.refresh(db)
 
 
@@ -67,7 +73,9 @@ def scopes_where(db: sqlite3.Connection, condition: str, *given: object) -> dict
 
 def pending(db: sqlite3.Connection) -> dict[int, Scope]:
     """Those of format 1, which have no log, and those for which the disk did not answer."""
-    return scopes_where(db, f"placement = {Placement.PENDING} AND (log = 0 OR {_IS_USED})")
+    return scopes_where(
+        db, f"placement = {Placement.PENDING} AND (log = 0 OR {_IS_USED} OR id IN (SELECT scope FROM links))"
+    )
 
 
 def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
@@ -79,13 +87,17 @@ def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
     rollups.note_change(db, 0)
 
 
+def of_older_parsers(db: sqlite3.Connection, scope: Scope) -> dict[int, Scope]:
+    """The scopes that they made of this scope's log."""
+    return scopes_where(db, "session = ? AND log = ? AND revision < ?", scope.session, scope.log, scope.revision)
+
+
 def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: int) -> dict[int, Scope]:
     """The scopes that older parsers gave the events of this scope's log, by the events' times."""
-    older = scopes_where(db, "session = ? AND log = ? AND revision < ?", scope.session, scope.log, scope.revision)
     slots = {"first": since // SLOT, "last": until // SLOT}
     return {
         at: held
-        for key, held in older.items()
+        for key, held in of_older_parsers(db, scope).items()
         for table in ("requests", "actions")
         for _, at in db.execute(_EVENTS.format(table=table), {"scope": key, **slots})
     }

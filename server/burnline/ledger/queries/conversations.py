@@ -59,12 +59,18 @@ def exchanges(db: sqlite3.Connection, session: str, selection: Selection) -> lis
         f"""
         SELECT u.at, s.subagent, s.thread, u.traits, u.at >= :since AND {conditions(selection)}, r.model,
             u.input, u.output, u.cache_read, u.cache_write_5m, u.cache_write_1h, u.reasoning, u.total, r.weight, {COST},
-            r.input - r.cache_read, r.cache_write_5m - r.cache_read, r.cache_write_1h - r.cache_read
+            r.input - r.cache_read, r.cache_write_5m - r.cache_read, r.cache_write_1h - r.cache_read, u.requests,
+            u.last_prompt, u.last_cached
         FROM ({requests}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
         """,
         arguments(selection) | {"own": session, "first": selection.since // SLOT, "last": selection.until // SLOT},
     )
-    return sorted((Exchange(*row) for row in rows), key=lambda each: (each.at, each.prompt, each.output, each.traits))
+    return sorted((Exchange(*row) for row in rows), key=_in_order)
+
+
+def _in_order(each: Exchange) -> tuple[object, ...]:
+    """Among requests of one time, the order in which they were read must not decide."""
+    return each.at, each.prompt, each.output, each.traits, each.cache_read, each.reasoning, each.thread, each.cost or 0
 
 
 def actions(db: sqlite3.Connection, session: str, selection: Selection) -> list[tuple[int, bool, bool]]:

@@ -3,10 +3,10 @@
 import sqlite3
 from collections.abc import Sequence
 
-from burnline.ledger import roots
-from burnline.ledger.rollups import COUNTED
+from burnline.ledger import billing, roots
+from burnline.ledger.rollups import IS_REQUEST
 from burnline.ledger.schema import SLOT
-from burnline.model import END_OF_TIME, Tariff
+from burnline.model import END_OF_TIME, Billing, Tariff
 
 _MIN_ID_PREFIX = 8
 _SESSIONS_AT_ONCE = 500
@@ -25,7 +25,10 @@ def title(db: sqlite3.Connection, session: str) -> str | None:
     return row[0] if row else None
 
 
-def titles(db: sqlite3.Connection) -> dict[str, str]:
+def titles(db: sqlite3.Connection, sessions: Sequence[str] | None = None) -> dict[str, str]:
+    """At least those of the sessions."""
+    if sessions is not None and len(sessions) <= _SESSIONS_AT_ONCE:
+        return {session: text for session in sessions if (text := title(db, session))}
     return dict(db.execute("SELECT session, text FROM titles").fetchall())
 
 
@@ -46,7 +49,7 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
     """Each log's id, with the number of such requests and the time of the last."""
     query = f"""
         SELECT log, count(*), max(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
-        WHERE slot >= ? AND at > ? AND {COUNTED} GROUP BY log
+        WHERE slot >= ? AND at > ? AND {IS_REQUEST} GROUP BY log
     """
     return db.execute(query, (at // SLOT, at)).fetchall()
 
@@ -65,9 +68,31 @@ def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tupl
     return places
 
 
+def place_of(db: sqlite3.Connection, scope: int) -> tuple[str, str | None, int, str | None]:
+    """A scope's session, project, repository and branch."""
+    query = "SELECT session, project, repository, branch FROM scopes WHERE id = ?"
+    session, project, repository, branch = db.execute(query, (scope,)).fetchone()
+    return session, project, repository, branch
+
+
+def shipping_version(db: sqlite3.Connection) -> tuple[object, ...]:
+    """Values that change with what decides commits and pull requests. The first is that of the reflog entries."""
+    query = """
+        SELECT (SELECT max(id) FROM branch_entries), (SELECT max(id) FROM links), (SELECT count(*) FROM scopes),
+            (SELECT count(*) FROM renames),
+            (SELECT group_concat(path || coalesce(default_branch, '')) FROM repositories)
+    """
+    return tuple(db.execute(query).fetchone())
+
+
 def source_of(db: sqlite3.Connection, session: str) -> str:
     row = db.execute("SELECT source FROM scopes WHERE session = ?", (session,)).fetchone()
     return row[0] if row else ""
+
+
+def request_count(db: sqlite3.Connection) -> int:
+    counted: int = db.execute("SELECT coalesce(sum(requests), 0) FROM daily").fetchone()[0]
+    return counted
 
 
 def is_empty(db: sqlite3.Connection) -> bool:
@@ -76,9 +101,9 @@ def is_empty(db: sqlite3.Connection) -> bool:
 
 def last_request_of(db: sqlite3.Connection, session: str, at: int) -> int | None:
     """The time of a session's last request up to `at`."""
-    query = """
+    query = f"""
         SELECT max((
-            SELECT max(at) FROM requests WHERE scope = s.id AND at <= :at AND slot = (
+            SELECT max(at) FROM requests e WHERE scope = s.id AND at <= :at AND {IS_REQUEST} AND slot = (
                 SELECT max(slot) FROM rollups INDEXED BY rollups_by_scope WHERE scope = s.id AND first_at <= :at
             )
         )) FROM scopes s WHERE session = :session
@@ -90,10 +115,14 @@ def last_request_of(db: sqlite3.Connection, session: str, at: int) -> int | None
 class Timeline:
     """The times of one source's requests, in all of its roots or in some."""
 
-    def __init__(self, db: sqlite3.Connection, source: str, in_roots: tuple[str, ...] | None = None) -> None:
+    def __init__(
+        self, db: sqlite3.Connection, source: str, in_roots: tuple[str, ...] | None = None, *, metered: bool = True
+    ) -> None:
         self._db, self._given = db, {"source": source, **roots.argument(in_roots)}
         self._is_own = roots.condition(in_roots, "s.root")
-        self._sums = "rollups u" if in_roots is None else "rollups u CROSS JOIN scopes s ON s.id = u.scope"
+        if not metered:
+            self._is_own += f" AND {billing.is_not(Billing.METERED)}"
+        self._sums = "rollups u" if in_roots is None and metered else "rollups u CROSS JOIN scopes s ON s.id = u.scope"
 
     def first_from(self, at: int) -> int | None:
         return self._find("min", "u.slot >= :slot AND u.last_at >= :at ORDER BY u.slot", "at >= :at", at)
@@ -106,7 +135,7 @@ class Timeline:
         found: int | None = self._db.execute(
             f"""
             SELECT {extreme}(at) FROM requests e CROSS JOIN scopes s ON s.id = scope
-            WHERE slot = ({slot}) AND source = :source AND {self._is_own} AND {side} AND {COUNTED}
+            WHERE slot = ({slot}) AND source = :source AND {self._is_own} AND {side} AND {IS_REQUEST}
             """,
             {"at": at, "slot": at // SLOT, **self._given},
         ).fetchone()[0]

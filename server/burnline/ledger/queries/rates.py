@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from burnline.ledger import rollups
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
 from burnline.model import Tariff
-from burnline.pricing.rates import Rate
+from burnline.pricing.rates import FIRST_WEEKDAY, Rate
 
 RateLookup = Callable[[Collection[Tariff]], Mapping[Tariff, Sequence[Rate]]]
 
@@ -14,8 +14,12 @@ RateLookup = Callable[[Collection[Tariff]], Mapping[Tariff, Sequence[Rate]]]
 JOIN = f"""
     CROSS JOIN rates r ON r.tariff = u.tariff AND u.slot >= +r.since AND u.slot < r.until
     AND u.band >= r.above AND u.band < r.up_to
-    AND (r.day_to - r.day_from = {SLOTS_PER_DAY} OR u.slot % {SLOTS_PER_DAY} BETWEEN r.day_from AND r.day_to - 1)
+    AND (r.day_to - r.day_from = {SLOTS_PER_DAY} OR (
+        u.slot % {SLOTS_PER_DAY} BETWEEN r.day_from AND r.day_to - 1
+        AND (r.weekdays >> ((u.slot / {SLOTS_PER_DAY} + {FIRST_WEEKDAY}) % 7)) & 1
+    ))
 """
+_ADD = "INSERT INTO rates VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 
 
 def unloaded(db: sqlite3.Connection) -> dict[int, Tariff]:
@@ -27,9 +31,17 @@ def load(db: sqlite3.Connection, tariffs: Mapping[int, Tariff], look_up: RateLoo
     found = look_up(tariffs.values())
     rollups.split_bands(db, (rate.above for rates in found.values() for rate in rates))
     db.executemany(
-        "INSERT INTO rates VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        _ADD,
         [_row(key, tariff, rate) for key, tariff in tariffs.items() for rate in found[tariff] or [Rate()]],
     )
+
+
+def replace(db: sqlite3.Connection, changed: Mapping[Tariff, Sequence[Rate]]) -> None:
+    """For rates with no thresholds of size, which need no write to the ledger itself."""
+    for key, *fields in db.execute("SELECT * FROM tariffs").fetchall():
+        if (tariff := Tariff(*fields)) in changed:
+            db.execute("DELETE FROM rates WHERE tariff = ?", (key,))
+            db.executemany(_ADD, [_row(key, tariff, rate) for rate in changed[tariff] or [Rate()]])
 
 
 def vary_by_hour(db: sqlite3.Connection) -> bool:
@@ -44,4 +56,4 @@ def _row(key: int, tariff: Tariff, rate: Rate) -> tuple[object, ...]:
     lower = (rate.since // SLOT, rate.day_from // SLOT, rate.above)
     upper = (rate.until // SLOT, rate.day_to // SLOT, rate.up_to)
     prices = rate.prices.per_unit() if rate.prices else (None,) * 6
-    return (key, *lower, *upper, tariff.weight, tariff.provider, tariff.model, *prices)
+    return (key, *lower, *upper, tariff.weight, tariff.provider, tariff.model, *prices, rate.weekdays)

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import msgspec
 
-from burnline.ledger import rollups, roots
+from burnline.ledger import billing, rollups, roots
 from burnline.ledger.queries import rates
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account
+from burnline.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account, Billing
 from burnline.sums import CostParts, Tally
 
 Dimension = Literal[
@@ -25,7 +25,13 @@ Dimension = Literal[
     "skill",
     "agentType",
     "isLong",
+    "billing",
+    "sideCall",
+    "sessionDirectory",
+    "commit",
+    "pullRequest",
 ]
+SHIPPED = "commit", "pullRequest"
 # A time → the key, start and end of the period that holds it.
 Periods = Callable[[int], tuple[str, int, int]]
 
@@ -43,12 +49,21 @@ _KEYS: dict[Dimension, str] = {
     "directory": "s.directory",
     "skill": "s.skill",
     "agentType": _AGENT_TYPE,
+    "billing": billing.OF_SCOPE,
+    "sideCall": "s.side_call",
+    "sessionDirectory": "json_array(s.session, s.directory)",
+    "commit": "CASE WHEN s.repository THEN commit_at(s.id, {at}) END",
+    "pullRequest": "pull_request_at(s.id, {at})",
     "isLong": f"u.band >= {LONG_CONTEXT}",
     "root": "json_array(s.source, s.root)",
     "projectBranch": "json_array(s.project, s.branch)",
 }
 _WHOLE = "NULL"  # the key of a single sum
 _IN_SLOT = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
+_IN_SPLIT = rollups.entries("e.slot = split.slot AND e.scope = split.scope", join="split CROSS JOIN")
+_IN_PROJECTS = "project IN (SELECT value FROM json_each(:projects))"
+_VISITORS = f"SELECT session FROM scopes WHERE {_IN_PROJECTS} AND branch IN (SELECT value FROM json_each(:visitors_of))"
+_EVENT_TIME, _SLOT_TIME = "u.at", f"u.slot * {SLOT}"
 _INPUT = "u.input * r.input"
 _OUTPUT = "u.output * r.output"
 _CACHE_READ = "u.cache_read * r.cache_read"
@@ -61,7 +76,8 @@ _TALLY = f"""
     sum(u.requests), sum(u.input), sum(u.output), sum(u.cache_read), sum(u.cache_write_5m), sum(u.cache_write_1h),
     sum(u.reasoning), sum(u.total), sum(u.total * r.weight), total({COST}),
     sum(u.requests * (r.input IS NULL AND NOT {HAS_COST})), sum(u.tool_calls), sum(u.interrupted),
-    min(u.first_at), max(u.last_at), sum(u.requests * (u.logged >= {rollups.IS_LOWER_BOUND}))
+    min(u.first_at), max(u.last_at), sum(u.requests * (u.logged >= {rollups.IS_LOWER_BOUND})),
+    total(CASE WHEN {billing.IS_BILLED} THEN {COST} END)
 """
 
 
@@ -76,10 +92,23 @@ class Selection(msgspec.Struct, frozen=True):
     since: int = 0
     until: int = END_OF_TIME
     roots: tuple[str, ...] | None = None
+    billing: Billing | None = None
+    billing_other_than: tuple[Billing, ...] = ()
+    delegated: bool | None = None
+    # These two need the functions that `service/commit_and_pr_labels.py` gives the connection.
+    commits: tuple[int | str, ...] | None = None
+    pull_request: str | None = None
+    visitors_of: tuple[str, ...] | None = None  # only the sessions that were on these branches of `projects`
+
+    @property
+    def is_of_shipping(self) -> bool:
+        return self.commits is not None or self.pull_request is not None
 
     @classmethod
     def of(cls, account: Account, since: int = 0, until: int = END_OF_TIME) -> "Selection":
-        return cls(account.source, since=since, until=until, roots=account.roots)
+        """What counts toward the account's limits."""
+        left_out = (Billing.METERED,) if account.has_readings else ()
+        return cls(account.source, since=since, until=until, roots=account.roots, billing_other_than=left_out)
 
     def within(self, since: int = 0, until: int = END_OF_TIME) -> "Selection":
         return msgspec.structs.replace(self, since=max(self.since, since), until=min(self.until, until))
@@ -116,13 +145,26 @@ def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
     return CostParts(*map(sum, zip(*rows, strict=True)))
 
 
+def weights(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict[Any, tuple[float, int]]:
+    """The cost and the tokens alone, which is enough to rank by, and takes half as long as all sums."""
+    found: dict[Any, tuple[float, int]] = {}
+    for key, cost, tokens in _aggregate(db, selection, _KEYS[by], f"total({COST}), sum(u.total)"):
+        known_cost, known_tokens = found.get(key, (0.0, 0))
+        found[key] = known_cost + cost, known_tokens + tokens
+    return found
+
+
 def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
+    if selection == Selection(until=selection.until):  # reading them all in a row is quicker than looking each up
+        of_all = "SELECT tool, count(*) FROM actions WHERE tool IS NOT NULL AND at < ? GROUP BY 1"
+        return dict(db.execute(of_all, (selection.until,)).fetchall())
     rows = db.execute(
         f"""
         SELECT a.tool, count(*) FROM (
             SELECT DISTINCT u.slot, u.scope, u.tariff {_sums_of("rollups", selection)} AND u.tool_calls
         ) u CROSS JOIN actions a ON a.slot = u.slot AND a.scope = u.scope AND a.tariff = u.tariff
-        WHERE a.tool IS NOT NULL AND a.at >= :since AND a.at < :until GROUP BY 1
+        WHERE a.tool IS NOT NULL AND a.at >= :since AND a.at < :until AND {_shipped(selection, "a.scope", "a.at")}
+        GROUP BY 1
         """,
         arguments(selection) | {"first": selection.since // SLOT, "end": -(-selection.until // SLOT)},
     )
@@ -142,25 +184,46 @@ def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: 
     given, grouping = arguments(selection), "" if key == _WHOLE else "GROUP BY 1"  # SQLite would sort even by NULL
     first, end = -(-selection.since // SLOT), selection.until // SLOT
     first_day, end_day = first + -first % SLOTS_PER_DAY, end - end % SLOTS_PER_DAY
-    spans = [("rollups", first, end)]
-    if first_day < end_day and not rates.vary_by_hour(db):
+    spans, is_split = [("rollups", first, end)], _is_split(selection, key)
+    of_events, of_slots = (f"SELECT {key.format(at=at)}, {columns}" for at in (_EVENT_TIME, _SLOT_TIME))
+    if first_day < end_day and not is_split and not rates.vary_by_hour(db):
         spans = [("rollups", first, first_day), ("daily", first_day, end_day), ("rollups", end_day, end)]
     for sums, first, end in spans:
         if first < end:
-            tables = _sums_of(sums, selection, needs_scope="s." in key)
-            yield from db.execute(f"SELECT {key}, {columns} {tables} {grouping}", given | {"first": first, "end": end})
+            slots, tables = given | {"first": first, "end": end}, _sums_of(sums, selection, needs_scope="s." in key)
+            if key == _KEYS["commit"] and not selection.is_of_shipping:
+                kept = _sums_of("commit_sums", selection)
+                yield from db.execute(f"SELECT max(u.entry, 0), {columns} {kept} GROUP BY 1", slots)
+                tables += " AND NOT EXISTS (SELECT 1 FROM commit_sums WHERE scope = u.scope)"
+            if is_split:
+                split = f"WITH split AS (SELECT DISTINCT u.slot, u.scope {tables} AND ({is_split}))"
+                yield from db.execute(f"{split} {of_events} {_events_of(_IN_SPLIT, selection)} {grouping}", slots)
+                tables += f" AND NOT ({is_split}) AND {_shipped(selection, 's.id', _SLOT_TIME)}"
+            yield from db.execute(f"{of_slots} {tables} {grouping}", slots)
 
     for slot in {at // SLOT for at in (selection.since, selection.until) if at % SLOT}:
-        tables = f"FROM ({_IN_SLOT}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
-        yield from db.execute(f"SELECT {key}, {columns} {tables} {grouping}", given | {"slot": slot})
+        yield from db.execute(f"{of_events} {_events_of(_IN_SLOT, selection)} {grouping}", given | {"slot": slot})
+
+
+def _is_split(selection: Selection, key: str) -> str:
+    """The condition for the slots whose events are not all of one commit or pull request, if that matters."""
+    matters = {
+        "s.repository AND commit_changes": selection.commits is not None or key == _KEYS["commit"],
+        "pull_request_changes": selection.pull_request is not None or key == _KEYS["pullRequest"],
+    }
+    return " OR ".join(f"{function}(s.id, {_SLOT_TIME})" for function, is_asked in matters.items() if is_asked)
+
+
+def _events_of(entries: str, selection: Selection) -> str:
+    return f"FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN} WHERE {conditions(selection)}"
 
 
 def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> str:
     """FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
-    wanted = conditions(selection)
+    wanted = _of_scope_and_tariff(selection)
     if selection.session is not None or (selection.projects is not None and not selection.since):
         tables = f"scopes s CROSS JOIN {sums} u INDEXED BY {sums}_by_scope ON u.scope = s.id"
-    elif needs_scope or "s." in wanted:
+    elif needs_scope or selection.is_of_shipping or "s." in wanted:
         tables = f"{sums} u CROSS JOIN scopes s ON s.id = u.scope"
     else:
         tables = f"{sums} u"
@@ -168,17 +231,35 @@ def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> s
 
 
 def conditions(selection: Selection) -> str:
+    """For single events `u`, with their scope `s` and rate `r`."""
+    return f"{_of_scope_and_tariff(selection)} AND {_shipped(selection, 's.id', _EVENT_TIME)}"
+
+
+def _shipped(selection: Selection, scope: str, at: str) -> str:
+    optional = (
+        (selection.commits, f"commit_at({scope}, {at}) IN (SELECT value FROM json_each(:commits))"),
+        (selection.pull_request, f"pull_request_at({scope}, {at}) = :pull_request"),
+    )
+    return " AND ".join(condition for value, condition in optional if value is not None) or "1"
+
+
+def _of_scope_and_tariff(selection: Selection) -> str:
     optional = (
         (selection.source, "+s.source = :source"),
         (selection.provider, "r.provider = :provider"),
         (selection.session, "s.session = :session"),
         (selection.branch, "s.branch = :branch"),
-        (selection.projects, "s.project IN (SELECT value FROM json_each(:projects))"),
+        (selection.projects, f"s.{_IN_PROJECTS}"),
+        (selection.visitors_of, f"+s.session IN ({_VISITORS})"),
         (selection.roots, roots.condition(selection.roots, "s.root")),
+        (selection.delegated, "s.delegated = :delegated"),
+        (selection.billing, f"{billing.OF_SCOPE} = :billing"),
+        *((each, billing.is_not(each)) for each in selection.billing_other_than),
     )
     return " AND ".join(condition for value, condition in optional if value is not None) or "1"
 
 
 def arguments(selection: Selection) -> dict[str, Any]:
-    projects = msgspec.json.encode(selection.projects).decode()
-    return msgspec.structs.asdict(selection) | {"projects": projects} | roots.argument(selection.roots)
+    given = msgspec.structs.asdict(selection)
+    lists = {name: msgspec.json.encode(given[name]).decode() for name in ("projects", "commits", "visitors_of")}
+    return given | lists | roots.argument(selection.roots)

@@ -8,7 +8,62 @@ from pathlib import Path
 
 from burnline.errors import CommandError
 from burnline.ledger import rollups
-from burnline.ledger.safety import integrity, write_ahead_log
+from burnline.ledger.places import commits
+from burnline.ledger.safety import importing, integrity, write_ahead_log
+from burnline.model import Placement, Role
+
+_FORCE = "--force replaces it anyway."
+# What a better parser took back is not lacking. Nor is what it gave another key, in a ledger that was made anew.
+_IS_NOT_CORRECTED = """
+    NOT EXISTS (SELECT 1 FROM new.retractions r WHERE (r.family, r.member) = ({key}) AND r.revision > s.revision)
+    AND NOT EXISTS (
+        SELECT 1 FROM new.{table} n CROSS JOIN new.scopes ns ON ns.id = n.scope
+        WHERE n.slot = e.slot AND n.at = e.at AND ns.session = s.session AND ns.revision > s.revision
+    )
+"""
+_REQUESTS = "main.requests e CROSS JOIN main.scopes s ON s.id = e.scope"
+_SAME_REQUEST = "(n.family, n.member) = (e.family, e.member)"
+_PAIRS = f"{_REQUESTS} CROSS JOIN new.requests n ON {_SAME_REQUEST} CROSS JOIN new.scopes ns ON ns.id = n.scope"
+_OF_SESSIONS = "titles", "compactions", "context_windows", "routes", "overruns"
+# The rows of an earlier backup that the database `new` lacks.
+_LACKING = {
+    "requests": f"""
+        {_REQUESTS} WHERE role != {Role.REST} AND NOT EXISTS (SELECT 1 FROM new.requests n WHERE {_SAME_REQUEST})
+        AND {_IS_NOT_CORRECTED.format(table="requests", key="e.family, e.member")}
+    """,
+    "tool calls": f"""
+        main.actions e CROSS JOIN main.scopes s ON s.id = e.scope WHERE e.key NOT IN (SELECT key FROM new.actions)
+        AND {_IS_NOT_CORRECTED.format(table="actions", key="e.key, 0")}
+    """,
+    "requests' projects": f"""
+        {_PAIRS} WHERE s.repository != 0 AND ns.repository = 0 AND ns.placement = {Placement.LOST}
+        AND ns.directory = s.directory
+    """,
+    # Git told the backup a branch, and has since forgotten it.
+    "requests' branches": f"""
+        {_PAIRS} WHERE s.branch IS NOT s.logged_branch AND ns.branch IS ns.logged_branch
+        AND (ns.directory, ns.logged_branch, n.at) IS (s.directory, s.logged_branch, e.at)
+        AND s.placement BETWEEN {Placement.FOUND} AND ns.placement
+        AND NOT EXISTS (SELECT 1 FROM new.renames WHERE old = s.branch AND e.at >= since AND e.at < until)
+    """,
+    "models": "main.tariffs WHERE id NOT IN (SELECT id FROM new.tariffs) AND id IN (SELECT tariff FROM new.rollups)",
+    "repositories": """
+        main.repositories WHERE id NOT IN (SELECT id FROM new.repositories)
+        AND id IN (SELECT repository FROM new.branch_entries)
+    """,
+    "sessions' details": "({})".format(
+        " UNION ".join(
+            f"SELECT session FROM main.{table} WHERE session NOT IN (SELECT session FROM new.{table})"
+            for table in _OF_SESSIONS
+        )
+    ),
+    "branch renames": "main.renames WHERE (old, new, until) NOT IN (SELECT old, new, until FROM new.renames)",
+    "commits": f"main.branch_entries WHERE {commits.IS_COMMIT} AND new NOT IN (SELECT new FROM new.branch_entries)",
+    "links to pull requests": "main.links WHERE (number, at) NOT IN (SELECT number, at FROM new.links)",
+    "limit readings": """
+        main.readings WHERE id NOT IN (SELECT id FROM new.readings) AND id NOT IN (SELECT family FROM new.retractions)
+    """,
+}
 
 
 def check_target(target: Path, ledger: Path) -> None:
@@ -28,13 +83,18 @@ def check_target(target: Path, ledger: Path) -> None:
     raise CommandError(f"cannot back up to {target}: {reason}")
 
 
-def write(db: sqlite3.Connection, target: Path) -> int:
-    """Return how many requests the backup holds. Call it in a read transaction."""
+def write(db: sqlite3.Connection, target: Path, *, force: bool = False) -> int:
+    """Write a backup, and return how many requests it holds. Call it in a read transaction.
+
+    Unless forced, it replaces an earlier backup only if it has all of that one's history.
+    """
     descriptor, name = tempfile.mkstemp(prefix=".burnline-backup-", dir=target.parent)  # private from the start
     try:
         with open(descriptor, "r+b") as file:
             with closing(sqlite3.connect(name, isolation_level=None)) as copy:
                 requests = _fill(copy, db)
+            if not force and target.exists() and target.stat().st_size:
+                _refuse_to_lose_history(target, name)
             os.fsync(file.fileno())
         os.replace(name, target)
     finally:
@@ -51,8 +111,26 @@ def _fill(copy: sqlite3.Connection, db: sqlite3.Connection) -> int:
         raise CommandError(f"the ledger is damaged ({damage}); run `burnline doctor` to repair it, then back up again")
     copy.executescript("PRAGMA secure_delete = ON; DELETE FROM outbox")  # or a restore would send them again
     write_ahead_log.stamp(copy, afresh=True)
-    requests: int = copy.execute(f"SELECT count(*) FROM requests e WHERE {rollups.COUNTED}").fetchone()[0]
+    requests: int = copy.execute(
+        f"SELECT coalesce(sum(stands_for), 0) FROM requests e WHERE {rollups.COUNTED}"
+    ).fetchone()[0]
     return requests
+
+
+def _refuse_to_lose_history(target: Path, new: str) -> None:
+    try:
+        with importing.current_copy(target) as old:
+            old.execute("ATTACH ? AS new", (new,))
+            counts = {
+                name: old.execute(f"SELECT count(*) FROM {rows}").fetchone()[0] for name, rows in _LACKING.items()
+            }
+    except CommandError as error:
+        raise CommandError(f"{target} is left as it is, since it cannot be compared: {error}. {_FORCE}") from error
+    if lacking := ", ".join(f"{count:,} of its {name}" for name, count in counts.items() if count):
+        raise CommandError(
+            f"{target} is left as it is, since the ledger lacks {lacking}."
+            f" Run `burnline import` on it to get them back, and back up again. {_FORCE}"
+        )
 
 
 def _belongs_to(ledger: Path, target: Path) -> bool:

@@ -1,5 +1,6 @@
 """Merges another ledger's history into this one, by the same rules as events from logs."""
 
+import os
 import sqlite3
 import tempfile
 from collections.abc import Iterator
@@ -7,12 +8,35 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from msgspec.structs import replace
+
 from burnline.errors import CommandError
-from burnline.ledger import events, schema
+from burnline.ledger import events, files, schema
 from burnline.ledger.connection import writing
+from burnline.ledger.places import branch_renames, commits, repositories, rescoping
+from burnline.ledger.places.repositories import Repository
+from burnline.ledger.places.rescoping import Choice
+from burnline.ledger.queries import lookups
 from burnline.ledger.safety import write_ahead_log
-from burnline.model import Batch, Compaction, ContextWindow, Part, Reading, Retraction, Scope, Tariff, Thread, Title
+from burnline.locations import extended
+from burnline.model import (
+    Batch,
+    Compaction,
+    ContextWindow,
+    Link,
+    Overrun,
+    Part,
+    Reading,
+    Retraction,
+    Route,
+    Scope,
+    Span,
+    Tariff,
+    Thread,
+    Title,
+)
 from burnline.paths import sqlite_uri
+from burnline.sources import SOURCES
 
 _EVENTS_AT_ONCE = 40_000
 _FACTS = {
@@ -23,21 +47,74 @@ _FACTS = {
     "parts": Part,
     "compactions": Compaction,
     "context_windows": ContextWindow,
+    "spans": Span,
+    "routes": Route,
+    "overruns": Overrun,
+    "links": Link,
 }
 
 
 def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
     """Returns how many requests the file holds, and by how many this ledger grew. Raises CommandError."""
-    with _current_copy(path) as other:
-        before = _requests(db)
+    with current_copy(path) as other:
+        before = lookups.request_count(db)
+        with writing(db, queue=True):
+            relabelled = _merge_repositories(db, other)
+            commits.copy_from(db, other)
         for batch in _batches(other):
+            batch.scopes |= {key: scope for key, (scope, _) in relabelled.items()}
+            rescoping.relabel(batch, {key: choice for key, (_, choice) in relabelled.items()})
             with writing(db, queue=True):  # short transactions leave room for open windows
-                events.merge(db, [batch])
-        return _requests(other), _requests(db) - before
+                events.merge(db, [batch], is_imported=True)
+        with writing(db, queue=True):
+            _await_corrections(db, other)
+        return lookups.request_count(other), lookups.request_count(db) - before
+
+
+def _merge_repositories(db: sqlite3.Connection, other: sqlite3.Connection) -> dict[int, tuple[Scope, Choice]]:
+    """Returns where the other's events belong, if this ledger knows of a later move or rename than it does.
+
+    The other is a copy, whose commits are given their present branches in place.
+    """
+    own, relabelled = {each.id: each for each in repositories.known(db)}, {}
+    for theirs in repositories.known(other):
+        known_renames = branch_renames.of(other, theirs.id)
+        later_renames = [each for each in branch_renames.of(db, theirs.id) if each not in known_renames]
+        ours = own.get(theirs.id)
+        if ours and ours.path != theirs.path and _has_left(other, ours) and not _has_left(db, theirs):
+            repositories.move(db, ours, theirs.path)
+            ours = None
+        if not ours:
+            repositories.save(db, theirs)
+        path = (ours or theirs).path
+        if later_renames or path != theirs.path:
+            for key, scope in rescoping.scopes_where(other, "repository = ?", theirs.id).items():
+                relabelled[key] = scope, branch_renames.following(later_renames, replace(scope, project=path))
+        for rename in later_renames:
+            commits.follow_rename(other, theirs.id, rename)
+        branch_renames.record(db, theirs.id, known_renames)
+    db.executemany("INSERT OR IGNORE INTO former_paths VALUES (?, ?)", repositories.former_paths(other).items())
+    return relabelled
+
+
+def _has_left(db: sqlite3.Connection, repository: Repository) -> bool:
+    return repositories.former_paths(db).get(repository.path) == repository.id
+
+
+def _await_corrections(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
+    """Have the logs that an older parser read for the other ledger read again, as after an upgrade."""
+    for log in files.logs(other):
+        is_outdated = log.source in SOURCES and log.revision < SOURCES[log.source].revision
+        if is_outdated and os.path.exists(extended(log.path)):
+            cursor = other.execute("SELECT * FROM files WHERE id = ?", (log.id,)).fetchone()
+            db.execute(f"INSERT OR REPLACE INTO files VALUES ({', '.join('?' * len(cursor))})", cursor)
+            db.execute("DELETE FROM holdings WHERE log = ?", (log.id,))
+            held = other.execute("SELECT * FROM holdings WHERE log = ?", (log.id,))
+            db.executemany("INSERT INTO holdings VALUES (?, ?, ?)", held)
 
 
 @contextmanager
-def _current_copy(path: Path) -> Iterator[sqlite3.Connection]:
+def current_copy(path: Path) -> Iterator[sqlite3.Connection]:
     """A whole and sound copy in today's format. The file itself is never written to."""
     if not path.is_file():
         raise CommandError(f"{path} is {'not a file' if path.exists() else 'not there'}")
@@ -65,7 +142,7 @@ def _check(copy: sqlite3.Connection) -> None:
     schema.migrate(copy)
     with closing(sqlite3.connect(":memory:", isolation_level=None)) as blank:
         schema.migrate(blank)
-        for table in schema.HISTORY_TABLES:
+        for table in (*schema.HISTORY_TABLES, "files", "holdings"):
             misfits = (
                 f"typeof({name}) != '{kind.lower()}' AND ({is_required} OR {name} IS NOT NULL)"
                 for _, name, kind, is_required, *_ in blank.execute(f"PRAGMA table_info({table})")
@@ -90,8 +167,3 @@ def _batches(other: sqlite3.Connection) -> Iterator[Batch]:
         while some := found.fetchmany(_EVENTS_AT_ONCE):
             read: dict[str, Any] = {table.name: [table.event(*row) for row in some]}
             yield Batch(**read)
-
-
-def _requests(db: sqlite3.Connection) -> int:
-    counted: int = db.execute("SELECT coalesce(sum(requests), 0) FROM daily").fetchone()[0]
-    return counted

@@ -48,7 +48,7 @@ class Sentry:
         now, has_journal = _look(self._ledger), self._had_journal or self._has_journal()
         if not self._is_replaced and (now, has_journal) != (self._seen, self._had_journal):
             is_same_inode = now and self._seen and now.inode == self._seen.inode
-            self._is_replaced = not (is_same_inode and self._has_only_moved_on(db))
+            self._is_replaced = not (is_same_inode and self._is_same_ledger(db))
             self._seen, self._had_journal = now, has_journal
         return self._is_replaced
 
@@ -56,8 +56,13 @@ class Sentry:
         found = _look(self._journal)
         return bool(found and found.size)
 
-    def _has_only_moved_on(self, db: sqlite3.Connection) -> bool:
-        """Whether checkpoints explain the change. If in doubt they do not, which only costs a new connection."""
+    def _is_same_ledger(self, db: sqlite3.Connection) -> bool:
+        """Tell whether the changed file is still the same ledger, and not another that was copied over it.
+
+        SQLite itself changes the file when it moves commits there from the journal (a checkpoint). The file's stamp
+        then stays, or becomes a later one from the journal. In doubt the answer is no, which only costs a new
+        connection.
+        """
         before, self._stamp = self._stamp, write_ahead_log.file_stamp(self._ledger)
         if not before or not self._stamp or write_ahead_log.is_foreign(self._ledger):
             return False

@@ -23,6 +23,9 @@ def copy_history(source: Path, db: sqlite3.Connection) -> int:
             insert = f"INSERT OR IGNORE INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
             with suppress(sqlite3.IntegrityError):
                 db.executemany(insert, _readable_rows(old, table, ", ".join(columns)))
+        for table in ("requests", "actions", "links"):  # or a log or a backup that has them would bring nothing new
+            db.execute(f"DELETE FROM {table} WHERE scope NOT IN (SELECT id FROM scopes)")
+        db.execute("INSERT OR IGNORE INTO projects (path) SELECT project FROM scopes WHERE project NOT NULL")
         rollups.rebuild(db)
     copied: int = db.execute("SELECT count(*) FROM requests").fetchone()[0]
     return copied

@@ -117,7 +117,8 @@ def recent_blocks(blocks: Sequence[Block], zone: tzinfo, link: Callable[[Block],
 def block_spend(block: Block, steps: Sequence[tuple[int, float]], now: int, zone: tzinfo) -> Chart:
     """`steps` are times up to now, each with the dollars spent by then."""
     start, end = to_instant(block.start), to_instant(block.end)
-    top, y_ticks = _dollar_axis(block.forecast.cost_usd if block.forecast else block.cost_usd)
+    last_at, last_usd = _forecast_end(block, now)
+    top, y_ticks = _dollar_axis(last_usd)
 
     def point(at: int, usd: float) -> tuple[float, float]:
         return 100 * (min(max(at, start), end) - start) / (end - start), 100 - 100 * usd / top
@@ -127,11 +128,22 @@ def block_spend(block: Block, steps: Sequence[tuple[int, float]], now: int, zone
         hover = f"{words.clock(to_datetime(at), zone)}: {words.dollars(usd)}"
         chart.bars.append(Bar(left, 0.0, right - left, 100.0, None, hover))
     if block.forecast:
-        chart.forecast = [point(now, block.cost_usd), point(end, block.forecast.cost_usd)]
-        left, hover = chart.forecast[0][0], f"{words.clock(block.end, zone)}: ~{words.dollars(block.forecast.cost_usd)}"
+        chart.forecast = [point(now, block.cost_usd), point(last_at, last_usd)]
+        left, hover = chart.forecast[0][0], f"{words.clock(to_datetime(last_at), zone)}: {words.about(last_usd)}"
         chart.bars.append(Bar(left, 0.0, 100 - left, 100.0, None, f"{hover}, a forecast"))
     chart.x_ticks = [Tick(point(at, 0)[0], words.clock(to_datetime(at), zone)) for at in range(start, end + 1, HOUR)]
     return chart
+
+
+def _forecast_end(block: Block, now: int) -> tuple[int, float]:
+    """The time and cost at the block's end, or where its limit fills."""
+    end, forecast, rate = to_instant(block.end), block.forecast, block.burn_rate
+    if not forecast:
+        return end, block.cost_usd
+    if forecast.cost_when_full_usd is None or not rate or not rate.usd_per_hour:
+        return end, forecast.cost_usd
+    minutes = round(60 * (forecast.cost_when_full_usd - block.cost_usd) / rate.usd_per_hour)
+    return min(end, now + max(1, minutes) * MINUTE), forecast.cost_when_full_usd
 
 
 def session_course(course: Course, zone: tzinfo) -> tuple[Chart | None, Chart]:

@@ -7,14 +7,21 @@ from urllib.parse import quote
 from burnline import periods
 from burnline.model import to_instant
 from burnline.params import PageParams
-from burnline.results import Block, ProjectBranchRow, Row
+from burnline.results import AccountState, Block, CommitRow, ProjectBranchRow, PullRequestRow, Row
+from burnline.sources import has_blocks
 
 _COMMAND = "burnline.navigate"
-_SCOPE = ("timezone", "folder", "project", "branch", "source", "provider", "range", "since", "until")
+_SCOPE = ("timezone", "folder", "project", "branch", "commit", "source", "provider", "range", "since", "until")
+_WHOLE_PROJECT = dict.fromkeys(("folder", "branch", "pullRequest", "commit"))
+
+
+def address(row: Row | None) -> str:
+    """A pull request's own page."""
+    return row.url if isinstance(row, PullRequestRow) and row.url and row.url.startswith("https://") else ""
 
 
 class Links:
-    """Where no editor is there to follow them, every link is empty."""
+    """Where no editor is there to follow them, every link is empty but a pull request's, which leads to its address."""
 
     def __init__(self, place: PageParams, *, is_live: bool) -> None:
         self._place, self._is_live = place, is_live
@@ -35,15 +42,25 @@ class Links:
         """Another view of the same project, branch and range."""
         if self._place.view in ("block", "session"):
             return self.to(**changes)
-        return self.to(**{name: getattr(self._place, name) for name in _SCOPE} | changes)
+        scope = {name: getattr(self._place, name) for name in _SCOPE} | {"pullRequest": self._place.pull_request}
+        if self._place.account is not None:  # then the agent is half of an account's name, and no filter
+            scope["source"] = None
+        return self.to(**scope | changes)
 
     def here(self, **changes: object) -> str:
         """This view, of something else."""
-        kept = {name: getattr(self._place, name) for name in ("view", "by", "period", "account", "session")}
+        kept = {name: getattr(self._place, name) for name in ("view", "by", "period", "source", "account", "session")}
         return self.within(**kept | changes)
 
-    def project(self, name: str | None, branch: str | None = None) -> str:
-        return self.within(folder=None, project=name, branch=branch)
+    def project(self, name: str | None, branch: str | None = None, **part: str) -> str:
+        return self.within(**_WHOLE_PROJECT | {"project": name, "branch": branch} | part)
+
+    def here_in(self, project: str | None) -> str:
+        return self.here(**_WHOLE_PROJECT, project=project)
+
+    def account(self, account: AccountState) -> str:
+        period = self._place.period if has_blocks(account.source) else "week"
+        return self.here(source=account.source, account=account.account, period=period)
 
     def day(self, day: date) -> str:
         return self.within(since=day, until=day)
@@ -59,6 +76,10 @@ class Links:
     def row(self, by: str, row: Row) -> str:
         if row.key is None:
             return ""
+        if isinstance(row, CommitRow):
+            return self.project(row.project, commit=row.key)
+        if isinstance(row, PullRequestRow):
+            return self.project(row.project, pullRequest=row.key) or address(row)
         if isinstance(row, ProjectBranchRow):
             return self.project(row.project, row.branch) if row.project and row.branch else ""
         match by:

@@ -1,5 +1,6 @@
 """Each view of the dashboard, as a page."""
 
+from collections.abc import Sequence
 from datetime import tzinfo
 from functools import cache, partial
 
@@ -8,15 +9,19 @@ from msgspec.structs import replace
 
 from burnline.model import to_datetime
 from burnline.params import Filters, PageParams, Range
-from burnline.render import explanation, limits, reports, sessions, words
+from burnline.render import explanation, limits, reports, sessions, setup_notes, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
+from burnline.render.causes import in_place_of_a_summary
 from burnline.render.dashboard import charts, rows
-from burnline.render.dashboard.links import Links
+from burnline.render.dashboard.links import Links, address
 from burnline.render.document import Document, Heading, Paragraph
-from burnline.results import Blocks, Explanation, Report, Session, Totals
+from burnline.render.steps import FrontEnd
+from burnline.render.summary import STANDS_FOR_IT
+from burnline.results import AccountState, Blocks, CommitRow, Explanation, Report, Row, Session, Totals
 from burnline.sums import Tally
 
 _RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
+_GROUPINGS = {"projectBranch": "branch", "pullRequest": "pull request", "source": "agent"}
 
 
 class Pages:
@@ -26,14 +31,17 @@ class Pages:
 
     def overview(self, data: Breakdown) -> str:
         place, now, zone = self._place, self._now, self._zone
-        is_detail = self._is_live and bool(place.branch or place.since or place.until)
+        is_detail = self._is_live and bool(place.names_work or place.since or place.until)
         curves = [] if is_detail else data.curves
         return self._render(
             "overview",
-            title=self._subject() if self._is_live else "Agent usage",
+            title=self._subject(data.shipped) if self._is_live or data.shipped else "Agent usage",
+            address=address(data.shipped),
+            stands_for_it=STANDS_FOR_IT,
             overall=Totals.of(data.whole),
             data=data,
             gauges=[] if is_detail else limits.gauges(data.status, now, zone),
+            setup=[] if is_detail else setup_notes.of(data.status),
             active=[(block, charts.block_spend(block, curve, now, zone)) for block, curve in curves],
             daily=charts.daily(data.days, self._links.day),
             recent=charts.recent_blocks(data.blocks, zone, self._links.block),
@@ -45,7 +53,7 @@ class Pages:
         by, limit = self._place.by, self._place.limit
         return self._render(
             "table",
-            title=f"Usage by {'branch' if by == 'projectBranch' else by}",
+            title=f"Usage by {_GROUPINGS.get(by, by)}",
             overall=result.totals,
             entries=rows.of_report(by, result.rows[:limit], self._links, self._zone),
             total=result.totals,
@@ -86,12 +94,23 @@ class Pages:
             course=self._course(course),
         )
 
-    def explanation(self, result: Explanation) -> str:
-        return self._render("explain", title="What used it up", overall=result.totals, result=result)
+    def explanation(self, result: Explanation, accounts: Sequence[AccountState] = ()) -> str:
+        def is_shown(account: AccountState) -> bool:
+            is_asked_for = (account.source, account.account) == (self._place.source, self._place.account)
+            return is_asked_for or limits.owner_name(account) == result.owner
 
-    def _subject(self) -> str:
+        choices = [(limits.owner_name(each), self._links.account(each), is_shown(each)) for each in accounts]
+        return self._render("explain", title="What used it up", overall=result.totals, result=result, accounts=choices)
+
+    def _subject(self, shipped: Row | None) -> str:
         place, project = self._place, self._projects.chosen
         where = " ⎇ ".join(filter(None, [project and words.base_name(project), place.branch]))
+        if place.commit:
+            where = f"Commit {reports.short_commit(place.commit)}" + (
+                f": {shipped.subject}" if isinstance(shipped, CommitRow) else ""
+            )
+        elif place.pull_request:
+            where = f"Pull request {shipped.key if shipped else place.pull_request}"
         if place.since and place.since == place.until:
             return " · ".join(filter(None, [f"{place.since:%A} {place.since}", where]))
         return where or "Agent usage"
@@ -104,6 +123,8 @@ class Pages:
             return ""
         if place.view in ("block", "blocks"):
             return "all projects"
+        if place.account is not None:  # the page names its account itself
+            place = replace(place, source=None)
         rest = (
             replace(place, folder=None, since=None, until=None)
             if place.since == place.until
@@ -133,6 +154,7 @@ class Pages:
     def _render(self, template: str, **values: object) -> str:
         place, zone = self._place, self._zone
         shared = {
+            "with_commands": FrontEnd("vscode" if self._is_live else None).text,
             "overall": None,  # the totals whose marks the footer explains
             "place": place,
             "has_dates": bool(place.since or place.until),
@@ -163,5 +185,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(words=words, rows=rows, limits=limits, sessions=sessions, Totals=Totals, RANGES=_RANGES)
+    environment.globals.update(in_place_of_a_summary=in_place_of_a_summary)
     environment.filters.update(kind=lambda part: type(part).__name__, base_name=words.base_name)
     return environment

@@ -10,7 +10,7 @@ from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.dashboard.charts import Share, shares
 from burnline.render.dashboard.links import Links
 from burnline.render.limits import owner_name
-from burnline.results import Block, Explanation, ProjectBranchRow, Row, SessionRow, Totals
+from burnline.results import Block, CommitRow, Explanation, ProjectBranchRow, PullRequestRow, Row, SessionRow, Totals
 from burnline.sources import label
 
 _TURNS = 5
@@ -27,10 +27,10 @@ class Entry(NamedTuple):
 def of_report(by: str, rows: Sequence[Row], links: Links, zone: tzinfo) -> list[Entry]:
     def entry(row: Row) -> Entry:
         name, detail = _name_and_detail(by, row, zone)
-        hover = f"{detail} ⎇ {name}" if isinstance(row, ProjectBranchRow) else ""
+        hover = f"{detail} ⎇ {name}" if type(row) is ProjectBranchRow else ""
         return Entry(name, detail, row, links.row(by, row), hover)
 
-    return [entry(row) for row in rows if row.requests or by == "tool"]
+    return [entry(row) for row in rows if row.has_usage or by == "tool"]
 
 
 def of_blocks(blocks: Sequence[Block], links: Links, zone: tzinfo) -> list[Entry]:
@@ -108,6 +108,12 @@ def turns(result: Explanation, links: Links, zone: tzinfo) -> list[Share]:
 
 
 def _name_and_detail(by: str, row: Row, zone: tzinfo) -> tuple[str, str]:
+    if isinstance(row, CommitRow):
+        made = words.day_and_clock(row.at, zone) if row.at else ""
+        name = (row.subject or words.NONE) if row.key else "In no commit"
+        return name, _joined(reports.short_commit(row.key or ""), made, _place(row))
+    if isinstance(row, PullRequestRow):
+        return row.key or "In no pull request", _place(row)
     if isinstance(row, ProjectBranchRow):
         return row.branch or "(no branch)", words.base_name(row.project) if row.project else words.NONE
     if row.key is None:
@@ -123,11 +129,14 @@ def _name_and_detail(by: str, row: Row, zone: tzinfo) -> tuple[str, str]:
 
 def _session_name_and_detail(row: SessionRow, zone: tzinfo) -> tuple[str, str]:
     """One without a title goes by its place."""
-    project = words.base_name(row.project) if row.project else ""
-    place = " ⎇ ".join(filter(None, [project, row.branch]))
+    place = _place(row)
     started = words.day_and_clock(row.first_at, zone) if row.first_at else ""
     facts = reports.short_id(row.key or ""), started, label(row.source) if row.source else ""
     return (row.title, _joined(*facts, place)) if row.title else (place or "Untitled", _joined(*facts))
+
+
+def _place(row: SessionRow | ProjectBranchRow) -> str:
+    return " ⎇ ".join(filter(None, [row.project and words.base_name(row.project), row.branch]))
 
 
 def _joined(*parts: str) -> str:

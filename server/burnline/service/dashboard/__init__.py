@@ -24,13 +24,14 @@ def html(service: Service, filters: Filters) -> str:
     from burnline.render import dashboard
 
     place, moment = PageParams(**asdict(filters)), service.moment(filters)
+    service.follow_commits()
     data = service.query(lambda history: Figures(service, history, place, moment).for_a_browser(), filters.folder)
     return dashboard.page(data, filters, moment.now, moment.zone)
 
 
 def private_file(service: Service, filters: Filters) -> Path:
     """For a browser. There is one such file, which only the user can read."""
-    path = locations.cache_dir() / "dashboard.html"
+    path = locations.page_file()
     locations.write_atomically(path, html(service, filters).encode())
     return path
 
@@ -39,6 +40,8 @@ def live_page(service: Service, place: PageParams) -> LivePage:
     if place.view == "session" and not place.session:
         latest = service.session(SessionParams(folder=place.folder))
         place = replace(place, session=latest.id if latest else None)
+    if place.names_work or place.by in ("commit", "pullRequest"):
+        service.follow_commits(for_all=place.by == "commit" and not place.names_work)
     return LivePage(service.query(partial(_draw, service, place, service.moment(place)), place.folder), place.session)
 
 
@@ -57,7 +60,7 @@ def _draw(service: Service, place: PageParams, moment: Moment, history: History)
         case "block":
             return pages.block(figures.block())
         case "explain":
-            return pages.explanation(figures.explanation(place))
+            return pages.explanation(figures.explanation(place), figures.accounts())
         case "session":
             session = reports.session(history, figures.selection.session or "")
             return pages.session(session, conversations.course(history, session.id) if session else None)

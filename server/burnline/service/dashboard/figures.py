@@ -1,8 +1,9 @@
 """Gathers the figures of each view of the dashboard."""
 
 from datetime import date, timedelta
+from functools import partial
 
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from burnline import periods, workspace
 from burnline.engine.blocks import Window
@@ -12,17 +13,17 @@ from burnline.model import DAY, MINUTE, Account, to_instant
 from burnline.params import Grouping, PageParams, Range
 from burnline.render import causes
 from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
-from burnline.results import Block, Blocks, Explanation, Report, Status, Totals
+from burnline.results import AccountState, Block, Blocks, Explanation, Report, Row, Status, Totals
 from burnline.service import blocks, conversations, explain, outlook, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.sources import SOURCES
-from burnline.sums import Tally
+from burnline.sums import CostParts, Tally
 
 _DAYS = 30
 _BLOCKS = 18
-_BLOCK_SEARCH = 90 * DAY
+_BLOCK_SEARCHES = 7 * DAY, 90 * DAY
 _RANKED_ROWS = 8
 _PROJECT_CHOICES = 6
 _RANKINGS: dict[str, Grouping] = {
@@ -33,6 +34,7 @@ _RANKINGS: dict[str, Grouping] = {
     "tool": "tool",
 }
 _UNITS: dict[Range, periods.Unit] = {"today": "day", "week": "week", "month": "month"}
+_ACCOUNT_IN_USE = 7 * DAY
 _CURVE_STEP = 5 * MINUTE
 
 
@@ -56,9 +58,9 @@ class Figures:
         latest = sorted(filter(None, used), key=lambda name: -(used[name].last_at or 0))[:_PROJECT_CHOICES]
         return Projects(sorted({*latest, *filter(None, [chosen])}), chosen)
 
-    def overview(self) -> Breakdown:
+    def overview(self, *, with_commits: bool = False) -> Breakdown:
         history, current = self._history, self._status()
-        chosen, undated = self._usage(self._in_range(self._place.range)), self._undated()
+        chosen, undated = self._usage_in(self._place.range, with_commits), self._undated()
         session = reports.session(history, self.selection.session) if self.selection.session else None
         return Breakdown(
             status=current,
@@ -73,22 +75,25 @@ class Figures:
             course=conversations.course(history, session.id) if session else None,
             session=session,
             periods={name: Totals.of(history.total(undated.within(*self._bounds(name)))) for name in _UNITS},
+            shipped=self._shipped(),
         )
 
     def for_a_browser(self) -> Breakdown:
-        data = self.overview()
+        """It leads to no list of commits, so a project's page has one."""
+        with_commits = bool(self._place.folder)
+        data = self.overview(with_commits=with_commits)
         if not (self._has_dates or self.selection.session):
-            data.other_ranges = {name: self._usage(self._in_range(name)) for name in _UNITS}
+            data.other_ranges = {name: self._usage_in(name, with_commits) for name in _UNITS}
         return data
 
     def report(self) -> Report:
-        """Dates and sessions go newest first."""
+        """Dates, sessions, commits and pull requests go newest first."""
         history, place, selection = self._history, self._place, self._in_range(self._place.range)
         if place.by == "session":
             rows = reports.recent_sessions(history, selection, place.limit + 1)
             return Report([*rows], Totals.of(history.total(selection)))
         by = _RANKINGS.get(place.by, place.by)
-        result = reports.report(history, selection, by, self._moment.zone, place.limit + 1)
+        result = reports.report(history, selection, by, self._moment.zone, place.limit + 1, "recent")
         return replace(result, rows=result.rows[::-1]) if by in _UNITS.values() else result
 
     def blocks(self) -> Blocks:
@@ -115,6 +120,29 @@ class Figures:
         params = replace(place, limit=_RANKED_ROWS)
         return self._summarised(explain.explain(self._history, params, self._moment, folder, self.selection))
 
+    def accounts(self) -> list[AccountState]:
+        """Those with something to explain, in an order that their use does not change."""
+        known, since = self._history.accounts, self._moment.now - _ACCOUNT_IN_USE
+        in_use = [each for each in known if known.last_used(each) > since or each.source == self._place.source]
+        return [status.state_of(self._history, each) for each in in_use]
+
+    def _usage_in(self, name: Range, with_commits: bool) -> Usage:
+        """A report by commit is slow over a whole ledger, so only a narrower page has one."""
+        selection, is_narrow = self._in_range(name), self._place.names_work
+        result, rank = self._usage(selection), partial(reports.report, self._history, selection, zone=self._moment.zone)
+        result.rankings["pullRequest"] = rank("pullRequest", limit=_RANKED_ROWS)
+        if is_narrow or with_commits:
+            result.rankings["commit"] = rank("commit", limit=_RANKED_ROWS, order="recent")
+        if is_narrow:
+            result.rankings["source"] = rank("source")
+        return result
+
+    def _shipped(self) -> Row | None:
+        if not (self._place.commit or self._place.pull_request):
+            return None
+        by: Grouping = "commit" if self._place.commit else "pullRequest"
+        return next(iter(reports.report(self._history, self.selection, by, self._moment.zone).rows), None)
+
     def _lead_explanation(self) -> Explanation:
         """Of what the filters name, else of the active block, else of the week."""
         result = self.explanation(self._place)
@@ -129,7 +157,8 @@ class Figures:
         service, place = self._service, self._place
         folder = place.project or place.folder
         folders = [folder] if folder else service.folders
-        current = status.gather(self._history, service.config.settings, self._moment, folders, service.indexer.roots)
+        settings, roots = service.config.settings, service.indexer.roots
+        current = status.gather(self._history, settings, self._moment, folders, roots, connections=service.connections)
         current.blocks = [block for block in current.blocks if place.source in (None, block.source)]
         current.limits = [limit for limit in current.limits if place.source in (None, limit.source)]
         return current
@@ -144,10 +173,16 @@ class Figures:
         return self.selection if name == "all" or self._has_dates else self.selection.within(*self._bounds(name))
 
     def _usage(self, selection: Selection) -> Usage:
-        history, zone = self._history, self._moment.zone
-        rankings = {name: reports.report(history, selection, by, zone, _RANKED_ROWS) for name, by in _RANKINGS.items()}
-        parts, subagents = usage.cost_parts(history.db, selection), reports.subagent_totals(history, selection)
-        return Usage(history.total(selection), rankings, parts, subagents)
+        history = self._history
+        rankings = {name: self._ranking(selection, by) for name, by in _RANKINGS.items()}
+        parts = history.in_parts("cost parts", selection, partial(usage.cost_parts, history.db))
+        whole = CostParts(*map(sum, zip(*map(astuple, parts), strict=True)))
+        return Usage(history.total(selection), rankings, whole, reports.subagent_totals(history, selection))
+
+    def _ranking(self, selection: Selection, by: Grouping) -> Report:
+        if by == "session":
+            return reports.costliest_sessions(self._history, selection, _RANKED_ROWS)
+        return reports.report(self._history, selection, by, self._moment.zone, _RANKED_ROWS)
 
     def _curve(self, block: Block) -> list[tuple[int, float]]:
         start, end = to_instant(block.start), min(to_instant(block.end), self._moment.now)
@@ -170,8 +205,11 @@ class Figures:
         selection = self.selection
         sources = [name for name, source in SOURCES.items() if source.has_blocks and selection.source in (None, name)]
         lasts = (lookups.Timeline(self._history.db, source).last_before(selection.until) for source in sources)
-        since = max(filter(None, lasts), default=self._moment.now) - _BLOCK_SEARCH
-        return [self._counted(account, window) for account, window in self._windows(selection.within(since))[-_BLOCKS:]]
+        last = max(filter(None, lasts), default=self._moment.now)
+        for span in _BLOCK_SEARCHES:
+            if len(windows := self._windows(selection.within(last - span))) >= _BLOCKS:
+                break
+        return [self._counted(account, window) for account, window in windows[-_BLOCKS:]]
 
     def _windows(self, selection: Selection) -> list[tuple[Account, Window]]:
         found = blocks.of_all_accounts(self._history, selection.source, selection.since, selection.until, self._moment)

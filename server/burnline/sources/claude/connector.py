@@ -7,14 +7,16 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, valid_text
+from burnline.locations import extended, resolved
+from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, RunningCost, SpendReading, valid_text
 from burnline.sources.claude import homes, settings
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.connector import Connection, Connector, ContextReport, PluginReport
 from burnline.sources.decoding import Count, Name, Time, coerce
-from burnline.values import instant, readings
+from burnline.values import cost, instant, readings
 
 _WINDOWS = {"five_hour": FIVE_HOUR_MINUTES, "seven_day": WEEK_MINUTES}
+_MOST_SPENT = 10_000  # percent
 
 
 class _Limit(Struct, rename="camel"):
@@ -28,8 +30,13 @@ class _Context(Struct):
     tokens: Count | None = None
 
 
+class _Cost(Struct, rename="camel"):
+    usd: float | None = None
+    has_unknown_price: bool = False
+
+
 class _File(Struct, rename="camel"):
-    """It has either limits or a context."""
+    """It has either limits, or a context and a cost."""
 
     session: Name | None = None
     config_dir: Name | None = None
@@ -37,12 +44,23 @@ class _File(Struct, rename="camel"):
     at: Time = None
     limits: list[_Limit] = []
     context: _Context | None = None
+    cost: _Cost | None = None
 
     def readings(self, home: str, session: str, at: int) -> Iterator[Reading]:
         for limit in self.limits:
             if minutes := _WINDOWS.get(limit.kind or ""):
                 reset = instant(limit.resets_at)
                 yield from readings(SOURCE, home, None, minutes, limit.percent_used, reset, at, session)
+
+    def spend(self, home: str, at: int) -> SpendReading | None:
+        for limit in self.limits:
+            if (
+                limit.kind == "spend_limit"
+                and limit.percent_used is not None
+                and 0 <= limit.percent_used <= _MOST_SPENT
+            ):
+                return SpendReading(SOURCE, home, limit.percent_used, instant(limit.resets_at), at)
+        return None
 
 
 class ClaudeConnector(Connector):
@@ -72,12 +90,17 @@ class ClaudeConnector(Connector):
             return None
         home, size = homes.as_known(folder, known_homes), file.context
         context = ContextReport(session, size.window, size.tokens, at) if size and size.window else None
-        return PluginReport(SOURCE, home, session, at, [*file.readings(valid_text(home), session, at)], context)
+        so_far = RunningCost(session, cost(file.cost.usd), at, file.cost.has_unknown_price) if file.cost else None
+        root = valid_text(home)
+        return PluginReport(
+            SOURCE, home, session, at, [*file.readings(root, session, at)], context, so_far, file.spend(root, at)
+        )
 
     def session_logs(self, home: str, session: str) -> list[str]:
-        projects = os.path.realpath(os.path.join(home, homes.LOG_FOLDER))
+        projects = resolved(os.path.join(home, homes.LOG_FOLDER))
         try:
-            stems = [os.path.join(projects, project, os.path.basename(session)) for project in os.listdir(projects)]
+            names = os.listdir(extended(projects))
         except OSError:
             return []
-        return [log for stem in stems if os.path.isfile(log := f"{stem}.jsonl")]
+        logs = (os.path.join(projects, name, f"{os.path.basename(session)}.jsonl") for name in names)
+        return [log for log in logs if os.path.isfile(extended(log))]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 
+from burnline.locations import extended, resolved
 from burnline.sources.base import XCODE_HOMES, path_list
 from burnline.sources.claude.limits import SOURCE
 
@@ -11,6 +12,7 @@ DEFAULT_HOME = "~/.claude"
 LOG_FOLDER = "projects"
 _ACCOUNT_FILE = ".claude.json"
 _DESKTOP_SESSIONS = "local-agent-mode-sessions"
+_STORE_PACKAGES = "Claude_*", "*.Claude_*"
 
 
 def homes(environ: Mapping[str, str]) -> list[str]:
@@ -22,6 +24,8 @@ def embedded_homes(environ: Mapping[str, str]) -> list[str]:
     """The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy."""
     settings = [environ.get("XDG_CONFIG_HOME") or "~/.config", "~/Library/Application Support"]
     settings.append(environ.get("APPDATA") or "~/AppData/Roaming")
+    local = environ.get("LOCALAPPDATA") or "~/AppData/Local"
+    settings += [os.path.join(local, f"Packages/{package}/LocalCache/Roaming") for package in _STORE_PACKAGES]
     desktop = [os.path.join(folder, f"Claude/{_DESKTOP_SESSIONS}/*/*/*/.claude") for folder in settings]
     return [*desktop, f"{XCODE_HOMES}/ClaudeAgentConfig"]
 
@@ -43,15 +47,15 @@ def of_process(config_dir: str | None, cwd: str) -> str | None:
 
 def of_transcript(path: str) -> str | None:
     home, name = os.path.split(os.path.dirname(os.path.dirname(os.path.normpath(path))))
-    return home if name == LOG_FOLDER and os.path.isfile(path) else None
+    return home if name == LOG_FOLDER and os.path.isfile(extended(path)) else None
 
 
 def as_known(home: str, known: Sequence[str]) -> str:
     """A link to a home is no other account."""
     if home in known:
         return home
-    real = os.path.realpath(home)
-    return next((each for each in known if os.path.realpath(each) == real), home)
+    real = resolved(home)
+    return next((each for each in known if resolved(each) == real), home)
 
 
 def account_files(home: str) -> list[str]:

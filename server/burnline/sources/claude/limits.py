@@ -10,7 +10,7 @@ from msgspec import Struct, field
 from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
 from burnline.sources.decoding import Count, Name, Time, decode_leniently
 from burnline.values import instant, readings
-from burnline.zones import named_zone
+from burnline.zones import named_zone, system_zone
 
 SOURCE = "claude"
 
@@ -23,6 +23,8 @@ _RESET = rf"""(?ix)
     (?:\s*\((?P<zone>[\w/+-]{{1,60}})\))?
 """
 _ONE_MODEL = r"(?i)\b(opus|sonnet|haiku|fable)(?: weekly)? limit"
+_MODEL_OF_TYPE = {f"seven_day_{name.lower()}": name for name in ("Opus", "Sonnet", "Haiku", "Fable")}
+_MODEL_OF_TYPE["seven_day_overage_included"] = "Fable"
 _LONGEST_MESSAGE = 1000
 
 
@@ -42,9 +44,11 @@ def from_message(root: str, at: int, quota: Quota | None, text: str) -> list[Rea
     named = re.search(_ONE_MODEL, text)
     model = named[1].title() if named else None
     if (kind := rejected.rate_limit_type) == "five_hour":
-        minutes, model = FIVE_HOUR_MINUTES, None
+        minutes = FIVE_HOUR_MINUTES
     elif kind and kind.startswith("seven_day"):
-        minutes, model = WEEK_MINUTES, kind.removeprefix("seven_day").strip("_").title() or None
+        minutes, model = WEEK_MINUTES, model or _MODEL_OF_TYPE.get(kind)
+        if not model and kind != "seven_day":  # some other part of the week's allowance
+            return []
     elif kind or reset - at > WEEK_MINUTES * MINUTE:  # a limit on spending, whose window is not known
         return []
     elif reset - at <= FIVE_HOUR_MINUTES * MINUTE and "week" not in text.lower():
@@ -63,7 +67,7 @@ def _reset_in(text: str, at: int) -> int | None:
     if told["half"]:
         hour = hour % 12 + 12 * (told["half"].lower() == "pm")
     try:
-        zone = named_zone(told["zone"]) if told["zone"] else None
+        zone = named_zone(told["zone"]) if told["zone"] else system_zone()
         clock = time(hour, int(told["minute"] or 0))
         days = _possible_days(told, at, zone)
         resets = [to_instant(datetime.combine(day, clock.replace(fold=fold), zone)) for day in days for fold in (0, 1)]
@@ -73,7 +77,7 @@ def _reset_in(text: str, at: int) -> int | None:
     return min((reset for reset in resets if reset > at - MINUTE), default=None)
 
 
-def _possible_days(told: re.Match[str], at: int, zone: tzinfo | None) -> list[date]:
+def _possible_days(told: re.Match[str], at: int, zone: tzinfo) -> list[date]:
     today = datetime.fromtimestamp(at / 1000, zone).date()
     if not told["month"]:
         return [today, today + timedelta(days=1)]
@@ -103,6 +107,10 @@ class Fullness(Used):
     context_window_size: Count = 0
 
 
+class Cost(Struct):
+    total_cost_usd: float | None = None
+
+
 class StatusLineInput(Struct):
     session_id: Name | None = None
     transcript_path: Name | None = None
@@ -111,6 +119,7 @@ class StatusLineInput(Struct):
     model: Named = field(default_factory=Named)
     context_window: Fullness = field(default_factory=Fullness)
     rate_limits: RateLimits = field(default_factory=RateLimits)
+    cost: Cost = field(default_factory=Cost)
 
     def readings(self, root: str, now: int) -> Iterator[Reading]:
         limits, reporter = self.rate_limits, self.session_id or "unknown session"

@@ -1,67 +1,45 @@
 """Claude Code: `projects/<encoded cwd>/<session>.jsonl`, with subagents beside or below it."""
 
-import os
-import re
-from collections.abc import Callable, Mapping
 from operator import attrgetter
-from typing import TypeVar
 
-from msgspec import Raw, Struct
 from msgspec.structs import replace
 
 from burnline.model import (
-    LONG_CONTEXT,
     MAIN_THREAD,
     UNKNOWN_MODEL,
     UNKNOWN_THREAD,
     Action,
     Batch,
     Compaction,
-    Reading,
+    Link,
     Request,
     Role,
+    Route,
+    Thread,
     Trait,
     digest,
     identity,
 )
-from burnline.sources.base import Parser, trimmed
-from burnline.sources.claude import homes, limits
-from burnline.sources.claude.connector import ClaudeConnector
-from burnline.sources.claude.folders import claude_start_directory
+from burnline.sources.base import remember, trimmed
+from burnline.sources.claude import billing, limits, pull_requests, running_bill
+from burnline.sources.claude.agent import PROVIDER
 from burnline.sources.claude.records import NO_ITERATIONS, Entry, Iterations, Line, Message, Usage
+from burnline.sources.claude.transcript import Transcript
 from burnline.sources.decoding import decode_leniently
+from burnline.sources.lines import Lines
 from burnline.values import cost, instant
 
-T = TypeVar("T")
-
-PROVIDER = "anthropic"
 _NO_USAGE = Usage()
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store
 _OPEN_ESTIMATES = 32
 _RUNNING_SUBAGENTS = 64
-_WINDOW_DEPENDS_ON_PLAN = re.compile(r"(?:opus|sonnet)-4[-.]6(?!\d)|4[-.]6-(?:opus|sonnet)", re.IGNORECASE)
-_LARGE_WINDOW = 1_000_000
 _KNOWN, _CALLING = Trait.KNOWN, Trait.KNOWN | Trait.CALLS_TOOL
-_has_side_requests: Callable[[Raw], object] = re.compile(b'_message"').search
 _unchanging = attrgetter(*(name for name in Request.__struct_fields__ if name not in ("at", "output", "traits")))
 _INTERRUPTION = "[Request interrupted by user"
 
 
-class State(Struct):
-    started: int | None = None
-    first_cwd: str | None = None
-    model: str | None = None
-    latest: int = 0
-    estimates: dict[str, int] = {}  # the key of each message id's estimate that is not replaced yet
-    agent_types: dict[str, str] = {}  # by the id of the call that started the subagent
-
-
-class ClaudeParser(Parser[Line, State]):
-    name = "claude"
-    label = "Claude"
-    revision = 2
-    is_expected = has_blocks = True
-    usage_markers = (b'"usage"',)
+class ClaudeParser(Transcript):
+    usage_markers = (b'"usage"', b'"cost-state"')
     markers = (
         *usage_markers,
         _INTERRUPTION.encode(),
@@ -69,45 +47,14 @@ class ClaudeParser(Parser[Line, State]):
         b'"wasInterrupted"',
         b'"isApiErrorMessage"',
         b'"compact_boundary"',
+        b'"api-request-route"',
+        *pull_requests.MARKERS,
     )
-    line_type = Line
-    state_type = State
-    has_timed_cache = True
-    logs_each_branch = True
-    has_project_folders = True
-    connector = ClaudeConnector()
-
-    @staticmethod
-    def homes(environ: Mapping[str, str]) -> list[str]:
-        return homes.homes(environ)
-
-    @staticmethod
-    def other_homes(environ: Mapping[str, str]) -> list[str]:
-        return homes.embedded_homes(environ)
-
-    @staticmethod
-    def reading_files(home: str) -> list[str]:
-        return homes.account_files(home)
-
-    @staticmethod
-    def readings_in(home: str, text: str) -> list[Reading]:
-        return [*limits.from_account_file(home, text)]
-
-    @staticmethod
-    def log_folders(home: str) -> list[str]:
-        return [os.path.join(home, homes.LOG_FOLDER)]
-
-    @staticmethod
-    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
-        """Logs never show that a session has the large window, except by filling more than the small one."""
-        window = reported or (LONG_CONTEXT if _WINDOW_DEPENDS_ON_PLAN.search(model) else listed)
-        return max(window, _LARGE_WINDOW) if window and has_been_long else window
 
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         super().__init__(root, relative_path, saved_state)
-        self._folder = self.relative_path.split(os.sep)[0]
-        self._is_subagent_file = self.stem.startswith("agent-")
         self._setting: object = None
+        self._options: object = None
         self._response: object = None
         self._ids = (0, 0)  # the scope and tariff of that setting
 
@@ -115,8 +62,10 @@ class ClaudeParser(Parser[Line, State]):
         self._setting = None  # each batch holds all the scopes of its events
         return super().take_batch()
 
-    def wants_every_line(self) -> bool:
-        return self.state.started is None or self.state.first_cwd is None
+    def feed(self, lines: Lines) -> None:
+        if self.state.open_spans:
+            running_bill.close_spans(self, lines.onward(lines.start))
+        super().feed(lines)
 
     def read(self, line: Line) -> None:
         state, message = self.state, line.message
@@ -131,6 +80,8 @@ class ClaudeParser(Parser[Line, State]):
         if message is not None and line.type == "assistant":
             self._read_response(line, line, message)
             return
+        if named := pull_requests.named_in(line):
+            self._read_link(line, named)
         entry = line.data.message if line.data and line.type == "progress" else line
         if entry and (message := entry.message):
             if entry.type == "assistant":
@@ -140,8 +91,12 @@ class ClaudeParser(Parser[Line, State]):
             elif message.usage:
                 self.problem('usage on a line whose type is not "assistant"')
         elif line.subtype == "compact_boundary" and (at := instant(line.timestamp)):
-            thread = self._thread(line) if line.is_sidechain or self._is_subagent_file else MAIN_THREAD
+            thread = self._thread(line) if line.is_sidechain or self.is_of_subagent else MAIN_THREAD
             self.batch.compactions.append(Compaction(line.session_id or self.stem, thread, at))
+        elif line.type == "api-request-route":
+            self._read_route(line)
+        elif line.type == "cost-state":
+            running_bill.read(self, line)
         elif line.type == "custom-title":
             self.title(line.session_id or self.stem, line.custom_title, custom=True, at=state.latest)
         elif line.type == "ai-title":
@@ -161,21 +116,25 @@ class ClaudeParser(Parser[Line, State]):
             line.git_branch,
             line.is_sidechain,
             line.forked_from,
+            line.request_session_id,
+            line.session_kind,
             (line.data.agent_id, line.parent_tool_use_id) if line.data else line.agent_id,
             line.attribution_agent,
             line.attribution_skill,
             message.model,
-            usage.service_tier,
-            usage.speed,
-            usage.inference_geo,
         )
         if setting != self._setting:
             model = trimmed(message.model) or UNKNOWN_MODEL
             if model[0] == "<" and model[-1] == ">":
                 return
-            self._setting, self._response, self.state.model = setting, None, model
-            self._ids = self._scope(line, entry, at), self.tariff(PROVIDER, model, *usage.options())
+            self._setting, self._options, self.state.model = setting, None, model
+            self._ids = self._scope(line, entry, at), 0
+        if (options := (usage.service_tier, usage.speed, usage.inference_geo)) != self._options:
+            self._options, self._response = options, None
+            self._ids = self._ids[0], self.tariff(PROVIDER, self.state.model, *usage.options())
         scope, tariff = self._ids
+        if line.request_session_id or line.forked_from or at < (self.state.started or 0):
+            self._note_copy(line, at)
 
         traits = _KNOWN
         if type(message.content) is list:
@@ -185,7 +144,7 @@ class ClaudeParser(Parser[Line, State]):
                     call = digest(block.id.encode()) if block.id else identity(entry.uuid or at, block.name)
                     self.batch.actions.append(Action(call, at, scope, tariff, block.name or "unknown"))
                     if block.input and block.input.subagent_type and block.id:
-                        _remember(self.state.agent_types, block.id, block.input.subagent_type, _RUNNING_SUBAGENTS)
+                        remember(self.state.agent_types, block.id, block.input.subagent_type, _RUNNING_SUBAGENTS)
         if message.stop_reason == "tool_use":
             traits = _CALLING
         if message.diagnostics and message.has_changed_prompt():
@@ -213,11 +172,17 @@ class ClaudeParser(Parser[Line, State]):
         request = Request(
             family, member, at, scope, tariff, role, input, output, read, write, write_1h, 0, 0, searches, usd, traits
         )
+        iterations = None
+        if usage.iterations is not NO_ITERATIONS and usage.has_more_than_a_pass():
+            iterations = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations)
+            if last := iterations.last_of_several():
+                fresh, _, last_read, last_write, *_ = last.numbers()
+                request.last_prompt, request.last_cached = fresh + last_read + last_write, last_read + last_write
         estimates = self.state.estimates
         replaced = estimates.pop(message.id, None) if estimates and message.id else None
 
         if not output and not usd and message.stop_reason == "refusal":  # declined before any output: free
-            self.retract(family, member, own=bool(entry.request_id))
+            self.retract(family, member, session=self.batch.scopes[scope].session, own=bool(entry.request_id))
         elif not output and message.id and _is_estimate(message, usage):
             self._add_estimate(message.id, request)
         elif output or usd or any(counts):
@@ -226,19 +191,17 @@ class ClaudeParser(Parser[Line, State]):
                 requests.append(request)
         if replaced is not None and replaced != self.state.estimates.get(message.id or ""):
             self.retract(replaced, own=True)
-
-        if usage.iterations is not NO_ITERATIONS and _has_side_requests(usage.iterations):
-            self._add_side_requests(request, usage)
+        if iterations:
+            self._add_side_requests(request, usage, iterations)
 
     def _add_estimate(self, message_id: str, request: Request) -> None:
         """It counts under a key of its own, until a later line of its response takes that back."""
-        self.retract(request.family, request.member)
+        self.retract(request.family, request.member, session=self.batch.scopes[request.scope].session)
         key = identity("estimate", message_id, request.at, request.input)
         self.batch.requests.append(replace(request, family=key, member=0, role=_PLAIN))
-        _remember(self.state.estimates, message_id, key, _OPEN_ESTIMATES)
+        remember(self.state.estimates, message_id, key, _OPEN_ESTIMATES)
 
-    def _add_side_requests(self, response: Request, usage: Usage) -> None:
-        iterations = decode_leniently(b'{"steps":%b}' % usage.iterations, Iterations)
+    def _add_side_requests(self, response: Request, usage: Usage, iterations: Iterations) -> None:
         _, _, region = usage.options()
         for position, step in iterations.outside_the_totals():
             if any(counts := step.numbers()):
@@ -253,32 +216,49 @@ class ClaudeParser(Parser[Line, State]):
             key, tariff = identity(entry.uuid or at, "interrupted"), self.tariff(PROVIDER, self.state.model)
             self.batch.actions.append(Action(key, at, self._scope(line, entry, at), tariff, None))
 
+    def _note_copy(self, line: Line, at: int) -> None:
+        """An older Claude Code does not mark a fork's copies, but they are older than the fork's first line."""
+        state, parent = self.state, line.copied_from
+        if not self.is_of_subagent and (parent is not None or at < (state.started or 0)):
+            if not state.copied_until:
+                self.batch.threads.append(Thread(line.session_id or self.stem, parent or ""))
+            state.copied_until, state.copied_from = at, parent or ""
+
+    def _read_route(self, line: Line) -> None:
+        if (payer := billing.BY_CREDENTIAL.get(line.credential or "")) != self.state.billing:
+            last = self.line_before()
+            self.state.billing, self._setting = payer, None
+            since = (instant(last.timestamp) or 0) + 1 if last and self.state.latest else 0
+            if not self.is_of_subagent:
+                self.batch.routes.append(Route(line.session_id or self.stem, since, payer))
+
+    def _read_link(self, line: Line, named: pull_requests.Named) -> None:
+        """One without a place of its own has that of the line before."""
+        place = line if line.cwd else self.line_before()
+        if place and place.cwd and (at := instant(line.timestamp) or instant(place.timestamp)):
+            session, started = line.session_id or self.stem, self.state.started or at
+            scope = self.scope(session, self.start_directory(place.cwd), place.git_branch, started, workdir=place.cwd)
+            self.batch.links.append(Link(named.hosted_as, named.number, at, named.is_created, named.url, scope))
+
     def _scope(self, line: Line, entry: Entry, at: int) -> int:
-        subagent = bool(line.is_sidechain) or entry is not line or self._is_subagent_file
-        project = self._project(line.cwd) if line.cwd else None
-        started, copied = self.state.started or at, line.forked_from is not None
+        subagent = bool(line.is_sidechain) or entry is not line or self.is_of_subagent
+        project = self.start_directory(line.cwd) if line.cwd else None
+        started, copied = self.state.started or at, line.may_be_a_copy
         agent_type = line.attribution_agent or self.state.agent_types.get(line.parent_tool_use_id or "")
         return self.scope(
             *(line.session_id or self.stem, project, line.git_branch, started, subagent, copied),
             thread=self._thread(line),
             agent_type=agent_type if subagent else None,
             skill=line.attribution_skill,
+            workdir=line.cwd,
+            billing=billing.of_model(self.state.model or "") or self.state.billing,
         )
 
     def _thread(self, line: Line) -> str:
         """Of a subagent's line."""
         if line.data:
             return line.data.agent_id or line.parent_tool_use_id or UNKNOWN_THREAD
-        return line.agent_id or (self.stem.removeprefix("agent-") if self._is_subagent_file else UNKNOWN_THREAD)
-
-    def _project(self, cwd: str) -> str:
-        return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
-
-
-def _remember(recent: dict[str, T], key: str, value: T, most: int) -> None:
-    recent[key] = value
-    if len(recent) > most:
-        del recent[next(iter(recent))]
+        return line.agent_id or (self.stem.removeprefix("agent-") if self.is_of_subagent else UNKNOWN_THREAD)
 
 
 def _is_estimate(message: Message, usage: Usage) -> bool:

@@ -9,6 +9,7 @@ from burnline.sources.decoding import Count, Name, Present, Time
 
 _STANDARD_OPTIONS = ("standard", "default", "auto")
 NO_ITERATIONS = Raw(b"[]")
+NOTHING = Raw(b"null")
 _ATTEMPTS = ("message", "fallback_message")
 
 
@@ -53,6 +54,12 @@ class Iteration(Counts, gc=False):
 class Iterations(Struct):
     steps: list[Iteration] = []
 
+    def last_of_several(self) -> Iteration | None:
+        """Around an advisor's call the conversation is read more than once, and the totals add the passes up."""
+        passes = [step for step in self.steps if step.type == "message"]
+        is_summed = len(passes) > 1 and not any(step.type == "fallback_message" for step in self.steps)
+        return passes[-1] if is_summed else None
+
     def outside_the_totals(self) -> Iterator[tuple[int, Iteration]]:
         """Advisors' entries, and the attempts that gave output before a fallback, each with its position."""
         fallback = max((n for n, step in enumerate(self.steps) if step.type == "fallback_message"), default=0)
@@ -67,6 +74,11 @@ class Usage(Counts, gc=False):
     speed: str | None = None
     inference_geo: str | None = None
     iterations: Raw = NO_ITERATIONS  # it repeats the counts in all but a few responses
+
+    def has_more_than_a_pass(self) -> bool:
+        """Whether the iterations are worth decoding."""
+        before, _, after = bytes(self.iterations).partition(b'message"')  # every type of iteration ends so
+        return before.endswith(b"_") or b'message"' in after
 
     def options(self) -> tuple[str, str, str]:
         """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
@@ -148,3 +160,70 @@ class Line(Entry, gc=False):
     attribution_agent: Name | None = None
     attribution_skill: Name | None = None
     parent_tool_use_id: Name | None = field(default=None, name="parentToolUseID")
+    request_session_id: Name | None = None
+    session_kind: Name | None = None
+    credential: Name | None = None
+    model_usage: Raw = NOTHING  # of a running bill, which is checked rather than mended
+    start_time: Time = None
+    has_unknown_model_cost: bool | None = None
+    pr_repository: Name | None = None
+    pr_number: Count = 0
+    pr_url: Name | None = None
+    tool_use_result: Raw = NOTHING
+
+    @property
+    def copied_from(self) -> str | None:
+        """The session that this line is a copy from. It is empty if the line does not name it."""
+        if self.request_session_id and self.request_session_id != self.session_id:
+            return self.request_session_id
+        return None if self.forked_from is None else ""
+
+    @property
+    def may_be_a_copy(self) -> bool:
+        """A session that is sent to the background marks its own lines as it does those that it copies."""
+        return self.copied_from is not None or self.session_kind == "bg"
+
+
+class PullRequestOperation(Struct, gc=False):
+    number: Count = 0
+    url: Name | None = None
+    action: str | None = None
+
+
+class GitOperation(Struct, gc=False):
+    pr: PullRequestOperation | None = None
+
+
+class ToolResult(Struct, rename="camel", gc=False):
+    git_operation: GitOperation | None = None
+
+
+class Whereabouts(Struct, rename="camel", gc=False):
+    """What any line can tell."""
+
+    timestamp: Time = None
+    cwd: Name | None = None
+    git_branch: Name | None = None
+
+
+class Sent(Struct, gc=False):
+    model: Name | None = None
+
+
+class Came(Struct, rename="camel", gc=False):
+    request_id: str | None = None
+    usage: Usage | None = None
+
+
+class Attachment(Struct, gc=False):
+    type: str | None = None
+    source: Name | None = None
+    sent: Sent | None = None
+    came: Came | None = None
+
+
+class CallLine(Whereabouts, gc=False):
+    uuid: Name | None = None
+    parent_uuid: Name | None = None
+    session_id: Name | None = None
+    attachment: Attachment | None = None

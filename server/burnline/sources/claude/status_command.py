@@ -1,7 +1,6 @@
 """Recognises burnline in the command of a status line, however it is spelled."""
 
 import re
-from urllib.parse import unquote
 
 AFTER = "--after"
 ENCODED_AFTER = "--encoded-after"
@@ -30,5 +29,11 @@ def without_burnline(command: str | None) -> str | None:
         case []:
             return None
         case [flag, wrapped] if flag in (AFTER, ENCODED_AFTER):
-            return without_burnline(wrapped if flag == AFTER else unquote(wrapped))
+            return without_burnline(wrapped if flag == AFTER else decoded(wrapped))
     return command
+
+
+def decoded(encoded_after: str) -> str:
+    from urllib.parse import unquote
+
+    return unquote(encoded_after)

@@ -5,6 +5,7 @@ from msgspec.structs import astuple
 
 from burnline.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
 from burnline.sources.cline import Cline
+from burnline.sources.cline.tasks import without_cache
 from burnline.sources.collector import trimmed
 from burnline.sources.decoding import Count, Name, Time, decode_whole
 from burnline.sources.documents import DocumentParser, Stateless
@@ -91,7 +92,7 @@ class ClineParser(DocumentParser[Messages, Stateless], Cline):
         input, output, read, written, usd = astuple(metrics)
         if input or output or read or written or cost(usd):
             request = Request(identity(self.name, key, input, output, read, written), 0, at, scope, tariff, Role.PLAIN)
-            request.input, request.output = max(0, input - read - written), output
+            request.input, request.output = without_cache(input, read + written), output
             request.cache_read, request.cache_write, request.logged_cost = read, written, cost(usd)
             # Reasoning is stored nowhere.
             request.traits = Trait.KNOWN | Trait.LOWER_BOUND | Trait.CALLS_TOOL * bool(calls)

@@ -1,8 +1,6 @@
 """Codex: `sessions/YYYY/MM/DD/rollout-*.jsonl`, later archived or compressed."""
 
-import os
-import re
-from collections.abc import Mapping
+from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import astuple, replace
@@ -12,6 +10,7 @@ from burnline.model import (
     SECOND,
     UNNAMED_WINDOW,
     Action,
+    Billing,
     Compaction,
     ContextWindow,
     Reading,
@@ -21,9 +20,12 @@ from burnline.model import (
     Trait,
     identity,
 )
-from burnline.sources.base import XCODE_HOMES, Parser, path_list, trimmed
+from burnline.sources.base import Parser, trimmed
+from burnline.sources.codex.agent import Codex
 from burnline.sources.codex.records import Info, Line, Payload, RateLimits, Usage
 from burnline.values import instant, readings
+
+T = TypeVar("T")
 
 _LEGACY_MODEL = "legacy-codex-unknown"
 _REFUSAL = "usage_limit_exceeded"
@@ -31,6 +33,7 @@ _DETACHED = "HEAD"
 _STANDARD_TIERS = (None, "auto", "default", "standard")
 _BUILT_IN_CALLS = ("web_search_call", "tool_search_call", "local_shell_call", "image_generation_call")
 _RUN_BY_CODEX = ("tool_search", "local_shell")  # the provider runs the others within a response
+_RECENT = 32
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
 _SLOWEST_REPLAY = 5 * SECOND
 _ROUNDED_WINDOWS = {299: 300, 10_079: 10_080}  # allow for a length that was rounded down
@@ -57,14 +60,15 @@ class State(Struct):
     context_window: int = 0
     has_called: bool = False  # since the last request
     lacks_windows: bool = False  # the last snapshot of the limits had none, and credits are not why
+    billing: str | None = None  # as the last count of tokens showed
+    unbilled: Request | None = None  # the request of a record that came before any limit window
+    is_delegated: bool = False
+    recent_counts: list[int] = []  # a hash of each
+    paused_counts: list[int] = []  # those after which another counter took its turn
+    earlier_records: list[Usage] = []  # that were still unpaired when the next came
 
 
-class CodexParser(Parser[Line, State]):
-    name = "codex"
-    label = "Codex"
-    revision = 2
-    reports_all_windows = True
-    is_expected = has_blocks = True
+class CodexParser(Parser[Line, State], Codex):
     usage_markers = (b'"token_count"', b'"token_usage_record"')
     markers = (
         *usage_markers,
@@ -77,38 +81,6 @@ class CodexParser(Parser[Line, State]):
     )
     line_type = Line
     state_type = State
-
-    @staticmethod
-    def homes(environ: Mapping[str, str]) -> list[str]:
-        return path_list(environ.get("CODEX_HOME")) or ["~/.codex"]
-
-    @staticmethod
-    def log_folders(home: str) -> list[str]:
-        return [os.path.join(home, "sessions"), os.path.join(home, "archived_sessions")]
-
-    @staticmethod
-    def other_homes(environ: Mapping[str, str]) -> list[str]:
-        return [f"{XCODE_HOMES}/codex"]
-
-    @staticmethod
-    def single_logs(home: str) -> list[str]:
-        return [os.path.join(home, "session_index.jsonl")]
-
-    @staticmethod
-    def worktree_name(home: str, directory: str) -> str | None:
-        """Logs can be read far from where they were written, so any folder named `.codex` counts as a home."""
-        homes = "^" + re.escape(home.replace("\\", "/")) + r"|/\.codex"
-        found = re.search(f"(?:{homes})/worktrees/[^/]+/([^/]+)", directory.replace("\\", "/"))
-        return found[1] if found else None
-
-    @staticmethod
-    def context_after(prompt: int, total: int) -> int:
-        return total
-
-    @staticmethod
-    def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
-        """Codex uses less than the model could."""
-        return reported
 
     @property
     def _thread(self) -> str:
@@ -175,6 +147,7 @@ class CodexParser(Parser[Line, State]):
     def _read_meta(self, line: Line, meta: Payload) -> None:
         state = self.state
         state.has_meta, state.thread, state.cwd = True, meta.id, meta.cwd
+        state.is_delegated = meta.is_delegated
         state.agent_type = meta.agent_role or meta.spawn.agent_role
         state.parent = meta.forked_from_id or meta.spawn.parent_thread_id
         state.started = instant(line.timestamp) or instant(meta.timestamp)
@@ -188,11 +161,14 @@ class CodexParser(Parser[Line, State]):
         if at is None:
             self.missing_time()
             return
+        if self.state.unpaired_record:
+            _keep(self.state.earlier_records, self.state.unpaired_record)
         self.state.unpaired_record = usage
         response = record.response_id or (self._thread, at, usage.billed)
         is_own = record.thread_id == self._thread
         self.state.has_own_record |= is_own
         self._add_request(identity(self.name, response), 0, at, usage, is_own=is_own)
+        self.state.unbilled = None if self.state.billing else self.batch.requests[-1]
 
     def _read_token_count(self, at: int | None, event: Payload) -> None:
         if not event.info:
@@ -202,20 +178,45 @@ class CodexParser(Parser[Line, State]):
             return
         state, totals, usage = self.state, event.info.total_token_usage, event.info.last_token_usage
         self._read_context(at, event.info)
+        has_window = event.rate_limits and (event.rate_limits.primary or event.rate_limits.secondary)
+        state.billing = Billing.PLAN.value if has_window else None
         if totals:
             if totals == state.totals:
                 return
-            usage = usage or totals.since(state.totals or Usage())
-            state.totals = totals
+            rise = totals.since(state.totals or Usage())
+            usage, state.totals = usage or rise, totals
+            if usage.billed != rise.billed and state.recent_counts:
+                _keep(state.paused_counts, state.recent_counts[-1])
         if not usage:
             return
         family, member = identity(self.name, *astuple(totals or usage)), identity(self._thread, at)
-        if state.unpaired_record and usage.billed == state.unpaired_record.billed:
-            state.unpaired_record = None
+        if totals and event.info.last_token_usage and self._is_repeated(family, member, usage):
+            return
+        if self._pair_with_record(at, usage):
             self.batch.requests.append(Request(family, member, at, self._scope(at), self._tariff(), Role.WITNESS))
             state.has_called = False
         elif any(usage.billed):
             self._add_request(family, member, at, usage)
+
+    def _pair_with_record(self, at: int, usage: Usage) -> bool:
+        """Whether a record has counted this response."""
+        state = self.state
+        if state.unpaired_record and usage.billed == state.unpaired_record.billed:
+            if state.unbilled and state.billing:  # a second sighting of it, which knows who pays
+                self.batch.requests.append(replace(state.unbilled, scope=self._scope(at)))
+            state.unpaired_record = state.unbilled = None
+            return True
+        if earlier := next((each for each in state.earlier_records if each.billed == usage.billed), None):
+            state.earlier_records.remove(earlier)
+        return earlier is not None
+
+    def _is_repeated(self, family: int, member: int, last: Usage) -> bool:
+        """Where two counters take turns in a thread, each repeats its own last count, however long ago that was."""
+        state, count = self.state, identity(family, *last.billed) % 2**48
+        if is_repeated := count in state.recent_counts or count in state.paused_counts:
+            self.retract(family, member, session=self._thread)
+        _keep(state.recent_counts, count)
+        return is_repeated
 
     def _read_context(self, at: int, info: Info) -> None:
         if info.model_context_window and info.model_context_window != self.state.context_window:
@@ -265,7 +266,13 @@ class CodexParser(Parser[Line, State]):
     def _scope(self, at: int) -> int:
         state = self.state
         state.started = state.started or at
-        return self.scope(self._thread, state.cwd, state.branch, state.started, agent_type=state.agent_type)
+        place = self._thread, state.cwd, state.branch, state.started
+        return self.scope(*place, agent_type=state.agent_type, billing=state.billing, delegated=state.is_delegated)
 
     def _tariff(self) -> int:
         return self.tariff(self.state.provider, self.state.model, self.state.service_tier)
+
+
+def _keep(recent: list[T], value: T) -> None:
+    recent.append(value)
+    del recent[:-_RECENT]

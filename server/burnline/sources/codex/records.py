@@ -90,9 +90,15 @@ class Payload(Struct, gc=False):
     source: Origin | str | None = None
     error: Failure | str | None = None
     agent_role: Name | None = None
+    parent_thread_id: Name | None = None
 
     def is_refused_for(self, reason: str) -> bool:
         return isinstance(self.error, Failure) and self.error.codex_error_info == reason
+
+    @property
+    def is_delegated(self) -> bool:
+        """Whether this is the start of a subagent or a reviewer."""
+        return bool(self.parent_thread_id) or (isinstance(self.source, Origin) and self.source.subagent is not None)
 
     @property
     def spawn(self) -> Spawn:

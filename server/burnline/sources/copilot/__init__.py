@@ -11,6 +11,7 @@ from burnline.sources.collector import Collector
 class Copilot(Agent):
     name = "copilot"
     label = "Copilot CLI"
+    revision = 2
     log_patterns = ("*/events.jsonl", "*.jsonl")
     side_patterns = ("*/workspace.yaml",)
 

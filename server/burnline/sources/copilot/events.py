@@ -1,8 +1,9 @@
-"""A session's events. Each version logs a request in other ways, which `ledger/overlaps.py` sets against each other."""
+"""A session's events. Each version logs a request in other ways, which the ledger sets against each other."""
 
 from msgspec import Struct
 
 from burnline.model import (
+    COMPACTION_CALLS,
     MAIN_THREAD,
     UNKNOWN_MODEL,
     Action,
@@ -11,17 +12,24 @@ from burnline.model import (
     Part,
     Request,
     Role,
+    Span,
     Trait,
     identity,
 )
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.copilot import Copilot, shutdowns
-from burnline.sources.copilot.records import Line, Place, Usage
+from burnline.sources.copilot.records import Line, Place, Usage, dollars
 from burnline.sources.copilot.shutdowns import Sums
 from burnline.sources.copilot.workspace import title_in
 from burnline.values import instant
 
-_USAGE = ("session.usage_record", "assistant.message", "session.compaction_complete", "session.shutdown")
+_USAGE = (
+    "session.usage_record",
+    "assistant.message",
+    "session.compaction_complete",
+    "session.shutdown",
+    "session.usage_checkpoint",
+)
 _ACTIONS = ("tool.execution_start", "abort")
 _SETTINGS = ("session.start", "session.resume", "session.context_changed", "session.model_change", "subagent.started")
 _MAX_SUBAGENTS = 200
@@ -46,6 +54,9 @@ class State(Struct):
     summed_at: int = 0
     messages: int = 0
     copied: list[int] = []
+    # The running bill at the last checkpoint or shutdown.
+    billed_usd: float = 0.0
+    billed_at: int = 0
 
 
 class Events(Parser[Line, State], Copilot):
@@ -93,7 +104,10 @@ class Events(Parser[Line, State], Copilot):
         state, data = self.state, line.data
         subagent = state.subagents.get(line.agent_id or "", Subagent())
         place = self._session, state.cwd, state.branch, state.started
-        scope = self.scope(*place, bool(line.agent_id), thread=line.agent_id, agent_type=subagent.type)
+        purpose = COMPACTION_CALLS if line.type == "session.compaction_complete" else None
+        scope = self.scope(
+            *place, bool(line.agent_id), thread=line.agent_id, agent_type=subagent.type, side_call=purpose
+        )
         usage = data.usage or data.compaction_tokens_used or Usage()
         tariff = self.tariff(None, trimmed(usage.model or data.model) or subagent.model or state.model)
         request = Request(key, 0, at, scope, tariff, Role.RECORDED)
@@ -115,6 +129,8 @@ class Events(Parser[Line, State], Copilot):
                 self._note(request)
             case "session.shutdown":
                 self._read_shutdown(line, request)
+            case "session.usage_checkpoint":
+                self._read_checkpoint(dollars(data.total_nano_aiu), request)
             case "tool.execution_start":
                 self.batch.actions.append(Action(key, at, scope, tariff, data.tool_name or "unknown"))
             case "abort":
@@ -138,7 +154,23 @@ class Events(Parser[Line, State], Copilot):
         for model, rise in shutdowns.rise(sums, state.sums, state.messages).items():
             if any(rise):
                 family, tariff = identity(event.family, model), self.tariff(None, model)
-                total = Request(family, state.summed_at, event.at, event.scope, tariff, Role.TOTAL)
+                total = Request(family, 0, event.at, event.scope, tariff, Role.TOTAL)
+                self.batch.spans.append(Span(family, state.summed_at, event.at))
+                total.stands_for = rise.requests
                 self.batch.requests.append(rise.usage().filling(total))
                 self.batch.parts += [Part(copied, family) for copied in state.copied if event.at >= state.started]
         state.sums, state.summed_at, state.messages, state.copied = sums, event.at, 0, []
+        state.billed_usd = dollars(line.data.total_nano_aiu or sum(each.nano_aiu for each in sums.values()))
+        state.billed_at = event.at
+
+    def _read_checkpoint(self, usd: float, event: Request) -> None:
+        state = self.state
+        if not usd or usd == state.billed_usd or event.at < state.billed_at:
+            return
+        event.role, event.logged_cost = Role.CHECKPOINT, usd - state.billed_usd if usd > state.billed_usd else usd
+        self.batch.requests.append(event)
+        self.batch.spans.append(Span(event.family, state.billed_at, event.at))
+        self.batch.parts += [
+            Part(copied, event.family) for copied in state.copied if state.billed_at < state.started <= event.at
+        ]
+        state.billed_usd, state.billed_at = usd, event.at

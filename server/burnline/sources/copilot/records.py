@@ -9,6 +9,10 @@ from burnline.values import cost
 NANO_AIU_PER_USD = 1e11
 
 
+def dollars(nano_aiu: float | None) -> float:
+    return cost((nano_aiu or 0) / NANO_AIU_PER_USD)
+
+
 class Bill(Struct, rename="camel", gc=False):
     total_nano_aiu: float | None = None
 
@@ -31,7 +35,7 @@ class Usage(Struct, rename="camel", gc=False):
 
     @property
     def usd(self) -> float:
-        return cost((self.copilot_usage.total_nano_aiu or 0) / NANO_AIU_PER_USD) if self.copilot_usage else 0.0
+        return dollars(self.copilot_usage.total_nano_aiu) if self.copilot_usage else 0.0
 
     def filling(self, request: Request) -> Request:
         request.input = max(0, self.input_tokens - self.cache_read_tokens - self.cache_write_tokens)
@@ -41,6 +45,15 @@ class Usage(Struct, rename="camel", gc=False):
         calls_tool = self.num_tool_calls or self.finish_reason in ("tool_calls", "tool_use")
         request.traits |= Trait.KNOWN | Trait.CALLS_TOOL * bool(calls_tool)
         return request
+
+
+class TokenDetail(Struct, rename="camel", gc=False):
+    token_type: Name | None = None
+    token_count: Count = 0
+
+
+class TokenDetails(Struct):
+    entries: list[TokenDetail] = []
 
 
 class Requests(Struct, gc=False):
@@ -76,6 +89,7 @@ class Data(Place, rename="camel", gc=False):
     compaction_tokens_used: Usage | None = None
     post_compaction_tokens: Count = 0
     model_metrics: dict[Name, Metrics] = {}
+    total_nano_aiu: float | None = None
 
 
 class Line(Struct, rename="camel", gc=False):

@@ -8,13 +8,14 @@ from msgspec import Struct
 from burnline.model import UNKNOWN_MODEL, Request, Role, Trait, identity
 from burnline.sources.collector import trimmed
 from burnline.sources.copilot import Copilot
-from burnline.sources.copilot.records import Bill, Usage
+from burnline.sources.copilot.records import Bill, TokenDetails, Usage
 from burnline.sources.databases import DatabaseParser
+from burnline.sources.decoding import decode_leniently
 from burnline.values import count, instant, number
 
 _TABLE = "assistant_usage_events"
 _NEEDED = ("session_id", "created_at", "model", "input_tokens", "output_tokens")
-_TEXTS = ("session_id", "created_at", "model", "initiator", "agent_id", "finish_reason")
+_TEXTS = ("session_id", "created_at", "model", "initiator", "agent_id", "finish_reason", "token_details_json")
 _COUNTS = ("input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens", "reasoning_tokens")
 _LONGEST_TEXT = 4096
 # Times can be whole seconds, so rows that lie close together can be alike in all but their ids, which do not last.
@@ -36,6 +37,7 @@ class _Row(NamedTuple):
     initiator: str | None
     agent: str | None
     finish_reason: str | None
+    token_details: str | None
     cwd: str | None
     branch: str | None
     rowid: int
@@ -53,6 +55,19 @@ class _Row(NamedTuple):
         return Usage(
             self.model, input, output, read, written, reasoning, Bill(number(self.nano_aiu)), self.finish_reason
         )
+
+    @property
+    def detailed_usage(self) -> Usage:
+        """The column of cache writes can be 0 while the details have them."""
+        usage, text = self.usage, (self.token_details or "[]").encode("utf-8", "replace")
+        counts = {
+            each.token_type: each.token_count
+            for each in decode_leniently(b'{"entries":%b}' % text, TokenDetails).entries
+        }
+        fresh, read, written = (counts.get(kind, 0) for kind in ("input", "cache_read", "cache_write"))
+        if counts and fresh + read + written == usage.input_tokens:
+            usage.cache_read_tokens, usage.cache_write_tokens = read, written
+        return usage
 
     @property
     def key(self) -> int:
@@ -85,7 +100,7 @@ class Store(DatabaseParser[State], Copilot):
         return [*map(_Row._make, self.rows_at(_TABLE, f"SELECT {', '.join(columns)} FROM {_TABLE}", rowids))]
 
     def _read_row(self, row: _Row) -> None:
-        usage = row.usage
+        usage = row.detailed_usage
         if (at := instant(row.created)) is None:
             self.bad_row(_TABLE, row.rowid, "usage without a valid timestamp")
         elif any(usage.counts) or usage.usd:

@@ -6,11 +6,13 @@ from typing import Any
 
 from burnline.sources.agent import Agent
 from burnline.sources.collector import Collector
+from burnline.sources.roo import RooFamily
 
 
 class OpenCode(Agent):
     name = "opencode"
     label = "OpenCode"
+    revision = 2
     log_patterns = ("*/*.json",)
     side_patterns = ("../session/*/*.json", "../part/*/*.json")
 
@@ -37,17 +39,15 @@ class OpenCode(Agent):
         return files.MessageFile if _is_message_file(relative_path) else tables.Tables
 
 
-class Kilo(Agent):
+class Kilo(RooFamily):
     name = "kilo"
     label = "Kilo"
+    editor_folder = "globalStorage/kilocode.kilo-code"  # before 7 it was a fork of Roo Code
+    revision = 2
 
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
         return _homes(environ, "kilo")
-
-    @staticmethod
-    def log_folders(home: str) -> list[str]:
-        return []
 
     @staticmethod
     def single_logs(home: str) -> list[str]:
@@ -60,8 +60,9 @@ class Kilo(Agent):
     @classmethod
     def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
         from burnline.sources.opencode.tables import KiloTables
+        from burnline.sources.roo.parser import KiloTask
 
-        return KiloTables
+        return KiloTask if relative_path.endswith("ui_messages.json") else KiloTables
 
 
 def _homes(environ: Mapping[str, str], program: str) -> list[str]:

@@ -24,7 +24,7 @@ class Replies(Collector[StateT]):
     def count(
         self, message: Message, parts: Sequence[Part], session_id: str, at: int, *, is_v2: bool = False
     ) -> list[Key]:
-        """Returns the keys of its requests."""
+        """Returns the key of the reply's own counts, if it has any, and then those of its requests."""
         own, root = self._lineage(session_id, message)
         place = root.id, own.directory or root.directory, None, instant(own.time.created) or END_OF_TIME
         agent_type = message.agent if own.parent and not message.summary else None
@@ -45,19 +45,27 @@ class Replies(Collector[StateT]):
         # The upgrade to 2.x copies a reply without its `total`, so such a row gives way to the older one.
         role, keys = Role.SIDECHAIN if is_v2 else Role.PLAIN, list[Key]()
         for tokens, usd in self._steps(message, parts):
-            family = identity(self.name, at, model.id, *tokens.counts)
+            family = self._family(at, model, tokens)
             while (family, int(is_v2)) in keys:  # two steps with the same counts
                 family = identity(family)
             request = _with_tokens(Request(family, int(is_v2), at, scope, tariff, role, logged_cost=usd), tokens)
             request.traits = Trait.KNOWN | Trait.ASIDE * bool(message.summary) | Trait.CALLS_TOOL * bool(calls)
             self.batch.requests.append(request)
             keys.append((request.family, request.member))
+        if message.tokens and any(message.tokens.counts):
+            keys = [*dict.fromkeys([(self._family(at, model, message.tokens), int(is_v2)), *keys])]
         return keys
 
     def take_back(self, earlier: Sequence[Key], current: Sequence[Key]) -> None:
-        """The counts are in the key, so a reply whose counts have grown would be counted twice."""
-        for family, member in set(earlier) - set(current) if current else ():
-            self.retract(family, member, own=True)
+        """The counts are in the key, so a reply whose counts have grown would be counted twice.
+
+        A step's counts are final. It stays, though an undo removes it or a fork has not copied it yet.
+        """
+        if earlier and current and earlier[0] not in current:
+            self.retract(*earlier[0], own=True)
+
+    def _family(self, at: int, model: Model, tokens: Tokens) -> int:
+        return identity(self.name, at, model.id, *tokens.counts)
 
     def _steps(self, message: Message, parts: Sequence[Part]) -> list[tuple[Tokens, float]]:
         """A message of several steps keeps only the tokens of the last."""
@@ -80,9 +88,7 @@ class Replies(Collector[StateT]):
 
 
 def _with_tokens(request: Request, tokens: Tokens) -> Request:
-    """Before 1.3.16 the output could include the reasoning, which only the total shows."""
-    is_included = tokens.total == sum(tokens.counts) - tokens.reasoning
-    request.input, request.output = tokens.input, tokens.output + (0 if is_included else tokens.reasoning)
+    request.input, request.output = tokens.input, tokens.billed_output
     request.cache_read, request.cache_write = tokens.cache.read, tokens.cache.write
     request.reasoning = min(tokens.reasoning, request.output)
     return request

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from burnline.sources.decoding import Count, Name, Time
+from burnline.values import count
 
 
 class Cache(Struct, gc=False):
@@ -12,14 +13,25 @@ class Cache(Struct, gc=False):
 
 class Tokens(Struct, gc=False):
     input: Count = 0
-    output: Count = 0
+    output: float = 0  # it can be negative
     reasoning: Count = 0
     cache: Cache = field(default_factory=Cache)
     total: Count = 0
 
     @property
     def counts(self) -> tuple[int, ...]:
-        return self.input, self.output, self.reasoning, self.cache.read, self.cache.write
+        return self.input, count(self.output), self.reasoning, self.cache.read, self.cache.write
+
+    @property
+    def billed_output(self) -> int:
+        """With the reasoning. OpenCode subtracts that from the output, even where a provider reports more of it."""
+        output = count(self.output) - count(-self.output)
+        left = self.total - self.input - self.cache.read - self.cache.write
+        is_overdrawn = output < 0 or (output == 0 and self.reasoning > 0)
+        # Before 1.3.16 the output could include the reasoning, which only the total shows.
+        if self.total and left >= 0 and (is_overdrawn or left == output):
+            return left
+        return max(0, output + self.reasoning)
 
 
 class Times(Struct, gc=False):

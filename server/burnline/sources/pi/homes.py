@@ -20,7 +20,13 @@ def homes(environ: Mapping[str, str]) -> list[str]:
 
 
 def other_homes(environ: Mapping[str, str]) -> list[str]:
-    return [*filter(None, map(_moved_home, _agent_folders(environ))), "~/.omp/agent/sessions"]
+    return [*filter(None, map(_moved_home, _agent_folders(environ))), *_oh_my_pi_homes(environ)]
+
+
+def _oh_my_pi_homes(environ: Mapping[str, str]) -> list[str]:
+    data = os.path.join(environ.get("XDG_DATA_HOME") or "~/.local/share", "omp")
+    folders = "~/.omp/agent", "~/.omp/profiles/*/agent", data, os.path.join(data, "profiles", "*")
+    return [os.path.join(folder, "sessions") for folder in folders]
 
 
 def _agent_folders(environ: Mapping[str, str]) -> list[str]:

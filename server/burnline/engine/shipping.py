@@ -1,0 +1,138 @@
+"""Which commit and which pull request the work on a branch went into, at each time."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from burnline.git_facts import BranchEntry, Mention, Move
+from burnline.model import SECOND
+
+# A commit is known by the row of its entry, a pull request by its key, and uncommitted work by `uncommitted`.
+Label = int | str | None
+
+
+class Timeline(NamedTuple):
+    changes: Sequence[int] = ()
+    labels: Sequence[Label] = (None,)  # the one before each change, then the present one
+
+    def at(self, time: int) -> Label:
+        return self.labels[bisect_right(self.changes, time)]
+
+    def changes_within(self, since: int, until: int) -> bool:
+        return bisect_right(self.changes, since) < bisect_left(self.changes, until)
+
+
+class Branch(NamedTuple):
+    """The past of one branch name."""
+
+    commits: Timeline
+    starts: list[int]  # where each of its reflogs began
+    made: list[int]  # those starts at which it was a new branch
+
+
+class Detour(NamedTuple):
+    """Work from `since` to `until` that was taken along to another branch, and counts as done there from `arrival`."""
+
+    since: int
+    until: int
+    arrival: int
+    timeline: Timeline
+
+
+class Course(NamedTuple):
+    """The timeline of one session's work on one branch."""
+
+    timeline: Timeline
+    detours: Sequence[Detour]
+
+    def at(self, time: int) -> Label:
+        for detour in self.detours:
+            if detour.since <= time < detour.until:
+                return detour.timeline.at(max(time, detour.arrival))
+        return self.timeline.at(time)
+
+    def changes_within(self, since: int, until: int) -> bool:
+        return self.timeline.changes_within(since, until) or any(
+            detour.since < until and since < detour.until for detour in self.detours
+        )
+
+
+def uncommitted(branch: str) -> str:
+    return f":{branch}"  # SQL must not take it for a row's number
+
+
+def latest(times: Sequence[int], until: int) -> int:
+    """The last of some sorted times that is not after this one, or 0."""
+    return times[position - 1] if (position := bisect_right(times, until)) else 0
+
+
+def branch_of(name: str, entries: Mapping[int, BranchEntry]) -> Branch:
+    heirs = _heirs(entries)
+    changes: list[int] = []
+    labels: list[Label] = []
+    starts, made, end = [], [], 0
+    for row, entry in entries.items():
+        if entry.move in (Move.COMMIT, Move.AMEND):
+            changes.append(end := entry.at + SECOND)
+            labels.append(heirs.get(entry.new, row))
+        elif entry.move in (Move.MADE, Move.FETCHED) or (entry.move == Move.OLDEST and not changes):
+            changes.append(end := max(entry.at, end))
+            labels.append(None)
+            starts.append(entry.at)
+            made += [entry.at] * (entry.move == Move.MADE)
+    return Branch(Timeline(changes, [*labels, uncommitted(name) if entries else None]), starts, made)
+
+
+def _heirs(entries: Mapping[int, BranchEntry]) -> dict[str, int]:
+    """The row of the commit that has taken each amended one's place, also across a rebase."""
+    heirs: dict[str, int] = {}
+    for row, entry in reversed([*entries.items()]):
+        if entry.move == Move.AMEND or (entry.move == Move.REBASE and entry.new in heirs):
+            heirs.setdefault(entry.old, heirs.get(entry.new, row))
+    return heirs
+
+
+def bound(mentions: Sequence[Mention], defaults: Mapping[int, Sequence[str]]) -> dict[str, list[Mention]]:
+    """For each branch of a project, the mentions that bind a pull request to it, oldest first.
+
+    `defaults` has the branches that bind none, by repository.
+    """
+    if not (own := _own_names(mentions)):
+        return {}
+    named = [replace(each, hosted_as=each.hosted_as or own[0]) for each in mentions]
+    created, urls = {each.key for each in named if each.is_created}, {each.key: each.url for each in named if each.url}
+    firsts: dict[str, Mention] = {}
+    for each in sorted(named, key=lambda mention: (not mention.is_created, mention.at)):
+        if each.hosted_as in own and each.branch and each.branch not in defaults[each.repository]:
+            firsts.setdefault(each.key, replace(each, is_created=each.key in created, url=urls.get(each.key)))
+    by_branch = defaultdict(list)
+    for each in sorted(firsts.values(), key=lambda mention: (mention.at, mention.number)):
+        by_branch[each.branch or ""].append(each)
+    return dict(by_branch)
+
+
+def _own_names(mentions: Iterable[Mention]) -> list[str]:
+    """What the project is hosted as: the name with most pull requests, then with most links. There can be a tie."""
+    numbers, links = defaultdict(set), Counter[str]()
+    for each in (each for each in mentions if each.hosted_as):
+        numbers[each.hosted_as].add(each.number)
+        links[each.hosted_as] += each.count
+    votes = {name: (len(numbers[name]), links[name]) for name in sorted(numbers)}
+    return [name for name, vote in votes.items() if vote == max(votes.values())]
+
+
+def pull_requests_of(mentions: Sequence[Mention], branch: Branch) -> Timeline:
+    """Each time that a name is made anew, it is another branch. In one, a created pull request outranks the others."""
+    # That a branch was made says nothing of an earlier one, unless that has left a reflog or a pull request.
+    anew = [at for at in branch.made if at > min(branch.starts[0], mentions[0].at)]
+    changes: list[int] = []
+    labels: list[Label] = []
+    for life, start in enumerate([0, *anew]):
+        own = [each for each in mentions if bisect_right(anew, each.at) == life]
+        own = [each for each in own if each.is_created] or own
+        changes += [start, *(each.at for each in own[1:])]
+        labels += [each.key for each in own] or [None]
+    return Timeline(changes[1:], labels)

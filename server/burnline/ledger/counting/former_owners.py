@@ -1,0 +1,61 @@
+"""Leaves a deleted session its events when a newer parser reads their copies in a fork.
+
+The newer parser's sighting wins at first. Only when all logs are read is it known that the original's will not come.
+"""
+
+import sqlite3
+
+from msgspec.structs import replace
+
+from burnline.ledger import rollups
+from burnline.ledger.connection import writing
+from burnline.ledger.counting import replayed_requests, session_recount
+from burnline.ledger.names import Names
+from burnline.ledger.schema import SLOT
+from burnline.model import Action, Request, Scope
+
+_IS_THE_EVENT = {"requests": "family = :family AND member = :member", "actions": "key = :family"}
+_WAS_READ_AGAIN = """
+    SELECT 1 FROM scopes INDEXED BY scopes_by_session
+    WHERE session = ? AND source = ? AND subagent = ? AND revision > ? AND ? IN (0, log)
+        AND log IN (SELECT id FROM files)
+"""
+
+
+def note(db: sqlite3.Connection, event: Request | Action) -> None:
+    key = ("requests", event.family, event.member) if isinstance(event, Request) else ("actions", event.id, 0)
+    db.execute("INSERT INTO former_owners VALUES (?, ?, ?, ?, ?, ?)", (*key, event.at, event.scope, event.tariff))
+
+
+def restore(db: sqlite3.Connection) -> None:
+    """Call it when no log is left that an older parser has read."""
+    if not db.execute("SELECT 1 FROM former_owners").fetchone():
+        return
+    with writing(db, queue=True):
+        names, families = Names(db), set()
+        for table, family, member, at, scope, tariff in db.execute("SELECT * FROM former_owners").fetchall():
+            if table in _IS_THE_EVENT and (owner := names.scope(scope)) and not _was_read_again(db, owner):
+                _give_back(names, table, {"family": family, "member": member, "at": at, "tariff": tariff}, owner)
+                families.add(family)
+        db.execute("DELETE FROM former_owners")
+        (newest,) = db.execute("SELECT coalesce(max(id), 0) FROM requests").fetchone()
+        replayed_requests.judge(db, newest, families, ())
+        session_recount.settle(db, newest)
+        rollups.refresh(db)
+
+
+def _was_read_again(db: sqlite3.Connection, owner: Scope) -> bool:
+    given = owner.session, owner.source, owner.subagent, owner.revision, owner.log
+    return db.execute(_WAS_READ_AGAIN, given).fetchone() is not None
+
+
+def _give_back(names: Names, table: str, event: dict[str, int], owner: Scope) -> None:
+    """The counts stay the newer parser's, so the scope gets its revision."""
+    db, which = names.db, _IS_THE_EVENT[table]
+    for slot, key in db.execute(f"SELECT slot, scope FROM {table} WHERE {which}", event).fetchall():
+        if copy := names.scope(key):
+            scope = names.add(replace(owner, revision=copy.revision))
+            db.execute(
+                f"UPDATE {table} SET at = :at, scope = :scope, tariff = :tariff WHERE {which}", event | {"scope": scope}
+            )
+            rollups.mark_stale(db, [(slot, key), (event["at"] // SLOT, scope)])

@@ -1,0 +1,126 @@
+"""Sets an agent's running bill against the requests that it covers. What is left are the calls that no log has."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from burnline.ledger import rollups
+from burnline.ledger.counting import totals_against_records
+from burnline.ledger.counting.totals_against_records import COUNTS, Entry
+from burnline.ledger.schema import SLOT
+from burnline.model import END_OF_TIME, Request, Role, Span, Tariff
+from burnline.pricing.names import unstamped
+from burnline.sums import Run
+
+_SUMS = f"""
+    SELECT t.id, t.provider, t.model, t.service_tier, t.speed, t.region, min(e.at),
+        {", ".join(f"sum({name})" for name in COUNTS)}
+    FROM (
+        SELECT DISTINCT p.slot, p.scope FROM scopes s INDEXED BY scopes_by_session
+        CROSS JOIN rollups p INDEXED BY rollups_by_scope ON p.scope = s.id
+        WHERE s.session = :session AND p.slot BETWEEN :since / {SLOT} AND :until / {SLOT}
+    ) p CROSS JOIN requests e ON e.slot = p.slot AND e.scope = p.scope CROSS JOIN tariffs t ON t.id = e.tariff
+    WHERE e.at > :since AND e.at <= :until AND {rollups.COUNTED} AND e.role != {Role.REST} GROUP BY t.id ORDER BY 7
+"""
+_ADD_RUN = f"INSERT INTO runs VALUES ({', '.join('?' * len(Run.__struct_fields__))})"
+
+
+class _Record(Struct):
+    """The running totals that were written together, by model."""
+
+    session: str
+    at: int
+    span: Span
+    totals: dict[str, Request]
+
+
+def rests(db: sqlite3.Connection, sessions: Mapping[str, Sequence[Entry]]) -> list[Entry]:
+    """The rests of related sessions' running totals. It also stores their runs anew."""
+    records = sorted(
+        (record for session, entries in sessions.items() for record in _records(session, entries)),
+        key=lambda record: (record.at, record.span.since),
+    )
+    db.executemany("DELETE FROM runs WHERE session = ?", zip(sessions))
+    found: list[Entry] = []
+    previous: dict[str, _Record] = {}
+    for record in records:
+        found += _rests_of(db, record, previous.get(record.session), records)
+        previous[record.session] = record
+    return found
+
+
+def sums_by_tariff(db: sqlite3.Connection, session: str, since: int, until: int) -> list[tuple[Tariff, Request]]:
+    """A session's requests after `since` and up to `until`. Each sum has the time of its first; the oldest leads."""
+    rows = db.execute(_SUMS, {"session": session, "since": since, "until": until})
+    return [
+        (Tariff(*row[1:6]), Request(0, 0, row[6], 0, row[0], Role.PLAIN, **dict(zip(COUNTS, row[7:], strict=True))))
+        for row in rows
+    ]
+
+
+def _records(session: str, entries: Iterable[Entry]) -> Iterator[_Record]:
+    together: dict[tuple[int, int], list[tuple[Entry, Span]]] = defaultdict(list)
+    for entry in entries:
+        if entry.span and entry.span.is_running:
+            together[entry.request.at, entry.span.since].append((entry, entry.span))
+    for (at, _), members in together.items():
+        # Of two records with no line between them, the larger is the later.
+        members.sort(key=lambda member: (member[0].request.prompt + member[0].request.output, member[0].key))
+        totals: dict[str, Request] = {}
+        for model, total in {entry.model: entry.request for entry, _ in members}.items():
+            name = unstamped(model or "")
+            totals[name] = _combined(totals[name], total, 1) if name in totals else total
+        yield _Record(session, at, min((span for _, span in members), key=lambda span: span.until), totals)
+
+
+def _rests_of(
+    db: sqlite3.Connection, record: _Record, previous: _Record | None, related: Sequence[_Record]
+) -> list[Entry]:
+    span = record.span
+    since = max(span.since, previous.span.until if previous else 0)
+    covered = sums_by_tariff(db, record.session, since, span.until)
+    if previous and previous.span.since == span.since:
+        base: _Record | None = previous
+    else:
+        base = _inherited(record, related, covered[0][1].at if covered else END_OF_TIME)
+        if not base and span.parent is not None:  # what it goes on from is not known
+            return []
+    rises = [
+        Entry(_combined(total, base.totals[model], -1) if base and model in base.totals else total, model)
+        for model, total in record.totals.items()
+    ]
+    tariffs = {request.tariff: tariff for tariff, request in covered}
+    sums = [Entry(request, unstamped(tariff.model or "")) for tariff, request in covered]
+    is_accounted_for = bool(base or covered)  # or its requests are another session's, which copied them
+    found = []
+    for rise, (rest, own) in zip(rises, totals_against_records.rests_of(rises, sums), strict=True):
+        used = [each.request.tariff for each in own]
+        is_whole = is_accounted_for and min(rest.request.priced_counts) >= 0
+        is_standard = all(tariffs[key].is_standard for key in used)
+        if min(counts := rise.request.priced_counts) >= 0 and any(counts):
+            place = record.session, rise.model, record.at, since, span.until
+            db.execute(_ADD_RUN, (*place, *counts, max(0.0, rise.request.logged_cost), is_standard, is_whole))
+        # The requests know the model's full name, the tier and the region. Only the conversation runs fast.
+        tariff = next((key for key in used if not tariffs[key].speed), rest.request.tariff)
+        rest.request = replace(rest.request, tariff=tariff, reasoning=0, logged_cost=0.0, stands_for=0)
+        if is_whole and totals_against_records.is_anything(rest.request):
+            found.append(rest)
+    return found
+
+
+def _inherited(record: _Record, related: Sequence[_Record], first_request: int) -> _Record | None:
+    """The record that a fork goes on from: the newest from before its own work, and its parent's if that is named."""
+    span, before = record.span, min(first_request, record.at)
+    others = [each for each in related if each.span.since == span.since and each.session != record.session]
+    earlier = [each for each in others if each.at < before and span.parent in (None, "", each.session)]
+    return earlier[-1] if earlier else None
+
+
+def _combined(total: Request, other: Request, sign: int) -> Request:
+    """The sum of two totals, or their difference. If either's cost is a guess, so is the result's."""
+    counts = {name: getattr(total, name) + sign * getattr(other, name) for name in COUNTS}
+    usd = total.logged_cost + sign * other.logged_cost if total.logged_cost and other.logged_cost else 0.0
+    return replace(total, logged_cost=usd, **counts)

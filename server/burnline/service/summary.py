@@ -1,0 +1,69 @@
+"""Gathers what one branch, pull request or commit has cost."""
+
+from msgspec.structs import replace
+
+from burnline import workspace
+from burnline.engine.shipping import uncommitted
+from burnline.ledger.queries import usage
+from burnline.ledger.queries.usage import Selection
+from burnline.params import Filters, SummaryParams
+from burnline.render import summary as rendered
+from burnline.results import CommitRow, PullRequest, Summary, Totals
+from burnline.service import commit_and_pr_reports, reports
+from burnline.service.facade import Service
+from burnline.service.history import History
+from burnline.service.moment import Moment
+from burnline.sums import Tally
+
+_SESSIONS = 10
+
+
+def summary(service: Service, params: SummaryParams) -> Summary:
+    folder, moment = params.folder or next(iter(service.folders), None), service.moment(params)
+    service.follow_commits()
+    result = service.query(lambda history: _gather(history, replace(params, folder=folder), moment), params.folder)
+    return replace(result, markdown=rendered.for_pasting(result))
+
+
+def _gather(history: History, params: SummaryParams, moment: Moment) -> Summary:
+    shipping, (selection, branch) = history.shipping(), _select(history, params, moment)
+    by_commit = commit_and_pr_reports.report(history, selection, "commit", None, "recent")
+    commits = [row for row in reversed(by_commit.rows) if isinstance(row, CommitRow) and row.has_usage]
+    pull_request = None
+    if selection.pull_request:
+        link = shipping.named[selection.pull_request][1]
+        pull_request, branch = PullRequest(link.key, link.url, by_commit.totals), link.branch
+    elif params.commit and commits:
+        branch = commits[0].branch
+    elsewhere = (tally for name, tally in usage.grouped(history.db, selection, "branch").items() if name != branch)
+    is_open = branch and not params.commit
+    waiting = history.total(replace(selection, commits=(uncommitted(branch or ""),))) if is_open else Tally()
+    sessions = usage.grouped(history.db, selection, "session")
+    sessions = {key: tally for key, tally in sessions.items() if Totals.of(tally).has_usage}
+    return Summary(
+        branch=branch,
+        pull_request=pull_request,
+        commit=params.commit and (commits[0].key if commits else params.commit),
+        totals=by_commit.totals,
+        taken_along=Totals.of(Tally.sum(elsewhere) if branch else Tally()),
+        uncommitted=Totals.of(waiting),
+        commits=sorted(commits, key=lambda row: (row.key is None, row.at)),
+        sources=[row for row in reports.report(history, selection, "source", moment.zone).rows if row.has_usage],
+        models=reports.model_rows(history, selection)[0],
+        sessions=[*reports.ranked_sessions(history, sessions, _SESSIONS)],
+        session_count=len(sessions),
+    )
+
+
+def _select(history: History, params: SummaryParams, moment: Moment) -> tuple[Selection, str | None]:
+    if params.commit is not None or params.pull_request is not None:
+        # The folder only tells apart the pull requests of one number.
+        named = Filters(commit=params.commit, pull_request=params.pull_request)
+        here = reports.select(history, replace(named, folder=params.folder), moment.zone)
+        return here if here.projects else reports.select(history, named, moment.zone), None
+    if not params.folder:
+        return Selection(projects=()), params.branch
+    space = workspace.resolve(params.folder)
+    branch = params.branch or space.branch()
+    found = commit_and_pr_reports.pull_request_of(history, space, branch)
+    return found[1] if found else Selection(projects=history.projects().own(space), branch=branch), branch

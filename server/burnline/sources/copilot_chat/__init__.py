@@ -1,0 +1,38 @@
+"""Copilot Chat in VS Code: a journal or a document for each session, in the editor's storage."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from burnline.sources import editors
+from burnline.sources.agent import Agent
+from burnline.sources.collector import Collector
+
+_FOLDERS = ("workspaceStorage/*/chatSessions", "globalStorage/emptyWindowChatSessions")
+
+
+class CopilotChat(Agent):
+    name = "copilot-chat"
+    label = "Copilot Chat"
+    editor_folder = "."
+    polled_patterns = tuple(f"{folder}/*.{suffix}" for folder in _FOLDERS for suffix in ("jsonl", "json"))
+    side_patterns = ("workspaceStorage/*/workspace.json",)
+
+    @staticmethod
+    def homes(environ: Mapping[str, str]) -> list[str]:
+        return [editors.usual_home(environ, CopilotChat.editor_folder)]
+
+    @staticmethod
+    def log_folders(home: str) -> list[str]:
+        """The `roots` setting may name the folder above `User`."""
+        return [user if os.path.isdir(user := os.path.join(home, "User")) else home]
+
+    @staticmethod
+    def is_polled(log_folder: str) -> bool:
+        return True
+
+    @classmethod
+    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
+        from burnline.sources.copilot_chat.parser import ChatDocument, ChatJournal
+
+        return ChatDocument if relative_path.lower().endswith(".json") else ChatJournal
