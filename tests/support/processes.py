@@ -8,7 +8,7 @@ import psutil
 def burnline_processes(home, word="serve"):
     found = []
     for process in psutil.process_iter():
-        with contextlib.suppress(psutil.Error):
+        with contextlib.suppress(psutil.Error, OSError):  # Windows gives a plain OSError for one that is ending
             command = process.cmdline()
             is_ours = word in command and any("burnline" in part for part in command)
             if is_ours and process.environ().get("HOME") == str(home.path):
