@@ -126,6 +126,15 @@ def test_a_link_binds_once_and_not_from_the_default_branch_or_to_another_reposit
     assert home.tokens_by("pullRequest") == {PR: 4, None: 11}
 
 
+def test_repeats_of_a_link_to_another_repository_do_not_outvote_the_projects_own(home, shop, work, link):
+    for minute, branch in enumerate(["topic", "next"]):
+        work(f"10:0{minute}", 2**minute, branch)
+        link(42 + minute, f"10:0{minute}:30")
+    for minute in range(2, 7):
+        link(7, f"10:0{minute}", repository="other/library")
+    assert home.tokens_by("pullRequest") == {PR: 1, "acme/shop#43": 2}
+
+
 def test_a_created_pull_request_outranks_one_that_was_looked_at(home, shop, work, link):
     work("10:00", 1)
     link(7, "10:01")
