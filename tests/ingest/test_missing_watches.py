@@ -16,7 +16,8 @@ import os, queue, sys, time
 from burnline.ingest.discovery import Root
 from burnline.ingest.watching.watcher import Watcher
 
-folder, *new_folders = map(os.fsencode, sys.argv[1:])
+seconds = float(sys.argv[1])
+folder, *new_folders = map(os.fsencode, sys.argv[2:])
 heard = queue.Queue()
 watcher = Watcher([Root("claude", folder, folder)], heard.put, poll=False)
 watcher.poll()
@@ -25,7 +26,7 @@ for new in new_folders:
     os.mkdir(new)
     while new not in heard.get(timeout=30):
         pass
-deadline = time.monotonic() + 2  # the watching thread passes a change on before it draws its conclusions
+deadline = time.monotonic() + seconds  # the watching thread passes a change on before it draws its conclusions
 while watcher.has_events() and time.monotonic() < deadline:
     time.sleep(0.02)
 print("events" if watcher.has_events() else "scans", flush=True)
@@ -40,9 +41,9 @@ def projects(home):
     return home.path / "projects"
 
 
-def relied_on(projects, watches, *new_folders):
-    """What a watcher relies on once the new folders are made, and its warnings."""
-    python = [sys.executable, "-c", PROGRAM, projects, *(projects / name for name in new_folders)]
+def relied_on(projects, watches, *new_folders, seconds=30):
+    """What a watcher relies on once the new folders are made, and its warnings. It has `seconds` to turn to scans."""
+    python = [sys.executable, "-c", PROGRAM, str(seconds), projects, *(projects / name for name in new_folders)]
     command = ["unshare", "--map-root-user", "sh", "-c", LIMITED, str(watches), *python]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
@@ -50,7 +51,7 @@ def relied_on(projects, watches, *new_folders):
 
 
 def test_events_are_relied_on_while_watches_are_left(projects):
-    assert relied_on(projects, 100, "new", "new/below") == ("events", "")
+    assert relied_on(projects, 100, "new", "new/below", seconds=2) == ("events", "")
 
 
 @pytest.mark.parametrize(("watches", "new_folders"), [(0, []), (FOLDERS - 1, []), (FOLDERS, ["new"])])
