@@ -33,6 +33,15 @@ def test_a_date_filter_does_not_move_the_blocks(home):
     ]
 
 
+def test_a_date_filter_keeps_the_gap_that_it_begins_in_and_no_earlier_block(home):
+    streak = ("09:10", "13:10", "15:10", "19:30")
+    home.write(claude_path(session="streak"), *(response(at, f"2026-05-03T{at}:00Z") for at in streak))
+    assert blocks(home, "04:00:00", since="2026-05-04") == [
+        ("20:00", "04:00", "gap", "estimated"),
+        ("04:00", "09:00", 1, "estimated"),
+    ]
+
+
 @pytest.mark.parametrize(
     ("now", "expected"),
     [

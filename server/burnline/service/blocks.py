@@ -22,7 +22,9 @@ def windows_of(history: History, account: Account, since: int, now: int, manual_
     seen = start - 2 * BLOCK, now + CLOCK_SKEW
     resets = readings.resets(history.db, account.source, FIVE_HOUR_MINUTES, *seen, account.roots)
     found = engine.windows_from(timeline, engine.known_windows(resets, manual_start), start, now)
-    return [window for window in engine.with_gaps(timeline, found) if window.end > since]
+    ended = sum(window.end <= since for window in found)
+    near = found[max(0, ended - 1) :]  # each gap takes two queries, and a streak can be months long
+    return [window for window in engine.with_gaps(timeline, near) if window.end > since]
 
 
 def of_all_accounts(
