@@ -42,6 +42,12 @@ class Names:
     def is_followed(self, log: int) -> bool:
         return self.db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None
 
+    def supersedes(self, seen: Scope, held: Scope) -> bool:
+        """Whether `seen` is from the only log that is left of the session of `held`."""
+        if held.session != seen.session:
+            return False
+        return self.is_followed(seen.log) and (held.log == seen.log or not self.is_followed(held.log))
+
     def awaits_correction(self, log: int, revision: int) -> bool:
         """Whether a log that an older parser has read is still there, and will give its events again."""
         query = (

@@ -56,9 +56,7 @@ def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
 
 def _has_moved(names: Names, held: Scope, seen: Scope) -> bool:
     """Whether the only log of a session now names another directory."""
-    if held.session != seen.session or seen.directory in (None, held.directory):
-        return False
-    return names.is_followed(seen.log) and (held.log == seen.log or not names.is_followed(held.log))
+    return seen.directory not in (None, held.directory) and names.supersedes(seen, held)
 
 
 def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: Scope) -> EventT:

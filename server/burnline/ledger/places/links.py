@@ -25,8 +25,7 @@ def record(db: sqlite3.Connection, links: Iterable[Link], *, is_imported: bool) 
 def _replaces(names: Names, held: Scope, seen: Scope, is_imported: bool) -> bool:
     """The first reading stands, since git knew more then. A backup's was before this ledger's."""
     if held.directory != seen.directory:
-        is_only_log = names.is_followed(seen.log) and (held.log == seen.log or not names.is_followed(held.log))
-        return held.session == seen.session and is_only_log
+        return names.supersedes(seen, held)
     return is_imported and seen.is_placed_as_well_as(held)
 
 
