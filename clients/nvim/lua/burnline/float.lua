@@ -14,6 +14,17 @@ function M.height()
   return math.max(1, vim.o.lines - 5)
 end
 
+---@param lines string[]
+---@return integer
+local function scratch_buffer(lines)
+  local buffer = vim.api.nvim_create_buf(false, true)
+  vim.bo[buffer].modeline = false -- a title could hold one
+  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
+  vim.bo[buffer].modifiable = false
+  vim.bo[buffer].bufhidden = "wipe"
+  return buffer
+end
+
 ---@class burnline.FloatOptions
 ---@field from_end? boolean For a list whose newest rows come last.
 ---@field on_tab? { title: string, run: fun() } What replaces the window on <Tab>.
@@ -33,11 +44,7 @@ function M.open(text, options)
   end
   local height = math.max(1, math.min(#lines, M.height()))
 
-  local buffer = vim.api.nvim_create_buf(false, true)
-  vim.bo[buffer].modeline = false -- a title could hold one
-  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
-  vim.bo[buffer].modifiable = false
-  vim.bo[buffer].bufhidden = "wipe"
+  local buffer = scratch_buffer(lines)
   local window = vim.api.nvim_open_win(buffer, true, {
     relative = "editor",
     style = "minimal",
@@ -88,10 +95,7 @@ local banner
 ---@param milliseconds integer
 function M.banner(text, highlight, milliseconds)
   pcall(vim.api.nvim_win_close, banner, true)
-  local buffer = vim.api.nvim_create_buf(false, true)
-  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, { text })
-  vim.bo[buffer].bufhidden = "wipe"
-  local window = vim.api.nvim_open_win(buffer, false, {
+  local window = vim.api.nvim_open_win(scratch_buffer({ text }), false, {
     relative = "editor",
     anchor = "NE",
     style = "minimal",
