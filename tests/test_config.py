@@ -1,7 +1,8 @@
 import platformdirs
 import pytest
 
-from burnline import config, locations
+from burnline import config
+from burnline.system import locations
 
 
 def complaints(loaded):

@@ -6,9 +6,10 @@ from contextlib import closing
 
 import pytest
 
-from burnline import config, locations
+from burnline import config
 from burnline.claude_code import plugin_files, plugin_setup
 from burnline.ingest import importing
+from burnline.system import locations
 from support.logs import claude_path, response
 
 pytestmark = pytest.mark.posix("macOS has symbolic links")

@@ -1,7 +1,7 @@
 import pytest
 
-from burnline.model import identity
-from burnline.values import count, instant
+from burnline.domain.model import identity
+from burnline.domain.values import count, instant
 
 NOON = 1_777_896_000_000
 

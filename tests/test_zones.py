@@ -3,7 +3,7 @@ from importlib.resources import files
 
 import pytest
 
-from burnline.zones import system_zone
+from burnline.system.zones import system_zone
 from support.logs import claude_path, response
 
 ROME = files("tzdata") / "zoneinfo" / "Europe" / "Rome"

@@ -9,10 +9,10 @@ from typing import Any, get_args, get_origin
 import msgspec
 from msgspec.structs import FieldInfo
 
-from burnline import locations
 from burnline.settings import TEMPLATE_FIELDS, Folder, Settings
 from burnline.sources import SOURCES
-from burnline.zones import named_zone, system_zone
+from burnline.system import locations
+from burnline.system.zones import named_zone, system_zone
 
 _PREFIX = "BURNLINE_"
 _LOCATION_VARIABLES = ("BURNLINE_CONFIG_DIR", "BURNLINE_DATA_DIR", "BURNLINE_CACHE_DIR")

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, TypeVar, get_args
 import msgspec
 from msgspec import Meta, Struct
 
+from burnline.domain.model import END_OF_TIME, valid_text
 from burnline.errors import suggestion
-from burnline.model import END_OF_TIME, valid_text
 from burnline.settings import Hour
 from burnline.sources import SOURCES
+from burnline.system.zones import named_zone
 from burnline.workspace import to_path
-from burnline.zones import named_zone
 
 Grouping = Literal[
     "day",

@@ -7,9 +7,9 @@ from typing import Any, Literal, Self, get_args
 from msgspec import Struct, field
 from msgspec.structs import astuple, replace
 
-from burnline.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES
-from burnline.sums import Tally
-from burnline.unit_prices import Prices
+from burnline.domain.model import DEFAULT_ACCOUNT, FIVE_HOUR_MINUTES
+from burnline.domain.sums import Tally
+from burnline.domain.unit_prices import Prices
 
 Severity = Literal["ok", "warning", "critical"]
 MissCause = Literal["idle", "model", "changed", "unknown"]

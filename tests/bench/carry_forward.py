@@ -14,11 +14,11 @@ from contextlib import closing
 from itertools import combinations
 
 from burnline import config
+from burnline.domain.model import END_OF_TIME, FIVE_HOUR_MINUTES, MINUTE
 from burnline.engine import limits
 from burnline.engine.blocks import SAME_RESET
 from burnline.ledger import readings
 from burnline.ledger.queries import usage
-from burnline.model import END_OF_TIME, FIVE_HOUR_MINUTES, MINUTE
 from burnline.service import Service, outlook
 
 AGES = {"under 10 min": 10, "10 to 60 min": 60, "over 60 min": FIVE_HOUR_MINUTES}

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from run import BURNLINE, ROUNDS, Editor, Home, enter, generate, run, timed
 
-from burnline.model import DAY, SECOND
+from burnline.domain.model import DAY, SECOND
 from burnline.service.moment import wall_clock
 
 REQUESTS_PER_COMMIT = 20

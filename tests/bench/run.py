@@ -27,7 +27,7 @@ import psutil
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from burnline.demo import logs as demo
-from burnline.model import DAY, SECOND
+from burnline.domain.model import DAY, SECOND
 from burnline.service.moment import wall_clock
 from support import editor_storage as storage
 from support import logs, release

@@ -6,11 +6,12 @@ import sys
 
 import pytest
 
-from burnline import children, config, programs, wsl
+from burnline import config
 from burnline.claude_code import plugin_setup, statusline_setup
 from burnline.errors import CommandError
 from burnline.ingest import other_side
 from burnline.sources.claude.settings import PLUGINS_VARIABLE, plugin_folder
+from burnline.system import children, programs, wsl
 from support.logs import claude_path, fresh_response, response
 
 IS_WINDOWS = sys.platform == "win32"

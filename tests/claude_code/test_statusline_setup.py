@@ -3,9 +3,9 @@ import subprocess
 
 import pytest
 
-from burnline import running
 from burnline.claude_code import shell, statusline_setup
 from burnline.sources.claude.status_command import without_burnline
+from burnline.system import running
 from support.logs import status_line_input as given
 
 

@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from burnline import locations
 from burnline.demo.world import World
+from burnline.system import locations
 from support.logs import NOON, claude_path, iso, response, seconds
 
 

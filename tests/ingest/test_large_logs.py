@@ -7,9 +7,9 @@ import time
 
 import pytest
 
-from burnline import children
 from burnline.ingest import indexer, workers
 from burnline.params import ReportParams
+from burnline.system import children
 from support.home import BURNLINE, eventually
 from support.logs import SONNET_USD, encode, iso, response, seconds
 from support.processes import burnline_processes

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from burnline import locations
 from burnline.ledger import files
 from burnline.sources import CONNECTORS
 from burnline.sources.claude import homes
+from burnline.system import locations
 from support.logs import encode, response
 
 

@@ -8,14 +8,14 @@ import zstandard
 from hypothesis import given
 from msgspec.structs import replace
 
+from burnline.domain.model import identity
 from burnline.ingest.discovery import logs_in
 from burnline.ingest.jobs import Job
 from burnline.ingest.readers import by_kind
 from burnline.ledger import events
-from burnline.locations import extended
-from burnline.model import identity
 from burnline.sources import SOURCES
 from burnline.sources.base import Parser
+from burnline.system.locations import extended
 from support.logs import claude_path, encode, pi_message, pi_start, response, tool_use
 from support.strategies import everything, log_files, seeded, start_afresh
 

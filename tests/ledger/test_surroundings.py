@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from burnline import wsl
 from burnline.ledger.safety import surroundings
 from burnline.ledger.store import Store
+from burnline.system import wsl
 
 ON_OLD_SQLITE = """
 import sqlite3

@@ -11,9 +11,9 @@ import pytest
 from genai_prices.data_snapshot import get_snapshot
 
 import burnline
-from burnline import children
-from burnline.model import Tariff, to_instant
+from burnline.domain.model import Tariff, to_instant
 from burnline.pricing.catalog import rates_of
+from burnline.system import children
 from support.logs import claude_path, response
 
 MAY, SEPTEMBER, NOVEMBER = "2026-05-04T12:00:00Z", "2026-09-01T12:00:00Z", "2026-11-02T12:00:00Z"
@@ -139,7 +139,7 @@ def test_the_list_says_whose_it_is(home):
 def test_kept_rates_do_not_outlive_a_change_of_the_rules(tmp_path):
     package = shutil.copytree(Path(burnline.__file__).parent, tmp_path / "burnline")
     script = (
-        "from burnline.model import Tariff; from burnline.pricing.book import PriceBook\n"
+        "from burnline.domain.model import Tariff; from burnline.pricing.book import PriceBook\n"
         "tariff = Tariff(None, 'claude-mythos-5', 'batch')\n"
         "print(PriceBook({}).look_up([tariff])[tariff][0].prices.input)"
     )

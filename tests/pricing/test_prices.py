@@ -4,7 +4,7 @@ import genai_prices
 import pytest
 from genai_prices.data_snapshot import get_snapshot
 
-from burnline.model import Tariff, to_instant
+from burnline.domain.model import Tariff, to_instant
 from burnline.pricing.catalog import rates_of
 from burnline.pricing.names import plain_name
 from support.logs import claude_path, pi_message, pi_path, response

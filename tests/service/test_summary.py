@@ -7,11 +7,11 @@ import cmarkgfm
 import pytest
 from hypothesis import example, given
 
+from burnline.domain.sums import Tally
 from burnline.params import PageParams, parse
 from burnline.render import summary, words
 from burnline.results import CommitRow, Summary, Totals
 from burnline.service import commit_and_pr_reports, dashboard
-from burnline.sums import Tally
 from render.test_dashboard import cost_in, links_in
 from render.test_markdown import Page, names
 from support.logs import claude_path, pr_link, response, titled

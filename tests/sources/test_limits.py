@@ -1,6 +1,6 @@
 import pytest
 
-from burnline.model import to_datetime
+from burnline.domain.model import to_datetime
 from burnline.sources.claude.limits import Quota, from_message
 from support.logs import (
     NOON,

@@ -5,7 +5,7 @@ import unicodedata
 
 import pytest
 
-from burnline import paths, programs, wsl
+from burnline.system import paths, programs, wsl
 from support.logs import claude_path, pi_message, pi_path, pi_start, response
 
 

@@ -2,7 +2,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 
-from burnline.paths import file_uri, sqlite_uri
+from burnline.system.paths import file_uri, sqlite_uri
 
 
 @pytest.mark.parametrize(

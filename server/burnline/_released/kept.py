@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from burnline.domain.model import Account, Role, Span
+from burnline.domain.sums import Tally
 from burnline.engine.blocks import Window
 from burnline.ledger import files
 from burnline.ledger.counting.totals_against_records import Entry, netted
@@ -10,14 +12,12 @@ from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
 from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
-from burnline.model import Account, Role, Span
 from burnline.params import Params, ReportParams
-from burnline.paths import canonical_directory
 from burnline.results import Block
 from burnline.service import Service, blocks
 from burnline.service.history import History
 from burnline.service.views import with_projects_apart
-from burnline.sums import Tally
+from burnline.system.paths import canonical_directory
 
 
 class Errands(WebhookSender):

@@ -2,9 +2,12 @@
 
 # A module that is gone or has lost names → the modules, below `burnline`, that are searched for them.
 MODULES = {
+    "allocator": ["system.allocator"],
+    "children": ["system.children"],
     "cli.install_statusline": ["claude_code.statusline_setup"],
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
+    "git_facts": ["domain.git_facts"],
     "ingest.databases": ["ingest.readers.databases"],
     "ingest.documents": ["ingest.readers.documents"],
     "ingest.file_events": ["ingest.watching.file_events"],
@@ -38,10 +41,14 @@ MODULES = {
     "ledger.repositories": ["ledger.places.repositories"],
     "ledger.salvage": ["ledger.safety.salvage"],
     "ledger.usage": ["ledger.queries.usage"],
-    "model": ["values", "git_facts", "unit_prices"],
-    "periods": ["zones"],
+    "locations": ["system.locations"],
+    "model": ["domain.model", "domain.values", "domain.git_facts", "domain.unit_prices"],
+    "paths": ["system.paths"],
+    "periods": ["domain.periods", "system.zones"],
+    "programs": ["system.programs"],
     "render.claude_line": ["claude_code.statusline_text"],
     "render.reports": ["render.blocks", "render.sessions"],
+    "running": ["system.running"],
     "service.announcer": ["live.dispatcher"],
     "service.blocks": ["_released.kept"],
     "service.errands": ["live.background", "_released.kept"],
@@ -53,6 +60,7 @@ MODULES = {
     "service.refresh": ["claude_code.refresh"],
     "service.statusline": ["claude_code.statusline"],
     "service.views": ["_released.kept"],
+    "signals": ["system.signals"],
     "sources.claude": [
         "sources.claude.parser",
         "sources.claude.records",
@@ -65,6 +73,11 @@ MODULES = {
     "sources.codex": ["sources.codex.parser", "sources.codex.records"],
     "sources.pi": ["sources.pi.parser", "sources.pi.records"],
     "sources.projects": ["sources.claude.folders", "_released.kept"],
+    "sums": ["domain.sums"],
+    "unit_prices": ["domain.unit_prices"],
+    "values": ["domain.values"],
+    "wsl": ["system.wsl"],
+    "zones": ["system.zones"],
 }
 
 RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts", "Fork": "Present"}

@@ -7,10 +7,10 @@ from pathlib import Path
 import msgspec
 
 import burnline
-from burnline import locations
 from burnline.ingest.readings import plugin_reports
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import plugin_folder
+from burnline.system import locations
 
 _MANIFEST = ".claude-plugin/plugin.json"
 _PLACEHOLDER = b'"REPORTS_FOLDER"'

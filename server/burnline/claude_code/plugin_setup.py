@@ -5,18 +5,18 @@ import re
 import sys
 from pathlib import Path
 
-from burnline import wsl
 from burnline.claude_code import plugin_files, settings_file
 from burnline.claude_code.settings_file import Values
+from burnline.domain.model import valid_text
 from burnline.errors import CommandError
 from burnline.ingest import former_folders
 from burnline.ingest.discovery import find_homes
-from burnline.model import valid_text
 from burnline.results import Installation
 from burnline.settings import Settings
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import PLUGINS_VARIABLE, is_our_plugin, plugin_folder
+from burnline.system import wsl
 
 _ENTRY = r"([:;]?)((?:[A-Za-z]:[/\\])?[^:;]*)"  # with the separator before it, of either system
 _WINDOWS_PATH = r"[A-Za-z]:[/\\]|\\\\"

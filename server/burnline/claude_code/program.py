@@ -4,7 +4,7 @@ import glob
 import os
 import re
 
-from burnline import programs
+from burnline.system import programs
 
 _USUAL = ("claude", "~/.local/bin/claude", "~/.claude/local/claude")
 _EDITORS = (".vscode*", ".cursor*", ".windsurf*", ".antigravity*", ".kiro*", ".local/share/code-server")

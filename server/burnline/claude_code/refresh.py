@@ -6,10 +6,9 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from burnline import children
 from burnline.claude_code import program
+from burnline.domain.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, valid_text
 from burnline.ledger import readings, roots
-from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, valid_text
 from burnline.params import BadParameterError, StatusParams
 from burnline.render import limits, words
 from burnline.results import Refresh
@@ -18,6 +17,7 @@ from burnline.service.history import History
 from burnline.settings import Settings
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE
+from burnline.system import children
 
 TIMEOUT_SECONDS = 180  # it scans all transcripts first
 _VERSION_SECONDS = 20

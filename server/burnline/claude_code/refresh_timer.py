@@ -1,10 +1,10 @@
 """Decides when a running front end refreshes the limits unasked."""
 
 from burnline.claude_code.refresh import homes_to_refresh
+from burnline.domain.model import CLOCK_SKEW, MINUTE, Account, valid_text
 from burnline.engine.alerts import owner
 from burnline.ledger import claims, readings
 from burnline.ledger.connection import writing
-from burnline.model import CLOCK_SKEW, MINUTE, Account, valid_text
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.sources.claude.limits import SOURCE

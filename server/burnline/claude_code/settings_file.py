@@ -7,12 +7,12 @@ import time
 from pathlib import Path
 from typing import Any
 
-from burnline import locations
 from burnline.errors import CommandError
 from burnline.ingest import other_side
 from burnline.ingest.readings import plugin_reports
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.claude.settings import FILE
+from burnline.system import locations
 
 Values = dict[str, Any]
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from burnline import programs
-from burnline.paths import is_local
+from burnline.system import programs
+from burnline.system.paths import is_local
 
 _PLAIN_WORD = re.compile(r"[\w./:%-]+")
 _POWERSHELL_QUOTE = re.compile("['\u2018-\u201b]")

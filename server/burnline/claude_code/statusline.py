@@ -3,6 +3,8 @@
 import os
 
 from burnline.claude_code import plugin_files
+from burnline.domain.model import MINUTE, ContextWindow, RunningCost, valid_text
+from burnline.domain.values import cost
 from burnline.ingest.discovery import homes_of
 from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.plugin_reports import session_logs
@@ -11,8 +13,6 @@ from burnline.ledger.connection import is_passing, writing
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import LedgerError
-from burnline.locations import resolved
-from burnline.model import MINUTE, ContextWindow, RunningCost, valid_text
 from burnline.params import Params
 from burnline.results import Status, Totals
 from burnline.service import outlook, status
@@ -21,7 +21,7 @@ from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
-from burnline.values import cost
+from burnline.system.locations import resolved
 
 _SCAN_EVERY = MINUTE
 _REPORTS_PER_CALL = 16

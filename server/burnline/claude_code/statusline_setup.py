@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
-from burnline import config, running
+from burnline import config
 from burnline.claude_code import settings_file, shell
 from burnline.claude_code.settings_file import Values
 from burnline.errors import CommandError
 from burnline.sources.claude import homes
 from burnline.sources.claude.status_command import AFTER, ENCODED_AFTER, runs_burnline, without_burnline
+from burnline.system import running
 
 # How `install` starts a command on this system. Git Bash's `/c/` is Windows' own.
 _WRITTEN_HERE = r"(& )?'?([A-Za-z]:/|//)" if sys.platform == "win32" else r"'?/(?![A-Za-z]?/)"

@@ -93,7 +93,7 @@ def _parse_and_run() -> int:
         parser.print_help()
         return 0
     if options.command != "statusline":  # it is over in a moment, and loading `signal` would add a millisecond
-        from burnline import signals
+        from burnline.system import signals
 
         signals.on_stop(_stop)
     module, _, function = options.handler.partition(":")

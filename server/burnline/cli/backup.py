@@ -4,15 +4,15 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from burnline import locations
 from burnline.cli import output
 from burnline.cli.startup import indexed_service
+from burnline.domain.model import valid_text
 from burnline.errors import CommandError
 from burnline.ledger.safety import backup
 from burnline.ledger.store import LedgerError, Store
-from burnline.model import valid_text
 from burnline.render.words import printable
 from burnline.service.history import History
+from burnline.system import locations
 
 
 def run(options: Namespace) -> None:

@@ -3,7 +3,7 @@
 import os
 import webbrowser
 
-from burnline import locations
+from burnline.system import locations
 
 
 def show(html: str, name: str) -> None:

@@ -4,11 +4,11 @@ from argparse import Namespace
 
 import msgspec
 
-from burnline import locations
 from burnline.cli import output
 from burnline.cli.startup import load_config
-from burnline.model import valid_text
+from burnline.domain.model import valid_text
 from burnline.render.document import Column, Heading, Paragraph, Table
+from burnline.system import locations
 
 
 def run(options: Namespace) -> None:

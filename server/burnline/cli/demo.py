@@ -8,7 +8,6 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from burnline import zones
 from burnline.cli import browser, output
 from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
@@ -17,6 +16,7 @@ from burnline.render import limits, steps, words
 from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph
 from burnline.results import Explanation, Status, Summary
 from burnline.service.moment import wall_clock
+from burnline.system import zones
 
 _CAUSES = 2
 _NEXT_STEPS = {"See it in charts": "demo --dashboard", "Your own usage": "status", "Your own limits": "install claude"}

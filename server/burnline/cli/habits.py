@@ -58,7 +58,8 @@ def as_date(typed: str | None, timezone: str | None) -> str | None:
     span = re.fullmatch(r"(\d{1,4}) ?(d|w)(?:ays?|eeks?)?(?: ago)?", text)
     if not span and text not in _NAMED_DAYS:
         return typed
-    from burnline import config, periods
+    from burnline import config
+    from burnline.domain import periods
     from burnline.service.moment import wall_clock
 
     days = int(span[1]) * (7 if span[2] == "w" else 1) if span else _NAMED_DAYS[text]

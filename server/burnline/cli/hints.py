@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterator
 
-from burnline import wsl
 from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Params
 from burnline.service import Service
 from burnline.service.history import History
+from burnline.system import wsl
 from burnline.workspace import resolve, to_path
 
 _LISTED = 10

@@ -2,14 +2,15 @@
 
 from argparse import Namespace
 
-from burnline import config, locations
+from burnline import config
 from burnline.claude_code import plugin_setup, statusline_setup
 from burnline.cli import install_nvim, output
+from burnline.domain.model import valid_text
 from burnline.errors import CommandError
-from burnline.model import valid_text
 from burnline.params import BadParameterError
 from burnline.render.words import printable
 from burnline.results import Installation
+from burnline.system import locations
 
 
 def run(options: Namespace) -> None:

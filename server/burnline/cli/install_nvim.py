@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 import burnline
-from burnline import running
 from burnline.errors import CommandError
+from burnline.system import running
 
 # Written by the installer alone, so it also tells an installed copy from someone's own folder.
 _SERVER_MODULE = Path("lua", "burnline", "installed.lua")

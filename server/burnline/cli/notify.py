@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from burnline import locations
 from burnline.cli.startup import load_config
 from burnline.errors import CommandError
 from burnline.notify import delivery
 from burnline.notify.payloads import payload
 from burnline.render.messages import sample
+from burnline.system import locations
 
 
 def run(_: Namespace) -> None:

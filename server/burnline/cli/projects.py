@@ -7,8 +7,8 @@ from burnline import config
 from burnline.errors import suggestion
 from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError
-from burnline.paths import base_name
 from burnline.service import Service
+from burnline.system.paths import base_name
 
 
 def folder_named(typed: str) -> str:

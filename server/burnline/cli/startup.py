@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from burnline import allocator, config
+from burnline import config
 from burnline.claude_code import plugin_files
 from burnline.cli import output
 from burnline.errors import CommandError
 from burnline.ledger.store import LedgerError
 from burnline.service import Service
+from burnline.system import allocator
 
 
 @contextmanager

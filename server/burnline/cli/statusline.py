@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from burnline import config, locations
+from burnline import config
 from burnline.claude_code import statusline, statusline_text
 from burnline.cli import output
 from burnline.ledger.connection import is_passing
@@ -14,6 +14,7 @@ from burnline.ledger.store import Store
 from burnline.render.status_text import SEPARATOR
 from burnline.service import Service
 from burnline.sources.claude.limits import StatusLineInput, from_status_line
+from burnline.system import locations
 from burnline.workspace import patience
 
 if TYPE_CHECKING:
@@ -58,8 +59,8 @@ def _start(command: str, data: bytes) -> Callable[[], str]:
     import subprocess
     from concurrent.futures import ThreadPoolExecutor
 
-    from burnline import children
     from burnline.claude_code import shell
+    from burnline.system import children
 
     def capture() -> str:
         try:

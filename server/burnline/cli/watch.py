@@ -7,7 +7,6 @@ from queue import Empty, SimpleQueue
 from rich.console import Console
 from rich.live import Live
 
-from burnline import signals
 from burnline.cli import keys, output
 from burnline.cli.startup import current_folder
 from burnline.live.follower import Follower
@@ -17,6 +16,7 @@ from burnline.render.document import Document, Heading, Paragraph
 from burnline.render.steps import FrontEnd
 from burnline.results import Severity, Status
 from burnline.service.views import live_view
+from burnline.system import signals
 
 _RESIZE_CHECK_SECONDS = 0.25
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from burnline import running
+from burnline.system import running
 
 _PATIENCE_SECONDS = 60
 

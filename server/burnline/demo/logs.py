@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from burnline.model import SECOND, to_datetime
+from burnline.domain.model import SECOND, to_datetime
 from burnline.sources.claude.folders import claude_folder_name
 
 Line = dict[str, Any]

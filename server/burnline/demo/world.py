@@ -11,7 +11,7 @@ import msgspec
 
 from burnline.demo import logs
 from burnline.demo.logs import Conversation, Line, Turn
-from burnline.model import DAY, HOUR, MINUTE, SECOND, to_datetime
+from burnline.domain.model import DAY, HOUR, MINUTE, SECOND, to_datetime
 from burnline.sources import SOURCES
 from burnline.sources.claude.settings import PLUGINS_VARIABLE, plugin_folder
 

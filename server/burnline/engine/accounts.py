@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import combinations, product
 
+from burnline.domain.model import CLOCK_SKEW, DEFAULT_ACCOUNT, Account
 from burnline.engine.blocks import BLOCK, SAME_RESET
-from burnline.model import CLOCK_SKEW, DEFAULT_ACCOUNT, Account
-from burnline.paths import base_name
+from burnline.system.paths import base_name
 
 
 def accounts_of(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 from msgspec import Struct
 
+from burnline.domain.model import DAY, DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.prompt_cache import is_expiring
-from burnline.model import DAY, DEFAULT_ACCOUNT, END_OF_TIME, MINUTE, Account, Reading, to_instant
 from burnline.results import Budget, Limit, LiveSession, Severity, SpendLimit, Status, Totals
 
 NEWS_AGE = 30 * MINUTE

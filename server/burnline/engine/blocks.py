@@ -8,8 +8,8 @@ from typing import Protocol
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, HOUR, MINUTE, to_instant
-from burnline.periods import local_date
+from burnline.domain.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, HOUR, MINUTE, to_instant
+from burnline.domain.periods import local_date
 from burnline.results import Basis
 
 BLOCK = FIVE_HOUR_MINUTES * MINUTE

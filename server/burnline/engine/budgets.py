@@ -4,9 +4,9 @@ import os
 import unicodedata
 from fnmatch import fnmatchcase
 
-from burnline.git_facts import Mention
-from burnline.paths import base_name, comparable, ignores_case
+from burnline.domain.git_facts import Mention
 from burnline.settings import BudgetRule
+from burnline.system.paths import base_name, comparable, ignores_case
 
 
 def applies(rule: BudgetRule, project: str, branch: str | None) -> bool:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from burnline.model import HOUR, MINUTE
+from burnline.domain.model import HOUR, MINUTE
+from burnline.domain.sums import Tally
 from burnline.results import BurnRate, Forecast
-from burnline.sums import Tally
 
 PACE_SPAN = HOUR
 _MIN_SPAN = 10 * MINUTE

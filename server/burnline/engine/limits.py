@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from burnline.domain.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.forecast import time_to_reach
-from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
 from burnline.results import BurnRate, Severity, Totals
 from burnline.settings import Settings
 

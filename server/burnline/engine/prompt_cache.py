@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from burnline.model import HOUR, MAIN_THREAD, MINUTE, UNKNOWN_THREAD, Compaction, Trait, to_instant
+from burnline.domain.model import HOUR, MAIN_THREAD, MINUTE, UNKNOWN_THREAD, Compaction, Trait, to_instant
+from burnline.domain.sums import Exchange
 from burnline.results import Context, MissCause
-from burnline.sums import Exchange
 
 SHORT_LIFE, LONG_LIFE = 5 * MINUTE, HOUR
 _NOTICE = {SHORT_LIFE: 2 * MINUTE, LONG_LIFE: 5 * MINUTE}

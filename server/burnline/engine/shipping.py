@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline.git_facts import BranchEntry, Mention, Move
-from burnline.model import SECOND
+from burnline.domain.git_facts import BranchEntry, Mention, Move
+from burnline.domain.model import SECOND
 
 # A commit is known by the row of its entry, a pull request by its key, and uncommitted work by `uncommitted`.
 Label = int | str | None

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from burnline.model import END_OF_TIME, Trait
-from burnline.sums import Exchange
+from burnline.domain.model import END_OF_TIME, Trait
+from burnline.domain.sums import Exchange
 
 
 class Turn(Struct):

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Iterable
 
+from burnline.domain.model import Chunk
 from burnline.ingest.jobs import Job
 from burnline.ingest.readers import by_kind
-from burnline.model import Chunk
 
 _BYTES = 6 << 20
 _SECONDS = 0.5

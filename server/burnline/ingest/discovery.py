@@ -10,9 +10,9 @@ from msgspec import Struct
 
 from burnline.ingest import patterns, polled_paths
 from burnline.ingest.readings import reporting_homes
-from burnline.locations import extended, resolved, signature
 from burnline.sources import SOURCES
 from burnline.sources.agent import Agent
+from burnline.system.locations import extended, resolved, signature
 
 _SEPARATOR = os.fsencode(os.sep)
 _WILDCARD = re.compile(r"[*?[]")

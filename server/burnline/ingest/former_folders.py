@@ -5,7 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
-from burnline import locations
+from burnline.system import locations
 
 _MOVED = ("reports", "claude-plugin", "program", "homes", "inbox", "prices")
 

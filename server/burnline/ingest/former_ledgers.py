@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from burnline import locations
+from burnline.domain.model import identity, valid_text
 from burnline.errors import CommandError
 from burnline.ingest.discovery import Unreadable
 from burnline.ledger import claims, locks
 from burnline.ledger.connection import writing
 from burnline.ledger.store import Store
-from burnline.model import identity, valid_text
+from burnline.system import locations
 
 
 def merge(store: Store) -> Unreadable:

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from msgspec import Struct
 
-from burnline.locations import extended
+from burnline.system.locations import extended
 
 _FOLDERS_PER_LEVEL = 8
 _DEPTH = 4

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from itertools import accumulate
 
+from burnline.domain.model import Chunk
 from burnline.ingest import placing
 from burnline.ingest.brief import read_briefly
 from burnline.ingest.discovery import LogFile, Root, Unreadable
@@ -20,9 +21,8 @@ from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.counting import former_owners
 from burnline.ledger.places import repositories
 from burnline.ledger.store import Store
-from burnline.locations import extended
-from burnline.model import Chunk
 from burnline.sources import has_blocks
+from burnline.system.locations import extended
 
 # Called between transactions of a long index, with the share that is done.
 Progress = Callable[[float], None]

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from msgspec import Struct
 
+from burnline.domain.model import Chunk, Cursor, log_id
 from burnline.ingest.discovery import LogFile
 from burnline.ingest.readers import side_files
-from burnline.model import Chunk, Cursor, log_id
 from burnline.sources import SOURCES
 from burnline.sources.awaiting import Awaiting
 from burnline.sources.collector import Collector

@@ -6,9 +6,9 @@ import re
 import sys
 from collections.abc import Sequence
 
-from burnline import locations, wsl
 from burnline.ingest.discovery import Root, logs_in, roots_of
 from burnline.sources import SOURCES, editors
+from burnline.system import locations, wsl
 
 _SHARES = (r"\\wsl.localhost", r"\\wsl$")
 _IN_A_PROFILE = r"(?i)/Users/[^/]+/\.[^/]+/[^/]+$"
@@ -73,7 +73,7 @@ def _folders_in(parent: str) -> list[str]:
 def _running_distributions() -> list[str]:
     import subprocess
 
-    from burnline import children, programs
+    from burnline.system import children, programs
 
     if not _has_distributions() or not (program := programs.find("wsl")):
         return []

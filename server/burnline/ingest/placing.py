@@ -6,6 +6,7 @@ from itertools import islice
 
 from msgspec.structs import replace
 
+from burnline.domain.model import Chunk, Placement, Scope
 from burnline.ingest.repositories import follow_renames, recognise
 from burnline.ledger.connection import writing
 from burnline.ledger.counting import parser_corrections
@@ -13,9 +14,8 @@ from burnline.ledger.counting.seen_twice import keeping_place
 from burnline.ledger.places import branch_renames, repositories, rescoping
 from burnline.ledger.places.rescoping import Choice
 from burnline.ledger.store import Connection
-from burnline.model import Chunk, Placement, Scope
-from burnline.paths import base_name, comparable, hash_of
 from burnline.sources import SOURCES
+from burnline.system.paths import base_name, comparable, hash_of
 from burnline.workspace import reflog
 from burnline.workspace.sites import Site, site_of
 

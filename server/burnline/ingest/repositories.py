@@ -7,13 +7,13 @@ from functools import partial
 
 from msgspec.structs import astuple, replace
 
-from burnline.git_facts import Bookmark, Rename
+from burnline.domain.git_facts import Bookmark, Rename
+from burnline.domain.model import Placement, identity
 from burnline.ledger.connection import writing
 from burnline.ledger.places import branch_renames, commits, repositories
 from burnline.ledger.places.repositories import Repository
 from burnline.ledger.store import Connection
-from burnline.model import Placement, identity
-from burnline.paths import comparable
+from burnline.system.paths import comparable
 from burnline.workspace import branch_logs, git, reflog
 from burnline.workspace.patience import patiently
 from burnline.workspace.sites import Site, site_of

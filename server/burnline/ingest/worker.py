@@ -4,9 +4,9 @@ import sys
 
 import msgspec
 
-from burnline import allocator
 from burnline.ingest.jobs import Job, Step
 from burnline.ingest.readers.by_kind import read
+from burnline.system import allocator
 
 _FRAME_LOG_BYTES = 4 << 20
 _FRAME_STEPS = 200

@@ -9,9 +9,9 @@ from threading import Thread
 
 import msgspec
 
-from burnline import children
 from burnline.ingest.jobs import Job, Step
 from burnline.ingest.readers.by_kind import read
+from burnline.system import children
 
 MAX_WORKERS = 3  # the one writer cannot keep up with more
 _QUEUED_FRAMES = 128  # enough that no worker stalls while the parent writes

@@ -6,9 +6,9 @@ from functools import partial
 
 from msgspec.structs import astuple, replace
 
+from burnline.domain.model import MINUTE, Batch, Billing, Overrun, Scope
 from burnline.ledger.places import rescoping
 from burnline.ledger.schema import SLOT
-from burnline.model import MINUTE, Batch, Billing, Overrun, Scope
 
 # For a scope `s`. Only a session's main log tells who pays, and it may be read after the others.
 OF_SCOPE = """coalesce(s.billing, CASE WHEN s.subagent OR s.side_call IS NOT NULL THEN (

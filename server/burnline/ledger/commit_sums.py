@@ -6,7 +6,7 @@ happens on one bears on every session that was there.
 
 import sqlite3
 
-from burnline.git_facts import USUAL_DEFAULT_BRANCHES
+from burnline.domain.git_facts import USUAL_DEFAULT_BRANCHES
 
 UNCOMMITTED = -1  # in the place of a commit's row, as 0 is for what is in none
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from burnline.ledger import schema
 from burnline.ledger.safety import write_ahead_log
 from burnline.ledger.safety.replaced_file import ReplacedLedgerError, Sentry
-from burnline.locations import make_private_folder
+from burnline.system.locations import make_private_folder
 
 _RETRY_SECONDS = 0.02
 _EVERYDAY = """

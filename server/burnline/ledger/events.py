@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import Action, Batch, Chunk, Request
 from burnline.ledger import billing, files, readings, rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.counting import parser_corrections, replayed_requests, seen_twice, session_recount, successors
@@ -14,7 +15,6 @@ from burnline.ledger.names import Names
 from burnline.ledger.places import branch_renames, links
 from burnline.ledger.queries import conversations
 from burnline.ledger.schema import SLOT
-from burnline.model import Action, Batch, Chunk, Request
 
 _ROWS_AT_ONCE = 100
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import DAY, Chunk, Cursor, Problem, log_id
 from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT
-from burnline.model import DAY, Chunk, Cursor, Problem, log_id
 
 MAX_PROBLEMS_PER_FILE = 100
 _ADD_PROBLEM = f"""

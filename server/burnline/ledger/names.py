@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple
 
-from burnline.locations import extended
-from burnline.model import Batch, Scope, Tariff
+from burnline.domain.model import Batch, Scope, Tariff
+from burnline.system.locations import extended
 
 SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
 _ADD_SCOPE = f"INSERT OR IGNORE INTO scopes (id, {SCOPE_COLUMNS}) VALUES (?{', ?' * len(Scope.__struct_fields__)})"

@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Collection
 from typing import NamedTuple
 
+from burnline.domain.model import DAY, MINUTE
 from burnline.ledger.connection import writing
-from burnline.model import DAY, MINUTE
 
 _LEASE = MINUTE  # if the sender dies, another window takes over after this
 _KEPT = 7 * DAY

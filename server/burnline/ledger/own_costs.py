@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import RunningCost
+from burnline.domain.sums import Run
 from burnline.ledger.connection import writing
-from burnline.model import RunningCost
-from burnline.sums import Run
 
 _KEPT_SESSIONS = 20
 _NOTE = """

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
+from burnline.domain.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Batch, Overrun, Reading
 from burnline.ledger import billing, roots
 from burnline.ledger.connection import writing
 from burnline.ledger.queries import lookups
-from burnline.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Batch, Overrun, Reading
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
 _REPORTS_KEPT = 35 * DAY  # past the reset of any window

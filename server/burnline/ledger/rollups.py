@@ -6,10 +6,10 @@ They hold tokens, never cost. Requests are also split into bands by context size
 import sqlite3
 from collections.abc import Iterable
 
+from burnline.domain.model import DAY, Role, Trait
 from burnline.ledger import commit_sums
 from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import DAY, Role, Trait
 
 COUNTED = f"NOT e.replay AND e.role NOT IN ({Role.WITNESS}, {Role.TOTAL}, {Role.CHECKPOINT})"
 IS_REQUEST = f"{COUNTED} AND e.stands_for"  # a rest that stands for none opens no block, and dates no session

@@ -4,7 +4,7 @@ import sqlite3
 
 import msgspec
 
-from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES
+from burnline.domain.model import FIVE_HOUR_MINUTES, WEEK_MINUTES
 
 # SQLite would read the whole index for DISTINCT.
 _EACH_ROOT = """

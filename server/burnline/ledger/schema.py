@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from burnline.model import DAY, MINUTE
+from burnline.domain.model import DAY, MINUTE
 
 # Every time zone's midnight falls on a quarter of an hour, so sums per slot serve any zone.
 SLOT = 15 * MINUTE

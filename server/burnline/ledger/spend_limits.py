@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import CLOCK_SKEW, DAY, SpendReading
 from burnline.ledger.connection import writing
-from burnline.model import CLOCK_SKEW, DAY, SpendReading
 
 _LIFE = DAY  # of a figure with no reset
 _NOTE = """

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
+from burnline.domain.model import HOUR, MINUTE
 from burnline.engine import alerts
 from burnline.engine.alerts import Alert
 from burnline.engine.blocks import Window
 from burnline.ledger import claims, outbox
 from burnline.ledger.connection import writing
 from burnline.live.focus import Focus
-from burnline.model import HOUR, MINUTE
 from burnline.notify.payloads import payload, target_of
 from burnline.params import Params
 from burnline.render import messages

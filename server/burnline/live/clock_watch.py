@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from burnline.model import SECOND
+from burnline.domain.model import SECOND
 
 _JUMP = 30 * SECOND
 

@@ -11,8 +11,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Literal
 
-from burnline import locations
 from burnline.ledger import locks
+from burnline.system import locations
 
 State = Literal["focused", "unfocused", "hidden"]
 

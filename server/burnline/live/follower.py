@@ -9,8 +9,9 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
-from burnline import config, locations, running
+from burnline import config
 from burnline.claude_code import plugin_files
+from burnline.domain.model import DAY
 from burnline.ingest.readings import plugin_reports
 from burnline.ingest.watching.watcher import Watcher
 from burnline.ledger.store import LedgerError
@@ -21,11 +22,11 @@ from burnline.live.focus import Focus, State
 from burnline.live.jobs import Jobs
 from burnline.live.pacing import PacedCheck
 from burnline.live.publisher import Publisher
-from burnline.model import DAY
 from burnline.results import Severity, Status
 from burnline.service.facade import Service
 from burnline.service.moment import wall_clock
 from burnline.settings import Settings
+from burnline.system import locations, running
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 
 from burnline import workspace
+from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.store import LedgerError
-from burnline.model import MINUTE, to_instant
 from burnline.params import StatusParams
 from burnline.results import Status
 from burnline.service.facade import Service

@@ -4,12 +4,12 @@ import contextlib
 
 import msgspec
 
-from burnline import children
 from burnline.params import ReportParams, StatusParams
 from burnline.render import steps
 from burnline.render.words import inert
 from burnline.results import Refresh
 from burnline.service import Service
+from burnline.system import children
 
 _PATIENCE_SECONDS = 180.0  # longer than the child's own time-outs, which name the cause
 

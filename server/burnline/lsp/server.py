@@ -14,7 +14,7 @@ import msgspec
 from lsprotocol import types
 from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
 
-from burnline import signals, workspace
+from burnline import workspace
 from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limits
 from burnline.live.background import in_background
 from burnline.live.focus import State
@@ -30,6 +30,7 @@ from burnline.render.steps import FrontEnd
 from burnline.render.words import inert
 from burnline.results import Refresh, Severity, Status
 from burnline.service.moment import wall_clock
+from burnline.system import signals
 
 _PROCESS_CHECK_SECONDS = 3
 _MESSAGE_TYPES: dict[Severity, types.MessageType] = {

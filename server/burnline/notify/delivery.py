@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from msgspec import Struct
 
 from burnline import __version__
-from burnline.model import HOUR, SECOND
-from burnline.values import number
+from burnline.domain.model import HOUR, SECOND
+from burnline.domain.values import number
 
 TIMEOUT_SECONDS = 10.0
 MAX_ATTEMPTS = 12

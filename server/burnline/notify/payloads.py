@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import msgspec
 
-from burnline.model import identity
+from burnline.domain.model import identity
 from burnline.render.messages import Message
 from burnline.render.words import printable
 from burnline.settings import Webhook

@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from burnline import __version__, locations
-from burnline.model import Tariff
+from burnline import __version__
+from burnline.domain.model import Tariff
+from burnline.domain.unit_prices import Prices
 from burnline.pricing.names import plain_name, without_gateway
 from burnline.pricing.rates import Rate
 from burnline.settings import OwnPrice
-from burnline.unit_prices import Prices
+from burnline.system import locations
 
 if TYPE_CHECKING:
-    from burnline.children import Child
+    from burnline.system.children import Child
 
 
 _LIGHT, _FULL = "burnline.pricing.light_catalog", "burnline.pricing.catalog"
@@ -102,7 +103,7 @@ class PriceBook:
             locations.write_atomically(self._file, msgspec.json.encode(Kept(self._edition, [*self._listed.items()])))
 
     def _answer(self, tariffs: list[Tariff], module: str) -> list[list[Rate]] | None:
-        from burnline import children
+        from burnline.system import children
 
         try:
             catalog, self._catalog = self._catalog or _start_catalog(module), None
@@ -113,7 +114,7 @@ class PriceBook:
 
 
 def _start_catalog(module: str, *arguments: str) -> "Child":
-    from burnline import children
+    from burnline.system import children
 
     return children.start(module, *arguments)
 
@@ -129,7 +130,7 @@ def _rules_checksum() -> int:
     """The rules can change while the version does not, as in an install from a clone."""
     package = Path(__file__).parent
     checksum = 0
-    for source in [*sorted(package.glob("*.py")), package.parent / "model.py"]:
+    for source in [*sorted(package.glob("*.py")), package.parent / "domain" / "model.py"]:
         with contextlib.suppress(OSError):
             checksum = zlib.crc32(source.read_bytes(), checksum)
     return checksum

@@ -28,13 +28,13 @@ from genai_prices.units import UnitRegistry
 from genai_prices.update_prices import DEFAULT_UPDATE_URL
 from msgspec.structs import replace
 
-from burnline import locations
-from burnline.model import DAY, Tariff, to_datetime, to_instant
+from burnline.domain.model import DAY, Tariff, to_datetime, to_instant
+from burnline.domain.unit_prices import Prices
 from burnline.pricing import listings, peak_hours
 from burnline.pricing.modifiers import PRIORITY_LISTED_FROM, modifiers
 from burnline.pricing.names import without_fast_ending
 from burnline.pricing.rates import ANY_SIZE, Rate
-from burnline.unit_prices import Prices
+from burnline.system import locations
 
 UPDATE_URL = DEFAULT_UPDATE_URL
 MAX_TABLE_BYTES = 50 << 20

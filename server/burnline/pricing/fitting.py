@@ -5,7 +5,7 @@ from itertools import combinations
 from operator import mul
 from typing import NamedTuple
 
-from burnline.unit_prices import Prices
+from burnline.domain.unit_prices import Prices
 
 TOLERANCE = 0.005
 _INPUT, _OUTPUT, _READ, _WRITE_5M, _WRITE_1H, _SEARCH = range(6)

@@ -1,10 +1,10 @@
 """The rates of a model that no list has, from Claude Code's own figures."""
 
-from burnline.model import Tariff
+from burnline.domain.model import Tariff
+from burnline.domain.unit_prices import Prices
 from burnline.pricing.modifiers import modifiers
 from burnline.pricing.names import candidates
 from burnline.pricing.rates import Rate
-from burnline.unit_prices import Prices
 
 LISTED_BY = "claude-code"
 

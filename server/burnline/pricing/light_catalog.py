@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from types import ModuleType
 
-from burnline import locations
+from burnline.system import locations
 
 _UNUSED = ("pydantic", "genai_prices.update_prices", "importlib.metadata")
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from genai_prices.data_snapshot import DataSnapshot, find_provider_by_id
 from genai_prices.types import ClauseRegex, ModelInfo, ModelPrice, Provider
 
-from burnline.model import Tariff
+from burnline.domain.model import Tariff
 from burnline.pricing.names import candidates, stems
 
 _LAST_RESORT = "openrouter"

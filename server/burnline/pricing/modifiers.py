@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
-from burnline.model import Tariff, to_instant
+from burnline.domain.model import Tariff, to_instant
 from burnline.pricing.names import plain_name, stems
 
 PRIORITY_LISTED_FROM = to_instant(datetime(2026, 10, 12, tzinfo=UTC))

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from msgspec.structs import replace
 
-from burnline.model import Tariff
+from burnline.domain.model import Tariff
 
 _LOCAL_PROVIDERS = r"ollama|lm[_ -]?studio|llama[.-]?cpp|^vllm$|^oss$|^local$"
 _BEDROCK = r"(?:[a-z-]+\.)?anthropic\.(claude.*?)(?:-v\d+(?::\d+)?)?"

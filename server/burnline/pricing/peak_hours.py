@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from genai_prices.types import ModelInfo, TimeOfDateConstraint
 
-from burnline.model import to_datetime, to_instant
+from burnline.domain.model import to_datetime, to_instant
 from burnline.pricing.listings import Listing
 from burnline.pricing.rates import EVERY_DAY, WEEKEND, WORKDAYS
 

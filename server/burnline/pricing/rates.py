@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from burnline.model import DAY, END_OF_TIME
-from burnline.unit_prices import Prices
+from burnline.domain.model import DAY, END_OF_TIME
+from burnline.domain.unit_prices import Prices
 
 ANY_SIZE = 2**62
 # Sets of UTC weekdays, with Monday as the lowest bit.

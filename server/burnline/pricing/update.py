@@ -11,9 +11,9 @@ from threading import Thread
 import httpx
 import msgspec
 
-from burnline import locations
 from burnline.pricing import catalog
 from burnline.results import Refresh
+from burnline.system import locations
 
 TIMEOUT_SECONDS = 30.0
 

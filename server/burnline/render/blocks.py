@@ -2,7 +2,7 @@
 
 from datetime import tzinfo
 
-from burnline.model import to_instant
+from burnline.domain.model import to_instant
 from burnline.render import words
 from burnline.render.document import Column, Document, Heading, Paragraph, Table
 from burnline.render.limits import owner_name

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from burnline.domain.sums import CostParts, Tally
 from burnline.engine.prompt_cache import Miss
 from burnline.params import Range
 from burnline.results import Block, Explanation, Report, Row, Session, Status, Totals
-from burnline.sums import CostParts, Tally
 
 
 class Step(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from typing import NamedTuple
 
-from burnline.model import COMPACTION_CALLS, LONG_CONTEXT, UNLOGGED_CALLS
+from burnline.domain.model import COMPACTION_CALLS, LONG_CONTEXT, UNLOGGED_CALLS
 from burnline.render import words
 from burnline.results import CacheMisses, Explanation, MissCause, Totals
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
 
-from burnline.model import MINUTE, to_instant
+from burnline.domain.model import MINUTE, to_instant
 from burnline.render import words
 from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.document import Column, Document, Heading, Paragraph, Table

@@ -6,7 +6,7 @@ from datetime import tzinfo
 
 from msgspec.structs import replace
 
-from burnline.model import LONG_CONTEXT
+from burnline.domain.model import LONG_CONTEXT
 from burnline.params import ExplainParams, Filters
 from burnline.render import conversation, words
 from burnline.render.causes import in_place_of_a_summary, side_call_name

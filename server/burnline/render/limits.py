@@ -4,7 +4,7 @@ from datetime import datetime, tzinfo
 
 from msgspec.structs import replace
 
-from burnline.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
+from burnline.domain.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
 from burnline.render import layout, words
 from burnline.render.document import Gauge
 from burnline.results import AccountState, Block, Budget, Limit, Severity, SpendLimit, Status, Yardstick

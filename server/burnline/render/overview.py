@@ -5,7 +5,7 @@ from datetime import tzinfo
 
 from msgspec.structs import replace
 
-from burnline.model import to_instant
+from burnline.domain.model import to_instant
 from burnline.render import context_item, layout, limits, setup_notes, steps, words
 from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.render.limits import time_left

@@ -2,7 +2,7 @@
 
 from datetime import tzinfo
 
-from burnline.model import to_instant
+from burnline.domain.model import to_instant
 from burnline.render import conversation, words
 from burnline.render.causes import side_call_name
 from burnline.render.document import Document, Facts, Heading, Paragraph

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, WEEK_MINUTES, to_instant
+from burnline.domain.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, WEEK_MINUTES, to_instant
 from burnline.render import limits, words
 from burnline.results import AccountState, Block, Budget, Folder, Limit, Status
 from burnline.sources import label

@@ -3,7 +3,7 @@
 import re
 from datetime import tzinfo
 
-from burnline.model import MINUTE, to_instant
+from burnline.domain.model import MINUTE, to_instant
 from burnline.render import limits, short_text, urgency, words
 from burnline.render.limits import time_left as time_left
 from burnline.render.urgency import Segment

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from burnline import programs, running
 from burnline.render.document import Document, Paragraph
 from burnline.render.words import clipped
+from burnline.system import programs, running
 
 Editor = Literal["vscode", "neovim"]
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, tzinfo
 
-from burnline.model import DAY, HOUR, MINUTE, valid_text
-from burnline.paths import base_name as base_name
+from burnline.domain.model import DAY, HOUR, MINUTE, valid_text
 from burnline.results import Budget, Totals
+from burnline.system.paths import base_name as base_name
 
 API_PRICES = "Costs are at API prices; a subscription is not billed this way."
 ALL_BILLED = "These costs are billed: they are from an API key or extra usage."

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from msgspec.structs import replace
 
+from burnline.domain.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Billing, Reading, valid_text
 from burnline.engine import limits
 from burnline.engine.accounts import accounts_of
 from burnline.engine.blocks import BLOCK
@@ -14,9 +15,8 @@ from burnline.ledger.queries import usage
 from burnline.ledger.queries.lookups import Timeline
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection
-from burnline.model import CLOCK_SKEW, UNNAMED_WINDOW, Account, Billing, Reading, valid_text
-from burnline.paths import comparable
 from burnline.sources import SOURCES
+from burnline.system.paths import comparable
 
 
 class Accounts:

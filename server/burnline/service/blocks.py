@@ -1,16 +1,16 @@
 """Finds each account's blocks in the ledger, and counts what is in them."""
 
+from burnline.domain.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, Account, to_datetime
+from burnline.domain.sums import Tally
 from burnline.engine import blocks as engine
 from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings
 from burnline.ledger.queries.usage import Selection
-from burnline.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, Account, to_datetime
 from burnline.results import Block
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.service.reports import model_rows
 from burnline.sources import has_blocks
-from burnline.sums import Tally
 
 
 def windows_of(history: History, account: Account, since: int, now: int, manual_start: int | None) -> list[Window]:

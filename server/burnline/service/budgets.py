@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline import periods
+from burnline.domain import periods
+from burnline.domain.model import END_OF_TIME, to_datetime, valid_text
+from burnline.domain.sums import Tally
 from burnline.engine import budgets, limits
 from burnline.ledger.queries.usage import Selection
-from burnline.model import END_OF_TIME, to_datetime, valid_text
 from burnline.results import Budget
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import BudgetRule, Settings
-from burnline.sums import Tally
 from burnline.workspace import Workspace
 from burnline.workspace.coverage import with_links_resolved
 

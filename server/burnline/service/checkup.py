@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 
+from burnline.domain.model import valid_text
 from burnline.ledger.connection import snapshot
 from burnline.ledger.safety import integrity
 from burnline.ledger.store import Store
-from burnline.model import valid_text
 from burnline.results import FileProblem
 
 _REPAIRED = "What could be read was kept, and the logs were read again."

@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
+from burnline.domain.git_facts import USUAL_DEFAULT_BRANCHES, Mention
+from burnline.domain.model import SECOND
 from burnline.engine import shipping
 from burnline.engine.shipping import Branch, Course, Detour, Label, Timeline
-from burnline.git_facts import USUAL_DEFAULT_BRANCHES, Mention
 from burnline.ledger import commit_sums
 from burnline.ledger.places import commits, links, repositories
 from burnline.ledger.queries import branch_moves, lookups
 from burnline.ledger.schema import SLOT
 from burnline.ledger.store import Connection, LedgerError
-from burnline.model import SECOND
 from burnline.workspace import ProjectIndex
 from burnline.workspace.git import DETACHED
 

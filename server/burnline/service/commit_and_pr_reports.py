@@ -6,17 +6,17 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
+from burnline.domain.git_facts import Mention
+from burnline.domain.model import SECOND, to_datetime
+from burnline.domain.sums import Tally
 from burnline.engine.shipping import uncommitted
-from burnline.git_facts import Mention
 from burnline.ledger.places import commits, links, repositories
 from burnline.ledger.queries.usage import Selection
-from burnline.model import SECOND, to_datetime
 from burnline.params import BadParameterError, Filters
-from burnline.paths import comparable
 from burnline.results import CommitRow, Folder, PullRequest, PullRequestRow, Report, Row, Totals
 from burnline.service.history import History
 from burnline.service.reports import costliest_first
-from burnline.sums import Tally
+from burnline.system.paths import comparable
 from burnline.workspace import Workspace
 
 _COMMIT = r"[0-9a-f]{4,64}"

@@ -6,16 +6,16 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from burnline import locations
+from burnline.domain.model import HOUR, Account, valid_text
 from burnline.engine.blocks import BLOCK
 from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.readings import reporting_homes
-from burnline.model import HOUR, Account, valid_text
 from burnline.render import setup_notes
 from burnline.render.words import short_path
 from burnline.service.accounts import Accounts
 from burnline.sources import CONNECTORS
 from burnline.sources.connector import Connection
+from burnline.system import locations
 
 _LONG_TURN = HOUR  # a plugin may say nothing until the turn ends
 

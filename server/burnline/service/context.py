@@ -4,11 +4,11 @@ from itertools import chain, islice
 
 from msgspec.structs import replace
 
+from burnline.domain.model import CLOCK_SKEW, MAIN_THREAD, MINUTE, Request, Trait, to_datetime
 from burnline.engine import limits, prompt_cache
 from burnline.ledger.names import Names
 from burnline.ledger.queries import conversations, lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import CLOCK_SKEW, MAIN_THREAD, MINUTE, Request, Trait, to_datetime
 from burnline.pricing.rates import Rate
 from burnline.results import Context, LiveSession, Severity, worst
 from burnline.service.history import History

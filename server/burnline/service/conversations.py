@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from burnline.domain.model import END_OF_TIME, MAIN_THREAD, Trait, to_datetime
+from burnline.domain.sums import Tally
 from burnline.engine import prompt_cache
 from burnline.engine.prompt_cache import Miss
 from burnline.engine.turns import Turn, turns
 from burnline.ledger.queries import conversations, lookups
 from burnline.ledger.queries.usage import Selection
-from burnline.model import END_OF_TIME, MAIN_THREAD, Trait, to_datetime
 from burnline.render.breakdown import Course, Step
 from burnline.results import CacheMisses, MissCause, NotKnown, TurnRow
 from burnline.service.history import History
 from burnline.sources import SOURCES
-from burnline.sums import Tally
 
 
 class _Ranked(NamedTuple):

@@ -3,17 +3,17 @@
 from collections import defaultdict
 from itertools import groupby
 
+from burnline.domain.model import Tariff, to_datetime
+from burnline.domain.sums import Tally
 from burnline.ledger import own_costs
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import Tariff, to_datetime
 from burnline.pricing.learned import LISTED_BY
 from burnline.pricing.names import unstamped
 from burnline.render import words
 from burnline.results import CostCheck, FileProblem
 from burnline.service import learning
 from burnline.service.history import History
-from burnline.sums import Tally
 
 _TOLERANCE = 0.02
 

@@ -4,8 +4,9 @@ import json
 import os
 from collections.abc import Sequence
 
-from burnline import __version__, locations, workspace
+from burnline import __version__, workspace
 from burnline.config import Config
+from burnline.domain.model import CLOCK_SKEW, Placement, to_datetime, valid_text
 from burnline.ingest import other_side
 from burnline.ingest.discovery import Root, find_homes, is_folder, logs_in
 from burnline.ingest.indexer import Indexer
@@ -16,7 +17,6 @@ from burnline.ledger.places import rescoping
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Store
-from burnline.model import CLOCK_SKEW, Placement, to_datetime, valid_text
 from burnline.notify.payloads import target_of
 from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
@@ -24,6 +24,7 @@ from burnline.service import cost_check
 from burnline.service.history import History
 from burnline.service.status import claude_project_dir
 from burnline.sources import SOURCES, label
+from burnline.system import locations
 from burnline.workspace import reflog
 
 _OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."

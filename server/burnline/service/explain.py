@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline import periods, workspace
+from burnline import workspace
+from burnline.domain import periods
+from burnline.domain.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
+from burnline.domain.sums import Tally
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import END_OF_TIME, MINUTE, WEEK_MINUTES, Account, to_datetime
 from burnline.params import BadParameterError, ExplainParams
 from burnline.render.limits import agent_name
 from burnline.results import Explanation, Row, Totals
@@ -15,7 +17,6 @@ from burnline.service import blocks, reports
 from burnline.service.conversations import Analysis
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.sums import Tally
 
 
 class _Period(NamedTuple):

@@ -27,7 +27,7 @@ from burnline.service import blocks, outlook, reports, status
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.service.upkeep import Upkeep
-from burnline.zones import named_zone
+from burnline.system.zones import named_zone
 
 
 class Service(Upkeep):

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
+from burnline.domain.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
+from burnline.domain.sums import Tally
 from burnline.ledger import rollups
 from burnline.ledger.connection import foreign_commits, snapshot, writing
 from burnline.ledger.queries import lookups, rates, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection, LedgerError
-from burnline.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
 from burnline.pricing.book import PriceBook
 from burnline.pricing.rates import Rate
 from burnline.service.accounts import Accounts
 from burnline.settings import Settings
-from burnline.sums import Tally
 from burnline.workspace import ProjectIndex, Workspace
 from burnline.workspace.coverage import with_links_resolved
 

@@ -5,17 +5,17 @@ from collections.abc import Collection, Mapping
 from functools import lru_cache
 from operator import mul
 
+from burnline.domain.model import RunningCost, Tariff
+from burnline.domain.sums import Run
+from burnline.domain.unit_prices import Prices
 from burnline.ledger import own_costs
 from burnline.ledger.counting import running_bills
 from burnline.ledger.store import Connection
-from burnline.model import RunningCost, Tariff
 from burnline.pricing import fitting, learned
 from burnline.pricing.book import PriceBook
 from burnline.pricing.fitting import Sample
 from burnline.pricing.names import unstamped
 from burnline.pricing.rates import Rate
-from burnline.sums import Run
-from burnline.unit_prices import Prices
 
 _RUNS = 24  # the newest, so that a change of price takes hold
 

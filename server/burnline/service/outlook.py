@@ -4,17 +4,17 @@ from functools import partial
 
 from msgspec.structs import replace
 
+from burnline.domain.model import CLOCK_SKEW, DAY, HOUR, MINUTE, Account, Billing, Reading, to_datetime, to_instant
+from burnline.domain.sums import Tally
 from burnline.engine import forecast, limits
 from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings, spend_limits
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import CLOCK_SKEW, DAY, HOUR, MINUTE, Account, Billing, Reading, to_datetime, to_instant
 from burnline.results import Block, BurnRate, Limit, SpendLimit, Totals, Yardstick
 from burnline.service import blocks
 from burnline.service.history import History
 from burnline.settings import Settings
-from burnline.sums import Tally
 
 _PAST_BLOCK_DAYS = 30
 _LEARNED_READINGS = 400

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from burnline.domain.model import Tariff, valid_text
 from burnline.ledger.queries import lookups
-from burnline.model import Tariff, valid_text
 from burnline.pricing.rates import Rate
 from burnline.results import ModelPrice, PriceList
 from burnline.service.facade import Service

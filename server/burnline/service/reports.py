@@ -9,16 +9,17 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from burnline import periods, workspace
+from burnline import workspace
+from burnline.domain import periods
+from burnline.domain.model import END_OF_TIME, to_datetime
+from burnline.domain.sums import Tally
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import END_OF_TIME, to_datetime
 from burnline.params import Filters, Grouping
-from burnline.paths import one_spelling
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
 from burnline.service import context
 from burnline.service.history import History
-from burnline.sums import Tally
+from burnline.system.paths import one_spelling
 
 _TURNS_IN_SUMMARY = 5
 

@@ -7,12 +7,14 @@ from datetime import date, timedelta
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline import periods, workspace
+from burnline import workspace
+from burnline.domain import periods
+from burnline.domain.model import Account, valid_text
+from burnline.domain.sums import Tally
 from burnline.engine.blocks import Window
 from burnline.ingest.discovery import Root
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import Account, valid_text
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
 from burnline.service import blocks, budgets, context, outlook, reports
 from burnline.service.connections import Connections
@@ -20,7 +22,6 @@ from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.settings import Settings
 from burnline.sources import SOURCES
-from burnline.sums import Tally
 
 _RECENT_DAYS = 14
 

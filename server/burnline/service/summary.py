@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from burnline import workspace
+from burnline.domain.sums import Tally
 from burnline.engine.shipping import uncommitted
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
@@ -13,7 +14,6 @@ from burnline.service import commit_and_pr_reports, reports
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.sums import Tally
 
 _SESSIONS = 10
 

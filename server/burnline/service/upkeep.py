@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from burnline import locations, workspace
+from burnline import workspace
 from burnline.config import Config
 from burnline.errors import CommandError
 from burnline.ingest import repositories
@@ -22,6 +22,7 @@ from burnline.service.connections import Connections
 from burnline.service.history import History
 from burnline.service.moment import wall_clock
 from burnline.sources.connector import PluginReport
+from burnline.system import locations
 
 T = TypeVar("T")
 

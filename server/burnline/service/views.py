@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from burnline import params as p
+from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.queries.usage import Selection
-from burnline.model import MINUTE, to_instant
 from burnline.render import blocks, reports, sessions, summary
 from burnline.render.doctor import doctor
 from burnline.render.document import Document

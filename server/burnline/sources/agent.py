@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from burnline.locations import SMALL_FILE_BYTES
-from burnline.model import Reading
+from burnline.domain.model import Reading
 from burnline.sources import editors
 from burnline.sources.connector import Connector
+from burnline.system.locations import SMALL_FILE_BYTES
 
 if TYPE_CHECKING:
     from burnline.sources.collector import Collector

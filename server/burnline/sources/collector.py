@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from burnline.model import (
+from burnline.domain.model import (
     MAIN_THREAD,
     UNKNOWN_THREAD,
     Batch,
@@ -18,8 +18,8 @@ from burnline.model import (
     identity,
     valid_text,
 )
-from burnline.paths import canonical_directory
 from burnline.sources.agent import Agent
+from burnline.system.paths import canonical_directory
 
 StateT = TypeVar("StateT", bound=msgspec.Struct)
 

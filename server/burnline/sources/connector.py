@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from burnline.model import Reading, RunningCost, SpendReading
+from burnline.domain.model import Reading, RunningCost, SpendReading
 
 
 class ContextReport(Struct, frozen=True):

@@ -14,8 +14,8 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 from msgspec import inspect
 
-from burnline.model import COUNT_LIMIT, to_datetime, valid_text
-from burnline.values import count, instant, number
+from burnline.domain.model import COUNT_LIMIT, to_datetime, valid_text
+from burnline.domain.values import count, instant, number
 
 T = TypeVar("T")
 

@@ -4,9 +4,9 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 
-from burnline.git_facts import Bookmark, BranchEntry, Move
-from burnline.locations import signature
-from burnline.model import digest, valid_text
+from burnline.domain.git_facts import Bookmark, BranchEntry, Move
+from burnline.domain.model import digest, valid_text
+from burnline.system.locations import signature
 from burnline.workspace import git, reflog
 
 MAX_BRANCH_LOG_BYTES = 32 << 20  # of its end, which is about 150,000 entries

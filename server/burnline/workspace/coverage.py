@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from burnline import wsl
-from burnline.model import valid_text
-from burnline.paths import canonical_directory, comparable, is_local, one_spelling
+from burnline.domain.model import valid_text
+from burnline.system import wsl
+from burnline.system.paths import canonical_directory, comparable, is_local, one_spelling
 from burnline.workspace.folders import Workspace, resolve
 from burnline.workspace.patience import patiently
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline import wsl
-from burnline.locations import extended, signature
-from burnline.paths import canonical_directory, comparable, is_foreign
 from burnline.sources.claude.folders import MAX_FOLDER_NAME, claude_folder_name, is_claude_folder_of
+from burnline.system import wsl
+from burnline.system.locations import extended, signature
+from burnline.system.paths import canonical_directory, comparable, is_foreign
 from burnline.workspace import git
 from burnline.workspace.patience import patiently
 from burnline.workspace.uris import to_path

@@ -5,10 +5,10 @@ import re
 import stat
 from pathlib import Path
 
-from burnline import programs, wsl
-from burnline.git_facts import Marks
-from burnline.locations import read_small
-from burnline.model import digest, identity
+from burnline.domain.git_facts import Marks
+from burnline.domain.model import digest, identity
+from burnline.system import programs, wsl
+from burnline.system.locations import read_small
 
 DETACHED = "HEAD"  # as Claude Code logs it
 _BRANCHES = "refs/heads/"

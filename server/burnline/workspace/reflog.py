@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline.git_facts import Rename
-from burnline.locations import signature
-from burnline.model import END_OF_TIME, SECOND
+from burnline.domain.git_facts import Rename
+from burnline.domain.model import END_OF_TIME, SECOND
+from burnline.system.locations import signature
 from burnline.workspace import git
 from burnline.workspace.patience import patiently
 

@@ -7,10 +7,10 @@ from functools import partial
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline import wsl
-from burnline.git_facts import Marks
-from burnline.model import Placement, valid_text
-from burnline.paths import canonical_directory, is_local
+from burnline.domain.git_facts import Marks
+from burnline.domain.model import Placement, valid_text
+from burnline.system import wsl
+from burnline.system.paths import canonical_directory, is_local
 from burnline.workspace import git
 from burnline.workspace.folders import checkout_around
 from burnline.workspace.patience import patiently

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from burnline.paths import file_uri
+from burnline.system.paths import file_uri
 
 _DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
 

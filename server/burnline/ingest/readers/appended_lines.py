@@ -8,14 +8,14 @@ from typing import Any, BinaryIO
 
 from msgspec.structs import replace
 
+from burnline.domain.model import Chunk, Cursor, digest
 from burnline.ingest.discovery import modified_at
 from burnline.ingest.jobs import UNKNOWN_TIME, Job, Step
 from burnline.ingest.readers import streams
-from burnline.locations import extended
-from burnline.model import Chunk, Cursor, digest
 from burnline.sources.base import Parser
 from burnline.sources.decoding import MAX_LINE_BYTES, is_complete
 from burnline.sources.lines import Lines
+from burnline.system.locations import extended
 
 _CHECKED_BYTES = 1024
 _BLOCKS_PER_CHUNK = 4

@@ -10,11 +10,11 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from burnline.domain.model import Chunk, Cursor
 from burnline.ingest.jobs import UNKNOWN_TIME, Job, Step
-from burnline.model import Chunk, Cursor
-from burnline.paths import sqlite_uri
 from burnline.sources.databases import DatabaseParser, Row, TooLargeError
 from burnline.sources.decoding import MAX_DOCUMENT_BYTES
+from burnline.system.paths import sqlite_uri
 
 _PATIENCE_SECONDS = 0.05
 # A commit can show after the journal's time is set, and two writes can share one time.

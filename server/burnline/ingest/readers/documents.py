@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from burnline.domain.model import Chunk, Cursor
 from burnline.ingest.jobs import UNKNOWN_TIME, Job, Step
-from burnline.locations import encoding_of, extended
-from burnline.model import Chunk, Cursor
 from burnline.sources.decoding import MAX_DOCUMENT_BYTES
 from burnline.sources.documents import DocumentParser
+from burnline.system.locations import encoding_of, extended
 
 
 def read(job: Job, kind: type[DocumentParser[Any, Any]]) -> Step:

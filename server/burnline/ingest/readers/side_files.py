@@ -3,11 +3,11 @@
 import os
 from collections.abc import Callable
 
+from burnline.domain.model import valid_text
 from burnline.ingest import patterns
 from burnline.ingest.discovery import Root
-from burnline.locations import extended, read_small
-from burnline.model import valid_text
 from burnline.sources import SOURCES
+from burnline.system.locations import extended, read_small
 
 MAX_SIDE_BYTES = 64 << 20
 MAX_SIDE_FILES = 1000

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
-from burnline.locations import encoding_of
+from burnline.system.locations import encoding_of
 
 BLOCK_BYTES = 1 << 19
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from burnline import locations
+from burnline.domain.model import ContextWindow
 from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.side_readings import SideReadings
 from burnline.ledger.store import Store
-from burnline.model import ContextWindow
 from burnline.sources import CONNECTORS
 from burnline.sources.connector import PluginReport
+from burnline.system import locations
 
 _MAX_BYTES = 64 << 10
 _KEPT_NANOSECONDS = 60 * 10**9  # the plugin does not write atomically, so a young file may be half done

@@ -9,8 +9,8 @@ import os
 from pathlib import Path
 from typing import Literal
 
-from burnline import locations
-from burnline.model import identity, valid_text
+from burnline.domain.model import identity, valid_text
+from burnline.system import locations
 
 Channel = Literal["plugin", "statusline"]
 

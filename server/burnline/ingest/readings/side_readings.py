@@ -7,13 +7,13 @@ from pathlib import Path
 
 import msgspec
 
-from burnline import locations
+from burnline.domain.model import ContextWindow, Reading, RunningCost, SpendReading, valid_text
 from burnline.ingest.discovery import Root
 from burnline.ledger import own_costs, readings, spend_limits
 from burnline.ledger.queries import conversations
 from burnline.ledger.store import LedgerError, Store
-from burnline.model import ContextWindow, Reading, RunningCost, SpendReading, valid_text
 from burnline.sources import SOURCES
+from burnline.system import locations
 
 MAX_CACHE_FILE_BYTES = 32 << 20
 

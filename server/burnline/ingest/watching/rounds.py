@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 from burnline.ingest import polled_paths
 from burnline.ingest.discovery import Root, names_in
-from burnline.locations import extended, signature
+from burnline.system.locations import extended, signature
 
 _AT_EACH_LOOK = 300  # of all roots together, which keeps the cost the same for any size
 _LIKELIEST = 8

@@ -7,12 +7,12 @@ import sqlite3
 
 from msgspec.structs import replace
 
+from burnline.domain.model import Action, Request, Scope
 from burnline.ledger import rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.counting import replayed_requests, session_recount
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
-from burnline.model import Action, Request, Scope
 
 _IS_THE_EVENT = {"requests": "family = :family AND member = :member", "actions": "key = :family"}
 _WAS_READ_AGAIN = """

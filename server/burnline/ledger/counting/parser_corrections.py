@@ -13,10 +13,10 @@ from itertools import product
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import Batch, Chunk, Retraction
 from burnline.ledger import rollups
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
-from burnline.model import Batch, Chunk, Retraction
 
 _PACKED = "q"
 _IS_RETRACTED = """EXISTS (

@@ -6,7 +6,7 @@ The evidence can arrive before or after the suspect, so every suspect is stored,
 import sqlite3
 from collections.abc import Iterable, Sequence
 
-from burnline.model import Part, Role
+from burnline.domain.model import Part, Role
 
 _SESSION = "(SELECT session FROM scopes WHERE id = requests.scope)"
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from msgspec import Struct
 from msgspec.structs import replace
 
+from burnline.domain.model import END_OF_TIME, Request, Role, Span, Tariff
+from burnline.domain.sums import Run
 from burnline.ledger import rollups
 from burnline.ledger.counting import totals_against_records
 from burnline.ledger.counting.totals_against_records import COUNTS, Entry
 from burnline.ledger.schema import SLOT
-from burnline.model import END_OF_TIME, Request, Role, Span, Tariff
 from burnline.pricing.names import unstamped
-from burnline.sums import Run
 
 _SUMS = f"""
     SELECT t.id, t.provider, t.model, t.service_tier, t.speed, t.region, min(e.at),

@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 from msgspec.structs import astuple, replace
 
+from burnline.domain.model import Action, Placement, Request, Scope, Tariff
 from burnline.ledger.counting import former_owners
 from burnline.ledger.names import Names
-from burnline.model import Action, Placement, Request, Scope, Tariff
-from burnline.paths import is_foreign
+from burnline.system.paths import is_foreign
 
 EventT = TypeVar("EventT", Request, Action)
 

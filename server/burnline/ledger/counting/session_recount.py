@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
+from burnline.domain.model import Request, Role, Span
 from burnline.ledger import rollups
 from burnline.ledger.counting import running_bills, totals_against_records
 from burnline.ledger.counting.totals_against_records import Entry
 from burnline.ledger.schema import SLOT
-from burnline.model import Request, Role, Span
 
 Session = tuple[str, str]  # with its source first
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import msgspec
 
+from burnline.domain.model import Batch, Role
 from burnline.ledger.counting.seen_twice import keeping_place
 from burnline.ledger.places import rescoping
-from burnline.model import Batch, Role
 
 _IS_SUCCESSOR = "at = excluded.at AND EXISTS (SELECT 1 FROM successors WHERE old = scope AND new = excluded.scope)"
 # In the clause of an insert that meets a stored event. One of another role may bear on which others count.

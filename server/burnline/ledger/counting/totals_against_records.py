@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import END_OF_TIME, MINUTE, Request, Role, Span, Trait
+from burnline.domain.model import END_OF_TIME, MINUTE, Request, Role, Span, Trait
 
 COUNTS = ("input", "output", "cache_read", "cache_write", "cache_write_1h", "reasoning", "searches")
 _REST = -1  # its `member`, in its total's family

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.git_facts import Rename
+from burnline.domain.git_facts import Rename
+from burnline.domain.model import Batch, Scope
 from burnline.ledger.places import commits, rescoping
 from burnline.ledger.places.rescoping import Choice
-from burnline.model import Batch, Scope
 
 
 def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> None:

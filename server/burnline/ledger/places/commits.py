@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 
 from msgspec.structs import astuple
 
-from burnline.git_facts import Bookmark, BranchEntry, Move, Rename
+from burnline.domain.git_facts import Bookmark, BranchEntry, Move, Rename
+from burnline.domain.model import END_OF_TIME, SECOND
 from burnline.ledger import commit_sums
-from burnline.model import END_OF_TIME, SECOND
 
 _ENTRY = ", ".join(BranchEntry.__struct_fields__)
 _ADD = f"INSERT OR IGNORE INTO branch_entries (repository, branch, {_ENTRY}) VALUES (?, ?, ?, ?, ?, ?, ?)"

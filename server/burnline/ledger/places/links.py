@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import msgspec
 from msgspec.structs import astuple
 
-from burnline.git_facts import Mention
+from burnline.domain.git_facts import Mention
+from burnline.domain.model import Link, Scope
 from burnline.ledger.names import Names
-from burnline.model import Link, Scope
 
 
 def record(db: sqlite3.Connection, links: Iterable[Link], *, is_imported: bool) -> None:

@@ -5,11 +5,11 @@ import sqlite3
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.git_facts import Marks
+from burnline.domain.git_facts import Marks
+from burnline.domain.model import Placement
 from burnline.ledger import commit_sums
 from burnline.ledger.places import branch_renames, commits, rescoping
-from burnline.model import Placement
-from burnline.paths import comparable
+from burnline.system.paths import comparable
 
 _COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch"
 

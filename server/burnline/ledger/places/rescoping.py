@@ -6,10 +6,10 @@ from functools import cache
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import Batch, Placement, Scope
 from burnline.ledger import rollups
 from burnline.ledger.names import SCOPE_COLUMNS, Names
 from burnline.ledger.schema import SLOT
-from burnline.model import Batch, Placement, Scope
 
 # The scope for an event at a time.
 Choice = Callable[[int], Scope]

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import astuple
 
+from burnline.domain.model import LONG_CONTEXT, Batch, Compaction, ContextWindow, Request
+from burnline.domain.sums import Exchange
 from burnline.ledger import rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.queries import rates
 from burnline.ledger.queries.usage import COST, Selection, arguments, conditions
 from burnline.ledger.schema import SLOT
-from burnline.model import LONG_CONTEXT, Batch, Compaction, ContextWindow, Request
-from burnline.sums import Exchange
 
 _NOTE_WINDOW = """
     INSERT INTO context_windows VALUES (?1, ?2, ?3)

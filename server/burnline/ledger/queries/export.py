@@ -3,11 +3,11 @@
 import sqlite3
 from collections.abc import Iterator
 
+from burnline.domain.model import to_datetime
 from burnline.ledger import billing, rollups
 from burnline.ledger.queries import rates
 from burnline.ledger.queries.usage import COST, HAS_COST, Selection, arguments, conditions
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import to_datetime
 from burnline.results import Event
 
 _IS_ACTION = "(u.tool_calls OR u.interrupted)"

@@ -3,10 +3,10 @@
 import sqlite3
 from collections.abc import Sequence
 
+from burnline.domain.model import END_OF_TIME, Billing, Tariff
 from burnline.ledger import billing, roots
 from burnline.ledger.rollups import IS_REQUEST
 from burnline.ledger.schema import SLOT
-from burnline.model import END_OF_TIME, Billing, Tariff
 
 _MIN_ID_PREFIX = 8
 _SESSIONS_AT_ONCE = 500

@@ -3,9 +3,9 @@
 import sqlite3
 from collections.abc import Callable, Collection, Mapping, Sequence
 
+from burnline.domain.model import Tariff
 from burnline.ledger import rollups
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import Tariff
 from burnline.pricing.rates import FIRST_WEEKDAY, Rate
 
 RateLookup = Callable[[Collection[Tariff]], Mapping[Tariff, Sequence[Rate]]]

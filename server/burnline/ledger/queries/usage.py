@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import msgspec
 
+from burnline.domain.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account, Billing
+from burnline.domain.sums import CostParts, Tally
 from burnline.ledger import billing, rollups, roots
 from burnline.ledger.queries import rates
 from burnline.ledger.schema import SLOT, SLOTS_PER_DAY
-from burnline.model import END_OF_TIME, LONG_CONTEXT, MAIN_THREAD, UNKNOWN_THREAD, Account, Billing
-from burnline.sums import CostParts, Tally
 
 Dimension = Literal[
     "session",

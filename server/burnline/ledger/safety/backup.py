@@ -6,11 +6,11 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
+from burnline.domain.model import Placement, Role
 from burnline.errors import CommandError
 from burnline.ledger import rollups
 from burnline.ledger.places import commits
 from burnline.ledger.safety import importing, integrity, write_ahead_log
-from burnline.model import Placement, Role
 
 _FORCE = "--force replaces it anyway."
 # What a better parser took back is not lacking. Nor is what it gave another key, in a ledger that was made anew.

@@ -10,16 +10,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from burnline.errors import CommandError
-from burnline.ledger import events, files, schema
-from burnline.ledger.connection import writing
-from burnline.ledger.places import branch_renames, commits, repositories, rescoping
-from burnline.ledger.places.repositories import Repository
-from burnline.ledger.places.rescoping import Choice
-from burnline.ledger.queries import lookups
-from burnline.ledger.safety import write_ahead_log
-from burnline.locations import extended
-from burnline.model import (
+from burnline.domain.model import (
     Batch,
     Compaction,
     ContextWindow,
@@ -35,8 +26,17 @@ from burnline.model import (
     Thread,
     Title,
 )
-from burnline.paths import sqlite_uri
+from burnline.errors import CommandError
+from burnline.ledger import events, files, schema
+from burnline.ledger.connection import writing
+from burnline.ledger.places import branch_renames, commits, repositories, rescoping
+from burnline.ledger.places.repositories import Repository
+from burnline.ledger.places.rescoping import Choice
+from burnline.ledger.queries import lookups
+from burnline.ledger.safety import write_ahead_log
 from burnline.sources import SOURCES
+from burnline.system.locations import extended
+from burnline.system.paths import sqlite_uri
 
 _EVENTS_AT_ONCE = 40_000
 _FACTS = {

@@ -8,7 +8,7 @@ from pathlib import Path
 from burnline.ledger import rollups, schema
 from burnline.ledger.connection import writing
 from burnline.ledger.safety import write_ahead_log
-from burnline.paths import sqlite_uri
+from burnline.system.paths import sqlite_uri
 
 _LAST_ROWID = 2**63 - 1
 _UNREADABLE = (sqlite3.Error, UnicodeDecodeError, MemoryError)

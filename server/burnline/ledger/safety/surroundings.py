@@ -7,8 +7,8 @@ import sqlite3
 import sys
 from pathlib import Path, PurePosixPath
 
-from burnline import wsl
 from burnline.errors import CommandError
+from burnline.system import wsl
 
 _OLDEST_SQLITE = (3, 31)  # the first with generated columns
 _LINUX_MOUNT = r"(?m)^\S+ (\S+) (\S+) "
@@ -53,7 +53,7 @@ def _mounts(folder: str) -> list[tuple[str, str]]:
         if os.stat(folder).st_dev != os.stat("/Users").st_dev:  # which spares most Macs the process
             from subprocess import TimeoutExpired
 
-            from burnline import children
+            from burnline.system import children
 
             with contextlib.suppress(TimeoutExpired):
                 return re.findall(_MACOS_MOUNT, os.fsdecode(children.run(["/sbin/mount"], timeout=2)[1]))

@@ -13,7 +13,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from burnline.paths import sqlite_uri
+from burnline.system.paths import sqlite_uri
 
 _HEADER = struct.Struct(">8xI4x8s8x")  # page size, salt
 _FRAME = struct.Struct(">I4x8s8x")  # page number, salt

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from burnline.model import DAY, HOUR, MINUTE, to_datetime, to_instant
+from burnline.domain.model import DAY, HOUR, MINUTE, to_datetime, to_instant
+from burnline.domain.sums import Tally
 from burnline.render import words
 from burnline.render.breakdown import Course
 from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
 from burnline.results import Block, Totals
-from burnline.sums import Tally
 
 COLOURS = 9  # of the palette in style.css; the next one is grey, for all the others
 _OTHER = "other models"

@@ -4,8 +4,8 @@ import json
 from datetime import date, timedelta
 from urllib.parse import quote
 
-from burnline import periods
-from burnline.model import to_instant
+from burnline.domain import periods
+from burnline.domain.model import to_instant
 from burnline.params import PageParams
 from burnline.results import AccountState, Block, CommitRow, ProjectBranchRow, PullRequestRow, Row
 from burnline.sources import has_blocks

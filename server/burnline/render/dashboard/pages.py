@@ -7,7 +7,8 @@ from functools import cache, partial
 import jinja2
 from msgspec.structs import replace
 
-from burnline.model import to_datetime
+from burnline.domain.model import to_datetime
+from burnline.domain.sums import Tally
 from burnline.params import Filters, PageParams, Range
 from burnline.render import explanation, limits, reports, sessions, setup_notes, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
@@ -18,7 +19,6 @@ from burnline.render.document import Document, Heading, Paragraph
 from burnline.render.steps import FrontEnd
 from burnline.render.summary import STANDS_FOR_IT
 from burnline.results import AccountState, Blocks, CommitRow, Explanation, Report, Row, Session, Totals
-from burnline.sums import Tally
 
 _RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
 _GROUPINGS = {"projectBranch": "branch", "pullRequest": "pull request", "source": "agent"}

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
-from burnline import locations
 from burnline.params import Filters, PageParams, SessionParams
 from burnline.results import Result
 from burnline.service import conversations, reports
@@ -13,6 +12,7 @@ from burnline.service.dashboard.figures import Figures
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
+from burnline.system import locations
 
 
 class LivePage(Result):

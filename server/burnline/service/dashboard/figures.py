@@ -5,11 +5,13 @@ from functools import partial
 
 from msgspec.structs import astuple, replace
 
-from burnline import periods, workspace
+from burnline import workspace
+from burnline.domain import periods
+from burnline.domain.model import DAY, MINUTE, Account, to_instant
+from burnline.domain.sums import CostParts, Tally
 from burnline.engine.blocks import Window
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.model import DAY, MINUTE, Account, to_instant
 from burnline.params import Grouping, PageParams, Range
 from burnline.render import causes
 from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
@@ -19,7 +21,6 @@ from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
 from burnline.sources import SOURCES
-from burnline.sums import CostParts, Tally
 
 _DAYS = 30
 _BLOCKS = 18

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from burnline.model import LONG_CONTEXT, Reading
+from burnline.domain.model import LONG_CONTEXT, Reading
 from burnline.sources.agent import Agent
 from burnline.sources.claude import homes, limits
 from burnline.sources.claude.connector import ClaudeConnector

@@ -2,7 +2,7 @@
 
 import re
 
-from burnline.model import Billing
+from burnline.domain.model import Billing
 
 BY_CREDENTIAL = {"login": Billing.PLAN.value, "key": Billing.METERED.value, "token": Billing.METERED.value}
 _CLOUD_MODEL = re.compile(r"anthropic\.claude|^arn:aws|^claude[^@]*@")

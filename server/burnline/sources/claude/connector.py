@@ -7,13 +7,13 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct
 
-from burnline.locations import extended, resolved
-from burnline.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, RunningCost, SpendReading, valid_text
+from burnline.domain.model import FIVE_HOUR_MINUTES, WEEK_MINUTES, Reading, RunningCost, SpendReading, valid_text
+from burnline.domain.values import cost, instant, readings
 from burnline.sources.claude import homes, settings
 from burnline.sources.claude.limits import SOURCE
 from burnline.sources.connector import Connection, Connector, ContextReport, PluginReport
 from burnline.sources.decoding import Count, Name, Time, coerce
-from burnline.values import cost, instant, readings
+from burnline.system.locations import extended, resolved
 
 _WINDOWS = {"five_hour": FIVE_HOUR_MINUTES, "seven_day": WEEK_MINUTES}
 _MOST_SPENT = 10_000  # percent

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 
-from burnline.locations import extended, resolved
 from burnline.sources.base import XCODE_HOMES, path_list
 from burnline.sources.claude.limits import SOURCE
+from burnline.system.locations import extended, resolved
 
 HOME_VARIABLE = "CLAUDE_CONFIG_DIR"
 DEFAULT_HOME = "~/.claude"

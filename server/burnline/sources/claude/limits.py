@@ -7,10 +7,10 @@ from datetime import date, datetime, time, timedelta, tzinfo
 import msgspec
 from msgspec import Struct, field
 
-from burnline.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
+from burnline.domain.model import FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
+from burnline.domain.values import instant, readings
 from burnline.sources.decoding import Count, Name, Time, decode_leniently
-from burnline.values import instant, readings
-from burnline.zones import named_zone, system_zone
+from burnline.system.zones import named_zone, system_zone
 
 SOURCE = "claude"
 

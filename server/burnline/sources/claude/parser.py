@@ -4,7 +4,7 @@ from operator import attrgetter
 
 from msgspec.structs import replace
 
-from burnline.model import (
+from burnline.domain.model import (
     MAIN_THREAD,
     UNKNOWN_MODEL,
     UNKNOWN_THREAD,
@@ -20,6 +20,7 @@ from burnline.model import (
     digest,
     identity,
 )
+from burnline.domain.values import cost, instant
 from burnline.sources.base import remember, trimmed
 from burnline.sources.claude import billing, limits, pull_requests, running_bill
 from burnline.sources.claude.agent import PROVIDER
@@ -27,7 +28,6 @@ from burnline.sources.claude.records import NO_ITERATIONS, Entry, Iterations, Li
 from burnline.sources.claude.transcript import Transcript
 from burnline.sources.decoding import decode_leniently
 from burnline.sources.lines import Lines
-from burnline.values import cost, instant
 
 _NO_USAGE = Usage()
 _PLAIN, _SIDECHAIN = Role.PLAIN.value, Role.SIDECHAIN.value  # plain integers are quicker to send and store

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from burnline.model import END_OF_TIME, UNLOGGED_CALLS, Request, Role, Span, identity, valid_text
+from burnline.domain.model import END_OF_TIME, UNLOGGED_CALLS, Request, Role, Span, identity, valid_text
+from burnline.domain.values import instant, number
 from burnline.sources.claude import billing
 from burnline.sources.claude.agent import PROVIDER
 from burnline.sources.claude.records import Line, Whereabouts
 from burnline.sources.claude.transcript import Transcript
 from burnline.sources.decoding import decode_leniently
-from burnline.values import instant, number
 
 _FIELDS = (
     *("inputTokens", "outputTokens", "cacheReadInputTokens", "cacheCreationInputTokens"),

@@ -6,9 +6,9 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, field
 
-from burnline import locations
 from burnline.sources.claude.status_command import runs_burnline
 from burnline.sources.connector import Connection
+from burnline.system import locations
 
 FILE = "settings.json"
 PLUGINS_VARIABLE = "CLAUDE_CODE_PLUGIN_DIRS"

@@ -2,13 +2,13 @@
 
 from msgspec import Struct
 
-from burnline.model import UNKNOWN_MODEL, Request, Role, Trait, identity
+from burnline.domain.model import UNKNOWN_MODEL, Request, Role, Trait, identity
+from burnline.domain.values import instant
 from burnline.sources.base import Parser, remember, trimmed
 from burnline.sources.claude import billing
 from burnline.sources.claude.agent import PROVIDER, Claude
 from burnline.sources.claude.folders import claude_start_directory
 from burnline.sources.claude.records import CallLine, Came
-from burnline.values import instant
 
 _OPEN_LINES = 64
 _SESSION_STEP = -4

@@ -8,14 +8,14 @@ from itertools import chain, islice
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.model import Span
+from burnline.domain.model import Span
+from burnline.domain.values import instant
 from burnline.sources.base import Parser
 from burnline.sources.claude.agent import Claude
 from burnline.sources.claude.folders import claude_start_directory
 from burnline.sources.claude.records import Line, Whereabouts
 from burnline.sources.decoding import decode_leniently
 from burnline.sources.lines import Lines
-from burnline.values import instant
 
 _NEARBY_LINES = 30  # how far to look for a line that has a time
 

@@ -4,7 +4,7 @@ import codecs
 
 from msgspec import Struct
 
-from burnline.model import digest
+from burnline.domain.model import digest
 from burnline.sources.cline import TASK_HISTORY, Cline
 from burnline.sources.cline.tasks import Message, Spend, TaskParser
 from burnline.sources.decoding import Name, decode_whole

@@ -3,13 +3,13 @@
 from msgspec import Struct, field
 from msgspec.structs import astuple
 
-from burnline.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
+from burnline.domain.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
+from burnline.domain.values import cost, instant
 from burnline.sources.cline import Cline
 from burnline.sources.cline.tasks import without_cache
 from burnline.sources.collector import trimmed
 from burnline.sources.decoding import Count, Name, Time, decode_whole
 from burnline.sources.documents import DocumentParser, Stateless
-from burnline.values import cost, instant
 
 
 class Git(Struct):

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
-from burnline.model import (
+from burnline.domain.model import (
     COMPACTION_CALLS,
     END_OF_TIME,
     MAIN_THREAD,
@@ -17,11 +17,11 @@ from burnline.model import (
     Trait,
     identity,
 )
+from burnline.domain.values import cost, instant
 from burnline.sources.awaiting import Awaiting
 from burnline.sources.collector import trimmed
 from burnline.sources.decoding import Count, Name, Time, decode_whole
 from burnline.sources.documents import DocumentParser
-from burnline.values import cost, instant
 
 _REQUEST, _SUBAGENTS, _COMPACTION = "api_req_started", "subagent_usage", "condense_context"
 _DELETIONS = ("deleted_api_reqs", "api_req_deleted")

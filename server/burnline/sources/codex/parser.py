@@ -5,7 +5,7 @@ from typing import TypeVar
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
-from burnline.model import (
+from burnline.domain.model import (
     MAIN_THREAD,
     SECOND,
     UNNAMED_WINDOW,
@@ -20,10 +20,10 @@ from burnline.model import (
     Trait,
     identity,
 )
+from burnline.domain.values import instant, readings
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.codex.agent import Codex
 from burnline.sources.codex.records import Info, Line, Payload, RateLimits, Usage
-from burnline.values import instant, readings
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from burnline.model import (
+from burnline.domain.model import (
     COMPACTION_CALLS,
     MAIN_THREAD,
     UNKNOWN_MODEL,
@@ -16,12 +16,12 @@ from burnline.model import (
     Trait,
     identity,
 )
+from burnline.domain.values import instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.copilot import Copilot, shutdowns
 from burnline.sources.copilot.records import Line, Place, Usage, dollars
 from burnline.sources.copilot.shutdowns import Sums
 from burnline.sources.copilot.workspace import title_in
-from burnline.values import instant
 
 _USAGE = (
     "session.usage_record",

@@ -2,9 +2,9 @@
 
 from msgspec import Struct, field
 
-from burnline.model import Request, Trait
+from burnline.domain.model import Request, Trait
+from burnline.domain.values import cost
 from burnline.sources.decoding import Count, Name, Present, Time
-from burnline.values import cost
 
 NANO_AIU_PER_USD = 1e11
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline.model import UNKNOWN_MODEL, Request, Role, Trait, identity
+from burnline.domain.model import UNKNOWN_MODEL, Request, Role, Trait, identity
+from burnline.domain.values import count, instant, number
 from burnline.sources.collector import trimmed
 from burnline.sources.copilot import Copilot
 from burnline.sources.copilot.records import Bill, TokenDetails, Usage
 from burnline.sources.databases import DatabaseParser
 from burnline.sources.decoding import decode_leniently
-from burnline.values import count, instant, number
 
 _TABLE = "assistant_usage_events"
 _NEEDED = ("session_id", "created_at", "model", "input_tokens", "output_tokens")

@@ -4,13 +4,13 @@ import re
 from functools import cached_property
 from urllib.parse import unquote
 
-from burnline.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
+from burnline.domain.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
+from burnline.domain.values import cost, instant
 from burnline.sources.awaiting import Awaiting
 from burnline.sources.collector import StateT, trimmed
 from burnline.sources.copilot.records import dollars
 from burnline.sources.copilot_chat import CopilotChat
 from burnline.sources.copilot_chat.records import Chat, Metadata, ModelState, Result, Turn, Usage, Workspace
-from burnline.values import cost, instant
 
 _CREDITS_PER_DOLLAR = 100
 _CANCELLED = 2

@@ -5,16 +5,16 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from burnline.locations import decode_text
-from burnline.model import UNKNOWN_MODEL, Action, Request, Role, Trait, identity, valid_text
-from burnline.paths import hash_of
+from burnline.domain.model import UNKNOWN_MODEL, Action, Request, Role, Trait, identity, valid_text
+from burnline.domain.values import instant
 from burnline.sources.base import Parser
 from burnline.sources.collector import Collector, trimmed
 from burnline.sources.decoding import decode_whole
 from burnline.sources.documents import DocumentParser
 from burnline.sources.gemini import Gemini
 from burnline.sources.gemini.records import Contents, Message, Projects, Record, Tokens
-from burnline.values import instant
+from burnline.system.locations import decode_text
+from burnline.system.paths import hash_of
 
 _CANCELLED = b'"Request cancelled."'
 _SUBAGENT_STEPS = 4  # as in `<project>/chats/<parent>/<id>.jsonl`

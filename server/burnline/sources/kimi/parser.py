@@ -5,7 +5,7 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from burnline.model import (
+from burnline.domain.model import (
     COMPACTION_CALLS,
     END_OF_TIME,
     MAIN_THREAD,
@@ -17,11 +17,11 @@ from burnline.model import (
     Trait,
     identity,
 )
+from burnline.domain.values import instant
 from burnline.sources.awaiting import Awaiting
 from burnline.sources.base import Parser, remember, trimmed
 from burnline.sources.kimi import MAIN_AGENT, Kimi
 from burnline.sources.kimi.records import Line, Session
-from burnline.values import instant
 
 _MAX_ALIASES = 16
 # The log names a protocol, not a provider. The plan shows in the aliases that a login makes, and in ids such as `k3`.

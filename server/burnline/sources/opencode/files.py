@@ -3,12 +3,12 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
+from burnline.domain.values import instant
 from burnline.sources.decoding import decode_whole
 from burnline.sources.documents import DocumentParser
 from burnline.sources.opencode import OpenCode
 from burnline.sources.opencode.messages import Key, Replies
 from burnline.sources.opencode.records import Message, Part, Session
-from burnline.values import instant
 
 
 class State(Struct, omit_defaults=True):

@@ -4,10 +4,20 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
 
-from burnline.model import END_OF_TIME, MAIN_THREAD, UNKNOWN_MODEL, Action, Compaction, Request, Role, Trait, identity
+from burnline.domain.model import (
+    END_OF_TIME,
+    MAIN_THREAD,
+    UNKNOWN_MODEL,
+    Action,
+    Compaction,
+    Request,
+    Role,
+    Trait,
+    identity,
+)
+from burnline.domain.values import cost, instant
 from burnline.sources.collector import Collector, StateT, trimmed
 from burnline.sources.opencode.records import Message, Model, Part, Session, Tokens
-from burnline.values import cost, instant
 
 _DEEPEST_SUBAGENT = 20
 _NO_TITLE = "New session - "

@@ -2,8 +2,8 @@
 
 from msgspec import Struct, field
 
+from burnline.domain.values import count
 from burnline.sources.decoding import Count, Name, Time
-from burnline.values import count
 
 
 class Cache(Struct, gc=False):

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from burnline.model import MINUTE, identity
+from burnline.domain.model import MINUTE, identity
+from burnline.domain.values import instant
 from burnline.sources.databases import PAGE_ROWS, DatabaseParser
 from burnline.sources.decoding import coerce, decode_whole
 from burnline.sources.opencode import Kilo, OpenCode, queries
 from burnline.sources.opencode.messages import Key, Replies
 from burnline.sources.opencode.queries import V1, V2, Layout
 from burnline.sources.opencode.records import Message, Parts, Session
-from burnline.values import instant
 
 _NEWEST_ROWS = 32
 _MAX_UNFINISHED = 500  # an agent that is killed leaves one for good

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from burnline import locations
 from burnline.sources.base import path_list
 from burnline.sources.decoding import Name, decode_leniently
+from burnline.system import locations
 
 
 class _Settings(Struct, rename="camel"):

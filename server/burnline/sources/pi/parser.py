@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from burnline.model import MAIN_THREAD, UNKNOWN_MODEL, Action, Compaction, Part, Request, Role, Trait, identity
+from burnline.domain.model import MAIN_THREAD, UNKNOWN_MODEL, Action, Compaction, Part, Request, Role, Trait, identity
+from burnline.domain.values import instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.pi import homes
 from burnline.sources.pi.records import Line, Message, Usage
-from burnline.values import instant
 
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _NAMING_FOLDERS = 4  # as in `<parent session>/<run>/<step>/session.jsonl`

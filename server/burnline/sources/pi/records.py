@@ -2,8 +2,8 @@
 
 from msgspec import Raw, Struct, field
 
+from burnline.domain.values import cost
 from burnline.sources.decoding import Count, Name, Time, decode_leniently
-from burnline.values import cost
 
 
 class Cost(Struct, gc=False):

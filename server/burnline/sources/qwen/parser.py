@@ -2,11 +2,21 @@
 
 from msgspec import Struct
 
-from burnline.model import MAIN_THREAD, UNKNOWN_MODEL, Action, Compaction, ContextWindow, Request, Role, Trait, identity
+from burnline.domain.model import (
+    MAIN_THREAD,
+    UNKNOWN_MODEL,
+    Action,
+    Compaction,
+    ContextWindow,
+    Request,
+    Role,
+    Trait,
+    identity,
+)
+from burnline.domain.values import instant
 from burnline.sources.base import Parser, trimmed
 from burnline.sources.qwen import Qwen
 from burnline.sources.qwen.records import Counts, Line, Payload, Telemetry, Usage
-from burnline.values import instant
 
 _MAX_UNMATCHED = 200  # those of subagents are never matched
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
 from zoneinfo import ZoneInfo, available_timezones
 
-from burnline.locations import read_small
-from burnline.paths import is_local
+from burnline.system.locations import read_small
+from burnline.system.paths import is_local
 
 _SYSTEM_FILE = "/etc/localtime"
 _USUAL_SUMMER = ",M3.2.0,M11.1.0"  # what C libraries assume for a rule that gives no dates

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from threading import Thread
 from typing import IO
 
-from burnline import running
+from burnline.system import running
 
 Child = subprocess.Popen[bytes]
 

@@ -3,7 +3,7 @@
 import math
 from datetime import UTC, datetime
 
-from burnline.model import COUNT_LIMIT, DAY, END_OF_TIME, MINUTE, SECOND, Reading
+from burnline.domain.model import COUNT_LIMIT, DAY, END_OF_TIME, MINUTE, SECOND, Reading
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
 _NAIVE_EPOCH = _EPOCH.replace(tzinfo=None)

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Literal
 
-from burnline.model import SECOND, to_instant
+from burnline.domain.model import SECOND, to_instant
 
 Unit = Literal["day", "week", "month"]
 

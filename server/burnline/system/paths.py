@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import PurePath
 
-from burnline import wsl
+from burnline.system import wsl
 
 _VERBATIM = "\\\\?\\"  # how Windows marks a path that may be long
 _DRIVE = re.compile(r"[a-z]:")

@@ -6,8 +6,8 @@ import re
 import sys
 from pathlib import Path
 
-from burnline import locations
 from burnline.errors import CommandError
+from burnline.system import locations
 
 IS_FROZEN = bool(getattr(sys, "frozen", False))
 _CURRENT = "current"

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from burnline.paths import is_local
+from burnline.system.paths import is_local
 
 _WINDOWS_ENDINGS = (".exe", ".com", ".bat", ".cmd")  # those that can be started without a shell of their own
 

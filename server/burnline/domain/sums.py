@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from msgspec import Struct
 from msgspec.structs import astuple
 
-from burnline.model import Trait
+from burnline.domain.model import Trait
 
 KeyT = TypeVar("KeyT")
 

@@ -1,0 +1,1 @@
+"""What differs between operating systems, each thing decided in one place."""
