@@ -130,7 +130,7 @@ def _rules_checksum() -> int:
     """The rules can change while the version does not, as in an install from a clone."""
     package = Path(__file__).parent
     checksum = 0
-    for source in [*sorted(package.glob("*.py")), package.parent / "domain" / "model.py"]:
+    for source in sorted([*package.glob("*.py"), *package.parent.glob("domain/model/*.py")]):
         with contextlib.suppress(OSError):
             checksum = zlib.crc32(source.read_bytes(), checksum)
     return checksum

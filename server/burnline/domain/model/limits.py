@@ -1,0 +1,65 @@
+"""Accounts, and what providers report of their limits."""
+
+from msgspec import Struct
+
+from burnline.domain.model.ids import identity
+from burnline.domain.model.times import MINUTE
+
+FIVE_HOUR_MINUTES = 300
+WEEK_MINUTES = 7 * 24 * 60
+UNNAMED_WINDOW = 0  # the length of the window in a refusal that does not say which limit is hit
+DEFAULT_ACCOUNT = "default"
+
+
+class Overrun(Struct, array_like=True):
+    """The first and the last time at which a session reported a limit as full."""
+
+    session: str
+    window_minutes: int
+    resets_at: int
+    first_at: int
+    last_at: int
+
+
+class SpendReading(Struct, array_like=True):
+    """A gateway's figure for its limit on spending, whose window is not known."""
+
+    source: str
+    root: str
+    used_percent: float
+    resets_at: int | None
+    observed_at: int
+
+
+class Reading(Struct, frozen=True, array_like=True):
+    """The provider's own figure for one limit. A `reporter` is a session that passed it on, perhaps long after."""
+
+    source: str
+    root: str
+    model: str | None
+    window_minutes: int
+    used_percent: float
+    resets_at: int
+    observed_at: int
+    reporter: str = ""
+    revision: int = 1  # of the parser that made it
+
+    @property
+    def key(self) -> int:
+        """Repeats of one figure for one window share it."""
+        window = self.source, self.root, self.model, self.window_minutes, self.resets_at // MINUTE
+        return identity(*window, float(self.used_percent), self.reporter)
+
+
+class Account(Struct, frozen=True):
+    """One subscription to an agent, and the roots whose logs it pays for."""
+
+    source: str
+    name: str = DEFAULT_ACCOUNT
+    roots: tuple[str, ...] | None = None  # None if it is the agent's only one, and so has them all
+    has_readings: bool = False  # then it is a plan, which metered requests do not use up
+
+    @property
+    def label(self) -> str:
+        """Its name, where that is needed."""
+        return "" if self.roots is None else self.name
