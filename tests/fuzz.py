@@ -19,8 +19,9 @@ from pathlib import Path
 import msgspec
 
 from burnline import config, params
-from burnline.claude_code import statusline, statusline_text
-from burnline.render import csv, markdown
+from burnline.claude_code import statusline
+from burnline.render.status import statusline_text
+from burnline.render.writers import csv, markdown
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES
 from burnline.sources.claude.limits import from_status_line

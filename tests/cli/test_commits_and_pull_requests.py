@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from burnline.render import layout
+from burnline.render.writers import layout
 from support.home import eventually, settle
 from support.logs import claude_path, pr_link, response
 

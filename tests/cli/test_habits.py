@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from burnline.render import layout
+from burnline.render.writers import layout
 from support.home import BURNLINE
 from support.logs import claude_path, codex_path, codex_reading, minutes_ago, response, token_count, user_says, window
 from support.untidy import BRANCHES, UNPRICED, untidy

@@ -1,9 +1,9 @@
 import pytest
 
 from burnline.params import StatusParams
-from burnline.render import terminal
-from burnline.render.items import describe
-from burnline.render.overview import overview
+from burnline.render.status.items import describe
+from burnline.render.status.overview import overview
+from burnline.render.writers import terminal
 from burnline.settings import DEFAULT_TEMPLATE
 from support.logs import (
     cached_response,

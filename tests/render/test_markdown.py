@@ -6,8 +6,9 @@ import cmarkgfm
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from burnline.render import markdown, words
-from burnline.render.document import Column, Facts, Gauge, Gauges, Heading, Paragraph, Table
+from burnline.render import words
+from burnline.render.writers import markdown
+from burnline.render.writers.document import Column, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.service.views import QUERIES
 from support.untidy import TITLES, untidy
 

@@ -3,9 +3,10 @@ import html
 import pytest
 from markdown_it import MarkdownIt
 
-from burnline.render import layout, markdown, terminal, words
-from burnline.render.document import Column, Facts, Heading, Paragraph, Table
-from burnline.render.status_text import fill
+from burnline.render import words
+from burnline.render.status.status_text import fill
+from burnline.render.writers import layout, markdown, terminal
+from burnline.render.writers.document import Column, Facts, Heading, Paragraph, Table
 
 AWKWARD = [
     "50%{x}",

@@ -9,7 +9,8 @@ from hypothesis import example, given
 
 from burnline.domain.sums import Tally
 from burnline.params import PageParams, parse
-from burnline.render import summary, words
+from burnline.render import words
+from burnline.render.documents import summary
 from burnline.results import CommitRow, Summary, Totals
 from burnline.service import commit_and_pr_reports, dashboard
 from render.test_dashboard import cost_in, links_in

@@ -7,7 +7,7 @@ import msgspec
 from burnline.cli import output
 from burnline.cli.startup import load_config
 from burnline.domain.model import valid_text
-from burnline.render.document import Column, Heading, Paragraph, Table
+from burnline.render.writers.document import Column, Heading, Paragraph, Table
 from burnline.system import locations
 
 

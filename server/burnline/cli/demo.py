@@ -13,7 +13,7 @@ from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
 from burnline.errors import CommandError
 from burnline.render import limits, steps, words
-from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph
+from burnline.render.writers.document import Document, Facts, Gauges, Heading, Paragraph
 from burnline.results import Explanation, Status, Summary
 from burnline.service.moment import wall_clock
 from burnline.system import zones

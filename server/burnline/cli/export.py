@@ -7,7 +7,7 @@ from contextlib import closing
 from burnline.cli import arguments, hints, output
 from burnline.cli.startup import indexed_service
 from burnline.params import Filters
-from burnline.render import csv
+from burnline.render.writers import csv
 
 
 def run(options: Namespace) -> None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from burnline.render.document import Document
 from burnline.render.words import printable
+from burnline.render.writers.document import Document
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -40,8 +40,8 @@ def json_line(result: object, indent: int = -1) -> str:
 
 
 def print_document(document: Document) -> None:
-    from burnline.render import terminal
     from burnline.render.steps import FrontEnd
+    from burnline.render.writers import terminal
 
     document = FrontEnd().document(document)
     if sys.stdout.isatty() or os.environ.get("FORCE_COLOR"):

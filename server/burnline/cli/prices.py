@@ -6,7 +6,7 @@ from argparse import Namespace
 from burnline.cli import output
 from burnline.cli.startup import indexed_service, load_config
 from burnline.errors import CommandError
-from burnline.render.prices import price_list
+from burnline.render.documents.prices import price_list
 from burnline.service.prices import in_force
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from burnline.cli import arguments, habits, hints, output
 from burnline.cli.startup import indexed_service
 from burnline.params import ReportParams, StatusParams, SummaryParams
-from burnline.render import markdown
+from burnline.render.writers import markdown
 from burnline.service.views import QUERIES
 
 
@@ -29,7 +29,7 @@ def run(options: Namespace) -> None:
         elif options.format == "markdown":
             output.print_text(markdown.write(query.document(service, params)))
         elif options.format == "csv":
-            from burnline.render import csv
+            from burnline.render.writers import csv
 
             result = query.answer(service, params)
             output.print_text(

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from burnline import config
-from burnline.claude_code import statusline, statusline_text
+from burnline.claude_code import statusline
 from burnline.cli import output
 from burnline.ledger.connection import is_passing
 from burnline.ledger.store import Store
-from burnline.render.status_text import SEPARATOR
+from burnline.render.status import statusline_text
+from burnline.render.status.status_text import SEPARATOR
 from burnline.service import Service
 from burnline.sources.claude.limits import StatusLineInput, from_status_line
 from burnline.system import locations

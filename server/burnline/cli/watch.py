@@ -11,9 +11,9 @@ from burnline.cli import keys, output
 from burnline.cli.startup import current_folder
 from burnline.live.follower import Follower
 from burnline.params import StatusParams
-from burnline.render import terminal
-from burnline.render.document import Document, Heading, Paragraph
 from burnline.render.steps import FrontEnd
+from burnline.render.writers import terminal
+from burnline.render.writers.document import Document, Heading, Paragraph
 from burnline.results import Severity, Status
 from burnline.service.views import live_view
 from burnline.system import signals

@@ -17,8 +17,9 @@ from burnline.params import (
     StatusParams,
     parse,
 )
-from burnline.render import markdown, sessions
+from burnline.render.documents import sessions
 from burnline.render.steps import FrontEnd
+from burnline.render.writers import markdown
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES, Query
 
@@ -64,7 +65,7 @@ def _view(given: Any, front_end: FrontEnd = _TERMINAL) -> Work:
         document = front_end.document(QUERIES[view.of].document(service, params))
         if view.format == "markdown":
             return {"text": markdown.write(document)}
-        from burnline.render import terminal
+        from burnline.render.writers import terminal
 
         return {"text": terminal.plain(document, view.width)}
 

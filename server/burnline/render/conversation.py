@@ -6,7 +6,7 @@ from datetime import tzinfo
 from burnline.domain.model import MINUTE, to_instant
 from burnline.render import words
 from burnline.render.causes import MISS_NAMES, extra_cost
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import CacheMisses, Context, NotKnown, Totals, TurnRow
 
 NOT_KNOWN = "not known"

@@ -5,8 +5,9 @@ from datetime import datetime, tzinfo
 from msgspec.structs import replace
 
 from burnline.domain.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
-from burnline.render import layout, words
-from burnline.render.document import Gauge
+from burnline.render import words
+from burnline.render.writers import layout
+from burnline.render.writers.document import Gauge
 from burnline.results import AccountState, Block, Budget, Limit, Severity, SpendLimit, Status, Yardstick
 from burnline.sources import label
 

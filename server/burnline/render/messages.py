@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from burnline.engine.alerts import Alert, ExtraUsage
 from burnline.render import conversation, limits, words
-from burnline.render.reports import row_name, short_id
+from burnline.render.documents.reports import row_name, short_id
 from burnline.results import AccountState, Block, Budget, Limit, LiveSession, Row, Severity, SpendLimit, worst
 
 _LISTED = 5

@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from burnline.render.document import Document, Paragraph
 from burnline.render.words import clipped
+from burnline.render.writers.document import Document, Paragraph
 from burnline.system import programs, running
 
 Editor = Literal["vscode", "neovim"]

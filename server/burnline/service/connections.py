@@ -10,7 +10,7 @@ from burnline.domain.model import HOUR, Account, valid_text
 from burnline.engine.blocks import BLOCK
 from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.readings import reporting_homes
-from burnline.render import setup_notes
+from burnline.render.status import setup_notes
 from burnline.render.words import short_path
 from burnline.service.accounts import Accounts
 from burnline.sources import CONNECTORS

@@ -34,7 +34,7 @@ class Service(Upkeep):
     """Use it from one thread. The first query reads all new logs; after that, `index` does."""
 
     def status(self, params: StatusParams) -> Status:
-        from burnline.render.items import describe
+        from burnline.render.status.items import describe
 
         moment = self.moment(params, params.block_start)
         folders = [params.folder] if params.folder else self.folders
@@ -76,7 +76,8 @@ class Service(Upkeep):
         return self.query(find)
 
     def session(self, params: SessionParams) -> Session | None:
-        from burnline.render import markdown, sessions
+        from burnline.render.documents import sessions
+        from burnline.render.writers import markdown
 
         def find(history: History) -> Session | None:
             if params.id is not None:
@@ -103,7 +104,7 @@ class Service(Upkeep):
         return result
 
     def sessions(self, params: SessionsParams) -> list[SessionChoice]:
-        from burnline.render.sessions import session_choice
+        from burnline.render.documents.sessions import session_choice
 
         def find(history: History) -> list[SessionRow]:
             return reports.recent_sessions(history, self._project_of(history, params.folder), params.limit)

@@ -8,7 +8,7 @@ from burnline.engine.shipping import uncommitted
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Filters, SummaryParams
-from burnline.render import summary as rendered
+from burnline.render.documents import summary as rendered
 from burnline.results import CommitRow, PullRequest, Summary, Totals
 from burnline.service import commit_and_pr_reports, reports
 from burnline.service.facade import Service

@@ -8,11 +8,11 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.queries.usage import Selection
-from burnline.render import blocks, reports, sessions, summary
-from burnline.render.doctor import doctor
-from burnline.render.document import Document
-from burnline.render.explanation import explanation
-from burnline.render.overview import activity, overview
+from burnline.render.documents import blocks, reports, sessions, summary
+from burnline.render.documents.doctor import doctor
+from burnline.render.documents.explanation import explanation
+from burnline.render.status.overview import activity, overview
+from burnline.render.writers.document import Document
 from burnline.results import Report, Status
 from burnline.service.blocks import account_of
 from burnline.service.facade import Service

@@ -10,14 +10,16 @@ from msgspec.structs import replace
 from burnline.domain.model import to_datetime
 from burnline.domain.sums import Tally
 from burnline.params import Filters, PageParams, Range
-from burnline.render import explanation, limits, reports, sessions, setup_notes, words
+from burnline.render import limits, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
 from burnline.render.causes import in_place_of_a_summary
 from burnline.render.dashboard import charts, rows
 from burnline.render.dashboard.links import Links, address
-from burnline.render.document import Document, Heading, Paragraph
+from burnline.render.documents import explanation, reports, sessions
+from burnline.render.documents.summary import STANDS_FOR_IT
+from burnline.render.status import setup_notes
 from burnline.render.steps import FrontEnd
-from burnline.render.summary import STANDS_FOR_IT
+from burnline.render.writers.document import Document, Heading, Paragraph
 from burnline.results import AccountState, Blocks, CommitRow, Explanation, Report, Row, Session, Totals
 
 _RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from datetime import date, tzinfo
 from typing import NamedTuple
 
-from burnline.render import explanation, reports, words
+from burnline.render import words
 from burnline.render.breakdown import Usage
 from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.dashboard.charts import Share, shares
 from burnline.render.dashboard.links import Links
+from burnline.render.documents import explanation, reports
 from burnline.render.limits import owner_name
 from burnline.results import Block, CommitRow, Explanation, ProjectBranchRow, PullRequestRow, Row, SessionRow, Totals
 from burnline.sources import label

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from msgspec.structs import replace
 
 from burnline.render import words
-from burnline.render.status_text import SEPARATOR, status_text
+from burnline.render.status.status_text import SEPARATOR, status_text
 from burnline.results import Status, Totals
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
 

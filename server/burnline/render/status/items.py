@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from burnline.render import context_item, markdown, overview, short_text
-from burnline.render.document import Document
-from burnline.render.status_text import fill, has_figures, limit_segments, status_text, while_indexing
+from burnline.render.status import context_item, overview, short_text
+from burnline.render.status.status_text import fill, has_figures, limit_segments, status_text, while_indexing
 from burnline.render.steps import FrontEnd
+from burnline.render.writers import markdown
+from burnline.render.writers.document import Document
 from burnline.results import Folder, Item, Status, worst
 from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE
 from burnline.sources import has_blocks

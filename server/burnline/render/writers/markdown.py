@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from burnline.render.document import Document, Facts, Gauges, Heading, Paragraph, Part, Table
 from burnline.render.words import meter, printable
+from burnline.render.writers.document import Document, Facts, Gauges, Heading, Paragraph, Part, Table
 
 _MARKUP = re.compile(
     r"""

@@ -5,8 +5,8 @@ from datetime import tzinfo
 from burnline.domain.model import to_instant
 from burnline.render import conversation, words
 from burnline.render.causes import side_call_name
-from burnline.render.document import Document, Facts, Heading, Paragraph
-from burnline.render.reports import left_out, price_notes, short_id, tool_table, usage_table
+from burnline.render.documents.reports import left_out, price_notes, short_id, tool_table, usage_table
+from burnline.render.writers.document import Document, Facts, Heading, Paragraph
 from burnline.results import Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
 

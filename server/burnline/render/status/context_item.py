@@ -3,8 +3,8 @@
 from datetime import tzinfo
 
 from burnline.render import conversation, words
-from burnline.render.document import Document, Facts, Heading, Paragraph
-from burnline.render.reports import short_id
+from burnline.render.documents.reports import short_id
+from burnline.render.writers.document import Document, Facts, Heading, Paragraph
 from burnline.results import Context, Folder, LiveSession, Status
 from burnline.sources import SOURCES
 

@@ -4,10 +4,10 @@ from datetime import tzinfo
 
 from burnline.domain.model import to_instant
 from burnline.render import words
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.render.documents.reports import NOTHING, left_out
 from burnline.render.limits import owner_name
-from burnline.render.reports import NOTHING, left_out
 from burnline.render.steps import names
+from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import Block, Blocks
 from burnline.sources import SOURCES
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from burnline.render import layout
-from burnline.render.document import Document, Facts, Gauge, Gauges, Heading, Paragraph, Part, Table
-from burnline.render.layout import GAP, clipped, padded, width_of, wrapped
 from burnline.render.words import meter, printable
+from burnline.render.writers import layout
+from burnline.render.writers.document import Document, Facts, Gauge, Gauges, Heading, Paragraph, Part, Table
+from burnline.render.writers.layout import GAP, clipped, padded, width_of, wrapped
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

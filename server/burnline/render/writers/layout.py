@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from burnline.render.document import Column
+from burnline.render.writers.document import Column
 
 GAP = 2
 _SINGLE_WIDTH = re.compile("[\x00-\x7f·–…⎇─▁-▏░]*")

@@ -6,10 +6,12 @@ from datetime import tzinfo
 from msgspec.structs import replace
 
 from burnline.domain.model import to_instant
-from burnline.render import context_item, layout, limits, setup_notes, steps, words
-from burnline.render.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
+from burnline.render import limits, steps, words
+from burnline.render.documents.reports import row_name, short_id
 from burnline.render.limits import time_left
-from burnline.render.reports import row_name, short_id
+from burnline.render.status import context_item, setup_notes
+from burnline.render.writers import layout
+from burnline.render.writers.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.results import Block, Folder, Report, Status, Totals
 from burnline.sources import has_blocks
 

@@ -4,7 +4,8 @@ from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
-from burnline.render import limits, short_text
+from burnline.render import limits
+from burnline.render.status import short_text
 from burnline.results import Folder, Limit, Severity, Status
 
 

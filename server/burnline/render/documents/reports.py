@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from burnline.params import Filters, ReportParams
 from burnline.render import words
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import CommitRow, ProjectBranchRow, PullRequestRow, Report, Row, SessionRow, Totals
 from burnline.sources import label
 from burnline.workspace import to_path

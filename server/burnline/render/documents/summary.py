@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import tzinfo
 
-from burnline.render import reports, words
-from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
-from burnline.render.markdown import escape
+from burnline.render import words
+from burnline.render.documents import reports
+from burnline.render.writers.document import Column, Document, Facts, Heading, Paragraph, Table
+from burnline.render.writers.markdown import escape
 from burnline.results import Row, Summary, Totals
 from burnline.sources import label
 

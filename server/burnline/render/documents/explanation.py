@@ -10,8 +10,8 @@ from burnline.domain.model import LONG_CONTEXT
 from burnline.params import ExplainParams, Filters
 from burnline.render import conversation, words
 from burnline.render.causes import in_place_of_a_summary, side_call_name
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
-from burnline.render.reports import describe_filters, price_notes, session_names, short_id
+from burnline.render.documents.reports import describe_filters, price_notes, session_names, short_id
+from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import Explanation, Row, Totals
 
 _ROWS = 5

@@ -2,7 +2,7 @@
 
 from burnline.pricing.learned import LISTED_BY
 from burnline.render import words
-from burnline.render.document import Column, Document, Heading, Paragraph, Table
+from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import ModelPrice, PriceList
 
 _LEARNED = f"{LISTED_BY} marks rates that are learned from Claude Code's own costs, since no list has the model."

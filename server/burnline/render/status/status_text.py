@@ -4,9 +4,10 @@ import re
 from datetime import tzinfo
 
 from burnline.domain.model import MINUTE, to_instant
-from burnline.render import limits, short_text, urgency, words
+from burnline.render import limits, words
 from burnline.render.limits import time_left as time_left
-from burnline.render.urgency import Segment
+from burnline.render.status import short_text, urgency
+from burnline.render.status.urgency import Segment
 from burnline.results import Folder, Limit, Status
 from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE, LIMIT_TEMPLATE, TEMPLATE_FIELDS
 from burnline.sources import has_blocks, label
@@ -53,7 +54,7 @@ def fill(template: str, values: dict[str, str]) -> str:
 
 
 def _values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
-    from burnline.render import context_item
+    from burnline.render.status import context_item
 
     values = dict.fromkeys(TEMPLATE_FIELDS, "") | {
         "today": words.cost(status.today),

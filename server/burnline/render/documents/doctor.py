@@ -1,7 +1,7 @@
 """The doctor's findings as a document."""
 
 from burnline.render import words
-from burnline.render.document import Column, Document, Facts, Heading, Paragraph, Table
+from burnline.render.writers.document import Column, Document, Facts, Heading, Paragraph, Table
 from burnline.results import CostCheck, Diagnosis, FolderFinding, RootFinding
 
 _SHOWN_PROBLEMS = 40

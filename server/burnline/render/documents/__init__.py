@@ -1,0 +1,1 @@
+"""Results as documents: reports, sessions, explanations and the doctor's findings."""

@@ -1,0 +1,1 @@
+"""The status in words: a bar's items, their tooltips, and Claude Code's status line."""

@@ -1,0 +1,1 @@
+"""The model of a document, and the formats that it is written in."""
