@@ -19,7 +19,8 @@ from burnline.engine import limits
 from burnline.engine.blocks import SAME_RESET
 from burnline.ledger import readings
 from burnline.ledger.queries import usage
-from burnline.service import Service, outlook
+from burnline.service import Service
+from burnline.service.limits import outlook
 
 AGES = {"under 10 min": 10, "10 to 60 min": 60, "over 60 min": FIVE_HOUR_MINUTES}
 

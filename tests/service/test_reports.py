@@ -4,7 +4,7 @@ import pytest
 
 from burnline.ledger.queries.usage import Selection
 from burnline.params import GROUPINGS, StatusParams
-from burnline.service import reports
+from burnline.service.reports import reports
 from support.logs import claude_path, codex_path, codex_start, response, token_count, tool_use, user_says
 
 

@@ -12,7 +12,8 @@ from burnline.params import PageParams, parse
 from burnline.render import words
 from burnline.render.documents import summary
 from burnline.results import CommitRow, Summary, Totals
-from burnline.service import commit_and_pr_reports, dashboard
+from burnline.service import dashboard
+from burnline.service.reports import commit_and_pr_reports
 from render.test_dashboard import cost_in, links_in
 from render.test_markdown import Page, names
 from support.logs import claude_path, pr_link, response, titled

@@ -14,8 +14,9 @@ from burnline.live import auto_refresh
 from burnline.live.webhooks import WebhookSender
 from burnline.params import Params, ReportParams
 from burnline.results import Block
-from burnline.service import Service, blocks
+from burnline.service import Service
 from burnline.service.history import History
+from burnline.service.limits import blocks
 from burnline.service.views import with_projects_apart
 from burnline.system.paths import canonical_directory
 

@@ -15,9 +15,9 @@ from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import LedgerError
 from burnline.params import Params
 from burnline.results import Status, Totals
-from burnline.service import outlook, status
 from burnline.service.facade import Service
 from burnline.service.history import History
+from burnline.service.limits import outlook, status
 from burnline.service.moment import Moment
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput

@@ -15,9 +15,10 @@ from burnline.params import Params
 from burnline.render import messages
 from burnline.render.messages import Message
 from burnline.results import Status
-from burnline.service import blocks, reports
 from burnline.service.facade import Service
 from burnline.service.history import History
+from burnline.service.limits import blocks
+from burnline.service.reports import reports
 from burnline.settings import Webhook
 
 _LATE_SUMMARY = 12 * HOUR  # a block that ended while the machine slept is still posted, up to this late

@@ -22,7 +22,7 @@ from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
 from burnline.service import cost_check
 from burnline.service.history import History
-from burnline.service.status import claude_project_dir
+from burnline.service.limits.status import claude_project_dir
 from burnline.sources import SOURCES, label
 from burnline.system import locations
 from burnline.workspace import reflog

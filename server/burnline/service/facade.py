@@ -23,9 +23,10 @@ from burnline.params import (
     StatusParams,
 )
 from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
-from burnline.service import blocks, outlook, reports, status
 from burnline.service.history import History
+from burnline.service.limits import blocks, outlook, status
 from burnline.service.moment import Moment
+from burnline.service.reports import reports
 from burnline.service.upkeep import Upkeep
 from burnline.system.zones import named_zone
 
@@ -94,7 +95,7 @@ class Service(Upkeep):
 
     def explain(self, params: ExplainParams) -> Explanation:
         from burnline.render import causes
-        from burnline.service import explain
+        from burnline.service.reports import explain
 
         moment = self.moment(params)
         result = self.query(

@@ -16,13 +16,13 @@ from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection, LedgerError
 from burnline.pricing.book import PriceBook
 from burnline.pricing.rates import Rate
-from burnline.service.accounts import Accounts
+from burnline.service.limits.accounts import Accounts
 from burnline.settings import Settings
 from burnline.workspace import ProjectIndex, Workspace
 from burnline.workspace.coverage import with_links_resolved
 
 if TYPE_CHECKING:
-    from burnline.service.commit_and_pr_labels import Shipping
+    from burnline.service.reports.commit_and_pr_labels import Shipping
 
 T = TypeVar("T")
 
@@ -101,7 +101,7 @@ class History:
 
     def shipping(self) -> "Shipping":
         """Call it before a query on commits or pull requests."""
-        from burnline.service.commit_and_pr_labels import Shipping
+        from burnline.service.reports.commit_and_pr_labels import Shipping
 
         self._shipping = self._shipping or Shipping(self.db, self.projects)
         if not self._has_fresh_shipping:

@@ -18,8 +18,8 @@ from burnline.ledger.places.repositories import known as known_repositories
 from burnline.ledger.queries import lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.pricing.book import PriceBook
-from burnline.service.connections import Connections
 from burnline.service.history import History
+from burnline.service.limits.connections import Connections
 from burnline.service.moment import wall_clock
 from burnline.sources.connector import PluginReport
 from burnline.system import locations

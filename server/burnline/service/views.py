@@ -14,12 +14,12 @@ from burnline.render.documents.explanation import explanation
 from burnline.render.status.overview import activity, overview
 from burnline.render.writers.document import Document
 from burnline.results import Report, Status
-from burnline.service.blocks import account_of
 from burnline.service.facade import Service
 from burnline.service.history import History
+from burnline.service.limits.blocks import account_of
 from burnline.service.moment import Moment
-from burnline.service.reports import branch_grouping, report, select
-from burnline.service.summary import summary as summarise
+from burnline.service.reports.reports import branch_grouping, report, select
+from burnline.service.reports.summary import summary as summarise
 
 _ACTIVE_SESSION = 30 * MINUTE
 _LIVE_ROWS = 5

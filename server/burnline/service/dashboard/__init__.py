@@ -7,11 +7,11 @@ from msgspec.structs import asdict, replace
 
 from burnline.params import Filters, PageParams, SessionParams
 from burnline.results import Result
-from burnline.service import conversations, reports
 from burnline.service.dashboard.figures import Figures
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
+from burnline.service.reports import conversations, reports
 from burnline.system import locations
 
 

@@ -16,10 +16,11 @@ from burnline.params import Grouping, PageParams, Range
 from burnline.render import causes
 from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
 from burnline.results import AccountState, Block, Blocks, Explanation, Report, Row, Status, Totals
-from burnline.service import blocks, conversations, explain, outlook, reports, status
 from burnline.service.facade import Service
 from burnline.service.history import History
+from burnline.service.limits import blocks, outlook, status
 from burnline.service.moment import Moment
+from burnline.service.reports import conversations, explain, reports
 from burnline.sources import SOURCES
 
 _DAYS = 30

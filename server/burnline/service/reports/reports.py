@@ -17,8 +17,8 @@ from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
-from burnline.service import context
 from burnline.service.history import History
+from burnline.service.limits import context
 from burnline.system.paths import one_spelling
 
 _TURNS_IN_SUMMARY = 5
@@ -34,7 +34,7 @@ def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
     selection = Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
     if filters.commit is None and filters.pull_request is None:
         return selection
-    from burnline.service import commit_and_pr_reports
+    from burnline.service.reports import commit_and_pr_reports
 
     return commit_and_pr_reports.narrowed(history, selection, filters)
 
@@ -62,7 +62,7 @@ def report(
         rows = [Row.of(tally, key=key) for key, tally in tallies.items()]
         rows = rows if limit is None else rows[max(0, len(rows) - limit) :]
     elif by == "commit" or by == "pullRequest":
-        from burnline.service import commit_and_pr_reports
+        from burnline.service.reports import commit_and_pr_reports
 
         return commit_and_pr_reports.report(history, selection, by, limit, order)
     elif by == "projectBranch":
@@ -162,7 +162,7 @@ def side_call_rows(history: History, selection: Selection) -> list[Row]:
 
 
 def session(history: History, session_id: str) -> Session | None:
-    from burnline.service.conversations import Analysis
+    from burnline.service.reports.conversations import Analysis
 
     def names(by: usage.Dimension) -> list[str]:
         return [key for key, _ in costliest_first(usage.grouped(history.db, selection, by)) if key is not None]

@@ -16,10 +16,11 @@ from burnline.ingest.discovery import Root
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
-from burnline.service import blocks, budgets, context, outlook, reports
-from burnline.service.connections import Connections
 from burnline.service.history import History
+from burnline.service.limits import blocks, budgets, context, outlook
+from burnline.service.limits.connections import Connections
 from burnline.service.moment import Moment
+from burnline.service.reports import reports
 from burnline.settings import Settings
 from burnline.sources import SOURCES
 
@@ -80,7 +81,7 @@ def gather(
         status.connectable, status.awaited = connections.connectable(accounts), connections.awaited(accounts)
     for folder, space in zip(status.folders, spaces.values(), strict=True):
         if not brief:
-            from burnline.service import commit_and_pr_reports
+            from burnline.service.reports import commit_and_pr_reports
 
             commit_and_pr_reports.add_to(folder, history, space)
         if folder.session and (not brief or "{context}" in settings.status_template):

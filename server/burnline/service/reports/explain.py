@@ -13,10 +13,11 @@ from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError, ExplainParams
 from burnline.render.limits import agent_name
 from burnline.results import Explanation, Row, Totals
-from burnline.service import blocks, reports
-from burnline.service.conversations import Analysis
 from burnline.service.history import History
+from burnline.service.limits import blocks
 from burnline.service.moment import Moment
+from burnline.service.reports import reports
+from burnline.service.reports.conversations import Analysis
 
 
 class _Period(NamedTuple):

@@ -71,7 +71,7 @@ def _match(history: History, rule: BudgetRule, space: Workspace) -> _Match | Non
     if rule.pull_request is None:
         branch = None if rule.branch is None else branch
         return _Match(Selection(projects=history.projects().own(space), branch=branch), project, branch)
-    from burnline.service.commit_and_pr_reports import pull_request_of
+    from burnline.service.reports.commit_and_pr_reports import pull_request_of
 
     found = pull_request_of(history, space, branch)
     if not found or not budgets.names_pull_request(rule.pull_request, found[0]):

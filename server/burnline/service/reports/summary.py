@@ -10,10 +10,10 @@ from burnline.ledger.queries.usage import Selection
 from burnline.params import Filters, SummaryParams
 from burnline.render.documents import summary as rendered
 from burnline.results import CommitRow, PullRequest, Summary, Totals
-from burnline.service import commit_and_pr_reports, reports
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.moment import Moment
+from burnline.service.reports import commit_and_pr_reports, reports
 
 _SESSIONS = 10
 

@@ -12,7 +12,7 @@ from burnline.ingest.discovery import Root, homes_of
 from burnline.ingest.readings import reporting_homes
 from burnline.render.status import setup_notes
 from burnline.render.words import short_path
-from burnline.service.accounts import Accounts
+from burnline.service.limits.accounts import Accounts
 from burnline.sources import CONNECTORS
 from burnline.sources.connector import Connection
 from burnline.system import locations

@@ -12,8 +12,8 @@ from burnline.ledger import readings, spend_limits
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
 from burnline.results import Block, BurnRate, Limit, SpendLimit, Totals, Yardstick
-from burnline.service import blocks
 from burnline.service.history import History
+from burnline.service.limits import blocks
 from burnline.settings import Settings
 
 _PAST_BLOCK_DAYS = 30

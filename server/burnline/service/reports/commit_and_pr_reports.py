@@ -15,7 +15,7 @@ from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError, Filters
 from burnline.results import CommitRow, Folder, PullRequest, PullRequestRow, Report, Row, Totals
 from burnline.service.history import History
-from burnline.service.reports import costliest_first
+from burnline.service.reports.reports import costliest_first
 from burnline.system.paths import comparable
 from burnline.workspace import Workspace
 

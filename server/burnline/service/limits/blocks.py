@@ -9,7 +9,7 @@ from burnline.ledger.queries.usage import Selection
 from burnline.results import Block
 from burnline.service.history import History
 from burnline.service.moment import Moment
-from burnline.service.reports import model_rows
+from burnline.service.reports.reports import model_rows
 from burnline.sources import has_blocks
 
 

@@ -1,0 +1,1 @@
+"""How much room is left: the status, accounts, blocks, forecasts and budgets."""

@@ -1,0 +1,1 @@
+"""What was spent: reports, commits and pull requests, explanations and summaries."""
