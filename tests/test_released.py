@@ -31,13 +31,25 @@ def is_kept(name, before):
     return isinstance(thing, EnumType) or still_takes(before, parameters(thing))
 
 
-@pytest.mark.parametrize(
+each_release = pytest.mark.parametrize(
     "release", sorted((Path(__file__).parent / "released").glob("*.txt")), ids=lambda file: file.stem
 )
+
+
+@each_release
 def test_released_names_keep_their_place_and_parameters(release):
     released = [line.split() for line in release.read_text().splitlines()]
     assert len(released) > 300
     assert [name for name, *before in released if not is_kept(name, before)] == []
+
+
+@each_release
+def test_released_names_come_with_a_star_import(release):
+    released = {tuple(line.split()[0].split(":")) for line in release.read_text().splitlines()}
+    imported = {module: {} for module, _ in released}
+    for module, names in imported.items():
+        exec(f"from {module} import *", names)
+    assert [(module, name) for module, name in released if "." not in name and name not in imported[module]] == []
 
 
 def test_a_moved_name_is_the_same_object():

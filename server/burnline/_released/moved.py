@@ -26,13 +26,13 @@ MODULES = {
     "ledger.conversations": ["ledger.queries.conversations"],
     "ledger.corrections": ["ledger.counting.parser_corrections"],
     "ledger.export": ["ledger.queries.export"],
-    "ledger.files": ["_released.kept"],
+    "ledger.files": ["_released.kept.ledger_files"],
     "ledger.importing": ["ledger.safety.importing"],
     "ledger.integrity": ["ledger.safety.integrity"],
     "ledger.journal": ["ledger.safety.write_ahead_log"],
     "ledger.lookups": ["ledger.queries.lookups"],
     "ledger.merging": ["ledger.counting.seen_twice"],
-    "ledger.netting": ["ledger.counting.totals_against_records", "_released.kept"],
+    "ledger.netting": ["ledger.counting.totals_against_records", "_released.kept.ledger_netting"],
     "ledger.overlaps": ["ledger.counting.session_recount"],
     "ledger.places": ["ledger.places.rescoping"],
     "ledger.rates": ["ledger.queries.rates"],
@@ -70,14 +70,14 @@ MODULES = {
     "running": ["system.running"],
     "service.accounts": ["service.limits.accounts"],
     "service.announcer": ["live.dispatcher"],
-    "service.blocks": ["service.limits.blocks", "_released.kept"],
+    "service.blocks": ["service.limits.blocks", "_released.kept.service_blocks"],
     "service.budgets": ["service.limits.budgets"],
     "service.commit_and_pr_labels": ["service.reports.commit_and_pr_labels"],
     "service.commit_and_pr_reports": ["service.reports.commit_and_pr_reports"],
     "service.connections": ["service.limits.connections"],
     "service.context": ["service.limits.context"],
     "service.conversations": ["service.reports.conversations"],
-    "service.errands": ["live.background", "_released.kept"],
+    "service.errands": ["live.background", "_released.kept.service_errands"],
     "service.explain": ["service.reports.explain"],
     "service.follower": ["live.follower"],
     "service.jobs": ["live.jobs"],
@@ -90,7 +90,7 @@ MODULES = {
     "service.status": ["service.limits.status"],
     "service.statusline": ["claude_code.statusline"],
     "service.summary": ["service.reports.summary"],
-    "service.views": ["_released.kept"],
+    "service.views": ["_released.kept.service_views"],
     "signals": ["system.signals"],
     "sources.claude": [
         "sources.claude.parser",
@@ -103,7 +103,7 @@ MODULES = {
     "sources.claude_limits": ["sources.claude.limits"],
     "sources.codex": ["sources.codex.parser", "sources.codex.records"],
     "sources.pi": ["sources.pi.parser", "sources.pi.records"],
-    "sources.projects": ["sources.claude.folders", "_released.kept"],
+    "sources.projects": ["sources.claude.folders", "_released.kept.sources_projects"],
     "sums": ["domain.sums"],
     "unit_prices": ["domain.unit_prices"],
     "values": ["domain.values"],
@@ -112,3 +112,7 @@ MODULES = {
 }
 
 RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts", "Fork": "Present"}
+
+# A class that has lost methods → their names. A class of the same name in `kept/`, in the module named after its own,
+# has them.
+METHODS: dict[str, dict[str, list[str]]] = {}
