@@ -21,8 +21,8 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
-          fetch-depth: 0 # the tests run the first release
-      - uses: mamba-org/setup-micromamba@v2 # for Windows' Python
+          fetch-depth: 0 # the tests run earlier releases
+      - uses: mamba-org/setup-micromamba@v3 # for Windows' Python
         with:
           micromamba-binary-path: /usr/local/bin/micromamba
           init-shell: none
@@ -40,7 +40,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
-          fetch-depth: 0 # the tests run the first release
+          fetch-depth: 0 # the tests run earlier releases
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}

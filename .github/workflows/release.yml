@@ -93,7 +93,7 @@ jobs:
         with:
           path: files
           merge-multiple: true
-      - uses: sigstore/gh-action-sigstore-python@v3.2.0
+      - uses: sigstore/gh-action-sigstore-python@v3.5.0
         with:
           inputs: ./files/*.whl ./files/*.tar.gz ./files/*.vsix
           upload-signing-artifacts: true
@@ -108,8 +108,10 @@ jobs:
     needs: sign
     runs-on: ubuntu-latest
     environment: marketplaces
+    permissions:
+      contents: read
+      id-token: write # for Microsoft Entra ID
     env:
-      HAS_VSCE_PAT: ${{ secrets.VSCE_PAT != '' }}
       HAS_OVSX_PAT: ${{ secrets.OVSX_PAT != '' }}
     defaults:
       run:
@@ -128,11 +130,15 @@ jobs:
           path: clients/vscode/packages
           merge-multiple: true
       - run: npm ci
+      - if: vars.AZURE_CLIENT_ID != ''
+        uses: azure/login@v3
+        with:
+          client-id: ${{ vars.AZURE_CLIENT_ID }}
+          tenant-id: ${{ vars.AZURE_TENANT_ID }}
+          allow-no-subscriptions: true
       - name: Publish to the Marketplace
-        if: env.HAS_VSCE_PAT == 'true'
-        env:
-          VSCE_PAT: ${{ secrets.VSCE_PAT }}
-        run: npx vsce publish --skip-duplicate --packagePath packages/*.vsix
+        if: vars.AZURE_CLIENT_ID != ''
+        run: npx vsce publish --azure-credential --skip-duplicate --packagePath packages/*.vsix
       - name: Publish to Open VSX
         if: ${{ !cancelled() && env.HAS_OVSX_PAT == 'true' }}
         env:
