@@ -25,6 +25,8 @@ MODULES = {
     "ledger.backup": ["ledger.safety.backup"],
     "ledger.conversations": ["ledger.queries.conversations"],
     "ledger.corrections": ["ledger.counting.parser_corrections"],
+    "ledger.counting.former_owners": ["_released.kept.ledger_counting_former_owners"],
+    "ledger.events": ["_released.kept.ledger_events"],
     "ledger.export": ["ledger.queries.export"],
     "ledger.files": ["_released.kept.ledger_files"],
     "ledger.importing": ["ledger.safety.importing"],
@@ -115,4 +117,6 @@ RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts", "Fork": "Present"}
 
 # A class that has lost methods → their names. A class of the same name in `kept/`, in the module named after its own,
 # has them.
-METHODS: dict[str, dict[str, list[str]]] = {}
+METHODS: dict[str, dict[str, list[str]]] = {
+    "ingest.indexer": {"Indexer": ["index_all", "index_recent", "index_paths", "index_briefly", "index_meanwhile"]},
+}

@@ -5,6 +5,7 @@ import os
 from burnline.claude_code import plugin_files
 from burnline.domain.model import MINUTE, ContextWindow, RunningCost, valid_text
 from burnline.domain.values import cost
+from burnline.ingest.budget import STATUS_LINE
 from burnline.ingest.discovery import homes_of
 from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.plugin_reports import session_logs
@@ -88,7 +89,7 @@ def _own_home(service: Service, transcript: str | None) -> str:
 
 def _collect_reports(service: Service) -> None:
     reported = service.new_reports(at_most=_REPORTS_PER_CALL)
-    if not reported or service.indexer.index_briefly(session_logs(reported)):
+    if not reported or service.indexer.index(session_logs(reported), STATUS_LINE).is_complete:
         service.plugin_reports.take_in(reported, service.side_readings)
 
 
@@ -98,11 +99,11 @@ def _index_a_little(service: Service, transcript: bytes, now: int) -> bool:
     if service.indexer.is_busy_elsewhere():
         return False
     if not claims.is_free(db, _SCAN_CLAIM, now) and claims.is_free(db, _SCAN_CLAIM, now + _SCAN_EVERY):
-        return service.indexer.index_briefly([transcript, transcript.removesuffix(b".jsonl")])
+        return service.indexer.index([transcript, transcript.removesuffix(b".jsonl")], STATUS_LINE).is_complete
     plugin_files.renew()
     service.side_readings.collect_inbox()
     service.side_readings.collect_cached()
-    if is_complete := service.indexer.index_briefly(None):
+    if is_complete := service.indexer.index(budget=STATUS_LINE).is_complete:
         with writing(db):
             claims.hold(db, _SCAN_CLAIM, now + _SCAN_EVERY)
     return is_complete

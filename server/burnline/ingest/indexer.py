@@ -5,10 +5,12 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from itertools import accumulate
+from typing import NamedTuple
 
 from burnline.domain.model import Chunk
 from burnline.ingest import placing
 from burnline.ingest.brief import read_briefly
+from burnline.ingest.budget import UNLIMITED, Budget
 from burnline.ingest.discovery import LogFile, Root, Unreadable
 from burnline.ingest.glance import Glance
 from burnline.ingest.jobs import Job, Step
@@ -16,9 +18,8 @@ from burnline.ingest.readers import by_kind
 from burnline.ingest.repositories import follow_commits, follow_renames
 from burnline.ingest.survey import Survey, has_news, survey
 from burnline.ingest.watching.retries import Retries
-from burnline.ledger import events, files, locks
+from burnline.ledger import files, locks, write
 from burnline.ledger.connection import bulk_mode, snapshot
-from burnline.ledger.counting import former_owners
 from burnline.ledger.places import repositories
 from burnline.ledger.store import Store
 from burnline.sources import has_blocks
@@ -32,6 +33,11 @@ _COMMIT_SECONDS = 1.0
 _COMMIT_EVENTS = 40_000
 
 
+class Pass(NamedTuple):
+    newest: list[LogFile]  # the logs that were written last
+    is_complete: bool  # whether the budget sufficed
+
+
 class Indexer:
     def __init__(self, store: Store, roots: Sequence[Root]) -> None:
         self.roots = roots
@@ -41,71 +47,42 @@ class Indexer:
         self._repositories_in_use: set[int] = set()
         self._store, self._lock_file = store, store.path.with_name("index.lock")
 
-    def index_all(self, progress: Progress) -> list[LogFile]:
-        """Returns the logs that were written last."""
-        started = time.monotonic()
-        found = self._survey(None)
-        if found.known < files.count(self._store.db) and not found.unreadable:
-            ours = (path for path in files.paths(self._store.db) if any(root.holds(path) for root in self.roots))
-            files.forget(self._store.db, (path for path in ours if not os.path.exists(extended(path))))
-        self.scan_seconds = time.monotonic() - started
-        failed_before, self.unreadable = self.unreadable, found.unreadable
-        self._index([file for file in found.changed if file.path not in failed_before], progress)
-        # These will likely fail again, so their size must not count as a backlog.
-        self._read_here(self._plan(file for file in found.changed if file.path in failed_before))
-        former_owners.restore(self._store.db)
-        follow_renames(self._store.db, repositories.known(self._store.db))
-        placing.settle(self._store.db, lambda: progress(1))
-        placing.match_hashes(self._store.db)
-        follow_commits(self._store.db, repositories.known(self._store.db))
-        return found.newest
+    def index(
+        self, paths: Iterable[bytes] | None = None, budget: Budget = UNLIMITED, progress: Progress = lambda share: None
+    ) -> Pass:
+        """Read what is new in the given files and folders, or in all roots, as far as the budget allows."""
+        given, started = None if paths is None else list(paths), time.monotonic()
+        found, is_complete = self._survey(given), True
+        changed = [file for file in found.changed if (since := budget.written_since) is None or file.modified >= since]
+        if budget.is_brief:
+            is_complete = self._read_briefly(changed, budget)
+        else:
+            self._forget_gone(given, found)
+            if given is None:
+                self.scan_seconds = time.monotonic() - started
+                failed_before, self.unreadable = self.unreadable, found.unreadable
+            else:
+                failed_before, self.unreadable = {}, self.unreadable | found.unreadable
+            self._read_whole([file for file in changed if file.path not in failed_before], progress)
+            # These will likely fail again, so their size must not count as a backlog.
+            if failing := [file for file in changed if file.path in failed_before]:
+                self._read_here(self._plan(failing))
+        if is_complete and not budget.is_interim and (changed or given is None or budget.is_brief):
+            self._follow_up(budget, progress, is_of_all=given is None)
+        return Pass(found.newest, is_complete)
 
-    def index_recent(self, progress: Progress) -> None:
-        """Before a first index that may be long, read what the active blocks need, and have it shown."""
+    def first_look(self) -> list[bytes] | None:
+        """Find the logs that the active blocks need, if a first index is ahead that may be long."""
         if not files.is_blank(self._store.db):
-            return
+            return None
         glance = Glance()
         for root in (root for root in self.roots if has_blocks(root.source)):
             glance.look_into(root.folder)
-        if glance.has_left_out or glance.bytes_seen >= LONG_BACKLOG_BYTES:
-            jobs = self._plan(self._survey(glance.recent).changed)
-            backlogs = accumulate(job.backlog for job in jobs)
-            self._read_here([job for job, total in zip(jobs, backlogs, strict=True) if total < LONG_BACKLOG_BYTES])
-            progress(0)
-
-    def index_paths(self, paths: Iterable[bytes], progress: Progress) -> list[LogFile]:
-        """The same, for the given files and folders only."""
-        given = list(paths)
-        found = self._survey(given)
-        if gone := tuple(path for path in given if not os.path.lexists(extended(path))):
-            known = (path for path in files.paths(self._store.db) if path.startswith(gone))
-            files.forget(self._store.db, (path for path in known if not os.path.exists(extended(path))))
-        self.unreadable |= found.unreadable
-        self._index(found.changed, progress)
-        if found.changed:
-            former_owners.restore(self._store.db)
-            placing.settle(self._store.db)
-            in_use, self._repositories_in_use = self._repositories_in_use, set()
-            follow_commits(self._store.db, (each for each in repositories.known(self._store.db) if each.id in in_use))
-        return found.newest
-
-    def index_briefly(self, paths: Iterable[bytes] | None) -> bool:
-        """Read a few megabytes of the given logs, or of all, without queueing. Tell whether that was everything."""
-        newest = sorted(self._survey(paths).changed, key=lambda file: -file.modified)
-        chunks, is_complete = read_briefly(job for file in newest for job in self._plan([file]))
-        if chunks:
-            self._save(chunks, queue=False)
-        if is_complete and paths is None:
-            former_owners.restore(self._store.db)
-        if is_complete:
-            placing.settle(self._store.db, briefly=True)
-        return is_complete
-
-    def index_meanwhile(self, paths: Iterable[bytes], since: int) -> None:
-        """In the middle of a long index, read a little of those logs that were written since a time in nanoseconds."""
-        written = (file for file in self._survey(paths).changed if file.modified >= since)
-        if chunks := read_briefly(self._plan(written))[0]:
-            self._save(chunks)
+        if not glance.has_left_out and glance.bytes_seen < LONG_BACKLOG_BYTES:
+            return None
+        jobs = self._plan(self._survey(glance.recent).changed)
+        backlogs = accumulate(job.backlog for job in jobs)
+        return [job.file.path for job, total in zip(jobs, backlogs, strict=True) if total < LONG_BACKLOG_BYTES]
 
     def is_busy_elsewhere(self) -> bool:
         """Whether another process is working through a long backlog."""
@@ -132,7 +109,43 @@ class Indexer:
         unread = (job for job in jobs if has_news(job.file, job.cursor.stamp if job.cursor else None))
         return sorted(unread, key=lambda job: (-job.file.modified, job.file.path))
 
-    def _index(self, candidates: Sequence[LogFile], progress: Progress) -> None:
+    def _forget_gone(self, given: list[bytes] | None, found: Survey) -> None:
+        """Drop the cursors of deleted logs, at or below the given paths or in all roots."""
+        db = self._store.db
+        if given is None and found.known < files.count(db) and not found.unreadable:
+            suspects = (path for path in files.paths(db) if any(root.holds(path) for root in self.roots))
+        elif gone := tuple(path for path in given or () if not os.path.lexists(extended(path))):
+            suspects = (path for path in files.paths(db) if path.startswith(gone))
+        else:
+            return
+        files.forget(db, (path for path in suspects if not os.path.exists(extended(path))))
+
+    def _follow_up(self, budget: Budget, progress: Progress, *, is_of_all: bool) -> None:
+        """Do the work that has to wait until the logs are read: owners, places and commits."""
+        db = self._store.db
+        if is_of_all or not budget.is_brief:  # a status line's few logs say nothing of the others
+            write.restore_former_owners(db)
+        if budget.is_brief:
+            placing.settle(db, briefly=True)
+            return
+        if is_of_all:
+            follow_renames(db, repositories.known(db))
+            placing.settle(db, lambda: progress(1))
+            placing.match_hashes(db)
+        else:
+            placing.settle(db)
+        in_use, self._repositories_in_use = self._repositories_in_use, set()
+        follow_commits(db, (each for each in repositories.known(db) if is_of_all or each.id in in_use))
+
+    def _read_briefly(self, candidates: Sequence[LogFile], budget: Budget) -> bool:
+        """Read a few megabytes of the newest logs, and tell whether that was everything."""
+        newest = sorted(candidates, key=lambda file: -file.modified)
+        chunks, is_complete = read_briefly(job for file in newest for job in self._plan([file]))
+        if chunks:
+            self._save(chunks, queue=budget.may_queue)
+        return is_complete
+
+    def _read_whole(self, candidates: Sequence[LogFile], progress: Progress) -> None:
         jobs = self._plan(candidates)
         if _backlog(jobs) < LONG_BACKLOG_BYTES:
             self._read_here(jobs)
@@ -157,7 +170,7 @@ class Indexer:
     def _write(self, arrivals: Iterable[list[Step]], backlog: int, progress: Progress | None) -> None:
         chunks: list[Chunk] = []
         done = committed = held = 0
-        committed_at = time.monotonic() - _COMMIT_SECONDS * bool(progress)  # show the newest logs at once
+        committed_at = time.monotonic() - (_COMMIT_SECONDS if progress else 0)  # show the newest logs at once
         for steps in arrivals:
             for step in steps:
                 done += step.bytes_read
@@ -182,7 +195,8 @@ class Indexer:
     def _save(self, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
         placing.place(self._store.db, chunks)
         self._repositories_in_use |= {scope.repository for chunk in chunks for scope in chunk.batch.scopes.values()}
-        events.store(self._store.db, chunks, queue=queue)
+        with write.opened(self._store.db, queue=queue) as change:
+            change.add_logs(chunks)
 
 
 def _backlog(jobs: Iterable[Job]) -> int:

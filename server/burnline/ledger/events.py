@@ -1,4 +1,4 @@
-"""Stores what was read from logs. Writing a chunk twice, or chunks in any order, gives the same ledger."""
+"""Inserts events, and merges those that are known already. `write.py` does all that follows from that."""
 
 import sqlite3
 from collections.abc import Iterable, Sequence
@@ -7,13 +7,10 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import astuple
 
-from burnline.domain.model import Action, Batch, Chunk, Request
-from burnline.ledger import billing, files, readings, rollups
-from burnline.ledger.connection import writing
-from burnline.ledger.counting import parser_corrections, replayed_requests, seen_twice, session_recount, successors
+from burnline.domain.model import Action, Batch, Request
+from burnline.ledger import rollups
+from burnline.ledger.counting import seen_twice, successors
 from burnline.ledger.names import Names
-from burnline.ledger.places import branch_renames, links
-from burnline.ledger.queries import conversations
 from burnline.ledger.schema import SLOT
 
 _ROWS_AT_ONCE = 100
@@ -40,50 +37,24 @@ REQUESTS = Table("requests", Request, Request.__struct_fields__, 2)
 ACTIONS = Table("actions", Action, ("key", *Action.__struct_fields__[1:]), 1)
 
 
-def store(db: sqlite3.Connection, chunks: Sequence[Chunk], *, queue: bool = True) -> None:
-    with writing(db, queue=queue):
-        current = files.not_overtaken(db, chunks)
-        batches = [chunk.batch for chunk in current]
-        branch_renames.apply(db, batches)
-        merge(db, batches, current)
-
-
-def merge(
-    db: sqlite3.Connection, batches: Sequence[Batch], chunks: Sequence[Chunk] = (), *, is_imported: bool = False
-) -> None:
-    """Call it inside a write transaction. `chunks` are the logs that the batches came from, if they did."""
-    newest_request, newest_action = _last_id(db, REQUESTS), _last_id(db, ACTIONS)
-    files.save(db, chunks)
-    names = Names(db)
-    names.store(batches)
-    threads = [thread for batch in batches for thread in batch.threads]
-    db.executemany(_MERGE_THREAD, map(astuple, threads))
-    db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
-    conversations.insert(db, batches)
-    links.record(db, (link for batch in batches for link in batch.links), is_imported=is_imported)
-    readings.insert(db, [reading for batch in batches for reading in batch.readings])
-
-    is_upgrade = not is_imported and successors.find(db, batches)
+def add(names: Names, batches: Sequence[Batch], *, is_imported: bool, is_upgrade: bool) -> set[int]:
+    """Store the batches' requests and actions. Return the families in which a stored one changed role or session."""
     families: set[int] = set()
     for table in (REQUESTS, ACTIONS):
         events = [*chain.from_iterable(getattr(batch, table.name) for batch in batches)]
-        known = _insert(db, table, events, is_upgrade)
-        families |= _merge(db, names, table, map(astuple, known), is_imported)
-    retractions = [each for batch in batches for each in batch.retractions] + parser_corrections.note_holdings(
-        db, chunks
-    )
-    families |= parser_corrections.retract(db, retractions, newest_request, newest_action)
-    families |= replayed_requests.add_parts(db, [part for batch in batches for part in batch.parts])
+        known = _insert(names.db, table, events, is_upgrade)
+        families |= _merge(names.db, names, table, map(astuple, known), is_imported)
+    return families
 
-    rollups.add_new(db, newest_request, newest_action)
-    replayed_requests.judge(db, newest_request, families, (thread.session for thread in threads))
-    session_recount.settle(db, newest_request, [span for batch in batches for span in batch.spans])
-    rollups.refresh(db)
-    billing.store(db, batches)
+
+def add_sessions(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
+    """Store the sessions' parents and titles."""
+    db.executemany(_MERGE_THREAD, [astuple(thread) for batch in batches for thread in batch.threads])
+    db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
 
 
 def _merge(db: sqlite3.Connection, names: Names, table: Table, rows: Iterable[Row], is_imported: bool) -> set[int]:
-    """Returns the families of the stored events whose role or session changed."""
+    """Join each row with the stored event of its key. Return the families in which a role or session changed."""
     key = " AND ".join(f"{column} = ?" for column in table.columns[: table.key_length])
     select = f"SELECT id, {', '.join(table.columns)} FROM {table.name} WHERE {key}"
     update = f"UPDATE {table.name} SET {', '.join(f'{c} = ?' for c in table.columns[table.key_length :])} WHERE id = ?"
@@ -105,7 +76,7 @@ def _insert(db: sqlite3.Connection, table: Table, events: list[Event], is_upgrad
     columns, marks = ", ".join(table.columns), f"({', '.join('?' * len(table.columns))})"
     newest = f"SELECT {columns} FROM {table.name} ORDER BY id DESC LIMIT ?"
     most = min(_ROWS_AT_ONCE, db.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // len(table.columns))
-    on_conflict, last_id = _replacing(table) if is_upgrade else "", _last_id(db, table)
+    on_conflict, before = _replacing(table) if is_upgrade else "", last_id(db, table)
     inserts = {  # each size is a statement to compile
         size: f"INSERT OR IGNORE INTO {table.name} ({columns}) VALUES {', '.join([marks] * size)} {on_conflict}"
         for size in (1, most)
@@ -120,7 +91,7 @@ def _insert(db: sqlite3.Connection, table: Table, events: list[Event], is_upgrad
         if changed < size:
             stored = set(db.execute(newest, (changed,)))
             known += [event for event in group if astuple(event) not in stored]
-    if written > _last_id(db, table) - last_id:
+    if written > last_id(db, table) - before:
         successors.mark_stale(db)
     return known
 
@@ -131,6 +102,6 @@ def _replacing(table: Table) -> str:
     return f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET {values} WHERE {successors.REPLACES[table.name]}"
 
 
-def _last_id(db: sqlite3.Connection, table: Table) -> int:
+def last_id(db: sqlite3.Connection, table: Table) -> int:
     found: int = db.execute(f"SELECT coalesce(max(id), 0) FROM {table.name}").fetchone()[0]
     return found

@@ -12,6 +12,7 @@ from typing import Protocol, TypeVar
 from burnline import config
 from burnline.claude_code import plugin_files
 from burnline.domain.model import DAY
+from burnline.ingest import budget
 from burnline.ingest.readings import plugin_reports
 from burnline.ingest.watching.watcher import Watcher
 from burnline.ledger.store import LedgerError
@@ -239,7 +240,7 @@ class Follower(threading.Thread):
         self._changed_paths.append(paths)
         with _unless_ledger_fails():
             whole_roots = {root.folder for root in service.indexer.roots}
-            service.indexer.index_meanwhile(paths - whole_roots, self._step_began)
+            service.indexer.index(paths - whole_roots, budget.meanwhile(self._step_began))
             service.plugin_reports.take_in(service.plugin_reports.read(service.indexer.roots), service.side_readings)
 
     def _take_changed_paths(self) -> set[bytes]:

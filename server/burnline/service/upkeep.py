@@ -9,7 +9,7 @@ from typing import TypeVar
 from burnline import workspace
 from burnline.config import Config
 from burnline.errors import CommandError
-from burnline.ingest import repositories
+from burnline.ingest import budget, repositories
 from burnline.ingest.discovery import LogFile, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.readings.plugin_reports import PluginReports, session_logs
@@ -99,7 +99,7 @@ class Upkeep:
         def run() -> list[LogFile]:
             try:
                 if changed is not None and not self.needs_scan:
-                    return self.indexer.index_paths(changed, self._report_progress)
+                    return self.indexer.index(changed, progress=self._report_progress).newest
                 is_first = not self.store.path.exists()
                 unmerged = former_ledgers.merge(self.store)
                 reported = self.new_reports(even_unchanged=self.needs_scan)
@@ -107,9 +107,10 @@ class Upkeep:
                     self.prices.warm_up()
                 self.side_readings.collect_cached(even_unchanged=self.needs_scan)
                 self.follow_repositories()
-                if self.is_watched:
-                    self.indexer.index_recent(self._report_progress)
-                found = self.indexer.index_all(self._report_progress)
+                if self.is_watched and (recent := self.indexer.first_look()) is not None:
+                    self.indexer.index(recent, budget.FIRST_LOOK)
+                    self._report_progress(0)
+                found = self.indexer.index(progress=self._report_progress).newest
                 self.indexer.unreadable |= unmerged
                 self.side_readings.collect_inbox()
                 self.plugin_reports.take_in(reported, self.side_readings)

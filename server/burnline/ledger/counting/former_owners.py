@@ -9,8 +9,6 @@ from msgspec.structs import replace
 
 from burnline.domain.model import Action, Request, Scope
 from burnline.ledger import rollups
-from burnline.ledger.connection import writing
-from burnline.ledger.counting import replayed_requests, session_recount
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
 
@@ -27,21 +25,19 @@ def note(db: sqlite3.Connection, event: Request | Action) -> None:
     db.execute("INSERT INTO former_owners VALUES (?, ?, ?, ?, ?, ?)", (*key, event.at, event.scope, event.tariff))
 
 
-def restore(db: sqlite3.Connection) -> None:
-    """Call it when no log is left that an older parser has read."""
-    if not db.execute("SELECT 1 FROM former_owners").fetchone():
-        return
-    with writing(db, queue=True):
-        names, families = Names(db), set()
-        for table, family, member, at, scope, tariff in db.execute("SELECT * FROM former_owners").fetchall():
-            if table in _IS_THE_EVENT and (owner := names.scope(scope)) and not _was_read_again(db, owner):
-                _give_back(names, table, {"family": family, "member": member, "at": at, "tariff": tariff}, owner)
-                families.add(family)
-        db.execute("DELETE FROM former_owners")
-        (newest,) = db.execute("SELECT coalesce(max(id), 0) FROM requests").fetchone()
-        replayed_requests.judge(db, newest, families, ())
-        session_recount.settle(db, newest)
-        rollups.refresh(db)
+def are_any(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM former_owners").fetchone() is not None
+
+
+def give_back(names: Names) -> set[int]:
+    """Give each noted event to its former owner, unless that one's log was read again. Return their families."""
+    db, families = names.db, set()
+    for table, family, member, at, scope, tariff in db.execute("SELECT * FROM former_owners").fetchall():
+        if table in _IS_THE_EVENT and (owner := names.scope(scope)) and not _was_read_again(db, owner):
+            _move(names, table, {"family": family, "member": member, "at": at, "tariff": tariff}, owner)
+            families.add(family)
+    db.execute("DELETE FROM former_owners")
+    return families
 
 
 def _was_read_again(db: sqlite3.Connection, owner: Scope) -> bool:
@@ -49,7 +45,7 @@ def _was_read_again(db: sqlite3.Connection, owner: Scope) -> bool:
     return db.execute(_WAS_READ_AGAIN, given).fetchone() is not None
 
 
-def _give_back(names: Names, table: str, event: dict[str, int], owner: Scope) -> None:
+def _move(names: Names, table: str, event: dict[str, int], owner: Scope) -> None:
     """The counts stay the newer parser's, so the scope gets its revision."""
     db, which = names.db, _IS_THE_EVENT[table]
     for slot, key in db.execute(f"SELECT slot, scope FROM {table} WHERE {which}", event).fetchall():

@@ -27,7 +27,7 @@ from burnline.domain.model import (
     Title,
 )
 from burnline.errors import CommandError
-from burnline.ledger import events, files, schema
+from burnline.ledger import events, files, schema, write
 from burnline.ledger.connection import writing
 from burnline.ledger.places import branch_renames, commits, repositories, rescoping
 from burnline.ledger.places.repositories import Repository
@@ -64,8 +64,8 @@ def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
         for batch in _batches(other):
             batch.scopes |= {key: scope for key, (scope, _) in relabelled.items()}
             rescoping.relabel(batch, {key: choice for key, (_, choice) in relabelled.items()})
-            with writing(db, queue=True):  # short transactions leave room for open windows
-                events.merge(db, [batch], is_imported=True)
+            with write.opened(db) as change:  # short transactions leave room for open windows
+                change.add([batch], is_imported=True)
         with writing(db, queue=True):
             _await_corrections(db, other)
         return lookups.request_count(other), lookups.request_count(db) - before
