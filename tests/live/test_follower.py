@@ -27,12 +27,13 @@ def test_the_countdown_midnight_and_the_end_of_the_block(home):
 
 
 def test_a_slow_scan_is_no_jump_of_the_clock_but_a_sleep_is(home, monkeypatch):
-    def slow_scan(indexer, progress, scan=Indexer.index_all):
-        scans.append(40)
-        return scan(indexer, progress)
+    def slow_scan(indexer, paths=None, *others, index=Indexer.index, **options):
+        if paths is None:
+            scans.append(40)
+        return index(indexer, paths, *others, **options)
 
     scans, slept = [], []
-    monkeypatch.setattr(Indexer, "index_all", slow_scan)
+    monkeypatch.setattr(Indexer, "index", slow_scan)
     monkeypatch.setattr(Watcher, "is_scan_due", lambda _: False)
     monkeypatch.setattr(clock_watch, "time", SimpleNamespace(monotonic=lambda: sum(scans)))
     home.clock = lambda: 1000 * (seconds(NOON) + sum(scans) + sum(slept))

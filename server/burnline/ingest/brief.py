@@ -13,7 +13,7 @@ _FILE_COST = 20_000  # opening a log takes as long as reading this many bytes
 
 
 def read_briefly(jobs: Iterable[Job]) -> tuple[list[Chunk], bool]:
-    """The chunks, and whether they are all. It overruns until it has got somewhere, as through a long line."""
+    """Read some chunks, and tell whether they are all. It overruns until it gets somewhere, as through a long line."""
     chunks: list[Chunk] = []
     budget, deadline, has_advanced = _BYTES, time.monotonic() + _SECONDS, False
 

@@ -47,7 +47,7 @@ Unreadable = dict[bytes, str]
 
 
 def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
-    """A folder that is expected or set is a root before it exists. Any other is one only while it does."""
+    """Find all agents' roots. A folder that is expected or set is one before it exists, any other while it does."""
     return [root for source in SOURCES for root in roots_of(source, configured, environ)]
 
 
@@ -83,7 +83,7 @@ def is_folder(path: str | bytes | Path) -> bool:
 
 
 def _expanded(given: str) -> list[str]:
-    """A folder's real name can look like a pattern, and so can the home folder's."""
+    """Expand `~` and wildcards, unless the folder's real name only looks like a pattern."""
     absolute = os.path.abspath(os.path.expanduser(given))
     if not _WILDCARD.search(given) or os.path.exists(extended(absolute)):
         return [absolute]
@@ -96,7 +96,7 @@ def _expanded(given: str) -> list[str]:
 
 
 def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> Iterator[LogFile]:
-    """The logs at or below `start`, or in the whole root. Links are followed, but never in a circle."""
+    """Find the logs at or below `start`, or in the whole root. Links are followed, but never in a circle."""
     has_companions = SOURCES[root.source].companion is not Agent.companion and not root.is_polled
     for path in (_polled_paths if root.is_polled else _log_paths)(root, unreadable, start or root.folder):
         try:
@@ -111,7 +111,7 @@ def logs_in(root: Root, unreadable: Unreadable, start: bytes | None = None) -> I
 
 
 def stamp_of(root: Root, path: bytes) -> tuple[int, int] | None:
-    """The size and time that `logs_in` would give."""
+    """Read the size and time that `logs_in` would give."""
     try:
         status = os.stat(extended(path))
     except OSError:
@@ -120,7 +120,7 @@ def stamp_of(root: Root, path: bytes) -> tuple[int, int] | None:
 
 
 def modified_at(root: Root, path: bytes, status: os.stat_result) -> int:
-    """A log's time, which a change of its companion moves too. An empty one is none: reading a database can make it."""
+    """Work out a log's time, which its companion moves too, unless that is empty: reading a database can make one."""
     companion = None if root.is_polled else SOURCES[root.source].companion(os.fsdecode(path))
     size, modified = (signature(companion) if companion else None) or (0, 0)
     return max(status.st_mtime_ns, modified) + size if size else status.st_mtime_ns  # times can be coarse

@@ -11,7 +11,7 @@ _MOVED = ("reports", "claude-plugin", "program", "homes", "inbox", "prices")
 
 
 def take_over() -> None:
-    """Links stay behind, since Claude Code's settings, its running sessions and older windows know the old paths."""
+    """Move the files, and leave links: Claude Code's settings, its sessions and older windows know the old paths."""
     for former in locations.former_folders("data"):
         for name in _MOVED:
             with contextlib.suppress(OSError):  # another window may be first, and the next start tries again

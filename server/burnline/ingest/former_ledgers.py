@@ -13,7 +13,7 @@ from burnline.system import locations
 
 
 def merge(store: Store) -> Unreadable:
-    """Each is only read, and again only after an older window has written to it. Returns those that failed."""
+    """Merge each former ledger, and again after an older window has written to it. Return those that failed."""
     failed: Unreadable = {}
     for folder in locations.former_folders("data"):
         ledger = folder / store.path.name

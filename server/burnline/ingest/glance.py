@@ -15,7 +15,7 @@ _RECENT_NANOSECONDS = 24 * 3600 * 10**9
 
 
 class Glance(Struct):
-    """It can miss an old session that was resumed, since an append leaves its folder's time alone."""
+    """Collects recent logs from the newest folders. It can miss a resumed session: appends date no folder."""
 
     recent: list[bytes] = []
     bytes_seen: int = 0

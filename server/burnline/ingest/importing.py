@@ -8,7 +8,7 @@ from burnline.ledger.store import Connection
 
 
 def merge(db: Connection, path: Path) -> int:
-    """Returns how many requests the file holds. Raises CommandError."""
+    """Merge a ledger's file in, and return how many requests it holds. Raises CommandError."""
     held, _ = merge_from(db, path)
     repositories.reunite(db)
     placing.follow_moves(db)

@@ -85,11 +85,11 @@ class Indexer:
         return [job.file.path for job, total in zip(jobs, backlogs, strict=True) if total < LONG_BACKLOG_BYTES]
 
     def is_busy_elsewhere(self) -> bool:
-        """Whether another process is working through a long backlog."""
+        """Tell whether another process is working through a long backlog."""
         return locks.is_taken(self._lock_file)
 
     def used_since(self, since: int) -> list[tuple[LogFile, int]]:
-        """The logs with a later request, as they were read, each with the time of its last one in nanoseconds."""
+        """List the logs with a later request, as they were read, each with the time of its last one in nanoseconds."""
         return [
             (LogFile(root, path, size, modified), last_at * 10**6)
             for source, path, size, modified, last_at in files.used_since(self._store.db, since)
@@ -103,7 +103,7 @@ class Indexer:
         return survey(self._store.db, [(root, path) for path in paths for root in self.roots if root.holds(path)])
 
     def _plan(self, candidates: Iterable[LogFile]) -> list[Job]:
-        """The files that still have something to read, newest first so that the active block shows early."""
+        """Make jobs of the files that have something to read, newest first so that the active block shows early."""
         with snapshot(self._store.db):
             jobs = [Job(file, files.cursor(self._store.db, file.path, file.root.source)) for file in candidates]
         unread = (job for job in jobs if has_news(job.file, job.cursor.stamp if job.cursor else None))
@@ -146,6 +146,7 @@ class Indexer:
         return is_complete
 
     def _read_whole(self, candidates: Sequence[LogFile], progress: Progress) -> None:
+        """Read logs to their ends, with workers if the backlog is long."""
         jobs = self._plan(candidates)
         if _backlog(jobs) < LONG_BACKLOG_BYTES:
             self._read_here(jobs)
@@ -168,6 +169,7 @@ class Indexer:
         self._write(([step] for job in jobs for step in by_kind.read(job)), _backlog(jobs), progress)
 
     def _write(self, arrivals: Iterable[list[Step]], backlog: int, progress: Progress | None) -> None:
+        """Store the steps as they arrive, in transactions of about a second."""
         chunks: list[Chunk] = []
         done = committed = held = 0
         committed_at = time.monotonic() - (_COMMIT_SECONDS if progress else 0)  # show the newest logs at once

@@ -27,7 +27,7 @@ class Job(Struct, array_like=True):
 
     @property
     def current_cursor(self) -> Cursor | None:
-        """None if it is from another revision of the parser."""
+        """The cursor, unless it is from another revision of the parser."""
         return self.cursor if self.cursor and self.cursor.revision == SOURCES[self.file.root.source].revision else None
 
     @property
@@ -44,7 +44,7 @@ class Job(Struct, array_like=True):
         return abs(time.time_ns() - self.file.modified) < _WRITING_NS
 
     def awaits_side_file(self, parser: Collector[Any]) -> bool:
-        """Call it when the parser is done. A side file that stays broken becomes a problem of the log."""
+        """Tell whether a finished parser still lacks a side file. One that stays broken becomes the log's problem."""
         if not isinstance(parser, Awaiting):
             return False
         if parser.side_file_fault and not self.is_just_written:

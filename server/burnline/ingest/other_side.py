@@ -22,7 +22,7 @@ def name() -> str:
 
 
 def owns(source: str, settings_file: str) -> bool:
-    """Whether the agent that reads this file runs on the other side. One in WSL may keep its own on a drive too."""
+    """Tell whether the agent that reads this file runs on the other side. One in WSL may keep its own on a drive."""
     real = os.path.realpath(settings_file)
     if not wsl.is_inside():
         return wsl.split_share(real) is not None
@@ -34,7 +34,7 @@ def owns(source: str, settings_file: str) -> bool:
 
 
 def unread_homes(roots: Sequence[Root]) -> dict[str, list[str]]:
-    """By source, the usual homes or patterns over there that hold a log and are under none of the roots."""
+    """Find, by source, the usual homes or patterns over there that hold a log and are under none of the roots."""
     found: dict[str, list[str]] = {}
     known = {(root.source, _one_spelling(root.folder)) for root in roots}
     for profile in _profiles():
@@ -54,7 +54,7 @@ def _one_spelling(folder: bytes) -> bytes:
 
 
 def _profiles() -> list[str]:
-    """Only drive C is looked at, since another may be a share that does not answer."""
+    """List the users' folders over there. Only drive C is looked at: another may be a share that does not answer."""
     if wsl.is_inside():
         return _folders_in(os.path.join(drive, "Users")) if (drive := wsl.drives().get("C")) else []
     profiles = []
@@ -86,7 +86,7 @@ def _running_distributions() -> list[str]:
 
 
 def _has_distributions() -> bool:
-    """Without any, wsl.exe may offer to install one."""
+    """Tell whether WSL has any distribution. Without one, wsl.exe may offer to install it."""
     if sys.platform == "win32":
         import winreg
 

@@ -14,7 +14,7 @@ _ANYTHING = ".*"
 
 
 class Patterns(NamedTuple):
-    """For paths from the log folder."""
+    """An agent's patterns, compiled for paths from its log folder."""
 
     logs: re.Pattern[bytes]
     folders: re.Pattern[bytes]  # that can lead to a log
@@ -35,7 +35,7 @@ def of(source: str) -> Patterns:
 
 
 def of_names(names: Iterable[str]) -> re.Pattern[bytes]:
-    """For the names in one folder."""
+    """Compile wildcards for the names in one folder."""
     return _any_of(".*".join(map(re.escape, name.split("*"))) for name in names)
 
 

@@ -15,7 +15,7 @@ _Step = bytes | re.Pattern[bytes]
 
 
 def logs(source: str, folder: bytes, start: bytes, names_in: Callable[[bytes], list[bytes]]) -> list[bytes]:
-    """The paths at or below `start` at which a log may be. Only a step with a `*` has its folder listed."""
+    """List the paths at or below `start` at which a log may be. Only a step with a `*` has its folder listed."""
     taken, found = start[len(folder) :].split(_SEPARATOR)[1:], []
     for route in _routes(source):
         if len(taken) > len(route) or not all(map(_fits, route, taken)):
@@ -36,7 +36,7 @@ def _fits(step: _Step, name: bytes) -> bool:
 
 @cache
 def _routes(source: str) -> list[list[_Step]]:
-    """Patterns that differ only in their last step share a route, so that no folder is listed twice."""
+    """Turn an agent's patterns into steps. Those that differ in the last share a route, to list no folder twice."""
     names = defaultdict(list)
     for pattern in SOURCES[source].polled_patterns:
         *folders, name = pattern.split("/")

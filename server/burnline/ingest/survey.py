@@ -27,7 +27,7 @@ class Survey(Struct):
 
 
 def survey(db: Connection, starts: Iterable[tuple[Root, bytes]]) -> Survey:
-    """Of the logs at or below each path."""
+    """Compare the logs at or below each path with their cursors."""
 
     def compared() -> Iterator[LogFile]:
         for root, start in starts:
@@ -49,7 +49,7 @@ def survey(db: Connection, starts: Iterable[tuple[Root, bytes]]) -> Survey:
 
 
 def has_news(file: LogFile, stamp: tuple[int, int, int] | None) -> bool:
-    """A log that a newer parser has read is left to that parser."""
+    """Tell whether a log needs reading. One that a newer parser has read is left to that parser."""
     if not stamp:
         return True
     size, modified, revision = stamp

@@ -21,7 +21,7 @@ _decode = msgspec.msgpack.Decoder(list[Step]).decode
 
 
 def read_in_parallel(jobs: Sequence[Job]) -> Generator[list[Step], None, None]:
-    """Steps as they arrive, with an empty list now and then.
+    """Yield the jobs' steps as they arrive, with an empty list now and then.
 
     Each worker goes through its share from the front. Whenever none has anything ready, the parent takes a job from
     the back of the longest share. So the load evens out, and the share of a worker that dies is still read.
@@ -67,7 +67,7 @@ class _Worker:
             Thread(target=self._relay, args=(msgspec.msgpack.encode(jobs), arrivals), daemon=True).start()
 
     def accept(self, frame: bytes) -> list[Step]:
-        """The frame's steps, without those of jobs that the parent took. An empty frame is the worker's end."""
+        """Decode a frame's steps, without those of jobs that the parent took. An empty frame is the worker's end."""
         self.is_running &= bool(frame)
         steps = []
         for step in _decode(frame) if frame else ():
@@ -80,7 +80,7 @@ class _Worker:
         return steps
 
     def look_for_death(self) -> None:
-        """Its output need not end when it dies: another process can hold the pipe open."""
+        """Notice that the process has died. Its output need not end then: another process can hold the pipe open."""
         self.is_running &= self._process is not None and self._process.poll() is None
 
     def stop(self) -> None:
@@ -104,7 +104,7 @@ def _cores() -> int:
 
 
 def _shares(jobs: Sequence[Job], count: int) -> list[list[Job]]:
-    """Equal loads, each in the order of the jobs."""
+    """Deal the jobs into equal loads, each in the order of the jobs."""
     shares: list[list[Job]] = [[] for _ in range(count)]
     loads = [0] * count
     for job in jobs if count else ():

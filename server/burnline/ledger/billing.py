@@ -38,7 +38,7 @@ def is_not(billing: Billing) -> str:
 
 
 def store(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
-    """Call it inside a write transaction, once the batches' events are stored and summed."""
+    """Store who pays for the batches' sessions, and mark their extra usage. Their events must be summed."""
     routes = [astuple(route) for batch in batches for route in batch.routes]
     overruns = [overrun for batch in batches for overrun in batch.overruns]
     db.executemany("INSERT OR REPLACE INTO routes VALUES (?, ?, ?)", routes)
@@ -57,7 +57,7 @@ def is_known(db: sqlite3.Connection, overrun: Overrun) -> bool:
 
 
 def _mark_extra(db: sqlite3.Connection, session: str) -> None:
-    """A plan's request is extra usage if its session reported a limit as full both before and after it."""
+    """Mark a plan's requests as extra usage where their session reported a limit as full before and after."""
     for first, last in db.execute(_OVERRUNS, (session,)).fetchall():
         if scopes := rescoping.scopes_where(db, _ON_PLAN, session, first // SLOT, last // SLOT):
             rescoping.rescope(db, {key: partial(_extra_between, first, last, scope) for key, scope in scopes.items()})

@@ -9,7 +9,7 @@ def held_until(db: sqlite3.Connection, key: str) -> int | None:
 
 
 def is_free(db: sqlite3.Connection, key: str, at: int) -> bool:
-    """A read, so that the usual answer needs no lock."""
+    """Tell whether nobody holds the key. It only reads, so the usual answer needs no lock."""
     return (held_until(db, key) or 0) <= at
 
 

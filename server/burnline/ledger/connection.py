@@ -66,7 +66,7 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
 
 
 def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:
-    """SQLite does not wait for locks here, and windows that start together do collide."""
+    """Switch to the write-ahead log, with retries: SQLite does not wait for locks here, and windows do collide."""
     deadline = time.monotonic() + patience
     while True:
         try:
@@ -79,7 +79,7 @@ def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:
 
 
 def _leave_first_stamp(db: sqlite3.Connection) -> None:
-    """Files without a stamp all look alike, so this one goes straight into the file."""
+    """Write a first stamp straight into the file, since files without one all look alike."""
     if not write_ahead_log.mark_of(db):
         with suppress(sqlite3.OperationalError):  # locked or full: the next write leaves one
             with writing(db):
@@ -88,7 +88,7 @@ def _leave_first_stamp(db: sqlite3.Connection) -> None:
 
 
 def is_replaced(db: sqlite3.Connection) -> bool:
-    """Whether another file has taken the place of the one that was opened."""
+    """Tell whether another file has taken the place of the one that was opened."""
     return isinstance(db, _Connection) and db.sentry is not None and db.sentry.is_replaced(db)
 
 
@@ -107,7 +107,7 @@ def is_busy(error: BaseException) -> bool:
 
 
 def is_passing(error: BaseException) -> bool:
-    """Whether the next process is likely to get through unaided."""
+    """Tell whether the next process is likely to get through unaided."""
     return is_busy(error) or isinstance(error, ReplacedLedgerError)
 
 
@@ -116,14 +116,14 @@ def is_damage(error: BaseException) -> bool:
 
 
 def foreign_commits(db: sqlite3.Connection) -> int:
-    """A number that changes when another connection commits."""
+    """Return a number that changes when another connection commits."""
     version: int = db.execute("PRAGMA data_version").fetchone()[0]
     return version
 
 
 @contextmanager
 def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
-    """A write transaction. With `queue`, it keeps waiting for as long as other writers make progress."""
+    """Run a write transaction. With `queue`, keep waiting for as long as other writers make progress."""
     while True:
         _refuse_if_replaced(db)
         commits = foreign_commits(db)
@@ -144,7 +144,7 @@ def writing(db: sqlite3.Connection, *, queue: bool = False) -> Iterator[None]:
 
 @contextmanager
 def snapshot(db: sqlite3.Connection) -> Iterator[None]:
-    """A read transaction: all queries in it see the same ledger."""
+    """Run a read transaction, in which all queries see the same ledger."""
     _refuse_if_replaced(db)
     with db:
         db.execute("BEGIN")

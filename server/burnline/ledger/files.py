@@ -46,7 +46,7 @@ def cursor(db: sqlite3.Connection, path: bytes, source: str | None = None) -> Cu
 
 
 def stamps(db: sqlite3.Connection, source: str, paths: Sequence[bytes]) -> dict[bytes, tuple[int, int, int]]:
-    """Each known log's size, modification time and parser revision when it was last read to its end."""
+    """Look up each known log's size, time and parser revision when it was last read to its end."""
     query = "SELECT f.path, size, modified, revision FROM json_each(?) CROSS JOIN files f ON f.id = value"
     rows = db.execute(query, (str([log_id(source, path) for path in paths]),))
     return {path: (size, modified, revision) for path, size, modified, revision in rows}
@@ -60,7 +60,7 @@ def _id(db: sqlite3.Connection, path: bytes, source: str | None) -> int | None:
 
 
 def not_overtaken(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Chunk]:
-    """Without those whose log a newer parser has read meanwhile."""
+    """Leave out the chunks whose log a newer parser has read meanwhile."""
     logs = [chunk.log for chunk in chunks]
     revisions = dict(
         db.execute("SELECT files.id, revision FROM json_each(?) CROSS JOIN files ON files.id = value", (str(logs),))
@@ -86,7 +86,7 @@ def logs(db: sqlite3.Connection) -> Iterator[Log]:
 
 
 def used_since(db: sqlite3.Connection, since: int) -> list[tuple[str, bytes, int, int, int]]:
-    """The source, path, size and time of each log with a later request, and the time of its last one."""
+    """List the logs with a later request: source, path, size, time, and the time of the last request."""
     query = """
         SELECT f.source, path, size, modified, max(last_at)
         FROM daily u CROSS JOIN scopes s ON s.id = u.scope CROSS JOIN files f ON f.id = s.log

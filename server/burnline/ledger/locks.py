@@ -15,7 +15,7 @@ _POLL_SECONDS = 0.1
 
 @contextmanager
 def exclusive(path: Path, while_waiting: Callable[[], None] = lambda: None) -> Iterator[bool]:
-    """Tells whether it had to wait. Where no lock can be made, as on a read-only disk, it goes on without one."""
+    """Hold the lock, and tell whether that meant waiting. Where none can be made, as on a read-only disk, go on."""
     try:
         db = sqlite3.connect(path, timeout=_POLL_SECONDS, isolation_level=None)
     except sqlite3.Error:

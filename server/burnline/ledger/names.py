@@ -14,7 +14,7 @@ _ADD_SCOPE = f"INSERT OR IGNORE INTO scopes (id, {SCOPE_COLUMNS}) VALUES (?{', ?
 
 
 class Names:
-    """It remembers what it has seen, so make one for each transaction."""
+    """Stores and looks up scopes and tariffs. It remembers them, so make one for each transaction."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self.db = db
@@ -43,13 +43,13 @@ class Names:
         return self.db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None
 
     def supersedes(self, seen: Scope, held: Scope) -> bool:
-        """Whether `seen` is from the only log that is left of the session of `held`."""
+        """Tell whether `seen` is from the only log that is left of the session of `held`."""
         if held.session != seen.session:
             return False
         return self.is_followed(seen.log) and (held.log == seen.log or not self.is_followed(held.log))
 
     def awaits_correction(self, log: int, revision: int) -> bool:
-        """Whether a log that an older parser has read is still there, and will give its events again."""
+        """Tell whether a log that an older parser has read is still there, and will give its events again."""
         query = (
             "SELECT path FROM files WHERE id = ?1 AND EXISTS (SELECT 1 FROM holdings WHERE log = ?1 AND revision < ?2)"
         )
@@ -57,7 +57,7 @@ class Names:
         return row is not None and os.path.exists(extended(row[0]))
 
     def scope(self, key: int) -> Scope | None:
-        """None only in a ledger that was recovered from damage."""
+        """Look up a scope. Only a ledger that was recovered from damage can lack one."""
         if key not in self._scopes:
             if not (row := self.db.execute(f"SELECT {SCOPE_COLUMNS} FROM scopes WHERE id = ?", (key,)).fetchone()):
                 return None

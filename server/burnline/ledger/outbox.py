@@ -48,7 +48,7 @@ def lease(db: sqlite3.Connection, targets: Collection[int], now: int) -> Letter 
 
 
 def delivered(db: sqlite3.Connection, letter: Letter) -> None:
-    """The webhook works, so earlier failures are no longer worth reporting."""
+    """Remove a letter, with its webhook's earlier failures, which are no longer worth reporting."""
     with writing(db, queue=True):
         db.execute("DELETE FROM outbox WHERE id = ? OR target = ? AND due_at IS NULL", (letter.id, letter.target))
 

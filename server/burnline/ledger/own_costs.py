@@ -23,7 +23,7 @@ _RUNNING = """
 
 
 def record(db: sqlite3.Connection, costs: Iterable[RunningCost]) -> None:
-    """In a transaction of its own, which repeats do not need."""
+    """Store sessions' running costs, in a transaction of its own, which repeats do not need."""
     query = "SELECT 1 FROM running_costs WHERE session = ?1 AND (usd = ?2 OR at >= ?3) AND is_guess >= ?4"
     if news := [astuple(cost) for cost in costs if cost.usd and not db.execute(query, astuple(cost)).fetchone()]:
         with writing(db):
@@ -37,13 +37,13 @@ def running(db: sqlite3.Connection) -> list[RunningCost]:
 
 
 def priced_runs(db: sqlite3.Connection, model: str, most: int) -> list[Run]:
-    """The last that were at the model's standard rates, oldest first."""
+    """List the last runs that were at the model's standard rates, oldest first."""
     query = "SELECT * FROM runs WHERE model = ? AND usd > 0 AND is_standard ORDER BY at DESC, session DESC LIMIT ?"
     return [Run(*row) for row in db.execute(query, (model, most))][::-1]
 
 
 def was_guessed(db: sqlite3.Connection, model: str) -> bool:
-    """Whether the agent had no price for the model in its last run."""
+    """Tell whether the agent had no price for the model in its last run."""
     last = db.execute("SELECT usd FROM runs WHERE model = ? ORDER BY at DESC LIMIT 1", (model,)).fetchone()
     return last is not None and not last[0]
 

@@ -28,7 +28,7 @@ def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
 
 
 def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
-    """Like `insert`, in a transaction of its own, which repeats do not need.
+    """Store readings in a transaction of its own, which repeats do not need.
 
     A reading with a reporter comes with the time of its report, and is dated here. So read that session's log first.
     """
@@ -54,7 +54,7 @@ def _is_news(db: sqlite3.Connection, reading: Reading) -> bool:
 
 
 def _dated(db: sqlite3.Connection, report: Reading) -> list[Reading]:
-    """An idle session repeats its last figures, so they are as old as its last response, unless they have changed."""
+    """Date a report. An idle session repeats its figures, so they are as old as its last response, or have changed."""
     if not report.reporter:
         return [report]
     previous = _previous_report(db, report)
@@ -83,7 +83,7 @@ def _same_reset(one: Reading, other: Reading) -> bool:
 
 
 def _would_lower(db: sqlite3.Connection, report: Reading) -> bool:
-    """Any root with the same reset is the same account."""
+    """Tell whether a higher figure is held for the same reset. Any root with that reset is the same account."""
     newest_first = latest(db, report.source, report.window_minutes, report.model, report.observed_at, 50)
     held = next((each for each in newest_first if _same_reset(each, report)), None)
     return held is not None and held.used_percent > report.used_percent
@@ -102,7 +102,7 @@ def _note_report(db: sqlite3.Connection, report: Reading) -> None:
 def current(
     db: sqlite3.Connection, now: int, account: Account | None = None, seen_by: int | None = None
 ) -> list[Reading]:
-    """The newest reading of each window, if it has not reset yet. With no account, each agent counts as one."""
+    """Find the newest reading of each window that has not reset. With no account, each agent counts as one."""
     own_roots, seen_by = account.roots if account else None, seen_by or now + CLOCK_SKEW
     windows = db.execute(
         f"""
@@ -125,7 +125,7 @@ def latest(
     limit: int,
     in_roots: tuple[str, ...] | None = None,
 ) -> list[Reading]:
-    """The last readings of one limit, newest first."""
+    """List the last readings of one limit, newest first."""
     rows = db.execute(
         f"""
         SELECT {_COLUMNS} FROM readings INDEXED BY readings_by_window
@@ -140,7 +140,7 @@ def latest(
 
 
 def last_seen(db: sqlite3.Connection, account: Account, since: int, seen_by: int) -> dict[str | None, int]:
-    """When each model's limits, and the general ones, were last reported, if that was after `since`."""
+    """Find when each model's limits, and the general ones, were last reported, if that was after `since`."""
     rows = db.execute(
         f"""
         SELECT model, max(observed_at) FROM readings INDEXED BY readings_by_reset
@@ -154,7 +154,7 @@ def last_seen(db: sqlite3.Connection, account: Account, since: int, seen_by: int
 
 
 def hit_and_reset(db: sqlite3.Connection, since: int, now: int) -> list[Reading]:
-    """Readings of a full limit whose reset came after `since`."""
+    """List the readings of a full limit whose reset came after `since`."""
     query = f"""
         SELECT {_COLUMNS} FROM readings
         WHERE resets_at > ? AND resets_at <= ? AND used_percent >= 100 AND window_minutes != {UNNAMED_WINDOW}
@@ -170,7 +170,7 @@ def resets(
     seen_by: int = END_OF_TIME,
     in_roots: tuple[str, ...] | None = None,
 ) -> list[tuple[int, int]]:
-    """Each reported reset of an account's limit after `since`, with the last time that it was reported."""
+    """List each reported reset of an account's limit after `since`, with the last time that it was reported."""
     return db.execute(
         f"""
         SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_reset

@@ -21,7 +21,7 @@ _PROMPT = "coalesce(nullif(last_prompt, 0), input + cache_read + cache_write)"
 
 
 def requests(join: str, where: str) -> str:
-    """SQL for single requests (`e`), in the shape of rollup rows."""
+    """Build SQL for single requests (`e`), in the shape of rollup rows."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
             CASE WHEN {_PROMPT} <= (SELECT min(above) FROM bands WHERE above > 0) OR role = {Role.REST} THEN 0
@@ -39,7 +39,7 @@ def requests(join: str, where: str) -> str:
 
 
 def entries(where: str, join: str = "") -> str:
-    """SQL for single requests and actions (`e`), in the shape of rollup rows."""
+    """Build SQL for single requests and actions (`e`), in the shape of rollup rows."""
     return f"""
         {requests(join, where)} UNION ALL
         SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
@@ -131,7 +131,7 @@ def lacking_commit_sums(db: sqlite3.Connection) -> list[int]:
 
 
 def split_by_commit(db: sqlite3.Connection, scopes: list[int]) -> None:
-    """It needs the function that `service/commit_and_pr_labels.py` gives the connection."""
+    """Fill `commit_sums` for some scopes. It needs the function that a commit's labels give the connection."""
     events = entries("e.slot = used.slot AND e.scope = used.scope", join="used CROSS JOIN")
     query = f"""
         WITH used AS (
@@ -165,7 +165,7 @@ def note_change(db: sqlite3.Connection, oldest: int) -> None:
 
 
 def changes_since(db: sqlite3.Connection, version: int) -> tuple[int, int | None]:
-    """The current version, and the start of the oldest UTC day that changed after the given one."""
+    """Return the current version, and the start of the oldest UTC day that changed after the given one."""
     newest, oldest_day = db.execute(
         "SELECT max(version), min(oldest_day) FROM changes WHERE version > ?", (version,)
     ).fetchone()

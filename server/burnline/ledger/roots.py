@@ -21,7 +21,7 @@ def of_source(db: sqlite3.Connection, source: str) -> set[str]:
 
 
 def with_readings(db: sqlite3.Connection, source: str, now: int) -> list[str]:
-    """A refusal that has reset does not count: any folder of an account can hold an old one."""
+    """List the roots that have readings. A refusal that has reset does not count: any folder can hold an old one."""
     query = "SELECT 1 FROM readings WHERE source = ? AND root = ? AND (used_percent < 100 OR resets_at > ?)"
     return [root for root in _each_root(db, "readings", source) if db.execute(query, (source, root, now)).fetchone()]
 
@@ -32,7 +32,7 @@ def weekly_resets(db: sqlite3.Connection, source: str, root: str) -> list[int]:
 
 
 def five_hour_resets(db: sqlite3.Connection, source: str, root: str) -> list[tuple[int, int]]:
-    """Of the whole account, in order, each with the last time at which it was reported."""
+    """List a root's account-wide 5-hour resets in order, each with the last time at which it was reported."""
     query = """
         SELECT resets_at, max(observed_at) FROM readings INDEXED BY readings_by_root
         WHERE source = ? AND root = ? AND window_minutes = ? AND model IS NULL GROUP BY 1
@@ -45,7 +45,7 @@ def _each_root(db: sqlite3.Connection, table: str, source: str) -> set[str]:
 
 
 def condition(roots: tuple[str, ...] | None, column: str = "root") -> str:
-    """It takes the argument `:roots`."""
+    """Build SQL that keeps the given roots, or all. It takes the argument `:roots`."""
     return "1" if roots is None else f"+{column} IN (SELECT value FROM json_each(:roots))"
 
 

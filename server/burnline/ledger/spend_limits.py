@@ -16,7 +16,7 @@ _NOTE = """
 
 
 def record(db: sqlite3.Connection, readings: Iterable[SpendReading]) -> None:
-    """In a transaction of its own, which a report that is taken in again does not need."""
+    """Store newer figures, in a transaction of its own, which a repeated report does not need."""
     query = "SELECT 1 FROM spend_readings WHERE source = ? AND root = ? AND observed_at >= ?"
     if news := [new for new in readings if not db.execute(query, (new.source, new.root, new.observed_at)).fetchone()]:
         with writing(db):
@@ -24,7 +24,7 @@ def record(db: sqlite3.Connection, readings: Iterable[SpendReading]) -> None:
 
 
 def current(db: sqlite3.Connection, now: int) -> list[SpendReading]:
-    """Oldest first."""
+    """List the figures that still hold, oldest first."""
     query = f"""
         SELECT * FROM spend_readings WHERE coalesce(resets_at, observed_at + {_LIFE}) > ?1
             AND observed_at <= ?1 + {CLOCK_SKEW} ORDER BY observed_at

@@ -64,7 +64,7 @@ class Store:
         return self._db
 
     def version(self) -> tuple[int, int]:
-        """A value that changes whenever any process writes."""
+        """Return a value that changes whenever any process writes."""
         return foreign_commits(self.db), self.db.total_changes
 
     def close(self) -> None:
@@ -204,7 +204,7 @@ def _move_when_free(ledger: Path, aside: Path) -> None:
 
 
 def _move_with_journal(ledger: Path, aside: Path) -> None:
-    """All files or none, since the journal holds the newest events."""
+    """Move a ledger's files, all or none, since the journal holds the newest events."""
     with contextlib.ExitStack() as undo:
         for suffix in ("-wal", "-shm", ""):
             with contextlib.suppress(FileNotFoundError):

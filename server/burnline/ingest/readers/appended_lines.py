@@ -107,7 +107,7 @@ class _Reader:
         self._advance(memoryview(text)[start : lines.end])
 
     def _skip_long_line(self, block: bytes, pending: bytearray) -> bytes:
-        """Returns what follows the line in this block."""
+        """Pass over a line that is too long, and return what follows it in this block."""
         cursor = self._cursor
         if not cursor.skipping:
             self._parser.problem(_TOO_LONG, cursor.line + 1)

@@ -13,10 +13,8 @@ def read(job: Job) -> Iterator[Step]:
         if issubclass(kind, Parser):
             yield from appended_lines.read_lines(job, kind)
             return
-        from burnline.ingest.readers import (
-            databases,
-            documents,  # most users have neither
-        )
+        # Most users have neither of these kinds.
+        from burnline.ingest.readers import databases, documents
         from burnline.sources.databases import DatabaseParser
         from burnline.sources.documents import DocumentParser
 

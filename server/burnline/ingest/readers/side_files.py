@@ -14,7 +14,7 @@ MAX_SIDE_FILES = 1000
 
 
 def read(root: Root, asked: str, on_refusal: Callable[[str], None] = lambda reason: None) -> list[bytes]:
-    """A path can hold a name from a log, so one that the adapter has not declared gives nothing."""
+    """Read the files at a path that the adapter declares. Any other gives nothing: it can hold a name from a log."""
     relative = asked.replace("/", os.sep)
     if "\0" in asked or not patterns.of(root.source).side_files.fullmatch(relative.encode("utf-8", "replace")):
         return []

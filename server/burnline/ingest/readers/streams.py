@@ -21,12 +21,12 @@ class BrokenStreamError(Exception):
 
 
 def is_plain(head: bytes) -> bool:
-    """Whether offsets in the text are offsets in the file, so that reading can jump to one."""
+    """Tell whether offsets in the text are offsets in the file, so that reading can jump to one."""
     return head != _ZSTD_MAGIC and encoding_of(head) == "utf-8-sig"
 
 
 def blocks(file: BinaryIO, head: bytes) -> Iterable[bytes]:
-    """The text from the file's position on. `head` is the file's first four bytes."""
+    """Read the text from the file's position on. `head` is the file's first four bytes."""
     if head == _ZSTD_MAGIC:
         return _decompressed(file)
     if is_plain(head):
@@ -35,7 +35,7 @@ def blocks(file: BinaryIO, head: bytes) -> Iterable[bytes]:
 
 
 def blocks_from(file: BinaryIO, head: bytes, offset: int) -> Iterator[bytes]:
-    """The text from an offset in it on."""
+    """Read the text from an offset in it on."""
     offset -= file.seek(offset if is_plain(head) else 0)
     for block in blocks(file, head):
         if offset < len(block):

@@ -29,7 +29,7 @@ class _File(Struct, frozen=True):
 
 
 class PluginReports:
-    """Call `read`, then index the sessions' logs, which date the readings, and then call `take_in`."""
+    """Follows the plugins' files: `read` them, index the logs that date their readings, and then `take_in`."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -40,7 +40,7 @@ class PluginReports:
     def read(
         self, roots: Sequence[Root], *, even_unchanged: bool = False, at_most: int | None = None
     ) -> list[PluginReport]:
-        """The reports that are not taken in yet, newest first."""
+        """Read the reports that are not taken in yet, newest first."""
         present = set(self._files())
         self._taken = set() if even_unchanged else self._taken & present
         new = sorted(present - self._taken, key=lambda file: -file.modified)[:at_most]
@@ -56,7 +56,7 @@ class PluginReports:
         return reports
 
     def take_in(self, reports: Sequence[PluginReport], side_readings: SideReadings) -> None:
-        """The one place where reports reach the ledger."""
+        """Store the reports, and delete the files that are done with."""
         if reports:
             side_readings.record([reading for report in reports for reading in report.readings])
             contexts = [report.context for report in reports if report.context]
@@ -94,7 +94,7 @@ def session_logs(reports: Sequence[PluginReport]) -> list[bytes]:
 
 
 def make_folders() -> None:
-    """A plugin would make them too, but for all to read."""
+    """Make the reports' folders, and private: a plugin would make them for all to read."""
     for folder in (locations.data_dir(), locations.reports_dir(), *map(folder_of, CONNECTORS)):
         locations.make_private_folder(folder)
 
@@ -106,6 +106,6 @@ def root_to_watch() -> Root:
 
 
 def wake_windows() -> None:
-    """A file event makes every running server look for changes now."""
+    """Have every running server look for changes now, by a file event."""
     with contextlib.suppress(OSError):
         (locations.reports_dir() / "wake").touch()

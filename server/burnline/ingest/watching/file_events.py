@@ -78,7 +78,7 @@ class FileEvents(threading.Thread):
             return
 
     def is_set(self) -> bool:
-        """The stop check that watchfiles makes on each step, which is the place to wait.
+        """Wait a little, and tell whether to stop. watchfiles asks this on each step.
 
         It reports a change only on the step after the one that saw it. Waiting on every other step makes that second
         step free, for a third of the delay at the same number of wake-ups.

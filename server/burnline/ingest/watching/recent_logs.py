@@ -1,5 +1,6 @@
-"""Looks at the size of each log in use. A write to a log that is kept open sends no event on macOS, and leaves its time
-as it was on Windows.
+"""Looks at the size of each log in use.
+
+A write to a log that is kept open sends no event on macOS, and leaves its time as it was on Windows.
 """
 
 import time
@@ -21,14 +22,14 @@ class _Log(Struct, gc=False):
 
 
 class RecentLogs:
-    """Each root has its own ranking, so that one agent's many files cannot crowd out another's."""
+    """Ranks the logs by their last use, for each root apart, so that one agent's cannot crowd out another's."""
 
     def __init__(self) -> None:
         self._latest_first: dict[Root, list[_Log]] = defaultdict(list)
         self._turns: dict[Root, deque[_Log]] = defaultdict(deque)
 
     def note(self, uses: Iterable[tuple[LogFile, int]]) -> None:
-        """Each log as it was read, with a time at which it was in use."""
+        """Note each log as it was read, with a time at which it was in use."""
         by_root: dict[Root, list[_Log]] = defaultdict(list)
         for file, used_at in uses:
             by_root[file.root].append(_Log(file.path, (file.size, file.modified), used_at))

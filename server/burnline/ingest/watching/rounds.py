@@ -34,7 +34,7 @@ class Round:
         return len(self._folders) + len(self._logs)
 
     def advance(self, share: float) -> set[bytes]:
-        """Go this share of the way round. Returns the logs that have come, gone or changed."""
+        """Go this share of the way round, and return the logs that have come, gone or changed."""
         turns, changed = self._turns, set()
         turns.extend(() if turns else (*self._folders, *self._logs))
         due = [turns.popleft() for _ in range(min(math.ceil(share * self.length), len(turns)))]

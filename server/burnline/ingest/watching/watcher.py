@@ -54,7 +54,7 @@ class Watcher:
             self._stamps[folder] = known.get(folder) or stamp_of(*folder)
 
     def note_uses(self, uses: Iterable[tuple[LogFile, int]]) -> None:
-        """And on the logs that have had an event lately, each with its time in nanoseconds."""
+        """Keep an eye on the logs that have had an event lately, each given with its time in nanoseconds."""
         self._logs.note(uses)
 
     def is_scan_due(self) -> bool:
@@ -63,7 +63,7 @@ class Watcher:
         return time.monotonic() - self._scanned_at >= max(_MIN_PAUSE_SECONDS, pause * self._scan_seconds)
 
     def poll(self) -> set[bytes]:
-        """Recent logs and folders that changed, and roots that appeared."""
+        """Find the recent logs and folders that changed, and the roots that appeared."""
         changed = self._follow_roots() | self._logs.changed() | self._go_round()
         for (root, path), known in self._stamps.items():
             if (current := stamp_of(root, path)) != known:
@@ -74,13 +74,13 @@ class Watcher:
         return changed
 
     def has_events(self) -> bool:
-        """Whether events can be relied on. Network and container mounts accept watches, and then never send one."""
+        """Tell whether events can be relied on. Network and container mounts accept watches, and never send one."""
         if not self._events or not self._events.is_alive() or self._events.is_partial:
             return False
         return all(self._misses[root] < _MISSES_FOR_SILENCE for root in self._events.unheard)
 
     def _go_round(self) -> set[bytes]:
-        """A root counts as changed at first, for what was written until now."""
+        """Advance the rounds. A root counts as changed at first, for what was written until now."""
         new = {root: rounds.Round(root) for root in self._roots if root.is_polled and root not in self._rounds}
         self._rounds |= new
         return {root.folder for root in new} | rounds.advance(self._rounds.values())

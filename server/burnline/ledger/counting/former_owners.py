@@ -21,6 +21,7 @@ _WAS_READ_AGAIN = """
 
 
 def note(db: sqlite3.Connection, event: Request | Action) -> None:
+    """Remember where an event was before a newer parser read its copy."""
     key = ("requests", event.family, event.member) if isinstance(event, Request) else ("actions", event.id, 0)
     db.execute("INSERT INTO former_owners VALUES (?, ?, ?, ?, ?, ?)", (*key, event.at, event.scope, event.tariff))
 
@@ -46,7 +47,7 @@ def _was_read_again(db: sqlite3.Connection, owner: Scope) -> bool:
 
 
 def _move(names: Names, table: str, event: dict[str, int], owner: Scope) -> None:
-    """The counts stay the newer parser's, so the scope gets its revision."""
+    """Move an event to its owner's scope. The counts stay the newer parser's, so the scope gets that revision."""
     db, which = names.db, _IS_THE_EVENT[table]
     for slot, key in db.execute(f"SELECT slot, scope FROM {table} WHERE {which}", event).fetchall():
         if copy := names.scope(key):

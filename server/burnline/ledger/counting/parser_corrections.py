@@ -37,14 +37,14 @@ Key = tuple[int, int]
 
 
 def read_by_older_parsers(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> set[int]:
-    """Those of the chunks' logs."""
+    """Find the logs of these chunks that an older parser has read."""
     revisions = {chunk.log: chunk.cursor.revision for chunk in chunks}
     query = "SELECT log, min(revision) FROM json_each(?) CROSS JOIN holdings ON log = value GROUP BY log"
     return {log for log, oldest in db.execute(query, (str([*revisions]),)) if oldest < revisions[log]}
 
 
 def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retraction]:
-    """Call it after the chunks' events are merged. Returns what their logs gave before, but no longer give."""
+    """Note which events the chunks' logs hold, once those are merged. Return what they gave before, but no longer."""
     corrected = read_by_older_parsers(db, chunks)
     outdated: list[Retraction] = []
     for chunk in chunks:
@@ -59,14 +59,17 @@ def note_holdings(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> list[Retra
 
 
 def _packed_keys(batch: Batch) -> bytes:
-    """A row and an index entry for each event would slow the first index down."""
+    """Pack the keys of a batch's events into one value: a row for each would slow the first index down."""
     families = [request.family for request in batch.requests] + [action.id for action in batch.actions]
     members = [request.member for request in batch.requests] + [0] * len(batch.actions)
     return struct.pack(f"{2 * len(families)}{_PACKED}", *families, *members)
 
 
 def _outdated(db: sqlite3.Connection, log: int, revision: int) -> Iterator[Retraction]:
-    """A log speaks only for its own events. One that it merely copied stands, unless it now has another key."""
+    """Retract the events that a log no longer gives.
+
+    A log speaks only for its own events. One that it merely copied stands, unless it now has another key.
+    """
     before, now = _held(db, log, "<", revision), _held(db, log, "=", revision)
     db.execute("DELETE FROM holdings WHERE log = ? AND revision < ?", (log, revision))
     new_keys, names = now - before, Names(db)
@@ -79,6 +82,7 @@ def _outdated(db: sqlite3.Connection, log: int, revision: int) -> Iterator[Retra
 
 
 def _held(db: sqlite3.Connection, log: int, comparison: str, revision: int) -> set[Key]:
+    """Read the keys that a log gave to the parsers before a revision, or to that one."""
     found: set[Key] = set()
     for (packed,) in db.execute(
         f"SELECT keys FROM holdings WHERE log = ? AND revision {comparison} ?", (log, revision)
@@ -89,7 +93,7 @@ def _held(db: sqlite3.Connection, log: int, comparison: str, revision: int) -> s
 
 
 def _hand_on(db: sqlite3.Connection, table: str, origin: tuple[int, int, int], new_keys: set[Key], scope: int) -> bool:
-    """Give the scope to the event with a new key and this time, log and revision. Tells whether there is one."""
+    """Give the scope to the event with a new key and this time, log and revision. Tell whether there is one."""
     for row_id, slot, own_scope, *key in db.execute(
         _NEWER_EVENTS.format(table=table, key=_KEYS[table]), origin
     ).fetchall():
@@ -118,6 +122,7 @@ def retract(
 
 
 def _delete(db: sqlite3.Connection, table: str, which: str, given: int) -> set[int]:
+    """Delete the retracted events among those that the condition picks, and return their families."""
     key = _KEYS[table]
     query = f"SELECT id, slot, scope, {key} FROM {table} e WHERE {which} AND {_IS_RETRACTED.format(key=key)}"
     families = set()

@@ -42,7 +42,7 @@ _DESCENDANTS = """
 
 
 def add_parts(db: sqlite3.Connection, parts: Sequence[Part]) -> set[int]:
-    """Returns the families of the summaries that these bear on."""
+    """Store which logs are counted and summed up. Return the families of the summaries that this bears on."""
     db.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?)", [(part.name, part.family) for part in parts])
     query = "SELECT family FROM parts WHERE name = ? AND family != 0"
     return {family for part in parts for (family,) in db.execute(query, (part.name,))}

@@ -1,4 +1,4 @@
-"""What two sightings of one event make together. The result does not depend on which came first."""
+"""Joins two sightings of one event. The result does not depend on which came first."""
 
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ _COUNTS = slice(Request.__struct_fields__.index("input"), None)
 
 
 def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = False) -> EventT:
+    """Join two sightings of one event, whichever came first."""
     held, seen = names.scope(stored.scope), names.scope(new.scope)
     if not held or not seen:
         return new
@@ -35,14 +36,14 @@ def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = Fal
 
 
 def _corrected(names: Names, older: EventT, olders: Scope, newer: EventT, newers: Scope) -> EventT:
-    """The newer parser's word stands, even if its counts are lower. But it may have read a mere copy."""
+    """Take the newer parser's sighting, even if its counts are lower. If it read a mere copy, note the owner."""
     if olders.session != newers.session and _claim(older.at, olders) < _claim(newer.at, newers):
         former_owners.note(names.db, older)
     return newer
 
 
 def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
-    """What git said when an event was first seen outranks what it says now."""
+    """Give a new scope the place of the held one: what git said at first outranks what it says now."""
     if held.directory != new.directory or held.placement == Placement.PENDING:
         return new
     if held.placement == Placement.LOST and is_foreign(held.project or ""):  # git was not asked across WSL
@@ -55,11 +56,12 @@ def keeping_place(new: Scope, held: Scope, *, same_time: bool) -> Scope:
 
 
 def _has_moved(names: Names, held: Scope, seen: Scope) -> bool:
-    """Whether the only log of a session now names another directory."""
+    """Tell whether the only log of a session now names another directory."""
     return seen.directory not in (None, held.directory) and names.supersedes(seen, held)
 
 
 def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: Scope) -> EventT:
+    """Complete the original with the largest counts, and with what else only the other sighting tells."""
     if isinstance(original, Action):
         return original
 
@@ -75,13 +77,13 @@ def _joined(names: Names, original: EventT, own: Scope, other: EventT, others: S
 
 
 def _claim(at: int, scope: Scope) -> tuple[object, ...]:
-    """The smallest is the original's."""
+    """Rank a sighting's claim to be the original. The smallest wins."""
     place = not scope.directory, scope.directory or "", scope.logged_branch or "", scope.root, scope.log, scope.thread
     return at, scope.copied, scope.started, scope.session, scope.subagent, *place, not scope.billing
 
 
 def _knows_the_tariff_better(names: Names, line: Request, first_line: Request) -> bool:
-    """Only the last line of a streamed response may tell that it was fast, or that another model took over."""
+    """Tell whether a later line has the truer tariff: only the last may say that it was fast, or another model's."""
     if line.tariff == first_line.tariff:
         return False
     tariff, first = names.tariff(line.tariff), names.tariff(first_line.tariff)

@@ -77,7 +77,7 @@ _SAVE = f"""
 
 
 def settle(db: sqlite3.Connection, newest_known_request: int, spans: Sequence[Span] = ()) -> None:
-    """Call it inside a write transaction, once the new events are summed and before the changed ones are."""
+    """Recount the sessions that new or changed requests, or new spans, bear on. The new ones must be summed."""
     db.executemany(_NOTE_SPAN, map(astuple, spans))
     waiting: set[Session] = set(db.execute(_TOUCHED, (newest_known_request,)))
     waiting.update(session for span in spans for session in db.execute(_OWNER, (span.family,)))
@@ -100,6 +100,7 @@ def settle(db: sqlite3.Connection, newest_known_request: int, spans: Sequence[Sp
 
 
 def _with_relatives(db: sqlite3.Connection, session: Session) -> set[Session]:
+    """Find the sessions whose totals depend on this one's, or this one's on theirs."""
     found, pending = {session}, [session]
     while pending:
         session = pending.pop()
@@ -120,6 +121,7 @@ def _entries(db: sqlite3.Connection, session: Session) -> list[Entry]:
 
 
 def _save(db: sqlite3.Connection, stored: dict[tuple[int, int], Entry], entries: list[Entry]) -> None:
+    """Store the entries that have changed, and delete the rests that are gone."""
     changed = [entry for entry in entries if entry != stored.get(entry.key)]
     gone = stored.keys() - {entry.key for entry in entries}
     # A rest is stored under another session if its total has just turned out to be a fork's copy.

@@ -1,4 +1,4 @@
-"""The quick way through an upgrade. A newer parser gives most events as they were, in a scope of its own revision.
+"""Speeds an upgrade up, in which a newer parser gives most events as they were, in a scope of its own revision.
 
 Whether such a sighting simply replaces the stored one is decided once for each pair of scopes, and SQL does the rest.
 """
@@ -44,6 +44,7 @@ def find(db: sqlite3.Connection, batches: Sequence[Batch]) -> bool:
 
 
 def mark_stale(db: sqlite3.Connection) -> None:
+    """Mark the sums of the scopes whose events were replaced, and those of their successors."""
     for side in ("old", "new"):
         sums = "successors CROSS JOIN rollups INDEXED BY rollups_by_scope ON scope = old"
         db.execute(f"INSERT OR IGNORE INTO stale SELECT slot, {side} FROM {sums}")

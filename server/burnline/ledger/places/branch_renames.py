@@ -12,7 +12,7 @@ from burnline.ledger.places.rescoping import Choice
 
 
 def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> None:
-    """Call it inside a write transaction, with the oldest first."""
+    """Store renames, given oldest first, and move their usage. It needs a write transaction."""
     for rename in found:
         if db.execute("INSERT OR IGNORE INTO renames VALUES (?, ?, ?, ?, ?)", (repository, *astuple(rename))).rowcount:
             scopes = rescoping.scopes_where(db, "repository = ? AND branch = ?", repository, rename.old)
@@ -21,6 +21,7 @@ def record(db: sqlite3.Connection, repository: int, found: Sequence[Rename]) -> 
 
 
 def apply(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
+    """Give the batches' events the names that their branches have today."""
     known = {
         repository: of(db, repository)
         for repository in {scope.repository for batch in batches for scope in batch.scopes.values()}

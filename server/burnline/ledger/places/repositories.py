@@ -45,7 +45,7 @@ def note_default_branch(db: sqlite3.Connection, repository: int, branch: str | N
 
 
 def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
-    """Its history follows it. So does what was only known by the old path, unless another repository has had that."""
+    """Move a repository's history to its new path, with what was known only by the old one, unless another had that."""
     scopes = rescoping.scopes_where(db, "repository = ?", repository.id)
     rescoping.rescope(db, {key: replace(scope, project=path) for key, scope in scopes.items()})
     if not any(other.path == repository.path and other.id != repository.id for other in known(db)):
@@ -54,7 +54,7 @@ def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
 
 
 def _adopt(db: sqlite3.Connection, repository: Repository, path: str) -> None:
-    """Logs can be read between a move and its discovery, when their directories are nowhere."""
+    """Give a moved repository the events that were read between the move and its discovery."""
     condition = f"repository = 0 AND (project = ? OR placement = {Placement.LOST})"
     renames, choices = branch_renames.of(db, repository.id), {}
     for key, scope in rescoping.scopes_where(db, condition, repository.path).items():

@@ -47,7 +47,7 @@ def relabel(batch: Batch, choices: Mapping[int, Scope | Choice]) -> None:
 
 
 def rescope(db: sqlite3.Connection, choices: Mapping[int, Scope | Choice]) -> None:
-    """The same for stored events. Call it inside a write transaction."""
+    """Give the stored events of some scopes other ones, and mend the sums. It needs a write transaction."""
     names = Names(db)
     key_of = cache(names.add)
     for old, choice in choices.items():
@@ -72,14 +72,14 @@ def scopes_where(db: sqlite3.Connection, condition: str, *given: object) -> dict
 
 
 def pending(db: sqlite3.Connection) -> dict[int, Scope]:
-    """Those of format 1, which have no log, and those for which the disk did not answer."""
+    """Find the scopes that await a place: those of format 1, and those for which the disk did not answer."""
     return scopes_where(
         db, f"placement = {Placement.PENDING} AND (log = 0 OR {_IS_USED} OR id IN (SELECT scope FROM links))"
     )
 
 
 def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
-    """Only for the scopes of format 1: no parser makes their ids again, and there can be millions of events in them."""
+    """Change scopes of format 1 in place: no parser makes their ids again, and they can hold millions of events."""
     update = f"UPDATE scopes SET ({SCOPE_COLUMNS}) = ({', '.join('?' * len(Scope.__struct_fields__))}) WHERE id = ?"
     db.executemany(update, [(*astuple(scope), key) for key, scope in scopes.items()])
     projects = {scope.project for scope in scopes.values() if scope.project}
@@ -88,12 +88,12 @@ def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
 
 
 def of_older_parsers(db: sqlite3.Connection, scope: Scope) -> dict[int, Scope]:
-    """The scopes that they made of this scope's log."""
+    """Find the scopes that older parsers made of this scope's log."""
     return scopes_where(db, "session = ? AND log = ? AND revision < ?", scope.session, scope.log, scope.revision)
 
 
 def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: int) -> dict[int, Scope]:
-    """The scopes that older parsers gave the events of this scope's log, by the events' times."""
+    """Find the scopes that older parsers gave the events of this scope's log, by the events' times."""
     slots = {"first": since // SLOT, "last": until // SLOT}
     return {
         at: held
@@ -109,7 +109,7 @@ def projects_in_use(db: sqlite3.Connection, *placements: Placement) -> list[str]
 
 
 def hashed(db: sqlite3.Connection) -> dict[int, Scope]:
-    """Those in use whose directory is known only by its hash."""
+    """Find the scopes in use whose directory is known only by its hash."""
     return scopes_where(
         db, f"id IN (SELECT id FROM scopes INDEXED BY hashed_scopes WHERE directory_hash NOT NULL) AND {_IS_USED}"
     )

@@ -55,7 +55,7 @@ _FACTS = {
 
 
 def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
-    """Returns how many requests the file holds, and by how many this ledger grew. Raises CommandError."""
+    """Merge a file in. Return how many requests it holds, and by how many this ledger grew. Raises CommandError."""
     with current_copy(path) as other:
         before = lookups.request_count(db)
         with writing(db, queue=True):
@@ -72,7 +72,7 @@ def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
 
 
 def _merge_repositories(db: sqlite3.Connection, other: sqlite3.Connection) -> dict[int, tuple[Scope, Choice]]:
-    """Returns where the other's events belong, if this ledger knows of a later move or rename than it does.
+    """Merge the repositories. Return where the other's events belong, if this ledger knows a later move or rename.
 
     The other is a copy, whose commits are given their present branches in place.
     """
@@ -115,7 +115,7 @@ def _await_corrections(db: sqlite3.Connection, other: sqlite3.Connection) -> Non
 
 @contextmanager
 def current_copy(path: Path) -> Iterator[sqlite3.Connection]:
-    """A whole and sound copy in today's format. The file itself is never written to."""
+    """Open a whole and sound copy of a ledger, in today's format. The file itself is never written to."""
     if not path.is_file():
         raise CommandError(f"{path} is {'not a file' if path.exists() else 'not there'}")
     with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder, "copy"))) as copy:
