@@ -68,3 +68,12 @@ def test_links_between_pages_lead_somewhere():
     for file in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/*.md")]:
         for target in re.findall(r"\]\((?!https?:|#|command:)([^)#]+)", file.read_text(encoding="utf-8")):
             assert (file.parent / target).exists(), f"{file.name} links to {target}"
+
+
+def test_the_code_map_names_every_package_and_no_file_that_is_gone():
+    package, text = REPOSITORY / "server" / "burnline", page("architecture.md")
+    folders = [each.parent.relative_to(package) for each in package.glob("*/**/__init__.py")]
+    parts = [f"{each.as_posix()}/" for each in folders if each.parent.name not in ("sources", "_released")]
+    parts += [each.name for each in package.glob("[a-z]*.py")]
+    assert [part for part in parts if f"`{part}`" not in text] == []
+    assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not any(package.rglob(name))] == []

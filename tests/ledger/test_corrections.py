@@ -12,7 +12,7 @@ from burnline.domain.model import identity
 from burnline.ingest.discovery import logs_in
 from burnline.ingest.jobs import Job
 from burnline.ingest.readers import by_kind
-from burnline.ledger import events
+from burnline.ledger import write
 from burnline.sources import SOURCES
 from burnline.sources.base import Parser
 from burnline.system.locations import extended
@@ -152,7 +152,8 @@ def test_an_older_window_that_was_reading_meanwhile_stores_nothing(home, older):
         (file,) = (file for root in service.indexer.roots for file in logs_in(root, {}))
         late = [step.chunk for step in by_kind.read(Job(file, None))]
     service.index()
-    events.store(service.store.db, late)
+    with write.opened(service.store.db) as change:
+        change.add_logs(late)
     assert home.spent() == (1, 1100)
 
 
