@@ -1,4 +1,4 @@
-"""What an adapter declares about its agent: where the logs are, who parses them, and what they can tell."""
+"""What an adapter declares about its agent: where the logs are, and what they can tell."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -34,23 +34,25 @@ class Agent(ABC):
     connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
 
     @classmethod
-    @abstractmethod
     def parser_of(cls, relative_path: str) -> "type[Collector[Any]]":
-        """Import the parsers here, so that an agent that is not installed costs nothing."""
+        """Ask the registry for the parser of a log."""
+        from burnline.sources import parser_of
+
+        return parser_of(cls.name, relative_path)
 
     @staticmethod
     def companion(path: str) -> str | None:
-        """A file whose change is a reason to read this log again."""
+        """Name a file whose change is a reason to read this log again."""
         return None
 
     @staticmethod
     @abstractmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
-        """The agent's own folders, unless the settings name others."""
+        """List the agent's own folders, unless the settings name others."""
 
     @classmethod
     def other_homes(cls, environ: Mapping[str, str]) -> list[str]:
-        """Paths or patterns of the homes that it has inside other programs."""
+        """List the paths or patterns of the homes that the agent has inside other programs."""
         return editors.homes(environ, cls.editor_folder) if cls.editor_folder else []
 
     @staticmethod
@@ -59,32 +61,32 @@ class Agent(ABC):
 
     @staticmethod
     def is_polled(log_folder: str) -> bool:
-        """Whether so much else is written below this folder that it must get no watch."""
+        """Tell whether so much else is written below this folder that it must get no watch."""
         return False
 
     @staticmethod
     def single_logs(home: str) -> list[str]:
-        """Logs that lie among other files, which must not be touched."""
+        """List the logs that lie among other files, which must not be touched."""
         return []
 
     @staticmethod
     def worktree_name(home: str, directory: str) -> str | None:
-        """The project's name, if the directory is in a worktree that the agent made in its own home."""
+        """Name the project, if the directory is in a worktree that the agent made in its own home."""
         return None
 
     @staticmethod
     def context_after(prompt: int, total: int) -> int:
-        """The size of the context, from the tokens of the newest request."""
+        """Work out the size of the context from the tokens of the newest request."""
         return prompt
 
     @staticmethod
     def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
-        """From what the agent reported for the session, and what the price table lists for the model."""
+        """Choose the window's size from what the agent reported for the session and what the price table lists."""
         return reported or listed
 
     @staticmethod
     def reading_files(home: str) -> list[str]:
-        """Files outside the logs in which the agent keeps limit readings."""
+        """List the files outside the logs in which the agent keeps limit readings."""
         return []
 
     @staticmethod

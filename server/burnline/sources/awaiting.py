@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class Awaiting(Collector[StateT]):
-    """For a side file that is no companion, since it changes too often or would double the cost of a scan."""
+    """Waits for a side file that is no companion, since it changes too often or would double the cost of a scan."""
 
     lacks_side_file = False  # then the log is read again while it is new
     side_file_fault: str | None = None  # then it is read again at each scan

@@ -36,11 +36,11 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
         """Add the line's events to `batch`."""
 
     def wants_every_line(self) -> bool:
-        """Whether the next of the log's opening lines is to be read even without a marker."""
+        """Tell whether the next of the log's opening lines is to be read even without a marker."""
         return False
 
     def finish(self) -> None:
-        """Called at the end of what the log holds for now."""
+        """Add what was held back, at the end of what the log holds for now."""
 
     def feed(self, lines: Lines) -> None:
         self._lines, start, number = lines, lines.start, lines.first_number
@@ -61,7 +61,7 @@ class Parser(Collector[StateT], Generic[LineT, StateT]):
                 read(line)
 
     def _decoded(self, raws: Sequence[memoryview]) -> list[LineT | None]:
-        """None for a line that needs the slow path. Decoding many in a row keeps the processor's caches warm."""
+        """Decode the lines, all in a row to keep the caches warm. One that needs the slow path gives None."""
         lines: list[LineT | None] = []
         rest = iter(raws)
         decode = self._decode if max(map(len, raws), default=0) <= MAX_LINE_VALUES else self._decode_unless_crowded
@@ -94,5 +94,5 @@ def remember(recent: dict[str, T], key: str, value: T, most: int) -> None:
 
 
 def path_list(value: str | None) -> list[str]:
-    """The paths in an environment variable that may hold several."""
+    """List the paths in an environment variable that may hold several."""
     return [path for part in (value or "").split(",") if (path := part.strip())]

@@ -1,7 +1,7 @@
 """What every parser shares: its saved state, its batch of events, and the ids of scopes and tariffs."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import msgspec
 from msgspec.structs import replace
@@ -32,10 +32,6 @@ class Collector(Agent, Generic[StateT]):
 
     state_type: type[StateT]
 
-    @classmethod
-    def parser_of(cls, relative_path: str) -> "type[Collector[Any]]":
-        return cls
-
     def __init__(self, root: str, relative_path: str, saved_state: bytes = b"") -> None:
         self.root = valid_text(root)
         self.relative_path = valid_text(relative_path)
@@ -52,7 +48,7 @@ class Collector(Agent, Generic[StateT]):
         return next(iter(self.side_files(path)), b"")
 
     def take_batch(self) -> Batch:
-        """The events since the last call."""
+        """Hand over the events since the last call."""
         batch, self.batch = self.batch, Batch()
         self._scopes.clear()
         self._tariffs.clear()

@@ -43,20 +43,20 @@ class Connector(ABC):
 
     @abstractmethod
     def plugin_folder(self) -> Path:
-        """Where the installed plugin is."""
+        """Tell where the installed plugin is."""
 
     @abstractmethod
     def settings_file(self, home: str) -> str | None:
-        """None for a home that cannot be set up."""
+        """Name a home's settings file, or None if the home cannot be set up."""
 
     @abstractmethod
     def connection_in(self, text: str, /) -> Connection:
-        """From the text of a settings file."""
+        """Read the connection from the text of a settings file."""
 
     @abstractmethod
     def report_in(self, data: bytes, known_homes: Sequence[str]) -> PluginReport | None:
-        """None unless the file is whole and makes sense. A known home keeps the spelling that it has there."""
+        """Read a report, if it is whole and makes sense. A known home keeps the spelling that it has there."""
 
     @abstractmethod
     def session_logs(self, home: str, session: str) -> list[str]:
-        """The logs of a session's own responses."""
+        """List the logs of a session's own responses."""

@@ -35,11 +35,11 @@ class DatabaseParser(Collector[StateT]):
         """
 
     def column(self, table: str, name: str) -> str:
-        """SQL for a column that some versions lack."""
+        """Write SQL for a column that some versions lack."""
         return f"{table}.{name}" if name in self.db.columns.get(table, ()) else "NULL"
 
     def has(self, table: str, *names: str) -> bool:
-        """A table that is there without one of these columns is a problem."""
+        """Tell whether the table has these columns. One that is there without them is a problem."""
         if table not in self.db.columns:
             return False
         if missing := [name for name in names if name not in self.db.columns[table]]:
@@ -50,7 +50,7 @@ class DatabaseParser(Collector[StateT]):
         self.problem(f"{finding}. Is it from a newer {self.label}? Upgrade burnline to count it.")
 
     def pages_after(self, table: str, row: int) -> Iterator[tuple[list[int], float]]:
-        """The ids of the later rows, and each page's share of the table."""
+        """Yield the ids of the later rows, and each page's share of the table."""
         ((end,),) = self.db.select(f"SELECT coalesce(max(rowid), 0) FROM {table}")
         query = f"SELECT rowid FROM {table} WHERE rowid > ? AND rowid <= ? ORDER BY rowid LIMIT {PAGE_ROWS}"
         while page := [rowid for (rowid,) in self.db.select(query, row, end)]:
@@ -58,7 +58,7 @@ class DatabaseParser(Collector[StateT]):
             row = page[-1]
 
     def rows_at(self, table: str, query: str, rowids: Sequence[int]) -> list[Row]:
-        """The results of a query on the table, for the given rows alone."""
+        """Run a query on the table, for the given rows alone."""
         try:
             return self.db.select(f"{query} WHERE {table}.rowid IN ({','.join(map(str, rowids))})") if rowids else []
         except TooLargeError as error:
@@ -72,7 +72,7 @@ class DatabaseParser(Collector[StateT]):
 
 
 def picked(column: str, *paths: str) -> str:
-    """SQL for a copy of a JSON value with only these dotted paths. The rest of a body is conversation."""
+    """Write SQL for a copy of a JSON value with only these dotted paths. The rest of a body is conversation."""
 
     def below(prefix: str, rests: Sequence[str]) -> str:
         pairs = []

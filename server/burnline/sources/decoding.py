@@ -40,16 +40,17 @@ class Present(msgspec.Struct, gc=False):
 
 
 def is_crowded(line: bytes, limit: int = MAX_LINE_VALUES) -> bool:
-    """Whether decoding the line could take many times its size in memory."""
+    """Tell whether decoding the line could take many times its size in memory."""
     return len(line) > limit and sum(map(line.count, b",{[")) > limit
 
 
 def split_values(line: bytes, limit: int = MAX_LINE_VALUES) -> tuple[list[object], str | None]:
-    """The JSON values on a line, up to the first fault, and that fault."""
+    """Split a line into its JSON values, up to the first fault, and name that fault."""
     import json
 
     if is_crowded(line, limit):
-        return [], f"more than {limit:,} values{' on one line' * (limit == MAX_LINE_VALUES)}"
+        where = " on one line" if limit == MAX_LINE_VALUES else ""
+        return [], f"more than {limit:,} values{where}"
     text = line.decode("utf-8", "replace")
     values: list[object] = []
     position, decoder = 0, json.JSONDecoder(strict=False, parse_int=float)  # a float has no limit on its digits
@@ -68,7 +69,7 @@ def split_values(line: bytes, limit: int = MAX_LINE_VALUES) -> tuple[list[object
 
 
 def is_complete(line: bytes) -> bool:
-    """Whether a last line without a newline is whole, rather than still being written."""
+    """Tell whether a last line without a newline is whole, rather than still being written."""
     return line.rstrip().endswith(b"}") and split_values(line)[1] is None
 
 
@@ -86,7 +87,7 @@ def decode_leniently(data: bytes, struct: type[T]) -> T:
 
 
 def decode_whole(text: bytes, struct: type[T]) -> tuple[T, str | None]:
-    """One document, and the fault if it is not whole."""
+    """Decode one document, and name the fault if it is not whole."""
     if (fitting := _decoded(text, struct, MAX_DOCUMENT_VALUES)) is not None:
         return fitting, None
     values, fault = split_values(text, MAX_DOCUMENT_VALUES)

@@ -24,7 +24,7 @@ class DocumentParser(Collector[StateT], Generic[DocumentT, StateT]):
         """Add all of its events to `batch`. The state is from the last reading."""
 
     def take(self, text: bytes) -> str | None:
-        """Returns the fault, if the text is no whole document."""
+        """Read the text, or return its fault if it is no whole document."""
         document, fault = decode_whole(text, self.document_type)
         if not fault:
             self.read_document(document)

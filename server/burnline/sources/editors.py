@@ -18,7 +18,7 @@ _GUARDED = ("com.apple.", "AddressBook", "CallHistory", "CloudDocs", "FileProvid
 
 
 def usual_home(environ: Mapping[str, str], below: str) -> str:
-    """In VS Code itself."""
+    """Name an agent's home in VS Code itself."""
     if sys.platform == "win32":
         parent = environ.get("APPDATA") or f"~/{_WINDOWS}"
     else:
@@ -27,7 +27,7 @@ def usual_home(environ: Mapping[str, str], below: str) -> str:
 
 
 def homes(environ: Mapping[str, str], below: str, profile: str = "~") -> list[str]:
-    """The folders with this path from `User` that exist, in any build."""
+    """List the folders with this path from `User` that exist, in any build."""
     paths = (f"{user}/{below}" for user in _user_folders(environ, os.path.expanduser(profile)))
     return [os.path.normpath(path) for path in paths if os.access(path, os.F_OK)]
 

@@ -38,19 +38,19 @@ class Lines(NamedTuple):
         return self.first_number + (_count(self.text, b"\n", self.start, position) if position > self.start else 0)
 
     def before(self, position: int) -> Iterator[bytes]:
-        """The lines before the one that starts here, nearest first."""
+        """Yield the lines before the one that starts here, nearest first."""
         while position > self.start:
             end, position = position, _rfind(self.text, b"\n", self.start, position - 1) + 1 or self.start
             yield self.text[position:end]
 
     def onward(self, position: int) -> Iterator[bytes]:
-        """The lines from the one that starts here."""
+        """Yield the lines from the one that starts here."""
         while position < self.end:
             start, position = position, self.end_of_line(position)
             yield self.text[start:position]
 
     def holding(self, markers: tuple[bytes, ...], start: int) -> list[tuple[int, int]]:
-        """The start and end of each line from `start` on that holds a marker, in order."""
+        """Find the start and end of each line from `start` on that holds a marker, in order."""
         text, stop, end, spans = self.text, self.end, start, []
         search = _searcher(markers) if stop - start > _SHORT_BYTES else partial(_search_plainly, markers)
         view = memoryview(text)[:stop]
@@ -64,7 +64,7 @@ class Lines(NamedTuple):
 
 @cache
 def _searcher(markers: tuple[bytes, ...]) -> _Search:
-    """The library finds all markers in one pass."""
+    """Find all markers in one pass, with the library."""
     assert all(len(marker) <= MAX_MARKER_BYTES for marker in markers)
     try:
         from ahocorasick_rs import BytesAhoCorasick, MatchKind

@@ -3,16 +3,14 @@
 import os
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.domain.model import LONG_CONTEXT, Reading
 from burnline.sources.agent import Agent
 from burnline.sources.claude import homes, limits
 from burnline.sources.claude.connector import ClaudeConnector
-from burnline.sources.collector import Collector
 
 PROVIDER = "anthropic"
-_SIDE_CALLS = "calls.jsonl.record"
+SIDE_CALLS = "calls.jsonl.record"
 _WINDOW_DEPENDS_ON_PLAN = re.compile(r"(?:opus|sonnet)-4[-.]6(?!\d)|4[-.]6-(?:opus|sonnet)", re.IGNORECASE)
 _LARGE_WINDOW = 1_000_000
 
@@ -21,22 +19,12 @@ class Claude(Agent):
     name = "claude"
     label = "Claude"
     revision = 3
-    suffixes = (*Agent.suffixes, _SIDE_CALLS)
+    suffixes = (*Agent.suffixes, SIDE_CALLS)
     is_expected = has_blocks = True
     has_timed_cache = True
     logs_each_branch = True
     has_project_folders = True
     connector = ClaudeConnector()
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        if relative_path.lower().endswith(_SIDE_CALLS):
-            from burnline.sources.claude.side_calls import SideCallParser
-
-            return SideCallParser
-        from burnline.sources.claude.parser import ClaudeParser
-
-        return ClaudeParser
 
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
@@ -60,6 +48,6 @@ class Claude(Agent):
 
     @staticmethod
     def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
-        """Logs never show that a session has the large window, except by filling more than the small one."""
+        """Choose the window's size. Logs show the large one only by filling more than the small one."""
         window = reported or (LONG_CONTEXT if _WINDOW_DEPENDS_ON_PLAN.search(model) else listed)
         return max(window, _LARGE_WINDOW) if window and has_been_long else window

@@ -9,5 +9,5 @@ _CLOUD_MODEL = re.compile(r"anthropic\.claude|^arn:aws|^claude[^@]*@")
 
 
 def of_model(model: str) -> str | None:
-    """Bedrock and Vertex name the models in their own ways, and have no plans."""
+    """Tell who pays from a model's name. Bedrock and Vertex name the models in their own ways, and have no plans."""
     return Billing.METERED.value if _CLOUD_MODEL.search(model) else None

@@ -10,7 +10,7 @@ _ENCODED_DRIVE = re.compile(r"[a-zA-Z]--")
 
 
 def claude_folder_name(path: str) -> str:
-    """The name that Claude Code gives a project's log folder, before it cuts a long one."""
+    """Name a project's log folder as Claude Code does, before it cuts a long one."""
     path = unicodedata.normalize("NFC", path)
     return re.sub(r"[^a-zA-Z0-9]", lambda match: "--" if ord(match[0]) > 0xFFFF else "-", path)
 
@@ -26,7 +26,7 @@ def is_claude_folder_of(folder: str, path: str) -> bool:
 
 @lru_cache(1024)
 def claude_start_directory(folder: str, cwd: str) -> str | None:
-    """The cwd, or its nearest ancestor, that a log folder is named after."""
+    """Find the cwd, or its nearest ancestor, that a log folder is named after."""
     ends = [len(cwd), *reversed([match.start() or 1 for match in _SEPARATOR.finditer(cwd)])]
     # Ancestors longer than a cut name all look alike, so leave those to the caller's fallback.
     candidates = (cwd[:end] for end in ends if end <= MAX_FOLDER_NAME)

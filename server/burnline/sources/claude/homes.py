@@ -21,7 +21,10 @@ def homes(environ: Mapping[str, str]) -> list[str]:
 
 
 def embedded_homes(environ: Mapping[str, str]) -> list[str]:
-    """The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy."""
+    """List the homes inside other programs.
+
+    The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy.
+    """
     settings = [environ.get("XDG_CONFIG_HOME") or "~/.config", "~/Library/Application Support"]
     settings.append(environ.get("APPDATA") or "~/AppData/Roaming")
     local = environ.get("LOCALAPPDATA") or "~/AppData/Local"
@@ -35,7 +38,7 @@ def is_for_one_session(home: str) -> bool:
 
 
 def of_process(config_dir: str | None, cwd: str) -> str | None:
-    """The home of a Claude Code that runs in `cwd`, with that value of CLAUDE_CONFIG_DIR."""
+    """Find the home of a Claude Code that runs in `cwd`, with that value of CLAUDE_CONFIG_DIR."""
     given = config_dir or DEFAULT_HOME
     if "\0" in given + cwd:
         return None
@@ -51,7 +54,7 @@ def of_transcript(path: str) -> str | None:
 
 
 def as_known(home: str, known: Sequence[str]) -> str:
-    """A link to a home is no other account."""
+    """Find the known home that this one is. A link to a home is no other account."""
     if home in known:
         return home
     real = resolved(home)
@@ -59,12 +62,15 @@ def as_known(home: str, known: Sequence[str]) -> str:
 
 
 def account_files(home: str) -> list[str]:
-    """The default folder alone has its file beside it."""
+    """List where a home's account file may be. The default folder alone has its file beside it."""
     parent, name = os.path.split(home)
     return [os.path.join(folder, _ACCOUNT_FILE) for folder in ([home, parent] if name == ".claude" else [home])]
 
 
 def chosen_home(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> str | None:
-    """The folder of the account to set up or refresh, unless it is the default: the first one whose logs are read."""
+    """Find the folder of the account to set up or refresh, unless it is the default.
+
+    That is the first one whose logs are read.
+    """
     homes = configured.get(SOURCE) or path_list(environ.get(HOME_VARIABLE))
     return os.path.abspath(os.path.expanduser(homes[0])) if homes else None

@@ -35,7 +35,7 @@ class Quota(Struct, rename="camel", gc=False):
 
 
 def from_message(root: str, at: int, quota: Quota | None, text: str) -> list[Reading]:
-    """A message that refuses a request is a reading of 100%."""
+    """Take a message that refuses a request as a reading of 100%."""
     text = text[:_LONGEST_MESSAGE]
     rejected = quota if quota and quota.status == "rejected" else Quota()
     reset = instant(rejected.resets_at) or _reset_in(text, at)
@@ -65,7 +65,7 @@ def _reset_in(text: str, at: int) -> int | None:
         return None
     hour = int(told["hour"])
     if told["half"]:
-        hour = hour % 12 + 12 * (told["half"].lower() == "pm")
+        hour = hour % 12 + (12 if told["half"].lower() == "pm" else 0)
     try:
         zone = named_zone(told["zone"]) if told["zone"] else system_zone()
         clock = time(hour, int(told["minute"] or 0))

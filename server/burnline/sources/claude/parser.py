@@ -1,6 +1,7 @@
 """Claude Code: `projects/<encoded cwd>/<session>.jsonl`, with subagents beside or below it."""
 
 from operator import attrgetter
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -23,9 +24,10 @@ from burnline.domain.model import (
 from burnline.domain.values import cost, instant
 from burnline.sources.base import remember, trimmed
 from burnline.sources.claude import billing, limits, pull_requests, running_bill
-from burnline.sources.claude.agent import PROVIDER
+from burnline.sources.claude.agent import PROVIDER, SIDE_CALLS
 from burnline.sources.claude.records import NO_ITERATIONS, Entry, Iterations, Line, Message, Usage
 from burnline.sources.claude.transcript import Transcript
+from burnline.sources.collector import Collector
 from burnline.sources.decoding import decode_leniently
 from burnline.sources.lines import Lines
 
@@ -103,7 +105,10 @@ class ClaudeParser(Transcript):
             self.title(line.session_id or self.stem, line.ai_title, custom=False, at=state.latest)
 
     def _read_response(self, line: Line, entry: Entry, message: Message) -> None:
-        """This runs for every block of every response, so it redoes only what differs from the line before."""
+        """Count a response.
+
+        This runs for every block of every response, so it redoes only what differs from the line before.
+        """
         if (at := instant(entry.timestamp or line.timestamp)) is None:
             if message.usage:
                 self.missing_time()
@@ -195,7 +200,7 @@ class ClaudeParser(Transcript):
             self._add_side_requests(request, usage, iterations)
 
     def _add_estimate(self, message_id: str, request: Request) -> None:
-        """It counts under a key of its own, until a later line of its response takes that back."""
+        """Count an estimate under a key of its own, until a later line of its response takes that back."""
         self.retract(request.family, request.member, session=self.batch.scopes[request.scope].session)
         key = identity("estimate", message_id, request.at, request.input)
         self.batch.requests.append(replace(request, family=key, member=0, role=_PLAIN))
@@ -217,7 +222,10 @@ class ClaudeParser(Transcript):
             self.batch.actions.append(Action(key, at, self._scope(line, entry, at), tariff, None))
 
     def _note_copy(self, line: Line, at: int) -> None:
-        """An older Claude Code does not mark a fork's copies, but they are older than the fork's first line."""
+        """Note a response that is a copy from another session.
+
+        An older Claude Code does not mark a fork's copies, but they are older than the fork's first line.
+        """
         state, parent = self.state, line.copied_from
         if not self.is_of_subagent and (parent is not None or at < (state.started or 0)):
             if not state.copied_until:
@@ -233,7 +241,7 @@ class ClaudeParser(Transcript):
                 self.batch.routes.append(Route(line.session_id or self.stem, since, payer))
 
     def _read_link(self, line: Line, named: pull_requests.Named) -> None:
-        """One without a place of its own has that of the line before."""
+        """Add a link to a pull request. One without a place of its own has that of the line before."""
         place = line if line.cwd else self.line_before()
         if place and place.cwd and (at := instant(line.timestamp) or instant(place.timestamp)):
             session, started = line.session_id or self.stem, self.state.started or at
@@ -255,14 +263,14 @@ class ClaudeParser(Transcript):
         )
 
     def _thread(self, line: Line) -> str:
-        """Of a subagent's line."""
+        """Name the thread of a subagent's line."""
         if line.data:
             return line.data.agent_id or line.parent_tool_use_id or UNKNOWN_THREAD
         return line.agent_id or (self.stem.removeprefix("agent-") if self.is_of_subagent else UNKNOWN_THREAD)
 
 
 def _is_estimate(message: Message, usage: Usage) -> bool:
-    """Some gateways log the prompt's size before they know the usage."""
+    """Tell whether the usage is an estimate. Some gateways log the prompt's size before they know the usage."""
     return message.stop_reason is None and usage.input_tokens > 0 and usage.lacks_cache_fields()
 
 
@@ -272,3 +280,11 @@ def _absorbs(last: Request, new: Request) -> bool:
         return False
     last.output, last.traits = max(last.output, new.output), last.traits | new.traits
     return True
+
+
+def parser_of(relative_path: str) -> type[Collector[Any]]:
+    if relative_path.lower().endswith(SIDE_CALLS):
+        from burnline.sources.claude.side_calls import SideCallParser  # few sessions have this log
+
+        return SideCallParser
+    return ClaudeParser

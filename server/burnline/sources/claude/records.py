@@ -31,7 +31,7 @@ class Counts(Struct, gc=False):
     server_tool_use: ServerTools | None = None
 
     def numbers(self) -> tuple[int, int, int, int, int, int, int, int]:
-        """The counts of a `Request`, in its order."""
+        """List the counts of a `Request`, in its order."""
         written, for_an_hour = self.cache_creation_input_tokens or 0, 0
         if split := self.cache_creation:
             for_an_hour = split.ephemeral_1h_input_tokens
@@ -55,13 +55,16 @@ class Iterations(Struct):
     steps: list[Iteration] = []
 
     def last_of_several(self) -> Iteration | None:
-        """Around an advisor's call the conversation is read more than once, and the totals add the passes up."""
+        """Find the last pass over the conversation, if there were several.
+
+        Around an advisor's call the conversation is read more than once, and the totals add the passes up.
+        """
         passes = [step for step in self.steps if step.type == "message"]
         is_summed = len(passes) > 1 and not any(step.type == "fallback_message" for step in self.steps)
         return passes[-1] if is_summed else None
 
     def outside_the_totals(self) -> Iterator[tuple[int, Iteration]]:
-        """Advisors' entries, and the attempts that gave output before a fallback, each with its position."""
+        """List advisors' entries, and the attempts that gave output before a fallback, each with its position."""
         fallback = max((n for n, step in enumerate(self.steps) if step.type == "fallback_message"), default=0)
         for position, step in enumerate(self.steps):
             is_billed_attempt = position < fallback and step.type in _ATTEMPTS and step.output_tokens > 0
@@ -76,12 +79,12 @@ class Usage(Counts, gc=False):
     iterations: Raw = NO_ITERATIONS  # it repeats the counts in all but a few responses
 
     def has_more_than_a_pass(self) -> bool:
-        """Whether the iterations are worth decoding."""
+        """Tell whether the iterations are worth decoding."""
         before, _, after = bytes(self.iterations).partition(b'message"')  # every type of iteration ends so
         return before.endswith(b"_") or b'message"' in after
 
     def options(self) -> tuple[str, str, str]:
-        """The service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
+        """Give the service tier, speed and region of a `Tariff`. Values that change no price count as standard."""
         return (
             "" if self.service_tier in _STANDARD_OPTIONS else self.service_tier or "",
             "" if self.speed in _STANDARD_OPTIONS else self.speed or "",
@@ -173,14 +176,17 @@ class Line(Entry, gc=False):
 
     @property
     def copied_from(self) -> str | None:
-        """The session that this line is a copy from. It is empty if the line does not name it."""
+        """Name the session that this line is a copy from. It is empty if the line does not name it."""
         if self.request_session_id and self.request_session_id != self.session_id:
             return self.request_session_id
         return None if self.forked_from is None else ""
 
     @property
     def may_be_a_copy(self) -> bool:
-        """A session that is sent to the background marks its own lines as it does those that it copies."""
+        """Tell whether the line may be a copy.
+
+        A session that is sent to the background marks its own lines as it does those that it copies.
+        """
         return self.copied_from is not None or self.session_kind == "bg"
 
 

@@ -45,7 +45,7 @@ class Sums(NamedTuple):
 
 
 def read(log: Transcript, line: Line) -> None:
-    """It has no time or place of its own, and takes those of the line before."""
+    """Add a running bill's totals. Its line has no time or place of its own, and takes those of the line before."""
     state, started = log.state, instant(line.start_time)
     try:
         models = _sums_by_model(bytes(line.model_usage))
@@ -78,7 +78,10 @@ def read(log: Transcript, line: Line) -> None:
 
 
 def close_spans(log: Transcript, following: Iterable[bytes], at: int = 0) -> None:
-    """A subagent or a side call can be later than the bill's time, so it covers all up to the next run."""
+    """End the last bill's spans where the next run begins.
+
+    A subagent or a side call can be later than the bill's time, so it covers all up to the next run.
+    """
     state = log.state
     times = (instant(decode_leniently(raw, Whereabouts).timestamp) for raw in following if b'"timestamp"' in raw)
     if next_run := next(filter(None, times), None):
@@ -88,7 +91,10 @@ def close_spans(log: Transcript, following: Iterable[bytes], at: int = 0) -> Non
 
 
 def _sums_by_model(model_usage: bytes) -> dict[str, Sums]:
-    """A model with the large context window is listed apart, as `name[1m]`, though its requests are not."""
+    """Add up the bill for each model.
+
+    A model with the large context window is listed apart, as `name[1m]`, though its requests are not.
+    """
     found: dict[str, Sums] = {}
     for name, sums in _checked(model_usage):
         model = re.sub(r"\[[^\]]*\]$", "", valid_text(name[:_LONGEST_NAME]).strip())

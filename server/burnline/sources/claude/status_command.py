@@ -16,7 +16,7 @@ def runs_burnline(command: str | None) -> bool:
 
 
 def without_burnline(command: str | None) -> str | None:
-    """What burnline's own command wraps, if anything. Any other command, even one that calls burnline, stays."""
+    """Unwrap what burnline's own command wraps, if anything. Any other command, even one that calls burnline, stays."""
     if not command or not (own := re.fullmatch(_ONLY_OWN, command)):
         return command
     import shlex

@@ -60,15 +60,15 @@ class Transcript(Claude, Parser[Line, State]):
         return claude_start_directory(self._folder, cwd) or self.state.first_cwd or cwd
 
     def lines_after(self) -> Iterator[bytes]:
-        """Those that follow the one being read, as far as they were fed."""
+        """Yield the lines that follow the one being read, as far as they were fed."""
         return self._lines.onward(self._lines.end_of_line(self._line_start))
 
     def line_before(self) -> Whereabouts | None:
-        """The nearest with a time and a place, before the one being read."""
+        """Find the nearest line with a time and a place, before the one being read."""
         return self._look_back(self._lines.before(self._line_start))
 
     def last_line_passed(self) -> Whereabouts | None:
-        """The same, before the lines that are being fed."""
+        """Find the nearest line with a time and a place, before those that are being fed."""
         return self._look_back(())
 
     def _look_back(self, preceding: Iterable[bytes]) -> Whereabouts | None:

@@ -5,11 +5,9 @@ Its classic extension wrote `tasks/<task>/ui_messages.json`, in the editor's sto
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources import editors
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 TASK_HISTORY = "../state/taskHistory.json"
 
@@ -34,7 +32,7 @@ class Cline(Agent):
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
-        """The `roots` setting may name a folder above the sessions and tasks."""
+        """Find the folders of sessions and tasks. The `roots` setting may name a folder above them."""
         below = (os.path.join(home, *data, name) for name in ("sessions", "tasks") for data in (["data"], []))
         is_in_editor = os.path.basename(home) == os.path.basename(Cline.editor_folder)
         return [*filter(os.path.isdir, below)] or [os.path.join(home, "tasks") if is_in_editor else home]
@@ -47,12 +45,6 @@ class Cline(Agent):
     def companion(path: str) -> str | None:
         folder = os.path.dirname(path)
         return os.path.join(folder, f"{os.path.basename(folder)}.json")
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.cline import classic, parser
-
-        return classic.ClineTask if relative_path.endswith("ui_messages.json") else parser.ClineParser
 
 
 def _data_folder(environ: Mapping[str, str]) -> str:

@@ -6,6 +6,7 @@ from msgspec.structs import astuple
 from burnline.domain.model import END_OF_TIME, UNKNOWN_MODEL, Action, Request, Role, Trait, identity
 from burnline.domain.values import cost, instant
 from burnline.sources.cline import Cline
+from burnline.sources.cline.classic import ClineTask
 from burnline.sources.cline.tasks import without_cache
 from burnline.sources.collector import trimmed
 from burnline.sources.decoding import Count, Name, Time, decode_whole
@@ -56,7 +57,10 @@ class Message(Struct, rename="camel", gc=False):
 
     @property
     def is_imported_total(self) -> bool:
-        """Resuming a task from before 4.0 puts all of its usage on one message."""
+        """Tell whether this is an old task's total.
+
+        Resuming a task from before 4.0 puts all of its usage on one message.
+        """
         return bool(self.metrics) and (not self.model_info or self.model_info.provider == "unknown")
 
 
@@ -95,5 +99,9 @@ class ClineParser(DocumentParser[Messages, Stateless], Cline):
             request.input, request.output = without_cache(input, read + written), output
             request.cache_read, request.cache_write, request.logged_cost = read, written, cost(usd)
             # Reasoning is stored nowhere.
-            request.traits = Trait.KNOWN | Trait.LOWER_BOUND | Trait.CALLS_TOOL * bool(calls)
+            request.traits = Trait.KNOWN | Trait.LOWER_BOUND | (Trait.CALLS_TOOL if calls else 0)
             self.batch.requests.append(request)
+
+
+def parser_of(relative_path: str) -> type[ClineTask | ClineParser]:
+    return ClineTask if relative_path.endswith("ui_messages.json") else ClineParser

@@ -148,16 +148,16 @@ class TaskParser(DocumentParser[Task, Seen], Awaiting[Seen]):
         input = without_cache(input, read + written) if input_has_cache else input
         request = Request(*key, at, scope, tariff, Role.PLAIN, input, output, read, written)
         request.logged_cost = usd / _BILLIONTHS
-        request.traits = Trait.KNOWN | Trait.ASIDE * (message.say not in (_REQUEST, _SUBAGENTS))
+        request.traits = Trait.KNOWN | (0 if message.say in (_REQUEST, _SUBAGENTS) else Trait.ASIDE)
         self.batch.requests.append(request)
 
 
 def without_cache(input: int, cache: int) -> int:
-    """An input that is smaller than its cache cannot include it."""
+    """Take the cache out of the input. An input that is smaller than its cache cannot include it."""
     return input - cache if input >= cache else input
 
 
 def _less(amounts: Amounts, others: Amounts) -> Amounts:
-    """What rounding leaves of a cost is none."""
+    """Subtract one spend from another. What rounding leaves of a cost is none."""
     *tokens, usd = (max(0, own - other) for own, other in zip(amounts, others, strict=True))
     return [*tokens, usd if usd > _BILLIONTHS // 10**6 else 0]

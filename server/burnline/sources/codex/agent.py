@@ -33,7 +33,7 @@ class Codex(Agent):
 
     @staticmethod
     def worktree_name(home: str, directory: str) -> str | None:
-        """Logs can be read far from where they were written, so any folder named `.codex` counts as a home."""
+        """Name the project of a worktree. Logs travel, so any folder named `.codex` counts as a home."""
         homes = "^" + re.escape(home.replace("\\", "/")) + r"|/\.codex"
         found = re.search(f"(?:{homes})/worktrees/[^/]+/([^/]+)", directory.replace("\\", "/"))
         return found[1] if found else None
@@ -44,5 +44,5 @@ class Codex(Agent):
 
     @staticmethod
     def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
-        """Codex uses less than the model could."""
+        """Take only the reported size, since Codex uses less than the model could."""
         return reported

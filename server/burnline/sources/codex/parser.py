@@ -134,7 +134,7 @@ class CodexParser(Parser[Line, State], Codex):
             self.title(line.id, line.thread_name, custom=True, at=self.state.latest_title)
 
     def _read_built_in_call(self, at: int, tool: str, call_id: str | None) -> None:
-        """A search has no id, so only its time tells it from a fork's replay of it."""
+        """Add the call of a built-in tool. A search has no id, so only its time tells it from a fork's replay of it."""
         state = self.state
         state.has_called |= tool in _RUN_BY_CODEX
         if call_id:
@@ -199,7 +199,7 @@ class CodexParser(Parser[Line, State], Codex):
             self._add_request(family, member, at, usage)
 
     def _pair_with_record(self, at: int, usage: Usage) -> bool:
-        """Whether a record has counted this response."""
+        """Tell whether a record has counted this response."""
         state = self.state
         if state.unpaired_record and usage.billed == state.unpaired_record.billed:
             if state.unbilled and state.billing:  # a second sighting of it, which knows who pays
@@ -211,7 +211,10 @@ class CodexParser(Parser[Line, State], Codex):
         return earlier is not None
 
     def _is_repeated(self, family: int, member: int, last: Usage) -> bool:
-        """Where two counters take turns in a thread, each repeats its own last count, however long ago that was."""
+        """Tell whether a count repeats an earlier one.
+
+        Where two counters take turns in a thread, each repeats its own last count, however long ago that was.
+        """
         state, count = self.state, identity(family, *last.billed) % 2**48
         if is_repeated := count in state.recent_counts or count in state.paused_counts:
             self.retract(family, member, session=self._thread)
@@ -249,7 +252,8 @@ class CodexParser(Parser[Line, State], Codex):
         request.input = max(0, usage.input_tokens - request.cache_read - request.cache_write)
         request.output, request.reasoning = usage.output_tokens, usage.reasoning_output_tokens
         request.declared_total = usage.total_tokens
-        request.traits, self.state.has_called = Trait.KNOWN | Trait.CALLS_TOOL * self.state.has_called, False
+        request.traits = Trait.KNOWN | (Trait.CALLS_TOOL if self.state.has_called else 0)
+        self.state.has_called = False
         self.batch.requests.append(request)
 
     def _add_action(self, key: int, at: int, tool: str | None) -> None:
@@ -276,3 +280,7 @@ class CodexParser(Parser[Line, State], Codex):
 def _keep(recent: list[T], value: T) -> None:
     recent.append(value)
     del recent[:-_RECENT]
+
+
+def parser_of(relative_path: str) -> type[CodexParser]:
+    return CodexParser

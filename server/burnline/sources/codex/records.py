@@ -97,7 +97,7 @@ class Payload(Struct, gc=False):
 
     @property
     def is_delegated(self) -> bool:
-        """Whether this is the start of a subagent or a reviewer."""
+        """Tell whether this is the start of a subagent or a reviewer."""
         return bool(self.parent_thread_id) or (isinstance(self.source, Origin) and self.source.subagent is not None)
 
     @property

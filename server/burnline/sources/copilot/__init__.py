@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 
 class Copilot(Agent):
@@ -29,14 +27,8 @@ class Copilot(Agent):
 
     @staticmethod
     def companion(path: str) -> str | None:
-        return os.path.join(os.path.dirname(path), "workspace.yaml") if _is_events(path) else f"{path}-wal"
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.copilot import events, store
-
-        return events.Events if _is_events(relative_path) else store.Store
+        return os.path.join(os.path.dirname(path), "workspace.yaml") if is_event_log(path) else f"{path}-wal"
 
 
-def _is_events(path: str) -> bool:
+def is_event_log(path: str) -> bool:
     return path.lower().endswith(".jsonl")

@@ -125,7 +125,7 @@ class Events(Parser[Line, State], Copilot):
             case "assistant.message":
                 state.messages += 1
                 request.role, request.output = Role.PARTIAL, data.output_tokens
-                request.traits = Trait.KNOWN | Trait.CALLS_TOOL * bool(data.tool_requests)
+                request.traits = Trait.KNOWN | (Trait.CALLS_TOOL if data.tool_requests else 0)
                 self._note(request)
             case "session.shutdown":
                 self._read_shutdown(line, request)
@@ -141,7 +141,10 @@ class Events(Parser[Line, State], Copilot):
             self._note(usage.filling(request))
 
     def _note(self, request: Request) -> None:
-        """A fork's sums go on from its parent's, and so take in the lines that it copied."""
+        """Add a request, and note it if it was copied.
+
+        A fork's sums go on from its parent's, and so take in the lines that it copied.
+        """
         self.batch.requests.append(request)
         if request.at < self.state.started:
             self.state.copied = [*self.state.copied[-_MAX_COPIED:], request.family]

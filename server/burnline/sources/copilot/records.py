@@ -43,7 +43,7 @@ class Usage(Struct, rename="camel", gc=False):
         request.cache_read, request.cache_write = self.cache_read_tokens, self.cache_write_tokens
         request.logged_cost = self.usd
         calls_tool = self.num_tool_calls or self.finish_reason in ("tool_calls", "tool_use")
-        request.traits |= Trait.KNOWN | Trait.CALLS_TOOL * bool(calls_tool)
+        request.traits |= Trait.KNOWN | (Trait.CALLS_TOOL if calls_tool else 0)
         return request
 
 

@@ -25,7 +25,7 @@ class Sums(NamedTuple):
 
     @property
     def counts(self) -> tuple[int, ...]:
-        """Those that every version gives."""
+        """List the counts that every version gives."""
         return self.requests, self.input, self.output, self.cache_read, self.cache_write
 
     def usage(self) -> Usage:

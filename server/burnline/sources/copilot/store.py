@@ -58,7 +58,7 @@ class _Row(NamedTuple):
 
     @property
     def detailed_usage(self) -> Usage:
-        """The column of cache writes can be 0 while the details have them."""
+        """Give the row's usage, with its details. The column of cache writes can be 0 while the details have them."""
         usage, text = self.usage, (self.token_details or "[]").encode("utf-8", "replace")
         counts = {
             each.token_type: each.token_count
@@ -107,7 +107,7 @@ class Store(DatabaseParser[State], Copilot):
             is_subagents = bool(row.agent) or row.initiator == "sub-agent"
             scope = self.scope(row.session or self.steps[-1], row.cwd, row.branch, 0, is_subagents, thread=row.agent)
             tariff = self.tariff(None, trimmed(row.model) or UNKNOWN_MODEL)
-            traits = Trait.ASIDE * (row.initiator == "compaction")
+            traits = Trait.ASIDE if row.initiator == "compaction" else 0
             self.batch.requests.append(
                 usage.filling(Request(row.key, 0, at, scope, tariff, Role.MIRRORED, traits=traits))
             )

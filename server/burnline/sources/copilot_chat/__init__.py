@@ -2,11 +2,9 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources import editors
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 _FOLDERS = ("workspaceStorage/*/chatSessions", "globalStorage/emptyWindowChatSessions")
 
@@ -24,15 +22,9 @@ class CopilotChat(Agent):
 
     @staticmethod
     def log_folders(home: str) -> list[str]:
-        """The `roots` setting may name the folder above `User`."""
+        """Find the editor's `User` folder. The `roots` setting may name the folder above it."""
         return [user if os.path.isdir(user := os.path.join(home, "User")) else home]
 
     @staticmethod
     def is_polled(log_folder: str) -> bool:
         return True
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.copilot_chat.parser import ChatDocument, ChatJournal
-
-        return ChatDocument if relative_path.lower().endswith(".json") else ChatJournal

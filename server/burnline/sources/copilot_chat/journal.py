@@ -20,7 +20,7 @@ def path_of(entry: Entry) -> list[Step]:
 
 
 def value_of(entry: Entry, path: Sequence[Step]) -> Any:
-    """Without all that a `Chat` does not name, which is found by decoding a chat that has nothing but this value."""
+    """Keep of an entry's value only what a `Chat` names, by decoding a chat that has nothing but this value."""
     if entry.kind == DELETE or len(path) > MAX_DEPTH:
         return None
     opening = b"".join(b"{%b:" % msgspec.json.encode(step) if isinstance(step, str) else b"[" for step in path)

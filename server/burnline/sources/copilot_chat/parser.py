@@ -93,3 +93,7 @@ class ChatJournal(Parser[Entry, Replayed], TurnReader[Replayed]):
         for index in due:
             self.read_turn(chat, index, msgspec.convert(self._turns[index], Turn))
             self._turns[index].pop("response", None)  # its tool calls need not be saved with each read
+
+
+def parser_of(relative_path: str) -> type[ChatDocument | ChatJournal]:
+    return ChatDocument if relative_path.lower().endswith(".json") else ChatJournal

@@ -75,7 +75,7 @@ def _cost_of_compactions(metadata: Metadata) -> float:
 
 
 def _directory(uri: str | None) -> str | None:
-    """A remote folder goes by its path over there. A virtual one is none."""
+    """Turn a folder's URI into a path. A remote folder goes by its path over there. A virtual one is none."""
     if not (match := re.fullmatch(r"([a-z][a-z0-9+.-]+)://([^/]*)(.*)", uri or "", re.DOTALL)):
         return uri or None
     scheme, host, path = match[1], unquote(match[2]), unquote(match[3])

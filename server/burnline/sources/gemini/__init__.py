@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 
 class Gemini(Agent):
@@ -25,9 +23,3 @@ class Gemini(Agent):
     @staticmethod
     def log_folders(home: str) -> list[str]:
         return [os.path.join(home, "tmp")]
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.gemini.parser import ChatDocument, ChatLines
-
-        return ChatDocument if relative_path.lower().endswith(".json") else ChatLines

@@ -68,7 +68,7 @@ class _Chat(Collector[State], Gemini):
             request.input, request.cache_read = max(0, tokens.input - tokens.cached) + tokens.tool, tokens.cached
             request.output, request.reasoning = tokens.output + tokens.thoughts, tokens.thoughts
             # The calls that route and summarise are not logged.
-            request.traits = Trait.KNOWN | Trait.LOWER_BOUND | Trait.CALLS_TOOL * bool(message.tool_calls)
+            request.traits = Trait.KNOWN | Trait.LOWER_BOUND | (Trait.CALLS_TOOL if message.tool_calls else 0)
             self.batch.requests.append(request)
 
     @property
@@ -119,3 +119,7 @@ def _path_in(text: bytes) -> str | None:
         return valid_text(decode_text(text).strip()[:_LONGEST_PATH]) or None
     except ValueError:
         return None
+
+
+def parser_of(relative_path: str) -> type[ChatDocument | ChatLines]:
+    return ChatDocument if relative_path.lower().endswith(".json") else ChatLines

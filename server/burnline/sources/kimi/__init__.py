@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 MAIN_AGENT = "main"
 
@@ -26,12 +24,6 @@ class Kimi(Agent):
 
     @staticmethod
     def companion(path: str) -> str | None:
-        """One log of a session is enough to notice its new title."""
+        """Name the session's state for the main agent's log alone: one log is enough to notice a new title."""
         agents, agent = os.path.split(os.path.dirname(path))
         return os.path.join(os.path.dirname(agents), "state.json") if agent == MAIN_AGENT else None
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.kimi.parser import KimiParser
-
-        return KimiParser

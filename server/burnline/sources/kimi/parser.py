@@ -70,7 +70,7 @@ class KimiParser(Parser[Line, State], Awaiting[State], Kimi):
         return self.steps[-2] if len(self.steps) >= 2 and self.steps[-2] != MAIN_AGENT else MAIN_THREAD
 
     def finish(self) -> None:
-        """A title of any other kind is the first prompt."""
+        """Take the session's title, if it was given or generated. A title of any other kind is the first prompt."""
         facts = self._facts
         is_custom = facts.is_custom_title or facts.title_kind == "custom"
         if is_custom or facts.title_kind == "generated":
@@ -127,9 +127,16 @@ class KimiParser(Parser[Line, State], Awaiting[State], Kimi):
         self.batch.actions.append(Action(identity(self.name, at, call), at, self._own_scope(), tariff, tool))
 
     def _own_scope(self, side_call: str | None = None) -> int:
-        """A fork's logs are there before its `state.json`, so a session with no known start yields to any other."""
+        """Give this log's scope.
+
+        A fork's logs are there before its `state.json`, so a session with no known start yields to any other.
+        """
         facts, is_subagent = self._facts, self._thread != MAIN_THREAD
         started = instant(facts.created_at)
         place = self._session, facts.cwd or facts.work_dir or self.state.cwd, None, started or END_OF_TIME
         is_copy, agent_type = bool(facts.forked_from) or not started, self.state.profile if is_subagent else None
         return self.scope(*place, is_subagent, is_copy, thread=self._thread, agent_type=agent_type, side_call=side_call)
+
+
+def parser_of(relative_path: str) -> type[KimiParser]:
+    return KimiParser

@@ -34,7 +34,7 @@ class Replies(Collector[StateT]):
     def count(
         self, message: Message, parts: Sequence[Part], session_id: str, at: int, *, is_v2: bool = False
     ) -> list[Key]:
-        """Returns the key of the reply's own counts, if it has any, and then those of its requests."""
+        """Count a reply. Return the key of the reply's own counts, if it has any, and then those of its requests."""
         own, root = self._lineage(session_id, message)
         place = root.id, own.directory or root.directory, None, instant(own.time.created) or END_OF_TIME
         agent_type = message.agent if own.parent and not message.summary else None
@@ -59,7 +59,8 @@ class Replies(Collector[StateT]):
             while (family, int(is_v2)) in keys:  # two steps with the same counts
                 family = identity(family)
             request = _with_tokens(Request(family, int(is_v2), at, scope, tariff, role, logged_cost=usd), tokens)
-            request.traits = Trait.KNOWN | Trait.ASIDE * bool(message.summary) | Trait.CALLS_TOOL * bool(calls)
+            request.traits = Trait.KNOWN | (Trait.ASIDE if message.summary else 0)
+            request.traits |= Trait.CALLS_TOOL if calls else 0
             self.batch.requests.append(request)
             keys.append((request.family, request.member))
         if message.tokens and any(message.tokens.counts):
@@ -67,7 +68,9 @@ class Replies(Collector[StateT]):
         return keys
 
     def take_back(self, earlier: Sequence[Key], current: Sequence[Key]) -> None:
-        """The counts are in the key, so a reply whose counts have grown would be counted twice.
+        """Retract a reply's earlier counts.
+
+        The counts are in the key, so a reply whose counts have grown would be counted twice.
 
         A step's counts are final. It stays, though an undo removes it or a fork has not copied it yet.
         """
@@ -78,7 +81,7 @@ class Replies(Collector[StateT]):
         return identity(self.name, at, model.id, *tokens.counts)
 
     def _steps(self, message: Message, parts: Sequence[Part]) -> list[tuple[Tokens, float]]:
-        """A message of several steps keeps only the tokens of the last."""
+        """List a reply's steps. A message of several steps keeps only the tokens of the last."""
         ends = [part for part in parts if part.type == "step-finish"]
         steps = [(end.tokens or Tokens(), cost(end.cost)) for end in ends]
         if len(steps) <= 1:
@@ -87,7 +90,7 @@ class Replies(Collector[StateT]):
         return [(tokens, float(usd)) for tokens, usd in steps if any(tokens.counts) or usd]
 
     def _lineage(self, session_id: str, message: Message) -> tuple[Session, Session]:
-        """The message's session, and the one at the top of its parents, whose title is noted."""
+        """Find the message's session, and the one at the top of its parents, whose title is noted."""
         own = root = self.session(session_id) or Session(session_id, directory=message.path.cwd)
         for _ in range(_DEEPEST_SUBAGENT):
             if root.parent:

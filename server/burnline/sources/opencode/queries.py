@@ -44,14 +44,16 @@ _V2_PARTS = """(
 
 
 def marks(layout: Layout, column: Column) -> str:
-    """Each row's rowid, its id, and a text that changes with all that is read for it."""
+    """Select each row's rowid, its id, and a text that changes with all that is read for it."""
     return f"SELECT {_mark(layout, column)} FROM {layout.messages}"
 
 
 def replies(layout: Layout, column: Column) -> str:
-    """The marks, then the session, the row's time, its kind, and as JSON the reply and its parts.
+    """Select the marks, then the session, the row's time, its kind, and as JSON the reply and its parts.
 
-    The kind is null if the body is no JSON. The last two are null if the row is no reply.
+    The kind is null if the body is no JSON.
+
+        The last two are null if the row is no reply.
     """
     table = layout.messages
     if layout == V2:
@@ -84,7 +86,7 @@ def session(layout: Layout, column: Column) -> str:
 
 
 def latest_model(column: Column) -> str:
-    """Of the session ?1, before the row ?2."""
+    """Select the latest model of the session ?1, before the row ?2."""
     order = "seq" if column(V2.messages, "seq") != "NULL" else "rowid"
     return f"""
         SELECT {picked("data", "model.id", "model.providerID")} FROM session_message

@@ -24,7 +24,10 @@ class Tokens(Struct, gc=False):
 
     @property
     def billed_output(self) -> int:
-        """With the reasoning. OpenCode subtracts that from the output, even where a provider reports more of it."""
+        """Count the output with the reasoning.
+
+        OpenCode subtracts that from the output, even where a provider reports more of it.
+        """
         output = count(self.output) - count(-self.output)
         left = self.total - self.input - self.cache.read - self.cache.write
         is_overdrawn = output < 0 or (output == 0 and self.reasoning > 0)

@@ -12,7 +12,7 @@ from burnline.domain.model import MINUTE, identity
 from burnline.domain.values import instant
 from burnline.sources.databases import PAGE_ROWS, DatabaseParser
 from burnline.sources.decoding import coerce, decode_whole
-from burnline.sources.opencode import Kilo, OpenCode, queries
+from burnline.sources.opencode import OpenCode, queries
 from burnline.sources.opencode.messages import Key, Replies
 from burnline.sources.opencode.queries import V1, V2, Layout
 from burnline.sources.opencode.records import Message, Parts, Session
@@ -50,7 +50,7 @@ class _Row(NamedTuple):
     parts: str | None
 
 
-class _Tables(DatabaseParser[State], Replies[State]):
+class OpenCodeFormat(DatabaseParser[State], Replies[State]):
     allowed_columns = queries.ALLOWED_COLUMNS
     state_type = State
 
@@ -68,14 +68,17 @@ class _Tables(DatabaseParser[State], Replies[State]):
                 yield share / len(layouts)
 
     def _changed_rows(self, progress: Progress) -> list[int]:
-        """It forgets the rows that are gone. No new row can come before one that is still there."""
+        """Find the watched rows that have changed, and forget those that are gone.
+
+        No new row can come before one that is still there.
+        """
         found = self.rows_at(self._layout.messages, queries.marks(self._layout, self.column), [*progress.watched])
         marks = {rowid: identity(mark) for rowid, id, mark in found if identity(id) == progress.watched[rowid].id}
         progress.watched = {rowid: progress.watched[rowid] for rowid in marks}
         return [rowid for rowid, mark in marks.items() if mark != progress.watched[rowid].mark]
 
     def _rows_to_sweep(self, progress: Progress) -> list[int]:
-        """Now and then a page of old rows is read again, in turn, for any change that nothing else shows."""
+        """Choose, now and then, the next page of old rows to read again, for any change that nothing else shows."""
         if abs(self.db.modified - progress.swept_at) < _SWEEP_PAUSE:
             return []
         page, _ = next(self.pages_after(self._layout.messages, progress.swept_to), ([], 0))
@@ -129,9 +132,5 @@ class _Tables(DatabaseParser[State], Replies[State]):
         return None
 
 
-class Tables(_Tables, OpenCode):
+class Tables(OpenCodeFormat, OpenCode):
     pass
-
-
-class KiloTables(_Tables, Kilo):
-    has_inflated_costs = True

@@ -34,7 +34,10 @@ def _agent_folders(environ: Mapping[str, str]) -> list[str]:
 
 
 def _moved_home(agent_folder: str) -> str | None:
-    """A relative `sessionDir` lies in each project, where only the `roots` setting can point."""
+    """Find the folder that the settings move the sessions to.
+
+    A relative `sessionDir` lies in each project, where only the `roots` setting can point.
+    """
     try:
         text = locations.decode_text(
             locations.read_small(os.path.expanduser(os.path.join(agent_folder, "settings.json")))

@@ -89,7 +89,8 @@ class PiParser(Parser[Line, State]):
         if usage:
             request = Request(identity(self.name, at, state.model, *usage.counts), 0, at, scope, tariff, Role.PLAIN)
             is_reply = line.message is not None and message.role != "toolResult"
-            request.traits = Trait.KNOWN | Trait.ASIDE * (not is_reply) | Trait.CALLS_TOOL * any(t for _, t in calls)
+            request.traits = Trait.KNOWN | (0 if is_reply else Trait.ASIDE)
+            request.traits |= Trait.CALLS_TOOL if any(tool for _, tool in calls) else 0
             self._add_request(request, usage, message)
         for call, tool in calls:
             self.batch.actions.append(Action(identity(self.name, at, call), at, scope, tariff, tool))
@@ -111,7 +112,10 @@ class PiParser(Parser[Line, State]):
             self.batch.parts.append(Part(_log_name(f"{self.root}/{self.relative_path}")))
 
     def _retract_copy(self, line: Line, message: Message) -> None:
-        """An extension's copy of a child's reply, which revision 1 counted. The child's own may have the same key."""
+        """Retract an extension's copy of a child's reply, which revision 1 counted.
+
+        The child's own may have the same key.
+        """
         state = self.state
         state.copied_model = trimmed(message.model) or state.copied_model
         if (at := self._time_of(line, message)) is None:
@@ -131,13 +135,17 @@ def _usage_of(line: Line, message: Message) -> Usage | None:
 
 
 def _calls_in(message: Message) -> list[tuple[str | int, str | None]]:
-    """What tells each action from the message's others, and its tool. Ids repeat: some providers count from 1."""
+    """List what tells each action from the message's others, and its tool. Ids repeat: some providers count from 1."""
     blocks = [b for b in message.content if b.type == "toolCall"] if isinstance(message.content, list) else []
     calls: list[tuple[str | int, str | None]] = [(b.id or n, b.name or "unknown") for n, b in enumerate(blocks)]
     return [*calls, ("aborted", None)] if message.stop_reason == "aborted" else calls
 
 
 def _log_name(path: str) -> int:
-    """It stays the same when the logs are moved, linked or compressed."""
+    """Name a log in a way that stays the same when it is moved, linked or compressed."""
     steps = re.split(r"[/\\]+", path.removesuffix(".zst"))
     return identity(*steps[-1 if _UUID.search(steps[-1]) else -_NAMING_FOLDERS :])
+
+
+def parser_of(relative_path: str) -> type[PiParser]:
+    return PiParser

@@ -2,10 +2,8 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 
 class Qwen(Agent):
@@ -21,9 +19,3 @@ class Qwen(Agent):
     @staticmethod
     def log_folders(home: str) -> list[str]:
         return [os.path.join(home, "projects")]
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.qwen.parser import QwenParser
-
-        return QwenParser

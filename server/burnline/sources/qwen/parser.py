@@ -68,7 +68,7 @@ class QwenParser(Parser[Line, State], Qwen):
         self._add(response, self._scope_of(line, event), Trait.KNOWN)
 
     def _read_reply(self, line: Line, usage: Usage, at: int) -> None:
-        """Where it repeats telemetry, it only adds whether a tool is called."""
+        """Count a reply. Where it repeats telemetry, it only adds whether a tool is called."""
         unmatched = self.state.unmatched
         if response := next((each for each in reversed(unmatched) if each.counts[:3] == usage.counts[:3]), None):
             unmatched.remove(response)
@@ -77,7 +77,8 @@ class QwenParser(Parser[Line, State], Qwen):
             response = Response(self._key(line, at), at, self.state.model, usage.counts)
         calls_tool = any(part.function_call for part in line.message.parts) if line.message else False
         if not response.is_subagents:
-            self._add(response, self._scope_of(line, Telemetry()), Trait.KNOWN | Trait.CALLS_TOOL * calls_tool)
+            traits = Trait.KNOWN | (Trait.CALLS_TOOL if calls_tool else 0)
+            self._add(response, self._scope_of(line, Telemetry()), traits)
         if line.context_window_size:
             self.batch.context_windows.append(ContextWindow(line.session_id or self.stem, line.context_window_size, at))
 
@@ -99,3 +100,7 @@ class QwenParser(Parser[Line, State], Qwen):
         place = line.session_id or self.stem, line.cwd, branch, 0
         agent = event.subagent_name
         return self.scope(*place, bool(agent), bool(line.forked_from), thread=event.subagent_id, agent_type=agent)
+
+
+def parser_of(relative_path: str) -> type[QwenParser]:
+    return QwenParser

@@ -2,15 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from burnline.sources import editors
 from burnline.sources.agent import Agent
-from burnline.sources.collector import Collector
 
 
 class RooFamily(Agent):
-    """The folder of tasks, which Roo Code's forks have too."""
+    """Declares the folder of tasks, which Roo Code's forks have too."""
 
     polled_patterns = editors.TASK_PATTERNS
     side_patterns = ("*/history_item.json",)
@@ -32,9 +30,3 @@ class Roo(RooFamily):
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
         return [editors.usual_home(environ, Roo.editor_folder)]
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> type[Collector[Any]]:
-        from burnline.sources.roo.parser import RooTask
-
-        return RooTask

@@ -1,10 +1,9 @@
-"""The tasks of Roo Code, and of old Kilo, which is its fork."""
+"""Reads the tasks of Roo Code, in a format that its forks have too."""
 
 from msgspec import Struct
 
 from burnline.sources.cline.tasks import Message, Spend, TaskParser
 from burnline.sources.decoding import Name
-from burnline.sources.opencode import Kilo
 from burnline.sources.roo import Roo
 
 _INPUT_HAS_CACHE_SINCE = 1_761_955_200_000  # 2025-11-01, for 3.29.5: a task names no version
@@ -14,7 +13,7 @@ class HistoryItem(Struct):
     workspace: Name | None = None
 
 
-class _RooFormat(TaskParser):
+class RooFormat(TaskParser):
     deletions_nest = False
 
     def find_directory(self) -> str | None:
@@ -24,9 +23,9 @@ class _RooFormat(TaskParser):
         return at >= _INPUT_HAS_CACHE_SINCE or spend.api_protocol != "anthropic"
 
 
-class RooTask(_RooFormat, Roo):
+class RooTask(RooFormat, Roo):
     pass
 
 
-class KiloTask(_RooFormat, Kilo):
-    pass
+def parser_of(relative_path: str) -> type[RooTask]:
+    return RooTask
