@@ -1,12 +1,11 @@
-"""The placeholders of the default status, which has to fit in a narrow window."""
-
-from collections.abc import Iterable
-from typing import NamedTuple
+"""Words a status in short, for the default template, which has to fit in a narrow window."""
 
 from msgspec.structs import replace
 
 from burnline.domain.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, WEEK_MINUTES, to_instant
 from burnline.render import limits, words
+from burnline.render.status import concerns
+from burnline.render.status.concerns import Concern, Headline
 from burnline.results import AccountState, Block, Budget, Folder, Limit, Status
 from burnline.sources import label
 
@@ -16,50 +15,32 @@ _SOON = HOUR
 _OLD_LONG_READING = HOUR  # a week fills slowly
 
 
-class _Concern(NamedTuple):
-    percent: float
-    text: str
-
-
 def values(status: Status, folder: Folder | None, now: int, whole: Status | None = None) -> dict[str, str]:
-    """`status` is as seen from the folder. If some limits are shown apart, `whole` has those too."""
-    now -= now % MINUTE
-    shown, remaining = status.shown_in(folder), status.show_remaining
-    own = [limit for limit in status.limits if not shown or shown.owns(limit)]
-    block = next((block for block in status.blocks if not shown or shown.owns(block)), None)
-    five_hour = next((limit for limit in own if limit.bounds_the_block), None)
-    longer = [limit for limit in own if limit.model is None and limit is not five_hour]
-    week = min(longer, key=lambda limit: abs(limit.window_minutes - WEEK_MINUTES), default=None)
+    """Word the placeholders of the default template.
 
-    running_out = [limit for limit in status.limits if limit.severity != "ok" and limit not in (five_hour, week)]
-    running_out.sort(key=limits.fullness, reverse=True)
-    others = [_join("" if limit in own else _name(limit), _figure(limit, remaining, now)) for limit in running_out]
-    concerns = _budget_concerns((each for each in status.budgets if not (folder and each.is_local)), remaining)
-    concerns += _block_concerns((each for each in status.blocks if each is not block), remaining)
-    spending = [
-        _Concern(each.used_percent, f"spend {words.level(each.used_percent, remaining)}")
-        for each in status.spend_limits
-        if each.severity != "ok" or not own  # through a gateway, it is the only limit
-    ]
-    alert = " · ".join(filter(None, [limits.extra(status), *others, _gravest(concerns + spending)]))
-    alert = alert or _full_soon(five_hour, now)
+    `status` is as seen from the folder. If some limits are shown apart, `whole` has those too.
+    """
+    now -= now % MINUTE
+    head, remaining = concerns.headline(status, folder), status.show_remaining
+    running_out = concerns.running_out(status)
+    local = [each for each in running_out if folder and isinstance(each, Budget) and each.is_local]
+    alert = _alert(status, head, [each for each in running_out if each not in local], now)
+    week = head.week
     if alert and week and week.severity == "ok":
         week = None  # the alert takes its room
-
-    local_budgets = (each for each in status.budgets if folder and each.is_local)
     return {
-        "account": _account(shown, whole or status),
-        "usage": _figure(five_hour, remaining, now) if five_hour else _spending(block, shown, status),
-        "countdown": _countdown(five_hour, block, now),
-        "week": _figure(week, remaining, now, beside=five_hour) if week else "",
+        "account": _account(head.account, whole or status),
+        "usage": _figure(head.lead, remaining, now) if head.lead else _spending(head.block, head.account, status),
+        "countdown": _countdown(head.lead, head.block, now),
+        "week": _figure(week, remaining, now, beside=head.lead) if week else "",
         "alert": alert,
         "here": _here(folder) if folder else "",
-        "hereAlert": _gravest(_budget_concerns(local_budgets, remaining)),
+        "hereAlert": concerns.gravest(local, lambda budget: concerns.money_text(budget, remaining)),
     }
 
 
 def on_its_own(limit: Limit, status: Status, now: int) -> str:
-    """With its own countdown, and with its owner wherever there are several."""
+    """Word a limit for a segment of its own: with its countdown, and with its owner wherever there are several."""
     now -= now % MINUTE
     owner = _name(limit) if len(_agents(status)) > 1 else words.clipped(limit.account_label, _LONGEST_NAME)
     figure = _join(owner, _figure(limit, status.show_remaining, now))
@@ -80,7 +61,7 @@ def _name(part: AccountState | Block | Limit) -> str:
 
 
 def _account(shown: AccountState | None, status: Status) -> str:
-    """As much of the name as tells it from the others."""
+    """Name the account, with as much of the name as tells it from the others."""
     if not shown:
         return ""
     has_figures = any(map(shown.owns, status.blocks)) or any(map(shown.owns, status.limits))
@@ -90,7 +71,7 @@ def _account(shown: AccountState | None, status: Status) -> str:
 
 
 def _figure(limit: Limit, remaining: bool, now: int, beside: Limit | None = None) -> str:
-    """An age that the limit `beside` it gives is not repeated."""
+    """Word a limit's window, level and age. An age that the limit `beside` it gives is not repeated."""
     window = _WINDOWS.get(limit.window_minutes) or words.duration(limit.window_minutes * MINUTE)
     age = _age(limit, now)
     if beside and age == _age(beside, now):
@@ -99,7 +80,7 @@ def _figure(limit: Limit, remaining: bool, now: int, beside: Limit | None = None
 
 
 def _age(limit: Limit, now: int) -> str:
-    """An estimate has none: it is for now, and has its `~`."""
+    """Say how old an old reading is. An estimate has no age: it is for now, and has its `~`."""
     elapsed = limits.since_read(limit, now)
     is_old = elapsed >= (_OLD_LONG_READING if limit.window_minutes >= WEEK_MINUTES else limits.OLD_READING)
     return f"({words.rough_duration(elapsed)} ago)" if is_old and not limit.estimated_percent else ""
@@ -117,36 +98,36 @@ def _spending(block: Block | None, shown: AccountState | None, status: Status) -
     return f"{words.short_cost(block)}/{allowed}"
 
 
-def _countdown(five_hour: Limit | None, block: Block | None, now: int) -> str:
-    if five_hour:
-        return words.duration(max(to_instant(five_hour.resets_at) - now, MINUTE))
+def _countdown(lead: Limit | None, block: Block | None, now: int) -> str:
+    if lead:
+        return words.duration(max(to_instant(lead.resets_at) - now, MINUTE))
     return limits.time_left(block, now) if block else ""
 
 
-def _full_soon(five_hour: Limit | None, now: int) -> str:
-    if not five_hour or not five_hour.hits_at or (wait := to_instant(five_hour.hits_at) - now) >= _SOON:
+def _full_soon(lead: Limit | None, now: int) -> str:
+    if not lead or not lead.hits_at or (wait := to_instant(lead.hits_at) - now) >= _SOON:
         return ""
     return f"full ~{words.duration(max(wait, MINUTE))}"
 
 
-def _budget_concerns(budgets: Iterable[Budget], remaining: bool) -> list[_Concern]:
-    return [
-        _Concern(budget.used_percent, f"budget {words.level(budget.used_percent, remaining)}")
-        for budget in budgets
-        if budget.severity != "ok"
-    ]
+def _alert(status: Status, head: Headline, running_out: list[Concern], now: int) -> str:
+    """Word what the headline leaves unsaid: every limit that is running out, and the gravest of the rest."""
+    remaining = status.show_remaining
 
+    def wording(concern: Concern) -> str:
+        if isinstance(concern, Limit):
+            return _join("" if concern in head.limits else _name(concern), _figure(concern, remaining, now))
+        if isinstance(concern, Block):
+            return f"{_name(concern)} block ~{words.level(concerns.fullness(concern), remaining)}"
+        return concerns.money_text(concern, remaining)
 
-def _block_concerns(blocks: Iterable[Block], remaining: bool) -> list[_Concern]:
-    return [
-        _Concern(own.used_percent, f"{_name(block)} block ~{words.level(own.used_percent, remaining)}")
-        for block in blocks
-        if (own := block.yardstick) and own.severity != "ok"
-    ]
-
-
-def _gravest(concerns: list[_Concern]) -> str:
-    return max(concerns).text if concerns else ""
+    unsaid = [each for each in running_out if each not in (head.lead, head.week, head.block)]
+    other_limits = sorted((each for each in unsaid if isinstance(each, Limit)), key=limits.fullness, reverse=True)
+    rest = [each for each in unsaid if not isinstance(each, Limit)]
+    if not head.limits:  # through a gateway, a spend limit is the only one
+        rest += status.spend_limits
+    parts = [limits.extra(status), *map(wording, other_limits), concerns.gravest(rest, wording)]
+    return " · ".join(filter(None, parts)) or _full_soon(head.lead, now)
 
 
 def _here(folder: Folder) -> str:
