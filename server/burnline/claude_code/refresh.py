@@ -117,7 +117,7 @@ def outcome(service: Service, asked: Refresh, started: int, in_homes: Sequence[s
     told = [words.printable(f"Claude's limits: {figures}.")] if figures else []
     if figures and len(renewed) == len(asked_homes):
         return Refresh(True, told[0])
-    which = " for another account" * bool(figures)
+    which = " for another account" if figures else ""
     missing = f"Claude Code gave no new reading{which}. It has none with an API key, or with no open window."
     return Refresh(False, " ".join([*told, missing if asked.ok else asked.message]))
 

@@ -32,5 +32,5 @@ def run(options: Namespace) -> None:
             requests = service.query(write)
     except OSError as error:
         raise CommandError(f"cannot back up to {target}: {error.strerror or error}") from error
-    counted = f"{requests:,} request{'s' * (requests != 1)}"
+    counted = f"{requests:,} request{'' if requests == 1 else 's'}"
     output.print_text(f"Backed up {counted} to {printable(valid_text(str(target)))}.\n")

@@ -29,7 +29,7 @@ def about(service: Service, params: Params) -> list[str]:
 def _session(history: History, typed: str | None) -> Iterator[str]:
     if typed and not lookups.session_id(history.db, typed):
         matches = lookups.sessions_starting(history.db, typed, _LISTED + 1)
-        more = " and more" * (len(matches) > _LISTED)
+        more = " and more" if len(matches) > _LISTED else ""
         yield (
             f"{typed} could be {', '.join(matches[:_LISTED])}{more}"
             if matches

@@ -42,7 +42,7 @@ class _Cause(NamedTuple):
 def summary(result: Explanation, zone: tzinfo) -> list[str]:
     whole = result.totals.cost_usd
     large = [cause for cause in _causes(result, zone) if cause.usd >= max(_LEAST_SHARE * whole, 0.005)]
-    of = " of what has a price" * bool(result.totals.unpriced_requests)
+    of = " of what has a price" if result.totals.unpriced_requests else ""
     return [
         words.printable(f"{subject} cost {figure} ({words.share(usd, whole)}{of}){f': {advice}' if advice else ''}.")
         for usd, subject, figure, advice in sorted(large, key=lambda cause: -cause.usd)[:_SENTENCES]
@@ -61,7 +61,7 @@ def side_call_name(purpose: str | None) -> str:
 def extra_cost(misses: CacheMisses) -> str:
     if misses.unpriced == misses.count:
         return "unpriced"
-    return words.dollars(misses.extra_usd) + " + unpriced" * bool(misses.unpriced)
+    return words.dollars(misses.extra_usd) + (" + unpriced" if misses.unpriced else "")
 
 
 def _causes(result: Explanation, zone: tzinfo) -> Iterator[_Cause]:

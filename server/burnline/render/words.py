@@ -44,7 +44,7 @@ def about(usd: float) -> str:
 
 def at_least(totals: Totals | Budget) -> str:
     """The mark before a figure that takes in an agent which does not log all of its usage."""
-    return "≥" * bool(totals.lower_bound_requests)
+    return "≥" if totals.lower_bound_requests else ""
 
 
 def priced_part(totals: Totals) -> str:

@@ -19,7 +19,9 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
         if block.gap:
             idle = words.duration(to_instant(block.end) - to_instant(block.start))
             return [f"  idle for {idle}", owner_name(block), "", "", "", "", "", ""]
-        span = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}{' active' * block.active}"
+        span = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
+        if block.active:
+            span += " active"
         amounts = map(words.tokens, (block.tokens.total, block.tokens.weighted))
         bar = words.bar(block.cost_usd / most, 6) if most else ""
         return [span, owner_name(block), block.basis, f"{block.requests:,}", *amounts, words.cost_cell(block), bar]
@@ -37,7 +39,8 @@ def blocks(result: Blocks, zone: tzinfo) -> Document:
         *(Column("Tokens", optional=True, worth=2), Column("Weighted", optional=True), Column("Cost")),
         Column("", numeric=False, optional=True, picture=True, worth=1),
     ]
-    unpriced = " A + marks a block with unpriced requests." * any(block.unpriced_requests for block in result.blocks)
+    has_unpriced = any(block.unpriced_requests for block in result.blocks)
+    unpriced = " A + marks a block with unpriced requests." if has_unpriced else ""
     return [
         Heading(f"5-hour blocks, in {zone} time"),
         Table(columns, [cells(block) for block in result.blocks]),

@@ -92,7 +92,7 @@ def _table(names: Table, rows: Sequence[Totals], whole: Totals) -> Table:
         return [
             f"{row.requests:,}",
             words.cost_cell(row),
-            words.share(row.cost_usd, whole.cost_usd) * bool(row.cost_usd),
+            words.share(row.cost_usd, whole.cost_usd) if row.cost_usd else "",
         ]
 
     columns = [*names.columns, Column("Requests", optional=True, worth=1), Column("Cost"), Column("Share")]

@@ -23,7 +23,7 @@ def price_list(result: PriceList) -> Document:
 
 
 def _cells(row: ModelPrice) -> list[str]:
-    notes = [*row.options, *[f"over {words.tokens(row.above_tokens)}"] * bool(row.above_tokens)]
+    notes = [*row.options, f"over {words.tokens(row.above_tokens)}"] if row.above_tokens else row.options
     prices = [f"{price:.4g}" for price in row.prices.per_million] if row.prices else ["unpriced", "", "", "", ""]
     return [
         row.model + (f" ({', '.join(notes)})" if notes else ""),

@@ -75,8 +75,8 @@ def _the_others(result: Report, params: ReportParams) -> Document:
     count = len(result.rows) + result.rows_left_out
     which = "most used" if params.by == "tool" else "latest" if _is_by_time(params) else "costliest"
     whole = f"have {result.totals.tool_calls:,} calls" if params.by == "tool" else f"cost {words.cost(result.totals)}"
-    noun = " rows" * (params.by in _THE_REST)  # one of them may be no commit or pull request
-    order = " --order cost" * (params.by in _ORDERED and not _is_by_time(params))
+    noun = " rows" if params.by in _THE_REST else ""  # one of them may be no commit or pull request
+    order = " --order cost" if params.by in _ORDERED and not _is_by_time(params) else ""
     command = "" if describe_filters(params) else f": `burnline report {params.by}{order} --limit {count}`"
     others = f"With {result.rows_left_out:,} more, all {count:,}{noun} {whole}{command}."
     return [Paragraph(f"These are the {which}. {others}", quiet=True)]

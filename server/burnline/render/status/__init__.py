@@ -1,1 +1,1 @@
-"""The status in words: a bar's items, their tooltips, and Claude Code's status line."""
+"""Puts the status into words: a bar's items, their tooltips, and Claude Code's status line."""

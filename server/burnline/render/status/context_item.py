@@ -1,4 +1,4 @@
-"""The status item of the session that is in use."""
+"""Words the status item of the session that is in use."""
 
 from datetime import tzinfo
 
@@ -12,7 +12,7 @@ _LONGEST_TITLE = 44
 
 
 def live_session(folder: Folder | None) -> LiveSession | None:
-    """The folder's session, while it is in use."""
+    """Find the folder's session, while it is in use."""
     latest = folder and folder.context
     return next((live for live in folder.live_sessions if live.context == latest), None) if folder else None
 
@@ -28,7 +28,8 @@ def details(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
         ("Context", conversation.size(live.context)),
         *_cache_facts(live.context, _rate(status, folder), now, zone),
     ]
-    document: Document = [Heading(_name(live) + ", in another worktree" * folder.is_session_elsewhere), Facts(facts)]
+    place = ", in another worktree" if folder.is_session_elsewhere else ""
+    document: Document = [Heading(_name(live) + place), Facts(facts)]
     if others := [other for other in folder.live_sessions if other is not live]:
         states = [(_name(other), conversation.short(other.context, now) or conversation.NOT_KNOWN) for other in others]
         document += [Paragraph("Also in use in this project:", quiet=True), Facts(states)]
@@ -40,7 +41,7 @@ def _name(live: LiveSession) -> str:
 
 
 def _rate(status: Status, folder: Folder) -> float | None:
-    """The points of the 5-hour limit that a dollar of the session takes. What is billed takes none."""
+    """Find the points of the 5-hour limit that a dollar of the session takes. What is billed takes none."""
     if not (shown := folder.shown) or (folder.session and folder.session.billed_usd):
         return None
     if shown.source not in SOURCES or not SOURCES[shown.source].has_timed_cache:  # another agent's subagent was last
@@ -51,8 +52,10 @@ def _rate(status: Status, folder: Folder) -> float | None:
 
 def _cache_facts(context: Context, rate: float | None, now: int, zone: tzinfo) -> list[tuple[str, str]]:
     def cost(usd: float) -> str:
-        points = "" if not rate else ", under 0.1 points" if usd * rate < 0.05 else f", ~{usd * rate:.1f} points"
-        return f"{words.about(usd)}{points}{' of the 5-hour limit' if points else ''}"
+        if not rate:
+            return words.about(usd)
+        points = "under 0.1" if usd * rate < 0.05 else f"~{usd * rate:.1f}"
+        return f"{words.about(usd)}, {points} points of the 5-hour limit"
 
     if not context.cache_expires_at:
         return [] if context.compacted else [("Cache expiry", conversation.NOT_KNOWN)]

@@ -40,7 +40,7 @@ def describe(status: Status, template: str, now: int, zone: tzinfo) -> None:
 
 
 def tooltip(document: Document) -> str:
-    """Of the editors, only VS Code shows tooltips."""
+    """Write a tooltip as Markdown for VS Code, the only editor that shows one."""
     return markdown.write(FrontEnd("vscode").document(document), compact=True)
 
 

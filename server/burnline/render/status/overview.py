@@ -1,4 +1,4 @@
-"""The status in full, as `burnline status` shows it, and in short, for an editor's tooltips."""
+"""Lays out the status in full, as `burnline status` shows it, and in short, for an editor's tooltips."""
 
 from collections.abc import Sequence
 from datetime import tzinfo
@@ -12,7 +12,7 @@ from burnline.render.limits import time_left
 from burnline.render.status import context_item, setup_notes
 from burnline.render.writers import layout
 from burnline.render.writers.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
-from burnline.results import Block, Folder, Report, Status, Totals
+from burnline.results import Block, Folder, Limit, Report, Status, Totals
 from burnline.sources import has_blocks
 
 _LONGEST_TOOLTIP_NAME = 40  # a longer one wraps in VS Code
@@ -32,7 +32,7 @@ def overview(
     *,
     in_editor: bool = False,
 ) -> Document:
-    """`live` is what the terminal's live view adds. That view also shows how far each block has run."""
+    """Lay out the whole status. `live` is what the terminal's live view adds, which also times each block."""
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
         looked = "No usage of a coding agent found yet. `burnline doctor` shows where it looked."
@@ -62,12 +62,12 @@ def overview(
 
 
 def of_limits(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> Document:
-    """The tooltip of the limit item: every limit, and the block of the folder's account."""
+    """Lay out the tooltip of the limit item: every limit, and the block of the folder's account."""
     return [*_notices(status), *_summary(status, folder, now, zone, _spending_rows(status, None))]
 
 
 def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
-    """The tooltip of the branch item."""
+    """Lay out the tooltip of the branch item."""
     budgets = limits.gauges(replace(status, limits=[], spend_limits=[], blocks=[]), now, zone)
     rows = _folder_rows(folder)
     unpriced = _unpriced(status) if any(row.unpriced_requests for _, row in rows) else []
@@ -109,14 +109,14 @@ def _price_note(rows: Rows) -> Paragraph:
     has_plus = any(row.unpriced_requests and row.cost_usd for _, row in rows)
     notes = [
         words.who_pays((row for _, row in rows), "At API prices."),
-        *["+ leaves out unpriced requests."] * has_plus,
+        *(["+ leaves out unpriced requests."] if has_plus else []),
         *_bound_note(rows),
     ]
     return Paragraph(" ".join(notes), quiet=True)
 
 
 def _bound_note(rows: Rows) -> list[str]:
-    return [words.LOWER_BOUND] * any(row.lower_bound_requests for _, row in rows)
+    return [words.LOWER_BOUND] if any(row.lower_bound_requests for _, row in rows) else []
 
 
 def _notices(status: Status) -> Document:
@@ -137,9 +137,10 @@ def _own_first(status: Status, folder: Folder | None) -> Status:
 
 
 def _urgent_first(status: Status) -> Status:
-    return replace(
-        status, limits=sorted(status.limits, key=lambda each: -limits.fullness(each) * (each.severity != "ok"))
-    )
+    def urgency(limit: Limit) -> float:
+        return 0 if limit.severity == "ok" else limits.fullness(limit)
+
+    return replace(status, limits=sorted(status.limits, key=urgency, reverse=True))
 
 
 def _gauges(gauges: list[Gauge]) -> Document:

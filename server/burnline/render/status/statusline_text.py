@@ -1,4 +1,4 @@
-"""Claude Code's own status line."""
+"""Words Claude Code's own status line."""
 
 from datetime import tzinfo
 
@@ -29,11 +29,11 @@ def usage_part(status: Status, session: Totals | None, template: str, now: int, 
 
 
 def fallback_part(given: StatusLineInput, *, remaining: bool = False, is_stuck: bool = False) -> str:
-    """What can be said without the ledger."""
+    """Say what is known without the ledger."""
     from burnline.render.steps import FrontEnd
 
     used = five_hour.used_percentage if (five_hour := given.rate_limits.five_hour) else None
-    parts = ["" if used is None else f"5h {words.level(used, remaining)}", "run `burnline doctor`" * is_stuck]
+    parts = ["" if used is None else f"5h {words.level(used, remaining)}", "run `burnline doctor`" if is_stuck else ""]
     return FrontEnd().text(SEPARATOR.join(filter(None, parts)))
 
 

@@ -50,8 +50,10 @@ def wrapped(text: str, width: int) -> list[str]:
     for word in _words(text, width):
         if lines[-1] and width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"
+        elif lines[-1]:
+            lines += _pieces(word, width)
         else:
-            lines[len(lines) - (not lines[-1]) :] = _pieces(word, width)
+            lines[-1:] = _pieces(word, width)
     return lines
 
 
@@ -83,7 +85,8 @@ def column_widths(columns: Sequence[Column], natural: Sequence[int], width: int)
 
     optional = [n for n, column in enumerate(columns) if column.optional]
     for number in sorted(optional, key=lambda n: (columns[n].worth, -n)):
-        if number in widths and excess() > may_give * bool(columns[number].worth):
+        tolerated = may_give if columns[number].worth else 0
+        if number in widths and excess() > tolerated:
             group = columns[number].group
             for each in [n for n in widths if group and columns[n].group == group] or [number]:
                 del widths[each]
