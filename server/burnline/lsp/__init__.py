@@ -1,1 +1,1 @@
-"""The language server: the only package that knows pygls."""
+"""Serves editors over LSP. No other package knows pygls."""

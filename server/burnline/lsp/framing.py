@@ -15,7 +15,7 @@ class Refusal(NamedTuple):
 
 
 def messages(stream: BinaryIO) -> Iterator[bytes | Refusal]:
-    """Each body, until the stream ends or cannot be followed."""
+    """Yield each message's body, or its refusal, until the stream ends or cannot be followed."""
     length = None
     while header := stream.readline(_MAX_HEADER_BYTES):
         name, _, value = (part.strip() for part in header.partition(b":"))

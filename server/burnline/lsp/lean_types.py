@@ -7,7 +7,7 @@ import attrs
 
 
 def load() -> None:
-    """Only for a process of burnline's own: afterwards, these types compare by identity."""
+    """Import lsprotocol's types. They then compare by identity, so do it only in a process of burnline's own."""
     define = attrs.define
     vars(attrs)["define"] = partial(define, eq=False, repr=False, slots=False, match_args=False)
     try:

@@ -15,7 +15,10 @@ _PATIENCE_SECONDS = 180.0  # longer than the child's own time-outs, which name t
 
 
 def fetch(url: str | None) -> Refresh:
-    """The URL goes over the pipe, since it may hold a token, and other users can read a process's arguments."""
+    """Have a child process fetch the prices.
+
+    The URL goes over the pipe, since it may hold a token, and other users can read a process's arguments.
+    """
     with contextlib.suppress(OSError, msgspec.DecodeError):
         answer = children.ask(children.start("burnline.pricing.update"), msgspec.json.encode(url), _PATIENCE_SECONDS)
         return msgspec.json.decode(answer, type=Refresh)
@@ -23,7 +26,7 @@ def fetch(url: str | None) -> Refresh:
 
 
 def outcome(service: Service, fetched: Refresh, editor: steps.Editor | None) -> Refresh:
-    """Adds what is still unpriced, and what to do about it."""
+    """Word the result of a fetch, with what is still unpriced and what to do about it."""
     sentences = [f"{fetched.message[0].upper()}{fetched.message[1:].removesuffix('.')}."]
     unpriced = _unpriced_models(service)
     if service.prices.failure:
@@ -38,7 +41,7 @@ def outcome(service: Service, fetched: Refresh, editor: steps.Editor | None) -> 
 
 
 def _unpriced_models(service: Service) -> list[str]:
-    """Those of the status first. Reports and the doctor also advise an update for older ones."""
+    """List the unpriced models: the status's first, then older ones, which reports and the doctor also name."""
     recent = service.status(StatusParams()).unpriced_models
     ever = (row.key for row in service.report(ReportParams(by="model")).rows if row.key and row.unpriced_requests)
     return list(dict.fromkeys([*recent, *ever]))

@@ -1,4 +1,4 @@
-"""Work-done progress, which is a spinner in most editors."""
+"""Shows work-done progress, which is a spinner in most editors."""
 
 import itertools
 from concurrent.futures import Future

@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, NoReturn, get_args
 
 import msgspec
@@ -20,6 +21,7 @@ from burnline.live.background import in_background
 from burnline.live.focus import State
 from burnline.live.follower import Follower
 from burnline.lsp import methods, prices
+from burnline.lsp.follower_link import FollowerLink
 from burnline.lsp.front_end import front_end_of
 from burnline.lsp.processes import is_running
 from burnline.lsp.progress import ProgressLine
@@ -29,6 +31,7 @@ from burnline.render.messages import Message
 from burnline.render.steps import FrontEnd
 from burnline.render.words import inert
 from burnline.results import Refresh, Severity, Status
+from burnline.service import Service
 from burnline.service.moment import wall_clock
 from burnline.system import signals
 
@@ -43,7 +46,7 @@ _MESSAGE_TYPES: dict[Severity, types.MessageType] = {
 class Server:
     def __init__(self) -> None:
         self.transport = Transport()
-        self._follower: Follower | None = None
+        self._follower_link: FollowerLink | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._folders: list[str] = []
         self._wants_status = False
@@ -54,7 +57,7 @@ class Server:
         self._standing_progress = ProgressLine(self.transport, "burnline")
 
         self._handle(types.INITIALIZE, self._initialize)
-        self._handle(types.INITIALIZED, lambda _: self._start())
+        self._handle(types.INITIALIZED, lambda _: self._link.tell(Follower.wake))
         self._handle(types.SHUTDOWN, self._shutdown)
         self._handle(types.EXIT, lambda _: self.exit(0 if self.transport.is_shut_down else 1))
         self._handle(types.WORKSPACE_DID_CHANGE_CONFIGURATION, self._change_settings)
@@ -67,10 +70,17 @@ class Server:
         for name in methods.COMMANDS:
             self.transport.command(name)(self._command_handler(name))
 
+    @property
+    def _link(self) -> FollowerLink:
+        if not self._follower_link:
+            raise JsonRpcServerNotInitialized
+        return self._follower_link
+
     def exit(self, code: int) -> NoReturn:
-        if self._follower and self._follower.is_alive():
-            self._follower.stop()
-            self._follower.join(signals.GRACE_SECONDS)
+        """End the process, after a short grace for the follower to close the ledger."""
+        if self._follower_link and (follower := self._link.follower) and follower.is_alive():
+            follower.stop()
+            follower.join(signals.GRACE_SECONDS)
         os._exit(code)  # a normal exit would wait for the thread that reads stdin
 
     def status_changed(self, status: Status) -> None:
@@ -82,8 +92,8 @@ class Server:
         self._soon(self._update_standing_progress)
 
     def _update_standing_progress(self) -> None:
-        follower = self._start()
-        if follower.settings.progress_status and follower.status:
+        follower = self._link.follower
+        if follower and follower.settings.progress_status and follower.status:
             self._standing_progress.show(follower.status.text)
         else:
             self._standing_progress.hide()
@@ -123,7 +133,8 @@ class Server:
         # A window that will tell of its focus gives no alert until it has.
         focus: State = "hidden" if tells_focus else "unfocused"
         offer = self._offer if takes_alerts else None
-        self._follower = Follower(self, self._folders, params.initialization_options, offer=offer, focus=focus)
+        make = partial(Follower, self, self._folders, params.initialization_options, offer=offer, focus=focus)
+        self._follower_link = FollowerLink(make)
         self._first_settings, self.transport.is_initialized = params.initialization_options, True
         if params.process_id and is_running(params.process_id):  # from a container, it cannot be seen
             self._end_with(params.process_id)
@@ -133,21 +144,13 @@ class Server:
             self.exit(1)
         asyncio.get_running_loop().call_later(_PROCESS_CHECK_SECONDS, self._end_with, process_id)
 
-    def _start(self) -> Follower:
-        if not self._follower:
-            raise JsonRpcServerNotInitialized
-        if self._follower.ident is None:
-            self._follower.start()
-        return self._follower
-
     def _shutdown(self, _: None) -> None:
         self.transport.is_shut_down = True
-        if self._follower:
-            self._follower.stop()
+        self._link.tell(Follower.stop)
 
     def _change_settings(self, params: types.DidChangeConfigurationParams) -> None:
         if isinstance(params.settings, dict) and "burnline" in params.settings:
-            self._start().set_settings(params.settings["burnline"])
+            self._link.tell(partial(Follower.set_settings, settings=params.settings["burnline"]))
         elif (
             not params.settings and (offered := self.transport.client_capabilities.workspace) and offered.configuration
         ):
@@ -156,17 +159,18 @@ class Server:
 
     def _take_pulled_settings(self, reply: Future[Sequence[Any]]) -> None:
         if not reply.cancelled() and not reply.exception():
-            self._start().set_settings(next(iter(reply.result() or ()), None) or self._first_settings)
+            settings = next(iter(reply.result() or ()), None) or self._first_settings
+            self._link.tell(partial(Follower.set_settings, settings=settings))
 
     def _change_folders(self, params: types.DidChangeWorkspaceFoldersParams) -> None:
         removed = {folder.uri for folder in params.event.removed}
         kept = [uri for uri in self._folders if uri not in removed]
         self._folders = _local([*kept, *(folder.uri for folder in params.event.added)])
-        self._start().set_folders(self._folders)
+        self._link.tell(partial(Follower.set_folders, folders=self._folders))
 
     def _change_focus(self, params: Any) -> None:
         if isinstance(params, dict) and params.get("state") in get_args(State):
-            self._start().set_focus(params["state"])
+            self._link.tell(partial(Follower.set_focus, state=params["state"]))
 
     def _request_handler(self, name: str) -> Callable[[Any], Awaitable[Any]]:
         async def handle(params: Any) -> Any:
@@ -175,53 +179,56 @@ class Server:
         return handle
 
     def _command_handler(self, name: str) -> Callable[..., Awaitable[str]]:
-        async def handle(*_: Any) -> str:
-            line = await asyncio.wrap_future(self._start().submit(methods.COMMANDS[name]))
-            self.announce("ok", line)
+        def show(service: Service) -> str:
+            line = methods.COMMANDS[name](service)
+            self.announce("ok", line)  # here, since wording a command looks for the program on disk
             return line
+
+        async def handle(*_: Any) -> str:
+            return await self._link.run(show)
 
         return handle
 
     def _refresh_handler(self) -> Callable[[Any], Awaitable[Any]]:
         async def handle(given: Any) -> Any:
-            follower = self._start()
+            link = self._link
             with _refusing_bad_parameters():
-                account = parse(given, RefreshParams).account
-                homes = await asyncio.wrap_future(follower.submit(lambda service: homes_to_refresh(service, account)))
-            started = wall_clock()
-            asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(follower.settings, homes)))
-            result = await asyncio.wrap_future(follower.submit(lambda service: outcome(service, asked, started, homes)))
-            follower.wake()
+                params = await link.call(lambda _: parse(given, RefreshParams))
+                homes = await link.run(lambda service: homes_to_refresh(service, params.account))
+            settings, started = await link.call(lambda follower: follower.settings), wall_clock()
+            asked = await asyncio.wrap_future(in_background(lambda: refresh_limits(settings, homes)))
+            result = await link.run(lambda service: outcome(service, asked, started, homes))
+            link.tell(Follower.wake)
             return msgspec.to_builtins(result)
 
         return handle
 
     def _update_prices_handler(self) -> Callable[[Any], Awaitable[Any]]:
         async def handle(given: Any) -> Any:
-            follower, editor = self._start(), self._front_end.editor
+            link, editor = self._link, self._front_end.editor
             with _refusing_bad_parameters():
-                parse(given, Params)
+                await link.call(lambda _: parse(given, Params))
             # The follower takes in a changed config file or price table, and sends the status, before it runs a job.
-            settings = await asyncio.wrap_future(follower.submit(lambda service: service.config.settings, urgent=True))
+            settings = await link.run(lambda service: service.config.settings, urgent=True)
             if not self._price_fetch or self._price_fetch.done():  # a second click joins the first
                 self._price_fetch = in_background(lambda: prices.fetch(settings.prices_url))
             fetched = await asyncio.wrap_future(self._price_fetch)
-            result = follower.submit(lambda service: prices.outcome(service, fetched, editor))
-            return msgspec.to_builtins(await asyncio.wrap_future(result))
+            return msgspec.to_builtins(await link.run(lambda service: prices.outcome(service, fetched, editor)))
 
         return handle
 
     async def _answer(self, name: str, params: Any) -> Any:
-        follower = self._start()
-        with _refusing_bad_parameters():
-            work = methods.requests_of(self._front_end)[name](params)
-        latest = follower.status
-        if name == methods.STATUS and not params and latest and latest.state == "indexing":
-            return msgspec.to_builtins(latest)
-        urgent = name in (methods.STATUS, methods.INSTALL)
-        answer = follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
+        def hand_over(follower: Follower) -> Future[Any]:
+            work, latest = methods.requests_of(self._front_end)[name](params), follower.status
+            if name == methods.STATUS and not params and latest and latest.state == "indexing":
+                at_once: Future[Any] = Future()
+                at_once.set_result(msgspec.to_builtins(latest))
+                return at_once
+            urgent = name in (methods.STATUS, methods.INSTALL)
+            return follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
+
         with _refusing_bad_parameters():  # some can only be checked against the ledger
-            return await asyncio.wrap_future(answer)
+            return await asyncio.wrap_future(await self._link.call(hand_over))
 
 
 @contextlib.contextmanager
@@ -233,7 +240,7 @@ def _refusing_bad_parameters() -> Iterator[None]:
 
 
 def _local(uris: list[str | None] | list[str]) -> list[str]:
-    """The folders that are on this machine, each once."""
+    """List the folders that are on this machine, each once."""
     local = []
     for uri in filter(None, dict.fromkeys(uris)):
         with contextlib.suppress(ValueError):

@@ -1,4 +1,4 @@
-"""pygls, with the defaults changed that do not suit custom methods."""
+"""Carries messages with pygls, changing the defaults that do not suit custom methods."""
 
 import asyncio
 import contextlib
@@ -50,11 +50,14 @@ class Transport(LanguageServer):
         self.is_initialized = self.is_shut_down = self.is_out_of_step = False
 
     def report_server_error(self, error: Exception, source: Any) -> None:
-        """The caller gets the error as its reply: a pop-up would only repeat it."""
+        """Log an error without a pop-up, which would only repeat the caller's reply."""
         log.debug("%s", error)
 
     def start_io(self, stdin: BinaryIO | None = None, stdout: BinaryIO | None = None) -> None:
-        """pygls's own loop reads a message of any size, and leaves a request that it cannot read without a reply."""
+        """Serve until the input ends.
+
+        pygls's own loop reads a message of any size, and leaves a request that it cannot read without a reply.
+        """
         self.protocol.set_writer(StdoutWriter(stdout or sys.stdout.buffer))
         with contextlib.suppress(BrokenPipeError):
             asyncio.run(self._listen(framing.messages(stdin or sys.stdin.buffer)))
@@ -113,7 +116,10 @@ def _decoded(body: bytes | Refusal) -> dict[str, Any]:
 
 
 def _what_is_read_of(params: Any) -> Any:
-    """A later version of LSP can add values to any enumeration, and lsprotocol refuses those that it does not know."""
+    """Keep only the parameters of `initialize` that burnline reads.
+
+    A later version of LSP can add values to any enumeration, and lsprotocol refuses those that it does not know.
+    """
     if not isinstance(params, dict):
         return params
     offered = _object(params.get("capabilities"))
