@@ -1,4 +1,4 @@
-"""The installed copy of the Claude Code plugin, in the data folder."""
+"""Writes and updates the installed copy of the Claude Code plugin, in the data folder."""
 
 import contextlib
 import re
@@ -21,7 +21,7 @@ class _Manifest(msgspec.Struct):
 
 
 def write() -> None:
-    """Bring the files up to date, unless a newer burnline wrote them."""
+    """Create or update the plugin's files and its report folders. Files that a newer burnline wrote stay."""
     plugin_reports.make_folders()
     if _numbers(_installed_version()) > _numbers(burnline.__version__):
         return
@@ -32,11 +32,14 @@ def write() -> None:
 
 
 def renew() -> None:
-    """After an upgrade. It installs nothing."""
-    if locations.former_folders("data") or locations.former_config_files():
-        from burnline.ingest import former_folders
+    """Finish an upgrade, as `upgrade.finish` does."""
+    from burnline.claude_code import upgrade
 
-        former_folders.take_over()
+    upgrade.finish()
+
+
+def update_if_installed() -> None:
+    """Update the plugin's files, if it is installed and they can be written."""
     with contextlib.suppress(OSError):  # the old plugin goes on working
         if plugin_folder().is_dir():
             write()

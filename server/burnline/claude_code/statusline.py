@@ -2,7 +2,7 @@
 
 import os
 
-from burnline.claude_code import plugin_files
+from burnline.claude_code import upgrade
 from burnline.domain.model import MINUTE, ContextWindow, RunningCost, valid_text
 from burnline.domain.values import cost
 from burnline.ingest.budget import STATUS_LINE
@@ -100,7 +100,7 @@ def _index_a_little(service: Service, transcript: bytes, now: int) -> bool:
         return False
     if not claims.is_free(db, _SCAN_CLAIM, now) and claims.is_free(db, _SCAN_CLAIM, now + _SCAN_EVERY):
         return service.indexer.index([transcript, transcript.removesuffix(b".jsonl")], STATUS_LINE).is_complete
-    plugin_files.renew()
+    upgrade.finish()
     service.side_readings.collect_inbox()
     service.side_readings.collect_cached()
     if is_complete := service.indexer.index(budget=STATUS_LINE).is_complete:

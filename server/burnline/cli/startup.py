@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from burnline import config
-from burnline.claude_code import plugin_files
+from burnline.claude_code import upgrade
 from burnline.cli import output
 from burnline.errors import CommandError
 from burnline.ledger.store import LedgerError
@@ -17,7 +17,7 @@ from burnline.system import allocator
 def indexed_service(*, index: bool = True) -> Iterator[Service]:
     """A service on the current directory that has read all new logs. Its troubles go to stderr."""
     allocator.keep_freed_memory()
-    plugin_files.renew()
+    upgrade.finish()
     with closing(Service(load_config(), current_folder())) as service:
         try:
             with closing(output.IndexBar()) as bar:

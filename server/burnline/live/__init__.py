@@ -1,1 +1,1 @@
-"""The loop of a running front end: following the logs, publishing the status, alerts and background work."""
+"""Runs a front end's loop: following the logs, publishing the status, alerts and background work."""

@@ -65,7 +65,7 @@ class Alerts:
                         self._queue(webhook, message, due_at=now)
 
     def forget_webhooks(self, removed: Collection[Webhook]) -> None:
-        """One that is set again is new."""
+        """Forget when removed webhooks were first seen, so that one that is set again is new."""
         if removed:
             with writing(self._db):
                 for webhook in removed:
@@ -78,7 +78,7 @@ class Alerts:
         return first_seen
 
     def _queue_alerts(self, set_at: Mapping[Webhook, int]) -> None:
-        """What old logs hold is no news: a webhook waits for fresh usage."""
+        """Queue the alerts that are news for each webhook. What old logs hold is none: it waits for fresh usage."""
         now = self._moment.now
 
         def news(due: Sequence[Alert], first_seen: int) -> list[Alert]:
@@ -127,5 +127,8 @@ def _first_seen_key(webhook: Webhook) -> str:
 
 
 def _middle(window: Window) -> int:
-    """A block counts as posted if a posted one covers its middle, since a new reading can shift its ends."""
+    """Find the instant that stands for a block.
+
+    A block counts as posted if a posted one covers its middle, since a new reading can shift its ends.
+    """
     return (window.start + window.end) // 2

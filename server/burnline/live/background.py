@@ -1,4 +1,4 @@
-"""Slow work runs on a thread of its own, so that it cannot hold up the status."""
+"""Runs slow work on a thread of its own, so that it cannot hold up the status."""
 
 import threading
 from collections.abc import Callable
@@ -13,7 +13,7 @@ Submit = Callable[[Callable[[Service], Any]], object]
 
 
 def in_background(work: Callable[[], T]) -> Future[T]:
-    """Unlike an executor's, the thread does not keep the process alive."""
+    """Start work on a new thread. Unlike an executor's, it does not keep the process alive."""
 
     def run() -> None:
         try:

@@ -41,7 +41,7 @@ class Focus:
                 self._record(at_ns)
 
     def may_give(self, due: Collection[str], now: int) -> set[str]:
-        """Of the alerts that no window has given, those whose turn has come here."""
+        """Pick, from the alerts that no window has given, those whose turn has come here."""
         if self._state == "hidden":
             due = ()
         self._due_since = {key: self._due_since.get(key, now) for key in due}
@@ -69,7 +69,7 @@ class Focus:
         return sum(focused_ns > self._focused_ns for focused_ns in self._others())
 
     def _others(self) -> list[int]:
-        """When each other living window last had the focus."""
+        """List when each other living window last had the focus, and delete the files of dead ones."""
         files: list[Path] = []
         with suppress(OSError):
             files = [file for file in self._file.parent.glob("*.lock") if file != self._file]

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 from burnline import config
-from burnline.claude_code import plugin_files
+from burnline.claude_code import upgrade
 from burnline.domain.model import DAY
 from burnline.ingest import budget
 from burnline.ingest.readings import plugin_reports
@@ -40,12 +40,12 @@ _IN_USE = 7 * DAY
 
 
 class Listener(Protocol):
-    """Called on the follower's thread."""
+    """Hears the follower's news, on the follower's thread."""
 
     def status_changed(self, status: Status) -> None: ...
 
     def index_progressed(self, share: float | None) -> None:
-        """None means that the index is done."""
+        """Hear how much is indexed. None means that the index is done."""
 
     def announce(self, severity: Severity, message: str) -> None: ...
 
@@ -123,7 +123,7 @@ class Follower(threading.Thread):
         self._wake.set()
 
     def run(self) -> None:
-        plugin_files.renew()
+        upgrade.finish()
         running.renew_copy()
         while not self._stopped:
             self._wake.clear()
@@ -161,7 +161,7 @@ class Follower(threading.Thread):
             self._dispatcher.act_on(self._publisher)
 
     def _tidy_up(self, *, after_work: bool) -> None:
-        """A tick later, when the results of the work have been sent and freed."""
+        """Give memory back a tick after work, when its results have been sent and freed."""
         if self._is_untidy and not after_work:
             memory.give_back()
         self._is_untidy = after_work
@@ -232,7 +232,7 @@ class Follower(threading.Thread):
         self._listener.index_progressed(share)
 
     def _follow_meanwhile(self) -> None:
-        """A long index must not hide the work that goes on. The paths stay queued, for a full reading afterwards."""
+        """Take in the work that goes on during a long index. The paths stay queued, for a full reading afterwards."""
         if time.monotonic() < self._next_look_meanwhile:
             return
         self._next_look_meanwhile, service = time.monotonic() + _TICK_SECONDS, self._service
@@ -260,7 +260,7 @@ class Follower(threading.Thread):
 
 @contextmanager
 def _unless_ledger_fails() -> Iterator[None]:
-    """For work that the next tick can do as well. Indexing and queries are what recover a ledger."""
+    """Put off work to the next tick if the ledger fails. Indexing and queries are what recover it."""
     try:
         yield
     except LedgerError as error:

@@ -1,4 +1,4 @@
-"""Work that other threads hand to the thread that owns the service."""
+"""Queues the work that other threads hand to the thread that owns the service."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -35,7 +35,7 @@ class Jobs:
             future.set_exception(error)
 
     def _take(self, count: int) -> Iterator[_Job]:
-        """The oldest jobs, without those that were cancelled."""
+        """Take the oldest jobs, without those that were cancelled."""
         for _ in range(count):
             if not self._waiting:  # a job that set off an index has run the others meanwhile
                 return

@@ -5,7 +5,7 @@ import sys
 
 
 def give_back() -> None:
-    """glibc keeps freed memory unless it is asked to return it."""
+    """Return freed memory to the system, since glibc keeps it unless it is asked."""
     if sys.platform == "linux":
         with contextlib.suppress(ImportError, OSError, AttributeError):  # another C library
             import ctypes

@@ -11,7 +11,7 @@ class PacedCheck:
         self._check, self._longest_pause, self._due_at = check, longest_pause_seconds, 0.0
 
     def __call__(self) -> bool:
-        """The check's answer, or False while it is not due."""
+        """Run the check and give its answer, or False while it is not due."""
         if time.monotonic() < self._due_at:
             return False
         started = time.process_time()  # the disk is asked on another thread
