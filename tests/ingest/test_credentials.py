@@ -10,7 +10,7 @@ from contextlib import closing
 import pytest
 
 from burnline.ingest.readers import databases
-from burnline.sources import SOURCES
+from burnline.sources import parser_of
 from support import agents
 from support import editor_storage as storage
 
@@ -81,7 +81,7 @@ def test_no_decoy_is_opened_or_selected(home, decoys, command):
     ["SELECT * FROM credential", "SELECT count(*) FROM account", "SELECT share_url FROM session", "DELETE FROM part"],
 )
 def test_the_reader_refuses_all_that_the_parser_has_not_named(home, decoys, query):
-    allowed = SOURCES["opencode"].parser_of("opencode.db").allowed_columns
+    allowed = parser_of("opencode", "opencode.db").allowed_columns
     with closing(databases._Database(bytes(home.path / agents.OPENCODE), allowed, 0)) as db:
         assert db.select("SELECT id FROM session") == [("s1",)]
         with pytest.raises(sqlite3.DatabaseError, match=r"prohibited|not authorized"):

@@ -6,7 +6,7 @@ import tracemalloc
 
 import pytest
 
-from burnline.sources import SOURCES, lines
+from burnline.sources import lines, parser_of
 from burnline.sources.lines import SEARCH_BYTES
 
 MARKERS = (b'"usage"', b'Title"')
@@ -40,7 +40,7 @@ def test_lines_outside_the_range_are_left_out():
 
 @pytest.mark.parametrize("source", ["claude", "codex", "pi", "copilot", "gemini", "qwen"])
 def test_a_marker_is_found_wherever_a_search_ends(source):
-    markers = SOURCES[source].parser_of("a.jsonl").markers
+    markers = parser_of(source, "a.jsonl").markers
     for marker in markers:
         for before in range(SEARCH_BYTES - len(marker) - 2, SEARCH_BYTES + 2):
             assert found(b"x" * before + b"\n" + marker + b"\nx\n", markers) == [marker + b"\n"]

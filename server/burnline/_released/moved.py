@@ -104,8 +104,11 @@ MODULES = {
     "sources.claude.parser": ["sources.claude.transcript"],
     "sources.claude_limits": ["sources.claude.limits"],
     "sources.codex": ["sources.codex.parser", "sources.codex.records"],
+    "sources.opencode": ["sources.kilo"],
+    "sources.opencode.tables": ["sources.kilo.parser"],
     "sources.pi": ["sources.pi.parser", "sources.pi.records"],
     "sources.projects": ["sources.claude.folders", "_released.kept.sources_projects"],
+    "sources.roo.parser": ["sources.kilo.parser"],
     "sums": ["domain.sums"],
     "unit_prices": ["domain.unit_prices"],
     "values": ["domain.values"],
@@ -118,5 +121,6 @@ RENAMED = {"Announcer": "Dispatcher", "Notifier": "Alerts", "Fork": "Present"}
 # A class that has lost methods → their names. A class of the same name in `kept/`, in the module named after its own,
 # has them.
 METHODS: dict[str, dict[str, list[str]]] = {
+    "sources.agent": {"Agent": ["parser_of"]},
     "ingest.indexer": {"Indexer": ["index_all", "index_recent", "index_paths", "index_briefly", "index_meanwhile"]},
 }

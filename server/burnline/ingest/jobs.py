@@ -11,7 +11,7 @@ from msgspec import Struct
 from burnline.domain.model import Chunk, Cursor, log_id
 from burnline.ingest.discovery import LogFile
 from burnline.ingest.readers import side_files
-from burnline.sources import SOURCES
+from burnline.sources import SOURCES, parser_of
 from burnline.sources.awaiting import Awaiting
 from burnline.sources.collector import Collector
 
@@ -55,7 +55,7 @@ class Job(Struct, array_like=True):
     @property
     def parser_type(self) -> type[Collector[Any]]:
         root = self.file.root
-        return SOURCES[root.source].parser_of(root.relative(self.file.path))
+        return parser_of(root.source, root.relative(self.file.path))
 
     def parser(self, kind: type[ParserT], state: bytes) -> ParserT:
         root, path = self.file.root, self.file.path

@@ -2,15 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import ClassVar
 
 from burnline.domain.model import Reading
 from burnline.sources import editors
 from burnline.sources.connector import Connector
 from burnline.system.locations import SMALL_FILE_BYTES
-
-if TYPE_CHECKING:
-    from burnline.sources.collector import Collector
 
 
 class Agent(ABC):
@@ -32,13 +29,6 @@ class Agent(ABC):
     logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
     connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
-
-    @classmethod
-    def parser_of(cls, relative_path: str) -> "type[Collector[Any]]":
-        """Ask the registry for the parser of a log."""
-        from burnline.sources import parser_of
-
-        return parser_of(cls.name, relative_path)
 
     @staticmethod
     def companion(path: str) -> str | None:
