@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from burnline import config
-from burnline.claude_code import plugin_files, plugin_setup
+from burnline.claude_code import plugin_files, plugin_setup, upgrade
 from burnline.ingest import importing
 from burnline.system import locations
 from support.logs import claude_path, response
@@ -84,7 +84,7 @@ def test_a_folder_that_was_chosen_takes_nothing_over(mac, monkeypatch):
 def test_the_settings_reach_the_dock_and_are_still_edited_in_place(mac, monkeypatch):
     file = mac.write("xdg/config/burnline/config.toml", b"blockStart = 9")
     assert config.load().settings.block_start == 9
-    plugin_files.renew()
+    upgrade.finish()
     assert mac.ask("doctor")["problems"] == []
     from_the_dock(monkeypatch)
     file.write_text("blockStart = 7")
@@ -94,7 +94,7 @@ def test_the_settings_reach_the_dock_and_are_still_edited_in_place(mac, monkeypa
 def test_a_second_settings_file_is_kept_and_named(mac):
     file = mac.write("xdg/config/burnline/config.toml", b"blockStart = 9")
     mac.write(mac.new / "config.toml", b"blockStart = 7")
-    plugin_files.renew()
+    upgrade.finish()
     assert (config.load().settings.block_start, file.read_text()) == (7, "blockStart = 9")
     assert [each["file"] for each in mac.ask("doctor")["problems"]] == [str(file)]
 
@@ -105,7 +105,7 @@ def test_the_installed_plugin_reports_to_the_one_folder(mac, monkeypatch, is_in_
     mac.write(mac.old / "reports/claude/waiting.json", {})
     if is_in_both:
         plugin_files.write()
-    plugin_files.renew()
+    upgrade.finish()
     from_the_dock(monkeypatch)
     mac.write(mac.old / "reports/claude/running.json", {})
     assert sorted(file.name for file in (mac.new / "reports/claude").iterdir()) == ["running.json", "waiting.json"]
@@ -119,5 +119,5 @@ def test_a_folder_that_the_user_has_linked_is_left_alone(mac):
     as_before(mac, "install", "claude")
     mac.new.parent.mkdir(parents=True)
     mac.new.symlink_to(mac.old)
-    plugin_files.renew()
+    upgrade.finish()
     assert (mac.old / "claude-plugin/hooks/register.js").is_file()

@@ -4,6 +4,7 @@
 MODULES = {
     "allocator": ["system.allocator"],
     "children": ["system.children"],
+    "claude_code.plugin_files": ["_released.kept.claude_code_plugin_files"],
     "claude_code.statusline_text": ["render.status.statusline_text"],
     "cli.install_statusline": ["claude_code.statusline_setup"],
     "cli.output": ["errors"],

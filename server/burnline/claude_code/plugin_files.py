@@ -31,13 +31,6 @@ def write() -> None:
             locations.write_atomically(file, content)
 
 
-def renew() -> None:
-    """Finish an upgrade, as `upgrade.finish` does."""
-    from burnline.claude_code import upgrade
-
-    upgrade.finish()
-
-
 def update_if_installed() -> None:
     """Update the plugin's files, if it is installed and they can be written."""
     with contextlib.suppress(OSError):  # the old plugin goes on working
