@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
@@ -35,30 +35,38 @@ SHIPPED = "commit", "pullRequest"
 # A time → the key, start and end of the period that holds it.
 Periods = Callable[[int], tuple[str, int, int]]
 
+
+class _Sql(NamedTuple):
+    """An expression over usage `u` and its rate `r` and, if it says so, its scope `s`."""
+
+    text: str
+    needs_scope: bool
+
+
 # Only some of a subagent's lines may name its type.
 _AGENT_TYPE = f"""coalesce(s.agent_type, CASE WHEN s.thread NOT IN ('{MAIN_THREAD}', '{UNKNOWN_THREAD}') THEN (
     SELECT max(agent_type) FROM scopes INDEXED BY scopes_by_session WHERE session = s.session AND thread = s.thread
 ) END)"""
-_KEYS: dict[Dimension, str] = {
-    "session": "s.session",
-    "project": "s.project",
-    "branch": "s.branch",
-    "model": "r.model",
-    "source": "s.source",
-    "subagent": "s.subagent",
-    "directory": "s.directory",
-    "skill": "s.skill",
-    "agentType": _AGENT_TYPE,
-    "billing": billing.OF_SCOPE,
-    "sideCall": "s.side_call",
-    "sessionDirectory": "json_array(s.session, s.directory)",
-    "commit": "CASE WHEN s.repository THEN commit_at(s.id, {at}) END",
-    "pullRequest": "pull_request_at(s.id, {at})",
-    "isLong": f"u.band >= {LONG_CONTEXT}",
-    "root": "json_array(s.source, s.root)",
-    "projectBranch": "json_array(s.project, s.branch)",
+_KEYS: dict[Dimension, _Sql] = {
+    "session": _Sql("s.session", needs_scope=True),
+    "project": _Sql("s.project", needs_scope=True),
+    "branch": _Sql("s.branch", needs_scope=True),
+    "model": _Sql("r.model", needs_scope=False),
+    "source": _Sql("s.source", needs_scope=True),
+    "subagent": _Sql("s.subagent", needs_scope=True),
+    "directory": _Sql("s.directory", needs_scope=True),
+    "skill": _Sql("s.skill", needs_scope=True),
+    "agentType": _Sql(_AGENT_TYPE, needs_scope=True),
+    "billing": _Sql(billing.OF_SCOPE, needs_scope=True),
+    "sideCall": _Sql("s.side_call", needs_scope=True),
+    "sessionDirectory": _Sql("json_array(s.session, s.directory)", needs_scope=True),
+    "commit": _Sql("CASE WHEN s.repository THEN commit_at(s.id, {at}) END", needs_scope=True),
+    "pullRequest": _Sql("pull_request_at(s.id, {at})", needs_scope=True),
+    "isLong": _Sql(f"u.band >= {LONG_CONTEXT}", needs_scope=False),
+    "root": _Sql("json_array(s.source, s.root)", needs_scope=True),
+    "projectBranch": _Sql("json_array(s.project, s.branch)", needs_scope=True),
 }
-_WHOLE = "NULL"  # the key of a single sum
+_WHOLE = _Sql("NULL", needs_scope=False)  # the key of a single sum
 _IN_SLOT = rollups.entries(where="e.slot = :slot AND e.at >= :since AND e.at < :until")
 _IN_SPLIT = rollups.entries("e.slot = split.slot AND e.scope = split.scope", join="split CROSS JOIN")
 _IN_PROJECTS = "project IN (SELECT value FROM json_each(:projects))"
@@ -95,7 +103,7 @@ class Selection(msgspec.Struct, frozen=True):
     billing: Billing | None = None
     billing_other_than: tuple[Billing, ...] = ()
     delegated: bool | None = None
-    # These two need the functions that `service/commit_and_pr_labels.py` gives the connection.
+    # These two need the functions that `service/reports/commit_and_pr_labels.py` gives the connection.
     commits: tuple[int | str, ...] | None = None
     pull_request: str | None = None
     visitors_of: tuple[str, ...] | None = None  # only the sessions that were on these branches of `projects`
@@ -106,7 +114,7 @@ class Selection(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, account: Account, since: int = 0, until: int = END_OF_TIME) -> "Selection":
-        """What counts toward the account's limits."""
+        """Select what counts toward the account's limits."""
         left_out = (Billing.METERED,) if account.has_readings else ()
         return cls(account.source, since=since, until=until, roots=account.roots, billing_other_than=left_out)
 
@@ -123,7 +131,7 @@ def grouped(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict
 
 
 def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -> dict[str, Tally]:
-    """A query for each period is quicker than sorting all sums into them."""
+    """Sum each period that has usage. A query for each is quicker than sorting all sums into them."""
     found, since = {}, selection.since
     while since < selection.until:
         (slot,) = db.execute("SELECT min(slot) FROM rollups WHERE slot >= ?", (since // SLOT,)).fetchone()
@@ -136,7 +144,7 @@ def per_period(db: sqlite3.Connection, selection: Selection, periods: Periods) -
 
 
 def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
-    """A logged cost is shared out in proportion to the estimate, where there is one."""
+    """Split the cost by kind of token. A logged cost is shared out in proportion to the estimate, if there is one."""
     scale = f"CASE WHEN {HAS_COST} THEN u.logged_cost / nullif({_ESTIMATE}, 0) ELSE 1 END"
     uncached = "(u.cache_read + u.cache_write_5m + u.cache_write_1h) * r.input"
     parts = (_INPUT, _OUTPUT, _CACHE_READ, _CACHE_WRITE, _SEARCHES, f"{uncached} - {_CACHE_READ} - ({_CACHE_WRITE})")
@@ -146,7 +154,7 @@ def cost_parts(db: sqlite3.Connection, selection: Selection) -> CostParts:
 
 
 def weights(db: sqlite3.Connection, selection: Selection, by: Dimension) -> dict[Any, tuple[float, int]]:
-    """The cost and the tokens alone, which is enough to rank by, and takes half as long as all sums."""
+    """Sum the cost and the tokens alone, which is enough to rank by, and takes half as long as all sums."""
     found: dict[Any, tuple[float, int]] = {}
     for key, cost, tokens in _aggregate(db, selection, _KEYS[by], f"total({COST}), sum(u.total)"):
         known_cost, known_tokens = found.get(key, (0.0, 0))
@@ -171,26 +179,26 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
     return dict(rows.fetchall())
 
 
-def _tallies(db: sqlite3.Connection, selection: Selection, key: str) -> dict[Any, Tally]:
+def _tallies(db: sqlite3.Connection, selection: Selection, key: _Sql) -> dict[Any, Tally]:
     return Tally.by_key(
         (row[0], Tally(*row[1:])) for row in _aggregate(db, selection, key, _TALLY) if row[1] is not None
     )
 
 
-def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: str) -> Iterator[tuple[Any, ...]]:
-    """Whole days and slots come from their sums, and the ragged ends of the time range from single events."""
+def _aggregate(db: sqlite3.Connection, selection: Selection, key: _Sql, columns: str) -> Iterator[tuple[Any, ...]]:
+    """Yield partial sums by key: whole days and slots from their sums, and the range's ragged ends from events."""
     if selection.since >= selection.until:
         return
     given, grouping = arguments(selection), "" if key == _WHOLE else "GROUP BY 1"  # SQLite would sort even by NULL
     first, end = -(-selection.since // SLOT), selection.until // SLOT
     first_day, end_day = first + -first % SLOTS_PER_DAY, end - end % SLOTS_PER_DAY
     spans, is_split = [("rollups", first, end)], _is_split(selection, key)
-    of_events, of_slots = (f"SELECT {key.format(at=at)}, {columns}" for at in (_EVENT_TIME, _SLOT_TIME))
+    of_events, of_slots = (f"SELECT {key.text.format(at=at)}, {columns}" for at in (_EVENT_TIME, _SLOT_TIME))
     if first_day < end_day and not is_split and not rates.vary_by_hour(db):
         spans = [("rollups", first, first_day), ("daily", first_day, end_day), ("rollups", end_day, end)]
     for sums, first, end in spans:
         if first < end:
-            slots, tables = given | {"first": first, "end": end}, _sums_of(sums, selection, needs_scope="s." in key)
+            slots, tables = given | {"first": first, "end": end}, _sums_of(sums, selection, needs_scope=key.needs_scope)
             if key == _KEYS["commit"] and not selection.is_of_shipping:
                 kept = _sums_of("commit_sums", selection)
                 yield from db.execute(f"SELECT max(u.entry, 0), {columns} {kept} GROUP BY 1", slots)
@@ -205,13 +213,14 @@ def _aggregate(db: sqlite3.Connection, selection: Selection, key: str, columns: 
         yield from db.execute(f"{of_events} {_events_of(_IN_SLOT, selection)} {grouping}", given | {"slot": slot})
 
 
-def _is_split(selection: Selection, key: str) -> str:
-    """The condition for the slots whose events are not all of one commit or pull request, if that matters."""
-    matters = {
-        "s.repository AND commit_changes": selection.commits is not None or key == _KEYS["commit"],
-        "pull_request_changes": selection.pull_request is not None or key == _KEYS["pullRequest"],
-    }
-    return " OR ".join(f"{function}(s.id, {_SLOT_TIME})" for function, is_asked in matters.items() if is_asked)
+def _is_split(selection: Selection, key: _Sql) -> str:
+    """Write the condition for slots whose events are not all of one commit or pull request, if that matters."""
+    changes = []
+    if selection.commits is not None or key == _KEYS["commit"]:
+        changes.append(f"s.repository AND commit_changes(s.id, {_SLOT_TIME})")
+    if selection.pull_request is not None or key == _KEYS["pullRequest"]:
+        changes.append(f"pull_request_changes(s.id, {_SLOT_TIME})")
+    return " OR ".join(changes)
 
 
 def _events_of(entries: str, selection: Selection) -> str:
@@ -219,20 +228,20 @@ def _events_of(entries: str, selection: Selection) -> str:
 
 
 def _sums_of(sums: str, selection: Selection, *, needs_scope: bool = False) -> str:
-    """FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
+    """Write FROM and WHERE for the slots from :first to :end, led by whichever table narrows the search most."""
     wanted = _of_scope_and_tariff(selection)
     if selection.session is not None or (selection.projects is not None and not selection.since):
         tables = f"scopes s CROSS JOIN {sums} u INDEXED BY {sums}_by_scope ON u.scope = s.id"
-    elif needs_scope or selection.is_of_shipping or "s." in wanted:
+    elif needs_scope or selection.is_of_shipping or wanted.needs_scope:
         tables = f"{sums} u CROSS JOIN scopes s ON s.id = u.scope"
     else:
         tables = f"{sums} u"
-    return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {wanted}"
+    return f"FROM {tables} {rates.JOIN} WHERE u.slot >= :first AND u.slot < :end AND {wanted.text}"
 
 
 def conditions(selection: Selection) -> str:
-    """For single events `u`, with their scope `s` and rate `r`."""
-    return f"{_of_scope_and_tariff(selection)} AND {_shipped(selection, 's.id', _EVENT_TIME)}"
+    """Write a selection's condition for single events `u`, with their scope `s` and rate `r`."""
+    return f"{_of_scope_and_tariff(selection).text} AND {_shipped(selection, 's.id', _EVENT_TIME)}"
 
 
 def _shipped(selection: Selection, scope: str, at: str) -> str:
@@ -243,10 +252,10 @@ def _shipped(selection: Selection, scope: str, at: str) -> str:
     return " AND ".join(condition for value, condition in optional if value is not None) or "1"
 
 
-def _of_scope_and_tariff(selection: Selection) -> str:
+def _of_scope_and_tariff(selection: Selection) -> _Sql:
+    """Write the condition for all that a selection asks but its times, commits and pull request."""
     optional = (
         (selection.source, "+s.source = :source"),
-        (selection.provider, "r.provider = :provider"),
         (selection.session, "s.session = :session"),
         (selection.branch, "s.branch = :branch"),
         (selection.projects, f"s.{_IN_PROJECTS}"),
@@ -256,7 +265,9 @@ def _of_scope_and_tariff(selection: Selection) -> str:
         (selection.billing, f"{billing.OF_SCOPE} = :billing"),
         *((each, billing.is_not(each)) for each in selection.billing_other_than),
     )
-    return " AND ".join(condition for value, condition in optional if value is not None) or "1"
+    of_scope = [condition for value, condition in optional if value is not None]
+    of_tariff = [] if selection.provider is None else ["r.provider = :provider"]
+    return _Sql(" AND ".join(of_tariff + of_scope) or "1", needs_scope=bool(of_scope))
 
 
 def arguments(selection: Selection) -> dict[str, Any]:
