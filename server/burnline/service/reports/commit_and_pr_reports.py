@@ -15,7 +15,7 @@ from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError, Filters
 from burnline.results import CommitRow, Folder, PullRequest, PullRequestRow, Report, Row, Totals
 from burnline.service.history import History
-from burnline.service.reports.reports import costliest_first
+from burnline.service.reports.ranking import costliest_first
 from burnline.system.paths import comparable
 from burnline.workspace import Workspace
 
@@ -63,7 +63,7 @@ def _pull_requests(history: History, tallies: Mapping[Any, Tally]) -> dict[Any, 
 
 
 def narrowed(history: History, selection: Selection, filters: Filters) -> Selection:
-    """Raises BadParameterError."""
+    """Narrow a selection to the commit and pull request that the filters name, or raise BadParameterError."""
     history.shipping()
     if filters.pull_request is not None:
         selection = _of_pull_request(history, selection, filters.pull_request)
@@ -103,14 +103,14 @@ def _of_pull_request(history: History, selection: Selection, given: str) -> Sele
 
 
 def _visiting(history: History, selection: Selection, projects: Iterable[str], branches: Iterable[str]) -> Selection:
-    """Only a session that was on a branch can have worked for it, so the others need not be asked."""
+    """Narrow a selection to the sessions that were on some branches, since no other can have worked for them."""
     own = {each for project in projects for each in history.projects().namesakes(project)}
     wanted = own if selection.projects is None else own & {*selection.projects}
     return replace(selection, projects=tuple(sorted(wanted)), visitors_of=tuple(sorted({*branches})))
 
 
 def pull_request_of(history: History, space: Workspace, branch: str | None) -> tuple[Mention, Selection] | None:
-    """That of the folder's branch, and what it has cost."""
+    """Find the pull request of a folder's branch, and the selection of its work."""
     projects = history.projects().own(space)
     if not (projects and branch and (link := history.shipping().pull_request_of(projects[0], branch))):
         return None
@@ -128,6 +128,6 @@ def add_to(folder: Folder, history: History, space: Workspace) -> None:
 
 
 def _last_change(history: History, repository: int, branch: str) -> list[int]:
-    """The time of its last commit. Before a first one, work that was taken along can be of any time."""
+    """Find when a branch's uncommitted work begins. Before a first commit, what was taken along can be of any time."""
     changes, labels = history.shipping().branch(repository, branch).commits
     return [0 if labels[-2] is None else changes[-1]] if changes else []

@@ -19,6 +19,7 @@ from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
 from burnline.service.limits import context
+from burnline.service.reports.ranking import costliest_first, latest_first, rank
 from burnline.system.paths import one_spelling
 
 _TURNS_IN_SUMMARY = 5
@@ -73,7 +74,8 @@ def report(
             names = one_spelling(filter(None, tallies))
             tallies = Tally.by_key((names.get(directory or ""), tally) for directory, tally in tallies.items())
         if by == "session":
-            rows = [*_session_rows(history, (_latest_first if order == "recent" else costliest_first)(tallies)[:limit])]
+            ordered = latest_first(tallies) if order == "recent" else costliest_first(tallies)
+            rows = [*_session_rows(history, ordered[:limit])]
         else:
             rows = ranked_rows(tallies, limit)
     return Report(rows, Totals.of(Tally.sum(tallies.values())), len(tallies) - len(rows))
@@ -87,12 +89,12 @@ def _by_project_and_branch(history: History, selection: Selection, limit: int | 
         )
         for (project, branch), tally in tallies.items()
     ]
-    rows.sort(key=lambda row: _rank(row.key, row.cost_usd, row.tokens.total))
+    rows.sort(key=lambda row: rank(row.key, row.cost_usd, row.tokens.total))
     return Report(rows[:limit], Totals.of(Tally.sum(tallies.values())), len(rows) - len(rows[:limit]))
 
 
 def branch_grouping(history: History, selection: Selection) -> Grouping:
-    """`main` of two projects is not one branch."""
+    """Choose how to group by branch: `main` of two projects is not one branch."""
     return "projectBranch" if len(history.by_project(selection)) > 1 else "branch"
 
 
@@ -100,33 +102,21 @@ def ranked_rows(tallies: Mapping[Any, Tally], limit: int | None = None) -> list[
     return [Row.of(tally, key=key) for key, tally in costliest_first(tallies)[:limit]]
 
 
-def _rank(key: str | None, cost: float, tokens: int) -> tuple[float, int, str]:
-    return -cost, -tokens, key or ""
-
-
-def costliest_first(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
-    return sorted(tallies.items(), key=lambda item: _rank(item[0], item[1].cost, item[1].total))
-
-
-def _latest_first(tallies: Mapping[Any, Tally]) -> list[tuple[str, Tally]]:
-    return sorted(tallies.items(), key=lambda item: (-(item[1].last_at or 0), item[0]))
-
-
 def ranked_sessions(history: History, tallies: Mapping[Any, Tally], limit: int | None) -> list[SessionRow]:
     return _session_rows(history, costliest_first(tallies)[:limit])
 
 
 def costliest_sessions(history: History, selection: Selection, few: int) -> Report:
-    """The same as a report by session, but the sessions that are left out are only weighed."""
+    """Report the few costliest sessions. Those that are left out are only weighed, which is quicker."""
     weights = usage.weights(history.db, selection, "session")
-    keys = heapq.nsmallest(few, weights, key=lambda key: _rank(key, *weights[key]))
+    keys = heapq.nsmallest(few, weights, key=lambda key: rank(key, *weights[key]))
     rows = _session_rows(history, [(key, usage.total(history.db, replace(selection, session=key))) for key in keys])
     return Report([*rows], Totals.of(history.total(selection)), len(weights) - len(rows))
 
 
 def recent_sessions(history: History, selection: Selection, limit: int) -> list[SessionRow]:
     tallies = usage.grouped(history.db, selection, "session")
-    return _session_rows(history, _latest_first(tallies)[:limit])
+    return _session_rows(history, latest_first(tallies)[:limit])
 
 
 def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
@@ -148,7 +138,7 @@ def tool_rows(history: History, selection: Selection) -> list[Row]:
 
 
 def model_rows(history: History, selection: Selection) -> tuple[list[Row], Tally]:
-    """The models that answered, and the sum of all events."""
+    """List the models that answered, and sum all events."""
     tallies = usage.grouped(history.db, selection, "model")
     return [row for row in ranked_rows(tallies) if row.has_usage], Tally.sum(tallies.values())
 
