@@ -65,7 +65,7 @@ def uncommitted(branch: str) -> str:
 
 
 def latest(times: Sequence[int], until: int) -> int:
-    """The last of some sorted times that is not after this one, or 0."""
+    """Find the last of some sorted times that is not after this one, or 0."""
     return times[position - 1] if (position := bisect_right(times, until)) else 0
 
 
@@ -82,12 +82,13 @@ def branch_of(name: str, entries: Mapping[int, BranchEntry]) -> Branch:
             changes.append(end := max(entry.at, end))
             labels.append(None)
             starts.append(entry.at)
-            made += [entry.at] * (entry.move == Move.MADE)
+            if entry.move == Move.MADE:
+                made.append(entry.at)
     return Branch(Timeline(changes, [*labels, uncommitted(name) if entries else None]), starts, made)
 
 
 def _heirs(entries: Mapping[int, BranchEntry]) -> dict[str, int]:
-    """The row of the commit that has taken each amended one's place, also across a rebase."""
+    """Find the row of the commit that has taken each amended one's place, also across a rebase."""
     heirs: dict[str, int] = {}
     for row, entry in reversed([*entries.items()]):
         if entry.move == Move.AMEND or (entry.move == Move.REBASE and entry.new in heirs):
@@ -96,7 +97,7 @@ def _heirs(entries: Mapping[int, BranchEntry]) -> dict[str, int]:
 
 
 def bound(mentions: Sequence[Mention], defaults: Mapping[int, Sequence[str]]) -> dict[str, list[Mention]]:
-    """For each branch of a project, the mentions that bind a pull request to it, oldest first.
+    """List the mentions that bind a pull request to each branch of a project, oldest first.
 
     `defaults` has the branches that bind none, by repository.
     """
@@ -115,7 +116,7 @@ def bound(mentions: Sequence[Mention], defaults: Mapping[int, Sequence[str]]) ->
 
 
 def _own_names(mentions: Iterable[Mention]) -> list[str]:
-    """What the project is hosted as: the name with most pull requests, then with most links. There can be a tie."""
+    """Find what the project is hosted as: the name with most pull requests, then with most links. Names can tie."""
     numbers, links = defaultdict(set), Counter[str]()
     for each in (each for each in mentions if each.hosted_as):
         numbers[each.hosted_as].add(each.number)
@@ -125,7 +126,10 @@ def _own_names(mentions: Iterable[Mention]) -> list[str]:
 
 
 def pull_requests_of(mentions: Sequence[Mention], branch: Branch) -> Timeline:
-    """Each time that a name is made anew, it is another branch. In one, a created pull request outranks the others."""
+    """Work out which pull request a branch name stood for at each time.
+
+    Each time that a name is made anew, it is another branch. In one, a created pull request outranks the others.
+    """
     # That a branch was made says nothing of an earlier one, unless that has left a reflog or a pull request.
     anew = [at for at in branch.made if at > min(branch.starts[0], mentions[0].at)]
     changes: list[int] = []

@@ -31,7 +31,7 @@ def record(
 
 
 def follow_rename(db: sqlite3.Connection, repository: int, rename: Rename) -> None:
-    """Git moves the reflog too, but may have dropped entries from it.
+    """Move a branch's entries to its new name. Git moves the reflog too, but may have dropped entries from it.
 
     Those of the rename's own second stay, since they can be of a new branch with the old name.
     """
@@ -60,14 +60,22 @@ def hand_over(db: sqlite3.Connection, old: int, new: int) -> None:
     commit_sums.forget_all(db)
 
 
+def version_of(db: sqlite3.Connection, repository: int) -> tuple[int | None, int]:
+    """Give a value that changes whenever a repository gains or loses an entry."""
+    last, count = db.execute(
+        "SELECT max(id), count(*) FROM branch_entries WHERE repository = ?", (repository,)
+    ).fetchone()
+    return last, count
+
+
 def of_branch(db: sqlite3.Connection, repository: int, branch: str) -> dict[int, BranchEntry]:
-    """By their rows' ids, oldest first."""
+    """Read a branch's entries by their rows' ids, oldest first."""
     query = "SELECT id, at, move, old, new FROM branch_entries WHERE repository = ? AND branch = ? ORDER BY at, id"
     return {row: BranchEntry(*fields) for row, *fields in db.execute(query, (repository, branch))}
 
 
 def described(db: sqlite3.Connection, rows: Collection[int]) -> Iterable[tuple[int, str, str, int, str | None, str]]:
-    """The row, id, subject, time, project and branch of each."""
+    """Read the row, id, subject, time, project and branch of some commits."""
     query = """
         SELECT e.id, new, subject, at, (SELECT path FROM repositories r WHERE r.id = repository), branch
         FROM json_each(?) CROSS JOIN branch_entries e ON e.id = value

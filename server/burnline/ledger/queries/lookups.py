@@ -26,7 +26,7 @@ def title(db: sqlite3.Connection, session: str) -> str | None:
 
 
 def titles(db: sqlite3.Connection, sessions: Sequence[str] | None = None) -> dict[str, str]:
-    """At least those of the sessions."""
+    """Read the titles of at least these sessions."""
     if sessions is not None and len(sessions) <= _SESSIONS_AT_ONCE:
         return {session: text for session in sessions if (text := title(db, session))}
     return dict(db.execute("SELECT session, text FROM titles").fetchall())
@@ -40,13 +40,13 @@ def sessions_starting(db: sqlite3.Connection, prefix: str, limit: int) -> list[s
 
 
 def session_id(db: sqlite3.Connection, wanted: str) -> str | None:
-    """The session with this id, or the only one whose id starts so."""
+    """Find the session with this id, or the only one whose id starts so."""
     found = sessions_starting(db, wanted, 2)
     return found[0] if wanted in found or (len(found) == 1 and len(wanted) >= _MIN_ID_PREFIX) else None
 
 
 def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int, int, int]]:
-    """Each log's id, with the number of such requests and the time of the last."""
+    """List the logs with requests after a time: each one's id, the number of those, and the time of the last."""
     query = f"""
         SELECT log, count(*), max(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
         WHERE slot >= ? AND at > ? AND {IS_REQUEST} GROUP BY log
@@ -55,7 +55,7 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
 
 
 def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tuple[str, str | None, str | None]]:
-    """Each session's source, and the project and branch of most of its requests."""
+    """Read each session's source, and the project and branch of most of its requests."""
     places: dict[str, tuple[str, str | None, str | None]] = {}
     for start in range(0, len(sessions), _SESSIONS_AT_ONCE):
         some = sessions[start : start + _SESSIONS_AT_ONCE]
@@ -69,14 +69,14 @@ def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tupl
 
 
 def place_of(db: sqlite3.Connection, scope: int) -> tuple[str, str | None, int, str | None]:
-    """A scope's session, project, repository and branch."""
+    """Read a scope's session, project, repository and branch."""
     query = "SELECT session, project, repository, branch FROM scopes WHERE id = ?"
     session, project, repository, branch = db.execute(query, (scope,)).fetchone()
     return session, project, repository, branch
 
 
 def shipping_version(db: sqlite3.Connection) -> tuple[object, ...]:
-    """Values that change with what decides commits and pull requests. The first is that of the reflog entries."""
+    """Read values that change with what decides commits and pull requests."""
     query = """
         SELECT (SELECT max(id) FROM branch_entries), (SELECT max(id) FROM links), (SELECT count(*) FROM scopes),
             (SELECT count(*) FROM renames),
@@ -100,7 +100,7 @@ def is_empty(db: sqlite3.Connection) -> bool:
 
 
 def last_request_of(db: sqlite3.Connection, session: str, at: int) -> int | None:
-    """The time of a session's last request up to `at`."""
+    """Find the time of a session's last request up to `at`."""
     query = f"""
         SELECT max((
             SELECT max(at) FROM requests e WHERE scope = s.id AND at <= :at AND {IS_REQUEST} AND slot = (
