@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from burnline.workspace import reflog
+from burnline.workspace.history import reflog_files
 from support.logs import (
     claude_path,
     codex_line,
@@ -105,7 +105,7 @@ def test_a_faulty_reflog_costs_only_the_branch(home, shop, fault):
         os.mkfifo(log)
     elif fault != "missing":
         log.write_bytes(b"\xff\0 > 99 +\n" * 50)
-        os.truncate(log, 100 * reflog.MAX_REFLOG_BYTES if fault == "huge" else 500)
+        os.truncate(log, 100 * reflog_files.MAX_REFLOG_BYTES if fault == "huge" else 500)
     assert branches_at(home, shop, "10:00") == [""]
     assert home.ask("status", folder=str(shop))["folders"][0]["projectTotals"]["requests"] == 1
 

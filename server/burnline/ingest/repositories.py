@@ -16,7 +16,7 @@ from burnline.ledger.store import Connection
 from burnline.system.paths import comparable
 from burnline.workspace import branch_logs, git, reflog
 from burnline.workspace.patience import patiently
-from burnline.workspace.sites import Site, site_of
+from burnline.workspace.sites import Site, marks_of, site_of
 
 _SETTLING_NANOSECONDS = 2 * 10**9  # git logs a rename just after it has moved the file, and some clocks are coarse
 
@@ -28,7 +28,7 @@ def follow(db: Connection, folder: str) -> None:
 
 
 def recognise(db: Connection, site: Site) -> Repository | None:
-    """The site's repository, which may be a known one that has moved."""
+    """Find or store the site's repository, which may be a known one that has moved."""
     if not site.common_dir:
         return None
     git_dir = os.fsencode(site.common_dir)
@@ -52,7 +52,7 @@ def recognise(db: Connection, site: Site) -> Repository | None:
 
 
 def reunite(db: Connection) -> None:
-    """After an import, which can bring a second entry for a clone: under its path, or under one that it has left."""
+    """Merge the second entry that an import can bring for a clone: under its path, or under one that it has left."""
     known = repositories.known(db)
     placed = [each for each in known if _is_in_its_place(each)]
     for repository in placed:
@@ -65,7 +65,10 @@ def reunite(db: Connection) -> None:
 
 
 def _moved_to(site: Site, alike: list[Repository]) -> Repository | None:
-    """Copies of one starter look alike. So where one of them is still in its place, only the very same files count."""
+    """Pick the known repository that has moved to the site.
+
+    Copies of one starter look alike. So where one of them is still in its place, only the very same files count.
+    """
     alike = [each for each in alike if each.marks.match(site.marks)]
     left = [each for each in alike if not _is_in_its_place(each)]
     if len(alike) > 1:
@@ -98,7 +101,7 @@ def _renames_since_checked(repository: Repository) -> tuple[int, list[Rename]] |
     changed_at = reflog.branches_changed_at(common)
     if changed_at in (0, repository.checked):
         return None
-    if not git.marks_of(common).match(repository.marks):  # another one has its path now
+    if not marks_of(common).match(repository.marks):  # another one has its path now
         return None
     return changed_at, reflog.renames(common, min(repository.checked, changed_at) - _SETTLING_NANOSECONDS)
 
@@ -119,4 +122,4 @@ def _commits_since(repository: Repository, read: dict[str, Bookmark]) -> tuple[b
     common = os.fsdecode(repository.git_dir)
     news, default_branch = branch_logs.news(common, read), git.default_branch(common)
     has_changed = news or default_branch != repository.default_branch
-    return (news, default_branch) if has_changed and git.marks_of(common).match(repository.marks) else None
+    return (news, default_branch) if has_changed and marks_of(common).match(repository.marks) else None

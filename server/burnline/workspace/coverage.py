@@ -37,16 +37,16 @@ class ProjectIndex:
         return self._spellings.get(self._names.get(project, project), project)
 
     def namesakes(self, project: str) -> tuple[str, ...]:
-        """The stored projects that are one with it today."""
+        """List the stored projects that are one with this one today."""
         name = self.name_of(project)
         return tuple(sorted({project, *(each for each in self._names if self.name_of(each) == name)}))
 
     def covered_by(self, workspace: Workspace) -> tuple[str, ...]:
-        """Its own project, and those below it or below one of its worktrees."""
+        """List a folder's own project, and those below it or below one of its worktrees."""
         return self._matching(workspace, below=True)
 
     def own(self, workspace: Workspace) -> tuple[str, ...]:
-        """Without the submodules and clones inside a repository."""
+        """List a folder's projects, without the submodules and clones inside a repository."""
         return self._matching(workspace, below=not workspace.git_dir)
 
     def _matching(self, workspace: Workspace, *, below: bool) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def _real_paths(paths: Iterable[str]) -> dict[str, str]:
 
 
 def _real_path(path: str, resolved: dict[str, str | None]) -> str:
-    """Like `realpath`, but each folder is looked at once, and nothing below one that is gone."""
+    """Resolve a path's links. It looks at each folder once, and at nothing below one that is gone."""
     path = wsl.as_seen_here(path)
     if not is_local(path) or path.startswith(("\\\\", "//")):  # never wait on a network share
         return path
@@ -99,6 +99,6 @@ def _real_path(path: str, resolved: dict[str, str | None]) -> str:
 
 
 def with_links_resolved(pattern: str) -> str:
-    """A path or pattern, with the links resolved in as much of it as exists."""
+    """Resolve the links in as much of a path or pattern as exists."""
     path = os.path.expanduser(pattern)
     return patiently(("pattern", path), partial(_real_path, path, {})) or path

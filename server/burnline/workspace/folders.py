@@ -9,9 +9,10 @@ from msgspec import Struct
 
 from burnline.sources.claude.folders import MAX_FOLDER_NAME, claude_folder_name, is_claude_folder_of
 from burnline.system import wsl
-from burnline.system.locations import extended, signature
+from burnline.system.locations import extended
 from burnline.system.paths import canonical_directory, comparable, is_foreign
 from burnline.workspace import git
+from burnline.workspace.history import history_of
 from burnline.workspace.patience import patiently
 from burnline.workspace.uris import to_path
 
@@ -24,16 +25,16 @@ class Workspace(Struct, frozen=True):
     checkout: str | None = None  # the one that the folder is in
 
     def has_in_its_checkout(self, real_directory: str) -> bool:
-        """A worktree can lie inside another checkout."""
+        """Tell whether a directory is in the folder's checkout, and not in a worktree that lies inside that."""
         around = [path for path in self.checkouts if comparable(real_directory).startswith(comparable(path))]
         return max(around, key=len, default=None) == self.checkout
 
     def branch(self) -> str | None:
-        """`HEAD` when detached."""
+        """Read the current branch, which is `HEAD` when detached."""
         return patiently(("branch", self.git_dir), partial(git.current_branch, self.git_dir)) if self.git_dir else None
 
     def tip(self) -> object:
-        """A value that changes with the branch, and with each commit on it."""
+        """Give a value that changes with the branch, and with each commit on it."""
         return patiently(("tip", self.git_dir), partial(_tip, self.git_dir)) if self.git_dir else None
 
     def claude_project_dir(self, log_folders: Iterable[str]) -> str | None:
@@ -52,7 +53,7 @@ class Checkout(NamedTuple):
 
     @property
     def project(self) -> str:
-        """A submodule's git directory is elsewhere too, but it is its own."""
+        """The main checkout. A submodule is its own, although its git directory is elsewhere too."""
         return self.path if self.common_dir == self.git_dir else git.main_checkout(self.common_dir)
 
 
@@ -60,7 +61,7 @@ _last_resolved: dict[str, Workspace] = {}
 
 
 def resolve(uri_or_path: str) -> Workspace:
-    """While the disk does not answer, a folder is what it was last."""
+    """Find a folder's repository and worktrees. While the disk does not answer, they are what they were last."""
     folder = wsl.as_seen_here(to_path(uri_or_path))
     if is_foreign(folder):
         return Workspace(folder, canonical_directory(folder), (folder,), None)
@@ -71,7 +72,7 @@ def resolve(uri_or_path: str) -> Workspace:
 
 def _tip(git_dir: str) -> object:
     branch = git.current_branch(git_dir)
-    return branch, branch and "\0" not in branch and signature(git.branch_log(git.common_dir(git_dir), branch))
+    return branch, branch and history_of(git.common_dir(git_dir)).branch_version(branch)
 
 
 def _resolve(folder: str) -> Workspace:

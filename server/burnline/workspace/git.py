@@ -5,8 +5,6 @@ import re
 import stat
 from pathlib import Path
 
-from burnline.domain.git_facts import Marks
-from burnline.domain.model import digest, identity
 from burnline.system import programs, wsl
 from burnline.system.locations import read_small
 
@@ -31,40 +29,21 @@ def default_branch(common: str) -> str | None:
     return line.removeprefix(prefix) if line.startswith(prefix) else None
 
 
-def branch_log(common: str, branch: str = "") -> str:
-    """The path of a branch's reflog or, with no branch, of the folder that has them all."""
-    return os.path.join(common, "logs", "refs", "heads", branch)
-
-
 def common_dir(git_dir: str) -> str:
-    """The git directory that all worktrees share. A worktree whose main checkout has moved still tells where it was."""
+    """Find the git directory that all worktrees share. One whose main checkout has moved still tells where it was."""
     worktrees = os.path.dirname(git_dir)
     is_stranded = os.path.basename(worktrees) == "worktrees" and not os.path.isdir(git_dir)
     return os.path.dirname(worktrees) if is_stranded else follow(git_dir, "commondir") or git_dir
 
 
-def marks_of(common: str) -> Marks:
-    """The reflog's first entry survives a copy, and a file that git never rewrites survives that entry's expiry."""
-    entry, _, _ = read_part(os.path.join(common, "logs", "HEAD"), 0, _LONGEST_LINE).partition(b"\n")
-    without_message = entry.partition(b"\t")[0]  # a clone's message is its URL
-    try:
-        description = os.stat(os.path.join(common, "description"))
-        birth, instance = (
-            identity(description.st_ino, at) for at in (description.st_mtime_ns, description.st_ctime_ns)
-        )
-    except OSError:
-        birth = instance = 0
-    return Marks(digest(without_message) if without_message else 0, birth, instance)
-
-
 def main_checkout(common: str) -> str:
-    """The folder that a git directory belongs to. A bare repository is its own."""
+    """Find the folder that a git directory belongs to. A bare repository is its own."""
     holder, name = os.path.split(common)
     return holder if name in (".git", ".bare") else _submodule_checkout(common) or common
 
 
 def _submodule_checkout(common: str) -> str | None:
-    """Its git directory is `modules/<name>` in its parent's. The path is in a config file, but so are URLs."""
+    """Find a submodule's checkout from its git directory, `modules/<name>`. Its config has the path, but URLs too."""
     for modules in (folder for folder in Path(common).parents if folder.name == "modules"):
         if not os.path.isfile(os.path.join(parent_dir := str(modules.parent), "HEAD")):
             continue
@@ -80,7 +59,7 @@ def _submodule_checkout(common: str) -> str | None:
 
 
 def read_part(path: str, start: int, length: int) -> bytes:
-    """A negative start counts from the end. What is not a readable, regular file is empty."""
+    """Read part of a file, from its end if the start is negative. What is not a readable, regular file is empty."""
     try:
         if not stat.S_ISREG((status := os.stat(path)).st_mode):
             return b""
@@ -114,7 +93,7 @@ _reftable_branches: dict[str, tuple[bytes, str | None]] = {}
 
 
 def _reftable_branch(git_dir: str) -> str | None:
-    """Only git can read a reftable, so it is asked whenever the list of tables changes."""
+    """Ask git for the current branch, since only it can read a reftable, whenever the list of tables changes."""
     import subprocess
 
     if not (program := programs.find("git")):

@@ -31,13 +31,13 @@ class _Helper(Thread):
 
 
 def hurry(seconds: float) -> None:
-    """For a process that must answer at once."""
+    """Shorten the wait, for a process that must answer at once."""
     global _seconds
     _seconds = seconds
 
 
 def patiently(question: Hashable, work: Callable[[], T]) -> T | None:
-    """None if it takes too long. The work goes on, and its result is the answer when the question is asked again."""
+    """Do some work, or give None if it takes too long. It goes on, and answers the question when that is next asked."""
     seconds = 0.0
     if not (helper := _late.pop(question, None)):
         is_stuck = any(other.outcomes.empty() for other in list(_late.values()))

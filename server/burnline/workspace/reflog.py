@@ -1,24 +1,19 @@
 """Which branch a checkout was on at a time, and which branches were renamed, from git's reflogs."""
 
-import os
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache, partial
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from msgspec import Struct
 
 from burnline.domain.git_facts import Rename
 from burnline.domain.model import END_OF_TIME, SECOND
-from burnline.system.locations import signature
 from burnline.workspace import git
+from burnline.workspace.history import Entry, RepositoryHistory, history_of
 from burnline.workspace.patience import patiently
 
-MAX_REFLOG_BYTES = 4 << 20  # of its end, which is about 20,000 entries
-
-_ENTRY = r"(?m)^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n"
 _NAME = r"([^ ]+)"  # git allows other white space than ASCII's
 _CHECKOUT = rf"checkout: moving from {_NAME} to {_NAME}"
 _REBASE = r"(?:rebase|pull)\b(?:[^:(]|:(?! ))*?"  # a pull's address can have a colon; `(pick)` precedes a subject
@@ -26,13 +21,6 @@ _REBASE_START = rf"{_REBASE}( \(start\))?: checkout {_NAME}$"
 _REBASE_END = rf"{_REBASE}(?: \((?:finish|abort)\))?: returning to refs/heads/{_NAME}"
 _RENAME = rf"[Bb]ranch: renamed refs/heads/{_NAME} to refs/heads/{_NAME}"
 _COMMIT = r"[0-9a-f]{40}|[0-9a-f]{64}|HEAD|.*[~^].*"
-
-
-class Entry(NamedTuple):
-    at: int
-    message: str
-    old: str  # the commit before, and after
-    new: str
 
 
 class _Switch(Struct):
@@ -55,31 +43,34 @@ class BranchHistory(Struct, frozen=True):
 
 
 def branch_history(git_dir: str) -> BranchHistory | None:
-    """None if the reflog is missing, damaged, or too slow to come."""
+    """Read which branches a checkout has been on. None if the reflog is missing, damaged, or too slow to come."""
     return patiently(("reflog", git_dir), partial(_read_history, git_dir))
 
 
 def _read_history(git_dir: str) -> BranchHistory | None:
     present = git.current_branch(git_dir)  # first, since git writes the reflog before HEAD
-    return _history(git_dir, signature(os.path.join(git_dir, "logs", "HEAD")), present)
+    history = history_of(git.common_dir(git_dir))
+    return _branches_over_time(history, git_dir, history.head_version(git_dir), present)
 
 
 @lru_cache(16)
-def _history(git_dir: str, _signature: object, present: str | None) -> BranchHistory | None:
-    if not (entries := _entries(os.path.join(git_dir, "logs", "HEAD"))):
+def _branches_over_time(
+    history: RepositoryHistory, git_dir: str, _version: Hashable, present: str | None
+) -> BranchHistory | None:
+    if not (entries := history.head_entries(git_dir)):
         return None
-    *switches, now = _switches(entries, present, git_dir)
+    *switches, now = _switches(entries, present, history)
     branches = [present]
     for switch in reversed(switches):
         branches.append(switch.before or branches[-1])
     times = accumulate((switch.at for switch in switches), max)  # a clock can be set back
     gaps = [(one.at, other.at) for one, other in pairwise(entries) if _skips_commits(one, other)]
-    gaps += filter(None, (_gap_before(switch, entries, git_dir) for switch in (*switches, now)))
+    gaps += filter(None, (_gap_before(switch, entries, history, git_dir) for switch in (*switches, now)))
     return BranchHistory(entries[0].at, [*times], branches[::-1], gaps)
 
 
-def _switches(entries: list[Entry], present: str | None, git_dir: str) -> list[_Switch]:
-    """They end with one from the present branch, at the end of time."""
+def _switches(entries: list[Entry], present: str | None, history: RepositoryHistory) -> list[_Switch]:
+    """List a checkout's switches of branch. They end with one from the present branch, at the end of time."""
     switches: list[_Switch] = []
     target: str | None = None
     since = 0
@@ -99,31 +90,33 @@ def _switches(entries: list[Entry], present: str | None, git_dir: str) -> list[_
             target, since, rebase_from = ended[1], at, None
         elif renamed := re.match(_RENAME, message):
             # Where the rename will be followed, start from the old name: the new one may have been another branch's.
-            if any(entry.message == message for entry in _entries_of_branch(git_dir, renamed[2])):
+            if any(entry.message == message for entry in history.branch_entries(renamed[2])):
                 switches.append(_Switch(at, renamed[1]))
             target = renamed[2] if target == renamed[1] else target
     return [*switches, _Switch(END_OF_TIME, present, target if rebase_from is None else None, since)]
 
 
 def _skips_commits(earlier: Entry, later: Entry) -> bool:
-    """An id of zeros is no commit: git logs a rename as a deletion and a creation."""
+    """Tell whether entries are missing between two. Zeros are no commit: a rename is a deletion and a creation."""
     return earlier.new != later.old and bool(earlier.new.strip("0") and later.old.strip("0"))
 
 
-def _gap_before(switch: _Switch, entries: list[Entry], git_dir: str) -> tuple[int, int] | None:
-    """The time in which an unlogged switch must lie, if this one leaves another branch than the last led to.
+def _gap_before(
+    switch: _Switch, entries: list[Entry], history: RepositoryHistory, git_dir: str
+) -> tuple[int, int] | None:
+    """Find the time in which an unlogged switch must lie, if this one leaves another branch than the last led to.
 
     It ends at the first sign that the checkout was on that other branch: an entry that the branch's own reflog has too,
     or the last write of HEAD.
     """
     if not switch.expected or switch.before in (None, switch.expected, git.DETACHED) or switch.expected == git.DETACHED:
         return None
-    own = _entries_of_branch(git_dir, switch.before or "")
+    own = history.branch_entries(switch.before or "")
     if any((renamed := re.match(_RENAME, entry.message)) and renamed[1] == switch.expected for entry in own):
         return None
     signs = [entry.at for entry in {*entries} & {*own} if entry.at > switch.expected_since]
-    if switch.at == END_OF_TIME and (head := signature(os.path.join(git_dir, "HEAD"))):
-        signs.append(head[1] // 10**6)
+    if switch.at == END_OF_TIME and (written_at := history.head_written_at(git_dir)) is not None:
+        signs.append(written_at)
     return switch.expected_since, min([*signs, switch.at])
 
 
@@ -131,47 +124,27 @@ def _branch(name: str) -> str:
     return git.DETACHED if re.fullmatch(_COMMIT, name) else name
 
 
-def _entries_of_branch(git_dir: str, branch: str) -> list[Entry]:
-    return [] if "\0" in branch else _entries(git.branch_log(git.common_dir(git_dir), branch))
-
-
-def _entries(path: str) -> list[Entry]:
-    return entries_in(git.read_part(path, -MAX_REFLOG_BYTES, MAX_REFLOG_BYTES))
-
-
-def entries_in(text: bytes) -> list[Entry]:
-    found = re.findall(_ENTRY, text.decode("utf-8", "replace"))
-    return [Entry(int(at) * SECOND, message.rstrip(), old, new) for old, new, at, message in found]
-
-
 def branches_changed_at(common: str) -> int:
-    """When a branch was last made, renamed or deleted, in nanoseconds. It looks at folders only."""
-    latest = 0
-    for folder, _, _ in os.walk(git.branch_log(common)):
-        latest = max(latest, (signature(folder) or (0, 0))[1])
-    return latest
+    """Tell when a branch was last made, renamed or deleted, in nanoseconds. It reads no entries."""
+    return history_of(common).branches_changed_at()
 
 
 def renames(common: str, written_since: int) -> list[Rename]:
-    """Those in the branches' reflogs that were written at or after a time in nanoseconds, oldest first."""
-    logs: list[list[Rename]] = []
-    for folder, _, names in os.walk(git.branch_log(common)):
-        for path in (os.path.join(folder, name) for name in names):
-            if (signature(path) or (0, 0))[1] >= written_since:
-                logs.append([*_renames_in(path)])
-    return [*_in_order(logs)]
+    """List the renames in the reflogs that were written at or after a time in nanoseconds, oldest first."""
+    logs = history_of(common).branches_written_since(written_since)
+    return [*_in_order([[*_renames_in(entries)] for entries in logs])]
 
 
 def _in_order(logs: list[list[Rename]]) -> Iterator[Rename]:
-    """Within one second, a name was given up before another branch took it."""
+    """Merge the branches' renames by time. Within one second, a name was given up before another branch took it."""
     while logs := [log for log in logs if log]:
         in_use = {log[0].old for log in logs}
         yield min(logs, key=lambda log: (log[0].until, log[0].new in in_use)).pop(0)
 
 
-def _renames_in(path: str) -> Iterator[Rename]:
+def _renames_in(entries: list[Entry]) -> Iterator[Rename]:
     created = 0
-    for at, message, *_ in _entries(path):
+    for at, message, *_ in entries:
         if message.startswith(("branch: Created", "Branch: copied")):
             created = at
         elif (renamed := re.match(_RENAME, message)) and renamed[1] != renamed[2]:

@@ -10,7 +10,7 @@ _DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
 
 
 def to_path(uri_or_path: str) -> str:
-    """Raises ValueError for a URI that names no local folder."""
+    """Turn a URI or path into a path. Raises ValueError for a URI that names no local folder."""
     if not re.match(r"[a-zA-Z][a-zA-Z0-9+.-]+:/", uri_or_path):
         return os.path.expanduser(uri_or_path)
     from urllib.parse import unquote, urlsplit
