@@ -85,12 +85,12 @@ def follow_moves(db: Connection) -> None:
 
 
 def _with_directory(scope: Scope) -> Scope:
-    """Format 1 had none, and a ledger that was recovered from one has not been migrated."""
+    """Give a scope its directory. Format 1 had none, and a ledger that was recovered from one has not been migrated."""
     return scope if scope.directory else replace(scope, directory=scope.project, logged_branch=scope.branch)
 
 
 def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choice) -> Scope | Choice:
-    """A newer parser can give an event another key. Then its time is all that leads to its stored place."""
+    """Keep the places that an older parser's events got. They are found by time, since their keys can differ."""
     older = rescoping.of_older_parsers(db, scope).values()
     if isinstance(choice, Scope) and all(keeping_place(choice, each, same_time=True) == choice for each in older):
         return choice
@@ -105,7 +105,7 @@ def _as_before(db: Connection, chunk: Chunk, scope: Scope, choice: Scope | Choic
 
 
 class _Placer:
-    """It remembers the disk's answers, so make one for each write."""
+    """Finds the project and branch of scopes. It remembers the disk's answers, so make one for each write."""
 
     def __init__(self, db: Connection, *, is_final: bool) -> None:
         self._db, self._is_final = db, is_final
@@ -153,7 +153,7 @@ class _Placer:
         return self._inferred(namesakes[0]) if len(namesakes) == 1 else None
 
     def _after_a_move(self, site: Site) -> Site | None:
-        """Logs that name a repository's old path can be read after it has moved."""
+        """Find where a site's repository has moved to, since logs that name its old path can be read later."""
         for old, key in {} if site.common_dir else self._former_paths().items():
             if comparable(site.project).startswith(comparable(old)):
                 paths = (each.path for each in repositories.known(self._db) if each.id == key)

@@ -29,7 +29,7 @@ _HAS_UNCOMMITTED = f"EXISTS (SELECT 1 FROM commit_sums WHERE scope = s.id AND en
 
 
 def forget_changed(db: sqlite3.Connection) -> None:
-    """Call it while `stale_days` has the scopes whose events have changed."""
+    """Drop the sums that changed events bear on. Call it while `stale_days` has those events' scopes."""
     if _has_any(db):
         db.execute(_FORGET.format(sessions=_AROUND_CHANGES, condition="1"))
 

@@ -21,7 +21,8 @@ def repair(store: Store, tell: Callable[[str], None], read_logs: Callable[[], ob
         tell(f"SQLite's check found damage ({damage}). {outcome}")
         read_logs()
     if days := integrity.repair_sums(store.db):
-        tell(f"the sums of {days:,} day{'s' * (days != 1)} did not agree with the events, and were counted again.")
+        counted = "1 day" if days == 1 else f"{days:,} days"
+        tell(f"the sums of {counted} did not agree with the events, and were counted again.")
 
 
 def findings(store: Store, repairs: Iterable[str]) -> list[FileProblem]:

@@ -51,7 +51,7 @@ class History:
 
     @contextmanager
     def reading(self, now: int) -> Iterator[None]:
-        """One consistent view of the ledger, with rates for all that is in it."""
+        """Hold one consistent view of the ledger, with rates for all that is in it."""
         if self.may_mend_rates():
             rates.unload(self.db)
             self._remembered.clear()
@@ -76,7 +76,7 @@ class History:
         return found
 
     def _learn(self) -> None:
-        """Any write can bring a record, or a request that changes what a session's total says."""
+        """Learn unlisted prices anew after any write: it can bring a record, or change what a session's total says."""
         if not self._unlisted or self._learned_at == (foreign_commits(self.db), self.db.total_changes):
             return
         from burnline.service.learning import learn
@@ -90,7 +90,7 @@ class History:
         self._learned_at = seen, self.db.total_changes
 
     def may_mend_rates(self) -> bool:
-        """Whether a look-up has failed, and it is time to try again."""
+        """Tell whether a look-up has failed, and it is time to try again."""
         return self._lacks_rates and self.prices.may_ask()
 
     @property
@@ -100,7 +100,7 @@ class History:
         return self._accounts
 
     def shipping(self) -> "Shipping":
-        """Call it before a query on commits or pull requests."""
+        """Bring the labels of commits and pull requests up to date. Call it before a query on them."""
         from burnline.service.reports.commit_and_pr_labels import Shipping
 
         self._shipping = self._shipping or Shipping(self.db, self.projects)
@@ -110,7 +110,7 @@ class History:
         return self._shipping
 
     def keep_commit_sums(self) -> None:
-        """Call it outside a reading. Without it a report by commit is as true, but reads single events."""
+        """Store the missing sums by commit, which spare reports the single events. Call it outside a reading."""
         lacking = rollups.lacking_commit_sums(self.db)
         for start in range(0, len(lacking), _SCOPES_AT_ONCE):  # short transactions leave room for other windows
             with writing(self.db):
@@ -119,7 +119,7 @@ class History:
                 rollups.split_by_commit(self.db, lacking[start : start + _SCOPES_AT_ONCE])
 
     def remember_shipped(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """A new commit, link or branch can give the settled past another label."""
+        """Keep an answer about the settled past until a new commit, link or branch may give it another label."""
         version = self.shipping().version
         if self._remembered.get("shipped", (None,))[0] != version:
             self._remembered["shipped"] = version, {}
@@ -132,7 +132,7 @@ class History:
         return self.look_up([tariff])[tariff]
 
     def look_up(self, tariffs: Collection[Tariff]) -> dict[Tariff, list[Rate]]:
-        """The user's own rates, else a list's, else learned ones. No rates means unpriced."""
+        """Find the user's own rates, else a list's, else learned ones. No rates means unpriced."""
         found = self.prices.look_up(tariffs)
         found |= {tariff: self._learned[tariff] for tariff in tariffs if tariff in self._learned}
         if unused := [tariff for tariff, known in found.items() if not known and tariff not in self._unlisted]:
@@ -142,14 +142,14 @@ class History:
         return found
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """For answers that depend only on events before `settled_until`."""
+        """Keep an answer that depends only on events before `settled_until`."""
         if key not in self._remembered:
             self._remembered[key] = compute()
         answer: T = self._remembered[key]
         return answer
 
     def in_parts(self, name: Hashable, selection: Selection, compute: Callable[[Selection], T]) -> list[T]:
-        """The answers for the settled past, which is remembered under the name, and for the last day or two."""
+        """Answer for the settled past, which is remembered under the name, and for the last day or two."""
         past = selection.within(until=self.settled_until)
         if past.since >= past.until:
             return [compute(selection)]
@@ -162,7 +162,7 @@ class History:
         return sum(others, first)
 
     def grouped(self, selection: Selection, by: usage.Dimension) -> dict[Any, Tally]:
-        """Sessions are too many to remember, and a later log can change who paid."""
+        """Sum a selection by key. Sessions are too many to remember, and a later log can change who paid."""
         compute = partial(usage.grouped, self.db, by=by)
         if by in ("session", "billing"):
             return compute(selection)
@@ -176,14 +176,14 @@ class History:
         return self.accounts.of_root(*msgspec.json.decode(root)) if root else None
 
     def account_in(self, workspace: Workspace, own_session: str | None) -> Account | None:
-        """That of the checkout's own session, unless it is idle; else that of the project's newest request."""
+        """Find the account of the checkout's own session or, if that is idle, of the project's newest request."""
         own = self.latest_account(Selection(session=own_session)) if own_session else None
         if own and not self.accounts.is_idle(own):
             return own
         return self.latest_account(Selection(projects=self.projects_of(workspace)))
 
     def own_session(self, workspace: Workspace) -> str | None:
-        """The latest that worked in the folder's own checkout, if its repository has several."""
+        """Find the latest session that worked in the folder's own checkout, if its repository has several."""
         if len(workspace.checkouts) < 2:
             return None
 
@@ -196,14 +196,14 @@ class History:
         return next((session for session, directory in pairs if is_here(directory)), None)
 
     def session_of(self, workspace: Workspace) -> str | None:
-        """The session that a window shows: its own checkout's latest, else its project's."""
+        """Find the session that a window shows: its own checkout's latest, else its project's."""
         return self.own_session(workspace) or self.latest_session(Selection(projects=self.projects_of(workspace)))
 
     def _latest(self, selection: Selection, by: usage.Dimension) -> str | None:
         return next(self._latest_first(selection, by), None)
 
     def _latest_first(self, selection: Selection, by: usage.Dimension) -> Iterator[str]:
-        """The keys, by their newest request that is not in the future."""
+        """Yield the keys, by their newest request that is not in the future."""
 
         def ranked(part: Selection) -> list[str]:
             times = ((tally.last_at, key) for key, tally in usage.grouped(self.db, part, by).items() if tally.last_at)
@@ -226,7 +226,7 @@ class History:
         return self._projects.refresh()
 
     def by_project(self, selection: Selection) -> dict[str | None, Tally]:
-        """From the sums by branch, since those who ask for one mostly ask for the other."""
+        """Sum a selection by project, from the sums by branch, since those who ask for one mostly ask for the other."""
         return Tally.by_key((project, tally) for (project, _), tally in self.by_project_and_branch(selection).items())
 
     def by_project_and_branch(self, selection: Selection) -> dict[tuple[str | None, str | None], Tally]:

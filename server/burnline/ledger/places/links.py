@@ -12,7 +12,7 @@ from burnline.ledger.names import Names
 
 
 def record(db: sqlite3.Connection, links: Iterable[Link], *, is_imported: bool) -> None:
-    """A link that is seen again keeps or changes its place as a request does, so that the two stay together."""
+    """Store links. One that is seen again keeps or changes its place as a request does, so the two stay together."""
     names, columns = Names(db), ", ".join(Link.__struct_fields__)
     stored = "SELECT scope FROM links WHERE (hosted_as, number, at, is_created) = (?, ?, ?, ?)"
     for link in links:
@@ -23,7 +23,7 @@ def record(db: sqlite3.Connection, links: Iterable[Link], *, is_imported: bool) 
 
 
 def _replaces(names: Names, held: Scope, seen: Scope, is_imported: bool) -> bool:
-    """The first reading stands, since git knew more then. A backup's was before this ledger's."""
+    """Tell whether a link takes a new place. The first reading stands, as git knew more, and a backup's came first."""
     if held.directory != seen.directory:
         return names.supersedes(seen, held)
     return is_imported and seen.is_placed_as_well_as(held)

@@ -17,7 +17,7 @@ _MAIN_THREAD_ELSEWHERE = """
 def times_elsewhere(
     db: sqlite3.Connection, session: str, project: str, defaults: Sequence[str]
 ) -> list[tuple[int, str]]:
-    """Times of its main thread's requests on other branches, oldest first. Each stay's first is among them."""
+    """List times of a session's main thread on other branches, oldest first. Each stay's first is among them."""
     query = f"""
         SELECT first_at, s.branch FROM scopes s INDEXED BY scopes_by_session {_SUMS}
         WHERE {_MAIN_THREAD_ELSEWHERE} AND s.project = :project AND first_at NOT NULL ORDER BY 1
