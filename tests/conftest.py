@@ -3,10 +3,12 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
-from support import release
+from support import midday, release
 from support.home import Home
 from support.systems import IS_WINDOWS, IS_WINE
 
@@ -19,6 +21,20 @@ _LEFT_OUT_HERE = {
     "windows": not IS_WINDOWS,
     "not_under_wine": IS_WINE,
 }
+# The folders and files whose subject is paths, processes, files, locks, the server or the installers.
+_ABOUT_THE_SYSTEM = [
+    Path(__file__).parent / place
+    for place in (
+        *("claude_code", "ingest", "live", "windows", "workspace"),
+        *("cli/test_first_run.py", "cli/test_pipes.py", "lsp/test_edges.py", "lsp/test_status.py"),
+        *("ledger/test_faults.py", "ledger/test_safety.py", "ledger/test_surroundings.py"),
+        *("test_config.py", "test_zones.py"),
+    )
+]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--system-only", action="store_true", help="run only the tests in which the system can matter")
 
 
 def pytest_configure():
@@ -29,15 +45,25 @@ def pytest_configure():
 
 
 def pytest_collection_modifyitems(config, items):
-    """Deselects what this system cannot run."""
+    """Deselects what this system cannot run, and with `--system-only` what is the same on every system."""
+    if gone := [place for place in _ABOUT_THE_SYSTEM if not place.exists()]:
+        raise pytest.UsageError(f"_ABOUT_THE_SYSTEM names {gone[0]}, which does not exist")
     kept, left_out = [], []
     for item in items:
         marks = [mark for mark in item.iter_markers() if mark.name in _LEFT_OUT_HERE]
         if not all(mark.args for mark in marks):
             raise pytest.UsageError(f"{item.nodeid}: a marker that names a system needs its reason")
-        (left_out if any(_LEFT_OUT_HERE[mark.name] for mark in marks) else kept).append(item)
+        is_wanted = not config.getoption("system_only") or _system_can_matter(item)
+        (kept if is_wanted and not any(_LEFT_OUT_HERE[mark.name] for mark in marks) else left_out).append(item)
     config.hook.pytest_deselected(items=left_out)
     items[:] = _long_ones_early(kept)
+
+
+def _system_can_matter(item):
+    """Tells by a test's markers, fixtures or place. A property test is about the rules, wherever it lies."""
+    if any(map(item.get_closest_marker, ("system", "windows"))) or "short_paths_only" in item.fixturenames:
+        return True
+    return any(map(item.path.is_relative_to, _ABOUT_THE_SYSTEM)) and not hasattr(item.function, "hypothesis")
 
 
 def _long_ones_early(items):
@@ -59,6 +85,12 @@ def outer_environment():
 def shared_cache(tmp_path_factory):
     """Resolved rates, shared so that each test need not load the price table."""
     return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def zone_folders(tmp_path_factory):
+    """Where Python looks for zones. In the first one, UTC is far from midnight."""
+    return midday.install(tmp_path_factory.mktemp("zones"), int(time.time()))
 
 
 @pytest.fixture(scope="session")
@@ -95,7 +127,7 @@ def short_paths_only(monkeypatch):
 
 
 @pytest.fixture
-def home(tmp_path, shared_cache, monkeypatch):
+def home(tmp_path, shared_cache, zone_folders, monkeypatch):
     """A scratch home folder, for this process and all that it starts."""
     folder = tmp_path.resolve() / "home"
     folder.mkdir()
@@ -106,6 +138,7 @@ def home(tmp_path, shared_cache, monkeypatch):
         "HOME": folder,
         "USERPROFILE": folder,
         "TZ": "UTC",
+        "PYTHONTZPATH": zone_folders,
         "LANG": "C.UTF-8",
         "PYTHONUTF8": "1",
         "BURNLINE_CONFIG_DIR": folder / "config",

@@ -2,12 +2,14 @@
 
 import os
 import subprocess
+from datetime import timedelta
 
 import pytest
 
 from burnline.render.writers import layout
 from support.home import BURNLINE
 from support.logs import claude_path, codex_path, codex_reading, minutes_ago, response, token_count, user_says, window
+from support.midday import local_now
 from support.untidy import BRANCHES, UNPRICED, untidy
 
 
@@ -34,7 +36,8 @@ def test_short_forms(home, days, short, long):
 
 @pytest.mark.parametrize(("since", "requests"), [("today", 1), ("Yesterday", 2), ("7d", 3), ("3 weeks", 4)])
 def test_days_can_be_named_from_today(home, days, since, requests):
-    assert home.json("report", "--since", since, "--timezone", "Etc/GMT-14")["totals"]["requests"] == requests
+    at_midday = f"Etc/GMT{-local_now().utcoffset() // timedelta(hours=1):+}"
+    assert home.json("report", "--since", since, "--timezone", at_midday)["totals"]["requests"] == requests
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from burnline.service.moment import wall_clock
 from support.browser import chromium_page
 from support.day import Day
 from support.logs import NOON, claude_path, iso, pi_message, pi_path, response, seconds, titled
+from support.midday import local_now
 from support.untidy import BRANCHES, untidy
 
 
@@ -177,7 +178,7 @@ def test_a_bad_place_is_refused(home, name, value):
 @pytest.mark.browser
 def test_a_browser_has_the_ranges_and_no_links(home):
     untidy(home)
-    today = datetime.now(UTC).date()
+    today = local_now().date()
     firsts = {"week": today - timedelta(days=today.weekday()), "month": today.replace(day=1)}
     with chromium_page(java_script_enabled=False) as page:
         open_dashboard(home, page)
