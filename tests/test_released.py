@@ -1,12 +1,18 @@
 """Each list in released/ holds a release's Python names, as list_names.py printed them. Never change one."""
 
 import pkgutil
+import subprocess
+import sys
 from enum import EnumType
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+from burnline.ledger import locks
+from burnline.ledger.store import Store
 from released.list_names import parameters
+from support.release import LAST, unpack
 
 
 def still_takes(before, now):
@@ -60,6 +66,37 @@ def test_a_moved_name_is_the_same_object():
     assert not hasattr(old, "Unheard")
 
 
-def test_windows_of_two_releases_take_turns_at_the_journal_by_one_lock(home):
-    home.ask("report")
-    assert "journal.lock" in {file.name for file in home.ledger.parent.glob("*.lock")}
+# A window of a release. It stops while it closes the ledger, which it does in its turn, until its input ends.
+SLOW_TO_CLOSE = """
+import pathlib, sys
+sys.path.insert(0, sys.argv[1])
+from burnline.ledger import store
+assert store.__file__.startswith(sys.argv[1])
+
+window = store.Store(pathlib.Path(sys.argv[2]))
+close = window.db.close
+
+def close_slowly():
+    print("closing", flush=True)
+    sys.stdin.read()
+    close()
+
+window.db.close = close_slowly
+window.close()
+"""
+
+
+@pytest.mark.system
+def test_windows_of_two_releases_take_turns_at_the_journal_by_one_lock(home, tmp_path, monkeypatch):
+    unpack(tmp_path / "release", LAST)
+    window = Store(home.ledger.parent)
+    command = [sys.executable, "-c", SLOW_TO_CLOSE, tmp_path / "release" / "server", home.ledger.parent]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as earlier:
+        assert earlier.stdout.readline() == "closing\n"
+        window.version()  # opens the ledger
+        # The earlier window goes on only once this one has had to wait for it.
+        monkeypatch.setattr(locks, "exclusive", partial(locks.exclusive, while_waiting=earlier.stdin.close))
+        window.close()
+        assert earlier.stdin.closed
+    assert earlier.returncode == 0
+    assert not home.ledger.with_name(f"{home.ledger.name}-wal").exists()
