@@ -19,6 +19,7 @@ DRIVE = FOLDER / "prefix" / "drive_c"
 PYTHON = DRIVE / "Python"
 PACKAGES = PYTHON / "Lib" / "site-packages"
 VERSION = "3.13"
+QUICK_IMPORTS = Path(__file__).with_name("quick_imports.py")
 
 WINDOWS = {
     "os_name": "nt",
@@ -122,8 +123,13 @@ def link_checkout():
         sys.exit("The Windows Python does not run.")
 
 
+def quicken_imports():
+    shutil.copy(QUICK_IMPORTS, PACKAGES / "sitecustomize.py")
+
+
 def install():
-    inputs = [Path(__file__).read_bytes(), (REPOSITORY / "tests" / "requirements.txt").read_bytes(), bytes(REPOSITORY)]
+    files = (Path(__file__), QUICK_IMPORTS, REPOSITORY / "tests" / "requirements.txt")
+    inputs = [*(file.read_bytes() for file in files), bytes(REPOSITORY)]
     inputs.append(subprocess.run(["wine", "--version"], env=ENVIRONMENT, capture_output=True).stdout)
     wanted, stamp = hashlib.sha256(b"".join(inputs)).hexdigest(), FOLDER / "installed"
     if stamp.exists() and stamp.read_text() == wanted:
@@ -132,7 +138,7 @@ def install():
     if FOLDER.exists():
         stop()
         shutil.rmtree(FOLDER)
-    for step in (make_prefix, install_python, install_packages, fill_gaps_of_wine, link_checkout):
+    for step in (make_prefix, install_python, install_packages, fill_gaps_of_wine, quicken_imports, link_checkout):
         step()
     stamp.write_text(wanted)
 
