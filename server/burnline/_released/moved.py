@@ -113,6 +113,9 @@ MODULES = {
     "sums": ["domain.sums"],
     "unit_prices": ["domain.unit_prices"],
     "values": ["domain.values"],
+    "workspace.branch_logs": ["workspace.history.reflog_files"],
+    "workspace.git": ["workspace.history.reflog_files", "workspace.sites"],
+    "workspace.reflog": ["workspace.history.reflog_files"],
     "wsl": ["system.wsl"],
     "zones": ["system.zones"],
 }
