@@ -1,8 +1,13 @@
-"""Sets an agent's running bill against the requests that it covers. What is left are the calls that no log has."""
+"""Sets an agent's running bill against the requests that it covers. What is left are the calls that no log has.
+
+The agent writes a record of the bill when a run ends. A record goes on from an earlier one, its base, or from zero.
+For each model, the rest is the rise since the base, less the session's requests in between.
+"""
 
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -37,23 +42,34 @@ class _Record(Struct):
     totals: dict[str, Request]
 
 
+class _Outcome(NamedTuple):
+    """What a record shows of one model."""
+
+    run: tuple[object, ...] | None  # its row of `runs`, if the bill has risen
+    rest: Entry | None
+
+
 def rests(db: sqlite3.Connection, sessions: Mapping[str, Sequence[Entry]]) -> list[Entry]:
-    """The rests of related sessions' running totals. It also stores their runs anew."""
+    """Return the rests of related sessions' running bills, and replace the sessions' rows in `runs`."""
     records = sorted(
         (record for session, entries in sessions.items() for record in _records(session, entries)),
         key=lambda record: (record.at, record.span.since),
     )
-    db.executemany("DELETE FROM runs WHERE session = ?", zip(sessions))
-    found: list[Entry] = []
+    outcomes: list[_Outcome] = []
     previous: dict[str, _Record] = {}
     for record in records:
-        found += _rests_of(db, record, previous.get(record.session), records)
+        outcomes += _outcomes(db, record, previous.get(record.session), records)
         previous[record.session] = record
-    return found
+    db.executemany("DELETE FROM runs WHERE session = ?", zip(sessions))
+    db.executemany(_ADD_RUN, [each.run for each in outcomes if each.run])
+    return [each.rest for each in outcomes if each.rest]
 
 
 def sums_by_tariff(db: sqlite3.Connection, session: str, since: int, until: int) -> list[tuple[Tariff, Request]]:
-    """A session's requests after `since` and up to `until`. Each sum has the time of its first; the oldest leads."""
+    """Sum a session's requests after `since` and up to `until`, by tariff.
+
+    Each sum has the time of its first request, and the oldest comes first.
+    """
     rows = db.execute(_SUMS, {"session": session, "since": since, "until": until})
     return [
         (Tariff(*row[1:6]), Request(0, 0, row[6], 0, row[0], Role.PLAIN, **dict(zip(COUNTS, row[7:], strict=True))))
@@ -62,6 +78,7 @@ def sums_by_tariff(db: sqlite3.Connection, session: str, since: int, until: int)
 
 
 def _records(session: str, entries: Iterable[Entry]) -> Iterator[_Record]:
+    """Group a session's running totals into records, with one total for all dated names of a model."""
     together: dict[tuple[int, int], list[tuple[Entry, Span]]] = defaultdict(list)
     for entry in entries:
         if entry.span and entry.span.is_running:
@@ -76,9 +93,10 @@ def _records(session: str, entries: Iterable[Entry]) -> Iterator[_Record]:
         yield _Record(session, at, min((span for _, span in members), key=lambda span: span.until), totals)
 
 
-def _rests_of(
+def _outcomes(
     db: sqlite3.Connection, record: _Record, previous: _Record | None, related: Sequence[_Record]
-) -> list[Entry]:
+) -> Iterator[_Outcome]:
+    """Set a record against the requests since its session's previous one, model by model."""
     span = record.span
     since = max(span.since, previous.span.until if previous else 0)
     covered = sums_by_tariff(db, record.session, since, span.until)
@@ -86,41 +104,51 @@ def _rests_of(
         base: _Record | None = previous
     else:
         base = _inherited(record, related, covered[0][1].at if covered else END_OF_TIME)
-        if not base and span.parent is not None:  # what it goes on from is not known
-            return []
-    rises = [
-        Entry(_combined(total, base.totals[model], -1) if base and model in base.totals else total, model)
-        for model, total in record.totals.items()
-    ]
+    if not base and span.parent is not None:  # a fork, and what it goes on from is not known
+        return
+    rises = _rises(record, base)
     tariffs = {request.tariff: tariff for tariff, request in covered}
     sums = [Entry(request, unstamped(tariff.model or "")) for tariff, request in covered]
     is_accounted_for = bool(base or covered)  # or its requests are another session's, which copied them
-    found = []
-    for rise, (rest, own) in zip(rises, totals_against_records.rests_of(rises, sums), strict=True):
-        used = [each.request.tariff for each in own]
-        is_whole = is_accounted_for and min(rest.request.priced_counts) >= 0
-        is_standard = all(tariffs[key].is_standard for key in used)
-        if min(counts := rise.request.priced_counts) >= 0 and any(counts):
-            place = record.session, rise.model, record.at, since, span.until
-            db.execute(_ADD_RUN, (*place, *counts, max(0.0, rise.request.logged_cost), is_standard, is_whole))
-        # The requests know the model's full name, the tier and the region. Only the conversation runs fast.
-        tariff = next((key for key in used if not tariffs[key].speed), rest.request.tariff)
-        rest.request = replace(rest.request, tariff=tariff, reasoning=0, logged_cost=0.0, stands_for=0)
-        if is_whole and totals_against_records.is_anything(rest.request):
-            found.append(rest)
-    return found
+    for rise, (left, own) in zip(rises, totals_against_records.rests_of(rises, sums), strict=True):
+        used = {each.request.tariff: tariffs[each.request.tariff] for each in own}
+        is_whole = is_accounted_for and min(left.request.priced_counts) >= 0  # a record lacks a killed run's requests
+        is_standard = all(tariff.is_standard for tariff in used.values())
+        counts, usd = rise.request.priced_counts, max(0.0, rise.request.logged_cost)
+        run = record.session, rise.model, record.at, since, span.until, *counts, usd, is_standard, is_whole
+        has_risen = min(counts) >= 0 and any(counts)
+        yield _Outcome(run if has_risen else None, _to_be_priced(left, used) if is_whole else None)
 
 
 def _inherited(record: _Record, related: Sequence[_Record], first_request: int) -> _Record | None:
-    """The record that a fork goes on from: the newest from before its own work, and its parent's if that is named."""
+    """Find the record that a fork goes on from: the newest from before its own work, of its parent if that is named."""
     span, before = record.span, min(first_request, record.at)
     others = [each for each in related if each.span.since == span.since and each.session != record.session]
     earlier = [each for each in others if each.at < before and span.parent in (None, "", each.session)]
     return earlier[-1] if earlier else None
 
 
+def _rises(record: _Record, base: _Record | None) -> list[Entry]:
+    """Subtract the base's total from each of a record's."""
+    return [
+        Entry(_combined(total, base.totals[model], -1) if base and model in base.totals else total, model)
+        for model, total in record.totals.items()
+    ]
+
+
+def _to_be_priced(left: Entry, used: Mapping[int, Tariff]) -> Entry | None:
+    """Make a rest of what is left of a rise, unless that is nothing: it has no cost of its own, and is no request.
+
+    It takes a tariff that its requests used, since they know the model's full name, the tier and the region.
+    That is never a fast one, since only the conversation runs fast.
+    """
+    tariff = next((key for key, each in used.items() if not each.speed), left.request.tariff)
+    request = replace(left.request, tariff=tariff, reasoning=0, logged_cost=0.0, stands_for=0)
+    return replace(left, request=request) if totals_against_records.is_anything(request) else None
+
+
 def _combined(total: Request, other: Request, sign: int) -> Request:
-    """The sum of two totals, or their difference. If either's cost is a guess, so is the result's."""
+    """Add `other` to a total, or subtract it if `sign` is -1. If either's cost is a guess, so is the result's."""
     counts = {name: getattr(total, name) + sign * getattr(other, name) for name in COUNTS}
     usd = total.logged_cost + sign * other.logged_cost if total.logged_cost and other.logged_cost else 0.0
     return replace(total, logged_cost=usd, **counts)
