@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from burnline.params import GROUPINGS
 from support.agent_strategies import databases_in, histories
-from support.strategies import everything, log_files, seeded, start_afresh
+from support.billed_histories import ClaudeHistory, KimiHistory, spent_by_session
+from support.strategies import everything, log_files, seeded, seeded_and_fewer, start_afresh
 
 
 @seeded
@@ -34,13 +35,13 @@ def test_any_split_order_and_repetition_give_the_same_results(home, files, rng):
     assert everything(home) == expected
 
 
-@seeded
-@given(logs=histories(), rng=st.randoms(use_true_random=True))
-def test_so_do_databases_and_documents_and_the_logs_beside_them(home, logs, rng):
+def check_any_order_of_writes(home, logs, rng, open_databases=lambda home: None):
+    """Check that reading after each write, and then all again, gives what one reading at the end gives."""
+
     def write_all(unwritten, after_each):
         home.close()  # the agents' connections
         start_afresh(home)
-        databases, service = databases_in(home), home.service()
+        databases, service = open_databases(home), home.service()
         while unwritten := [writes for writes in unwritten if writes]:
             rng.choice(unwritten).pop(0)(home, databases)
             after_each(service)
@@ -55,6 +56,28 @@ def test_so_do_databases_and_documents_and_the_logs_beside_them(home, logs, rng)
     with closing(sqlite3.connect(home.ledger)) as db, db:
         db.execute("DELETE FROM files")
     assert everything(home) == expected
+
+
+@seeded
+@given(logs=histories(), rng=st.randoms(use_true_random=True))
+def test_so_do_databases_and_documents_and_the_logs_beside_them(home, logs, rng):
+    check_any_order_of_writes(home, logs, rng, databases_in)
+
+
+@seeded_and_fewer
+@given(rng=st.randoms(use_true_random=True))
+def test_so_do_claudes_running_bills_and_each_session_equals_its_bill(home, rng):
+    history = ClaudeHistory(rng)
+    check_any_order_of_writes(home, history.writes(), rng)
+    assert spent_by_session(home) == {session.name: session.knowable for session in history.sessions}
+
+
+@seeded_and_fewer
+@given(rng=st.randoms(use_true_random=True))
+def test_so_do_kimis_logs_and_each_session_equals_its_bill(home, rng):
+    history = KimiHistory(rng)
+    check_any_order_of_writes(home, history.writes(), rng)
+    assert spent_by_session(home) == {session.name: session.billed for session in history.sessions}
 
 
 @seeded

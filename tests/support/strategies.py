@@ -19,6 +19,7 @@ seeded = settings(
     suppress_health_check=list(HealthCheck),
     phases=[Phase.generate],  # shrinking an example takes minutes
 )
+seeded_and_fewer = settings(seeded, max_examples=EXAMPLES // 2)  # for examples of which none is trivial
 
 # Few distinct values, so that copies, ties and the very ends of blocks come up often.
 small = st.integers(0, 3)
@@ -83,7 +84,7 @@ def log_files(draw):
 
 
 def start_afresh(home, files=()):
-    for name in ("data", ".claude", ".codex", ".pi", ".local", ".copilot", ".cline", ".gemini", ".qwen"):
+    for name in ("data", ".claude", ".codex", ".pi", ".local", ".copilot", ".cline", ".gemini", ".qwen", ".kimi-code"):
         shutil.rmtree(home.path / name, ignore_errors=True)
     for name in files:
         home.write(name, files[name])
