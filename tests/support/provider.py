@@ -58,6 +58,7 @@ class Provider:
         self.percent = 20  # of the 5-hour limit
         self.resets_at = int(time.time()) // 60 * 60 + 3 * 3600
         self.is_refusing = self.is_billing_extra = False
+        self.has_five_hour_limit = True
         self._billing = threading.Lock()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.provider = self
@@ -126,6 +127,9 @@ def _anthropic_limits(provider):
         "7d-utilization": 0.11,
         "7d-reset": provider.resets_at + 3 * DAY,
     }
+    if not provider.has_five_hour_limit:
+        limits = {name: value for name, value in limits.items() if not name.startswith("5h-")}
+        limits |= {"reset": limits["7d-reset"], "representative-claim": "seven_day"}
     if provider.is_billing_extra:
         limits |= {"overage-status": "allowed", "overage-in-use": "true"}
     return {f"anthropic-ratelimit-unified-{name}": value for name, value in limits.items()}
@@ -192,6 +196,8 @@ def _openai_limits(provider):
         "secondary-window-minutes": 10_080,
         "secondary-reset-at": provider.resets_at + 3 * DAY,
     }
+    if not provider.has_five_hour_limit:
+        limits = {name.replace("secondary", "primary"): limits[name] for name in limits if "secondary" in name}
     return {f"x-codex-{name}": value for name, value in limits.items()}
 
 
