@@ -9,7 +9,7 @@ from burnline.claude_code import plugin_files, settings_file
 from burnline.claude_code.settings_file import Values
 from burnline.domain.model import valid_text
 from burnline.errors import CommandError
-from burnline.ingest import former_folders
+from burnline.ingest import former_folders, named_homes
 from burnline.ingest.discovery import find_homes
 from burnline.results import Installation
 from burnline.settings import Settings
@@ -62,6 +62,7 @@ def _settings_files(settings: Settings) -> list[Path]:
     """Also of the default home while CLAUDE_CONFIG_DIR names another, since an editor does not see that variable."""
     plain = {name: value for name, value in os.environ.items() if name != homes.HOME_VARIABLE}
     found = [*find_homes(SOURCE, settings.roots, os.environ), *find_homes(SOURCE, settings.roots, plain)]
+    found += named_homes.of_source(SOURCE, settings.accounts)
     existing = [home for home in found if os.path.isdir(home) and not homes.is_for_one_session(home)]
     if not existing and not settings.roots.get(SOURCE):  # Claude Code has not run yet
         existing = [homes.chosen_home({}, os.environ) or homes.DEFAULT_HOME]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from burnline.ingest import patterns, polled_paths
+from burnline.ingest import named_homes, patterns, polled_paths
 from burnline.ingest.readings import reporting_homes
 from burnline.sources import SOURCES
 from burnline.sources.agent import Agent
@@ -46,9 +46,17 @@ class LogFile(Struct, array_like=True, gc=False):
 Unreadable = dict[bytes, str]
 
 
-def find_roots(configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:
+def find_roots(
+    configured: Mapping[str, list[str]], environ: Mapping[str, str], accounts: named_homes.Accounts | None = None
+) -> list[Root]:
     """Find all agents' roots. A folder that is expected or set is one before it exists, any other while it does."""
-    return [root for source in SOURCES for root in roots_of(source, configured, environ)]
+    roots = [root for source in SOURCES for root in roots_of(source, configured, environ)]
+    for _, home in named_homes.each_in(accounts or {}):
+        if source := named_homes.source_of(home):
+            known = {root.folder for root in roots}  # it may be another agent's, such as pi's
+            named = roots_of(source, {source: [home]}, environ)
+            roots += named if known.isdisjoint(root.folder for root in named) else []
+    return roots
 
 
 def roots_of(source: str, configured: Mapping[str, list[str]], environ: Mapping[str, str]) -> list[Root]:

@@ -2,12 +2,12 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from burnline import __version__, workspace
 from burnline.config import Config
 from burnline.domain.model import CLOCK_SKEW, Placement, to_datetime, valid_text
-from burnline.ingest import other_side
+from burnline.ingest import named_homes, other_side
 from burnline.ingest.discovery import Root, find_homes, is_folder, logs_in
 from burnline.ingest.indexer import Indexer
 from burnline.ingest.readings import reporting_homes
@@ -24,7 +24,9 @@ from burnline.service import cost_check
 from burnline.service.history import History
 from burnline.service.limits.status import claude_project_dir
 from burnline.sources import SOURCES, label
+from burnline.sources.accounts import LOG_FOLDERS
 from burnline.system import locations
+from burnline.system.paths import comparable
 from burnline.workspace import reflog
 
 _OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."
@@ -46,6 +48,7 @@ def diagnose(
         unpriced_models=sorted(model for model, tally in models.items() if tally.unpriced),
         problems=[
             *_own_problems(history, config, store),
+            *_account_problems(config, indexer.roots),
             *_webhook_problems(history, config, now),
             *_log_problems(history, indexer),
             *_future_problems(history, store, now),
@@ -125,6 +128,17 @@ def _own_problems(history: History, config: Config, store: Store) -> list[FilePr
         problems.append(FileProblem("prices", history.prices.failure))
     damaged = "a damaged ledger, set aside after recovering what could be read. Delete it when you no longer need it."
     return problems + [FileProblem(_text(path), damaged) for path in store.set_aside()]
+
+
+def _account_problems(config: Config, roots: Sequence[Root]) -> Iterator[FileProblem]:
+    read = {comparable(os.fsdecode(root.home)) for root in roots if os.path.exists(locations.extended(root.folder))}
+    for name, home in named_homes.each_in(config.settings.accounts):
+        if comparable(home) not in read and not named_homes.source_of(home):
+            lacking = " nor ".join(f"{label(source)}'s {folder}/" for source, folder in LOG_FOLDERS.items())
+            reason = f"holds neither {lacking}" if is_folder(home) else "is not there"
+            yield FileProblem(
+                _text(home), valid_text(f"this folder of account {name} {reason}, so it is not read.")
+            )
 
 
 def _webhook_problems(history: History, config: Config, now: int) -> list[FileProblem]:

@@ -10,7 +10,7 @@ from burnline import workspace
 from burnline.config import Config
 from burnline.errors import CommandError
 from burnline.ingest import budget, repositories
-from burnline.ingest.discovery import LogFile, find_roots
+from burnline.ingest.discovery import LogFile, Root, find_roots
 from burnline.ingest.indexer import Indexer, Progress
 from burnline.ingest.readings.plugin_reports import PluginReports, session_logs
 from burnline.ingest.readings.side_readings import SideReadings
@@ -57,7 +57,7 @@ class Upkeep:
 
     def look_for_roots(self) -> bool:
         """Tell whether a pattern matches other folders than it did, or a home has come or gone."""
-        if find_roots(self.config.settings.roots, os.environ) == self.indexer.roots:
+        if self._find_roots() == self.indexer.roots:
             return False
         self.configure(self.config)
         return True
@@ -172,10 +172,13 @@ class Upkeep:
     def _adopt(self, config: Config) -> None:
         self.config = config
         self.prices = PriceBook(config.settings.prices)
-        self.indexer = Indexer(self.store, find_roots(config.settings.roots, os.environ))
+        self.indexer = Indexer(self.store, self._find_roots())
         self.side_readings = SideReadings(self.store, self.indexer.roots)
         self.connections = Connections(self.indexer.roots, self.clock)
         self._history = None
+
+    def _find_roots(self) -> list[Root]:
+        return find_roots(self.config.settings.roots, os.environ, self.config.settings.accounts)
 
     def _recovering(self, action: Callable[[], T]) -> T:
         for _ in range(_MAX_RECOVERIES):
