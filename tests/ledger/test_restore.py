@@ -6,6 +6,7 @@ import pytest
 
 from burnline.sources import SOURCES
 from support.logs import claude_path, pi_message, pi_path, pi_start, response, stopped
+from support.processes import limited
 
 LOG = claude_path()
 EARLY, LATE = "2026-05-01T00:00:00Z", "2026-05-05T00:00:00Z"
@@ -121,3 +122,15 @@ def test_a_retraction_in_a_copy_spares_the_original(home):
     cut_short = response(1, usage={"output_tokens": 0}, sessionId="fork", forkedFrom={})
     home.write(claude_path(session="fork"), stopped(cut_short, "refusal"))
     assert home.tokens_by("session") == {"one": 1100}
+
+
+@pytest.mark.posix("it limits the size of files")
+def test_a_full_temporary_folder_is_not_blamed_on_the_backup(home, tmp_path, monkeypatch):
+    home.write(claude_path(), *(response(n) for n in range(3000)))
+    home.output("backup", saved := home.path / "saved.db")
+    size = saved.stat().st_size
+    monkeypatch.setenv("BURNLINE_DATA_DIR", str(home.path / "new"))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    done = home.run("import", saved, **limited("FSIZE", size - 100_000))
+    assert done.returncode == 1
+    assert f"can be made in the temporary folder {tmp_path}" in done.stderr

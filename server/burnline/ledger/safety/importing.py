@@ -4,7 +4,7 @@ import os
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,7 @@ from burnline.system.locations import extended
 from burnline.system.paths import sqlite_uri
 
 _EVENTS_AT_ONCE = 40_000
+_FAILED_WRITES = sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_FSYNC
 _FACTS = {
     "titles": Title,
     "threads": Thread,
@@ -118,8 +119,12 @@ def current_copy(path: Path) -> Iterator[sqlite3.Connection]:
     """Open a whole and sound copy of a ledger, in today's format. The file itself is never written to."""
     if not path.is_file():
         raise CommandError(f"{path} is {'not a file' if path.exists() else 'not there'}")
-    with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(Path(folder, "copy"))) as copy:
-        copy.isolation_level = None
+    with ExitStack() as stack:
+        try:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            copy = stack.enter_context(closing(sqlite3.connect(Path(folder, "copy"), isolation_level=None)))
+        except (OSError, sqlite3.Error) as error:
+            raise _no_room(path, error) from error
         try:
             # Without a journal beside it, even a read-only open would make files there.
             has_journal = Path(f"{path.resolve()}-wal").exists() and not write_ahead_log.is_foreign(path.resolve())
@@ -130,8 +135,17 @@ def current_copy(path: Path) -> Iterator[sqlite3.Connection]:
         except schema.NewerLedgerError as error:
             raise CommandError(f"{path} cannot be imported: {error}") from error
         except sqlite3.Error as error:
+            if getattr(error, "sqlite_errorcode", 0) in _FAILED_WRITES:  # only the copy is written to
+                raise _no_room(path, error) from error
             raise CommandError(f"{path} is not a burnline ledger that can be read: {error}") from error
         yield copy
+
+
+def _no_room(path: Path, error: Exception) -> CommandError:
+    folder = f"the temporary folder {tempfile.tempdir}" if tempfile.tempdir else "any temporary folder"
+    return CommandError(
+        f"no working copy of {path} can be made in {folder} ({error}). Make room there, or name another in TMPDIR"
+    )
 
 
 def _check(copy: sqlite3.Connection) -> None:
