@@ -9,7 +9,7 @@ from burnline.ledger import billing, events, files, readings, rollups
 from burnline.ledger.connection import writing
 from burnline.ledger.counting import former_owners, parser_corrections, replayed_requests, session_recount, successors
 from burnline.ledger.names import Names
-from burnline.ledger.places import branch_renames, links
+from burnline.ledger.places import branch_renames, links, removed_directories
 from burnline.ledger.queries import conversations
 
 
@@ -74,6 +74,7 @@ class Write:
         replayed_requests.judge(db, self._newest_known, self._families, new_sessions)
         session_recount.settle(db, self._newest_known, spans)
         rollups.refresh(db)
+        removed_directories.rejoin(db, {scope.session for batch in batches for scope in batch.scopes.values()})
         billing.store(db, batches)
 
     def _add_facts(self, batches: Sequence[Batch], is_imported: bool) -> None:

@@ -7,7 +7,7 @@ one, `totals_against_records.py` and `running_bills.py` say again which of them 
 import sqlite3
 from collections.abc import Sequence
 
-from msgspec.structs import astuple, replace
+from msgspec.structs import astuple
 
 from burnline.domain.model import Request, Role, Span
 from burnline.ledger import rollups
@@ -89,9 +89,7 @@ def settle(db: sqlite3.Connection, newest_known_request: int, spans: Sequence[Sp
         related = _with_relatives(db, waiting.pop())
         waiting -= related
         sessions = {session: _entries(db, (source, session)) for source, session in sorted(related)}
-        stored = {
-            entry.key: replace(entry, request=replace(entry.request)) for each in sessions.values() for entry in each
-        }
+        stored = {entry.key: entry for each in sessions.values() for entry in each}
         totals = (entry.span.family for entry in stored.values() if entry.span and not entry.span.is_running)
         copied = {family: {name for (name,) in db.execute(_COPIED, (family,))} for family in totals}
         _save(
