@@ -82,9 +82,12 @@ def test_a_local_model_is_unpriced_however_its_server_is_named(provider, prefix)
     assert rate(Tariff(provider, f"{prefix}gpt-oss-120b")) is None
 
 
-def test_mythos_has_the_usual_cache_multiples():
-    prices = rate(Tariff("anthropic", "claude-mythos-5[1m]")).prices
-    assert (*prices.per_million, prices.search) == (10, 50, 1, 12.5, 20, 10)
+@pytest.mark.parametrize(
+    ("model", "read"), [("claude-mythos-5[1m]", 1), ("claude-mythos-5-1-20261101", 0.25), ("claude-mythos-5.1", 0.25)]
+)
+def test_mythos_has_its_published_prices(model, read):
+    prices = rate(Tariff("anthropic", model)).prices
+    assert (*prices.per_million, prices.search) == (10, 50, read, 12.5, 20, 10)
 
 
 @pytest.mark.parametrize(

@@ -133,6 +133,9 @@ def test_deepseeks_peak_hours_cost_double_from_their_start_and_later_on_weekdays
         ("kimi-for-coding", "k3", 3),
         ("kimi-for-coding", "k3-256k", 3),
         ("kimi-for-coding", "k2p6", 0.95),
+        ("kimi-for-coding", "k3-agent", 3),
+        (None, "k3-agent-swarm", 3),
+        ("kimi-for-coding", "k2d6-agent", 0.95),
         ("another", "k3", None),
     ],
 )

@@ -18,20 +18,23 @@ _LAST_RESORT = "openrouter"
 _CONVERTED_LISTS = ("zhipuai",)  # in yuan, at a fixed exchange rate
 _UNCLAIMED_MODELS = {"zai": re.compile(r"glm-"), "openai": re.compile(r"codex-|chatgpt-")}
 
-_MYTHOS_5 = ModelInfo(
-    id="claude-mythos-5",
-    match=ClauseRegex(r"^claude-mythos-5(-\d{8})?$"),
-    prices=ModelPrice(
+
+def _mythos(name: str, cache_read: str) -> ModelInfo:
+    prices = ModelPrice(
         input_mtok=Decimal(10),
         output_mtok=Decimal(50),
-        cache_read_mtok=Decimal(1),
+        cache_read_mtok=Decimal(cache_read),
         cache_write_mtok=Decimal("12.5"),
         cache_write_1h_mtok=Decimal(20),
         web_searches_kcount=Decimal(10),
-    ),
-)
+    )
+    return ModelInfo(id=name, match=ClauseRegex(rf"^{name}(-\d{{8}})?$"), prices=prices)
+
+
+_MYTHOS = [_mythos("claude-mythos-5", cache_read="1"), _mythos("claude-mythos-5-1", cache_read="0.25")]
 _MISSING_ROWS = DataSnapshot(
-    [Provider("anthropic", "Anthropic", "", model_match=_MYTHOS_5.match, models=[_MYTHOS_5])], from_auto_update=False
+    [Provider("anthropic", "Anthropic", "", model_match=ClauseRegex("^claude-mythos-"), models=_MYTHOS)],
+    from_auto_update=False,
 )
 
 

@@ -19,6 +19,8 @@ _FAMILY_FIRST_IN_3 = r"^claude-([a-z]+)-(3(?:-\d)?)(?!\d)"
 _STAMP = r"(?::\d+|-(?:v\d+|\d{3,8}|\d\d-\d\d|\d\d-\d{4}|latest|default|preview|exp|thinking|customtools|1m))$"
 _KIMI_PLAN = "kimi-for-coding"
 _KIMI_PLAN_MODELS = {"k3": "kimi-k3", "k3-256k": "kimi-k3", "k2p6": "kimi-k2.6"}
+_KIMI_DESKTOP_MODELS = {"k3-agent": "kimi-k3", "k3-agent-swarm": "kimi-k3", "k2d6-agent": "kimi-k2.6"}
+_OWN_MODEL_ENDINGS = ("-thinking", "-exp")  # `kimi-k2-thinking` is not `kimi-k2`
 
 
 def without_gateway(model: str) -> str:
@@ -51,6 +53,16 @@ def unstamped(model: str) -> str:
     return [*stems(plain_name(model))][-1]
 
 
+@lru_cache(256)
+def common_name(model: str) -> str:
+    """Name a model for people, in the same way for all its spellings, release dates and Claude's modes."""
+    name = plain_name(model)
+    if name.startswith("claude"):
+        return unstamped(name.removesuffix("-fast"))
+    *_, bare = names = [*stems((_KIMI_PLAN_MODELS | _KIMI_DESKTOP_MODELS).get(name, name))]
+    return next((each for each in names if each.endswith(_OWN_MODEL_ENDINGS)), bare) or model
+
+
 def without_fast_ending(tariff: Tariff) -> Tariff | None:
     """OpenCode adds `-fast` to a model's id for Claude's fast mode, and for the priority tier of any other."""
     logged = (tariff.model or "").strip().lower()
@@ -74,6 +86,7 @@ def candidates(tariff: Tariff) -> Iterator[tuple[str | None, str]]:
     logged = re.sub(_CONTEXT_SUFFIX, "", tariff.model.strip().lower())
     if tariff.provider == _KIMI_PLAN:
         logged = _KIMI_PLAN_MODELS.get(logged, logged)
+    logged = _KIMI_DESKTOP_MODELS.get(without_gateway(logged), logged)
     if re.fullmatch(_BEDROCK, bare := without_gateway(logged)):
         yield "aws", bare  # regions have their own rates
     if tariff.provider:
