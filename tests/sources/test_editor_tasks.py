@@ -107,3 +107,9 @@ def test_a_deletion_is_not_added_whole_when_its_task_is_read_afresh(home, event,
         home.totals()
         home.output("import", "before.sqlite3")
     assert (home.spent()[1], home.totals()["costUsd"]) == (3300, pytest.approx(0.3))
+
+
+def test_zoo_code_counts_as_roo_and_a_task_that_it_took_over_counts_once(home):
+    home.write(task_path(ROO), listed(said(1)))
+    home.write(task_path("zoocodeorganization.zoo-code", user=".config/VSCodium/User"), listed(said(1), said(2)))
+    assert home.tokens_by("source") == {"roo": 2200}

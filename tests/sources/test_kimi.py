@@ -98,3 +98,10 @@ def test_what_is_read_while_the_state_is_half_written_does_not_go_to_a_later_for
     home.write(wire("a-fork", agent), asked(), used())
     home.write(*state("a-fork", 50, forkedFrom="s1"))
     assert (home.tokens_by("session"), home.tokens_by("project")) == ({"s1": 1100}, {SHOP: 1100})
+
+
+@pytest.mark.parametrize("folder", [".config", "Library/Application Support", "AppData/Roaming"])
+def test_the_desktop_app_is_counted_and_priced(home, folder):
+    path = wire(home=f"{folder}/kimi-desktop/daimon-share/daimon/runtime/kimi-code/home")
+    home.write(path, asked("k3-agent", "k3-agent"), used(alias="k3-agent"))
+    assert (home.tokens_by("source"), home.totals()["unpricedRequests"]) == ({"kimi": 1100}, 0)

@@ -2,7 +2,7 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
@@ -96,3 +96,9 @@ def remember(recent: dict[str, T], key: str, value: T, most: int) -> None:
 def path_list(value: str | None) -> list[str]:
     """List the paths in an environment variable that may hold several."""
     return [path for part in (value or "").split(",") if (path := part.strip())]
+
+
+def desktop_app_folders(environ: Mapping[str, str]) -> list[str]:
+    """List the folders in which desktop apps keep their data, on Linux, macOS and Windows."""
+    linux, windows = environ.get("XDG_CONFIG_HOME") or "~/.config", environ.get("APPDATA") or "~/AppData/Roaming"
+    return [linux, "~/Library/Application Support", windows]

@@ -7,6 +7,9 @@ from collections.abc import Iterator, Mapping
 TOLD_VARIABLE = "VSCODE_USER_DIR"  # burnline's extension sets it, since an install can have that folder anywhere
 TASK_PATTERNS = ("*/ui_messages.json",)  # of Cline and its forks, from their `tasks` folder
 
+# An extension that goes on under another id gets another folder.
+_SUCCESSORS = {"globalStorage/rooveterinaryinc.roo-cline": ("globalStorage/zoocodeorganization.zoo-code",)}
+
 _LINUX, _MACOS, _WINDOWS = ".config", "Library/Application Support", "AppData/Roaming"
 _FLATPAKS = (".var/app/com.visualstudio.code/config", ".var/app/com.vscodium.codium/config")
 _SERVERS = (
@@ -27,8 +30,9 @@ def usual_home(environ: Mapping[str, str], below: str) -> str:
 
 
 def homes(environ: Mapping[str, str], below: str, profile: str = "~") -> list[str]:
-    """List the folders with this path from `User` that exist, in any build."""
-    paths = (f"{user}/{below}" for user in _user_folders(environ, os.path.expanduser(profile)))
+    """List the folders with this path from `User` that exist in any build, and those of the extension's successors."""
+    folders = below, *_SUCCESSORS.get(below, ())
+    paths = (f"{user}/{folder}" for user in _user_folders(environ, os.path.expanduser(profile)) for folder in folders)
     return [os.path.normpath(path) for path in paths if os.access(path, os.F_OK)]
 
 

@@ -4,8 +4,10 @@ import os
 from collections.abc import Mapping
 
 from burnline.sources.agent import Agent
+from burnline.sources.base import desktop_app_folders
 
 MAIN_AGENT = "main"
+_DESKTOP_HOME = "kimi-desktop/daimon-share/daimon/runtime/kimi-code/home"
 
 
 class Kimi(Agent):
@@ -17,6 +19,10 @@ class Kimi(Agent):
     @staticmethod
     def homes(environ: Mapping[str, str]) -> list[str]:
         return [environ.get("KIMI_CODE_HOME") or "~/.kimi-code"]
+
+    @staticmethod
+    def other_homes(environ: Mapping[str, str]) -> list[str]:
+        return [os.path.join(folder, _DESKTOP_HOME) for folder in desktop_app_folders(environ)]
 
     @staticmethod
     def log_folders(home: str) -> list[str]:

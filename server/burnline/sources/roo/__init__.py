@@ -1,4 +1,4 @@
-"""Roo Code: `tasks/<task>/ui_messages.json` in the editor's storage, with the project in `history_item.json`."""
+"""Roo Code and Zoo Code: `tasks/<task>/ui_messages.json` in the editor's storage, and `history_item.json`."""
 
 import os
 from collections.abc import Mapping
