@@ -35,9 +35,12 @@ class Query(NamedTuple):
     def document(self, service: Service, params: p.Params) -> Document:
         if isinstance(params, p.BlocksParams) and (params.since, params.limit) == (None, None):
             params = replace(params, limit=_RECENT_BLOCKS)
+        asked = params
         if isinstance(params, p.ReportParams):
-            params = _for_people(service, params)
-        return self.show(self.answer(service, params), params, service.moment(params))
+            asked = params = _for_people(service, params)
+            if params.by == "model":  # its document applies the limit, once each model has one row
+                asked = replace(params, limit=None)
+        return self.show(self.answer(service, asked), params, service.moment(params))
 
 
 QUERIES = {

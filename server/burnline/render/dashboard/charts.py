@@ -13,6 +13,7 @@ from burnline.render import words
 from burnline.render.breakdown import Course
 from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
+from burnline.render.models import shown_names
 from burnline.results import Block, Totals
 
 COLOURS = 9  # of the palette in style.css; the next one is grey, for all the others
@@ -67,6 +68,14 @@ def shares(rows: Sequence[tuple[str, float, str, str]]) -> list[Share]:
     return [Share(name, 100 * amount / most, figure, detail) for name, amount, figure, detail in rows]
 
 
+def _with_spellings_merged(days: Mapping[date, Mapping[str, Tally]]) -> dict[date, dict[str, Tally]]:
+    names = shown_names(model for models in days.values() for model in models)
+    return {
+        day: Tally.by_key((names.get(model, model), tally) for model, tally in models.items())
+        for day, models in days.items()
+    }
+
+
 def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
     costs: dict[str, float] = {}
     for models in days.values():
@@ -77,6 +86,7 @@ def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
 
 
 def daily(days: Mapping[date, Mapping[str, Tally]], link: Callable[[date], str] = lambda day: "") -> Chart:
+    days = _with_spellings_merged(days)
     colours = _model_colours(days)
     totals = [Totals.of(Tally.sum(models.values())) for models in days.values()]
     top, y_ticks = _dollar_axis(max(total.cost_usd for total in totals))

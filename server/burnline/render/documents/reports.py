@@ -8,7 +8,7 @@ from datetime import UTC, datetime, tzinfo
 from msgspec.structs import replace
 
 from burnline.params import Filters, ReportParams
-from burnline.render import words
+from burnline.render import models, words
 from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import CommitRow, ProjectBranchRow, PullRequestRow, Report, Row, SessionRow, Totals
 from burnline.sources import label
@@ -28,6 +28,8 @@ BRANCH_STANDS_IN = "Only Claude Code logs links to pull requests. Without one, t
 
 def report(result: Report, params: ReportParams, zone: tzinfo = UTC) -> Document:
     heading = Heading(", ".join(filter(None, [f"Usage by {_grouping_name(params.by)}", describe_filters(params)])))
+    if params.by == "model":
+        result = models.merged_report(result, params.limit)
     rows = result.rows if params.by == "tool" else [row for row in result.rows if row.has_usage]
     if not rows and not result.rows_left_out:
         return [heading, Paragraph(NOTHING)]

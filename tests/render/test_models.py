@@ -1,0 +1,42 @@
+from datetime import date
+
+import pytest
+
+from burnline.domain.sums import Tally
+from burnline.pricing.names import common_name
+from burnline.render.dashboard import charts
+from support.editor_storage import chat_path, turn, whole
+
+HAIKU = "claude-haiku-4-5", "claude-haiku-4.5", "us.anthropic.claude-haiku-4-5-20251001-v1:0"
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        (*HAIKU, "anthropic/claude-4.5-haiku", "claude-haiku-4-5@20251001", "claude-haiku-4-5[1m]"),
+        ("gpt-5.5", "openai/GPT-5.5", "gpt-5.5-2026-04-23"),
+        ("kimi-k3", "k3", "k3-agent", "moonshotai/kimi-k3"),
+    ],
+)
+def test_all_spellings_have_one_name(spellings):
+    assert set(map(common_name, spellings)) == {spellings[0]}
+
+
+def test_other_models_stay_apart():
+    names = "kimi-k2", "kimi-k2-thinking", "grok-4", "grok-4-fast", "gpt-5", "gpt-5-mini", "claude-opus-4", "a/"
+    assert tuple(map(common_name, names)) == names
+
+
+def test_a_report_is_cut_after_merging_and_programs_get_the_logged_names(home):
+    turns = [turn(model, modelId=model, copilotCredits=100) for model in HAIKU]
+    home.write(chat_path(), whole(*turns, turn("other", modelId="gpt-5", copilotCredits=200)))
+    table = home.output("report", "model", "--limit", "1", "--markdown")
+    assert (table.count("haiku"), "gpt" in table, "$3.00" in table) == (1, False, True)
+    assert "With 1 more, all 2 cost" in table
+    assert set(home.tokens_by("model")) == {*HAIKU, "gpt-5"}
+    assert home.output("report", "model", "--csv").count("haiku") == 3
+
+
+def test_a_chart_has_one_colour_for_a_model_over_all_days():
+    days = {date(2026, 9, n): {model: Tally(1, cost=1)} for n, model in enumerate(HAIKU, 1)}
+    assert charts.daily(days).legend == [(0, "claude-haiku-4-5")]
