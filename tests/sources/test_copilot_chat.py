@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from burnline.sources.copilot_chat.parser import MAX_DETAILS, MAX_TURNS
 from support.editor_storage import START, USER, added, changed, chat_path, turn, whole, workspace
 from support.logs import encode
 
@@ -51,7 +52,36 @@ def test_an_older_document_of_a_window_with_no_folder(home, result):
 def test_a_fork_counts_only_its_own_turns(home):
     copies = [turn(f"copy{n}", START + n, modelState={"completedAt": START + n}) for n in (0, 1)]
     home.write(chat_path(), whole(*copies, customTitle="Forked: a prompt"), added(turn("r3")))
-    assert (home.spent(), home.ask("session", id="c1")["title"]) == ((1, 1100), None)
+    assert home.spent() == (1, 1100)
+
+
+@pytest.mark.parametrize("title", ["Forked: private", "Kopie: private", "private のフォーク"])
+@pytest.mark.parametrize("copy", [turn("copy", START, modelState={"completedAt": START}), {"timestamp": START}])
+def test_a_forks_title_is_stored_in_no_language_even_once_its_copies_are_undone(home, title, copy):
+    home.write(chat_path(), whole(copy, customTitle=title), added(turn("r1"), i=0))
+    home.write(chat_path("c2").removesuffix("l"), whole(copy, turn("r2"), customTitle=title)["v"])
+    assert home.spent() == (2, 2200)
+    home.write(chat_path(), whole(turn("r1"), turn("r3"), customTitle=title))
+    assert home.spent() == (3, 3300)
+    assert sorted(home.files_holding(b"private")) == ["c1.jsonl", "c2.json"]
+
+
+def test_turns_past_the_limit_are_named_and_the_others_count(home):
+    many = added(*[{}] * (MAX_TURNS - 2), turn("last"), turn("past"))
+    home.write(chat_path(), whole(turn("r1")), many, changed("requests", MAX_TURNS, to=turn("set")))
+    home.write(chat_path("c2").removesuffix("l"), whole(turn("r2"), *[{}] * MAX_TURNS, turn("far"))["v"])
+    assert (home.spent(), set(problems(home))) == ((3, 3300), {"more than 20,000 turns in one chat"})
+
+
+@pytest.mark.parametrize(
+    ("path", "item", "is_named"),
+    [(["response"], {}, False), (["response"], {"toolId": "a"}, True), (["result", "metadata", "summaries"], {}, True)],
+)
+def test_the_lists_inside_turns_are_bounded_too(home, path, item, is_named):
+    half = {"kind": 2, "k": ["requests", 0, *path], "v": [item] * (MAX_DETAILS // 2 + 1)}
+    home.write(chat_path(), whole(turn("r1")), half, half, added(turn("r2")))
+    assert home.spent() == (2, 2200)
+    assert problems(home) == ["more than 200,000 tool calls and compactions in one chat"] * is_named
 
 
 def test_the_project_branch_title_and_tools_are_kept_but_no_conversation(home):

@@ -8,18 +8,13 @@ from typing import Any, NamedTuple
 from msgspec.structs import astuple
 
 from burnline.domain.model import Action, Batch, Request
-from burnline.ledger import rollups
+from burnline.ledger import rollups, titles
 from burnline.ledger.counting import seen_twice, successors
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
 
 _ROWS_AT_ONCE = 100
 
-_MERGE_TITLE = """
-    INSERT INTO titles VALUES (?, ?, ?, ?)
-    ON CONFLICT (session) DO UPDATE SET text = excluded.text, custom = excluded.custom, at = excluded.at
-    WHERE (excluded.custom, excluded.at) >= (custom, at)
-"""
 _MERGE_THREAD = "INSERT INTO threads VALUES (?, ?) ON CONFLICT (session) DO UPDATE SET parent = coalesce(parent, ?2)"
 
 Row = tuple[Any, ...]
@@ -50,7 +45,7 @@ def add(names: Names, batches: Sequence[Batch], *, is_imported: bool, is_upgrade
 def add_sessions(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
     """Store the sessions' parents and titles."""
     db.executemany(_MERGE_THREAD, [astuple(thread) for batch in batches for thread in batch.threads])
-    db.executemany(_MERGE_TITLE, [astuple(title) for batch in batches for title in batch.titles])
+    titles.store(db, [title for batch in batches for title in batch.titles])
 
 
 def _merge(db: sqlite3.Connection, names: Names, table: Table, rows: Iterable[Row], is_imported: bool) -> set[int]:

@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from burnline.domain.model import (
+    END_OF_TIME,
     MAIN_THREAD,
     UNKNOWN_THREAD,
     Batch,
@@ -82,6 +83,11 @@ class Collector(Agent, Generic[StateT]):
             if titles and (titles[-1].session, titles[-1].custom) == (session, custom) and titles[-1].at <= at:
                 titles.pop()  # agents repeat the title all through a log
             titles.append(Title(session, text.strip()[:MAX_TITLE_LENGTH], custom, at))
+
+    def withhold_title(self, session: str) -> None:
+        """Keep a session's title out of the ledger for good, by an empty one that outranks any other."""
+        if (empty := Title(session, "", True, END_OF_TIME)) not in self.batch.titles[-1:]:
+            self.batch.titles.append(empty)
 
     def scope(
         self,

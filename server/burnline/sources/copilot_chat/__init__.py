@@ -12,6 +12,7 @@ _FOLDERS = ("workspaceStorage/*/chatSessions", "globalStorage/emptyWindowChatSes
 class CopilotChat(Agent):
     name = "copilot-chat"
     label = "Copilot Chat"
+    revision = 2
     editor_folder = "."
     polled_patterns = tuple(f"{folder}/*.{suffix}" for folder in _FOLDERS for suffix in ("jsonl", "json"))
     side_patterns = ("workspaceStorage/*/workspace.json",)

@@ -31,6 +31,28 @@ def value_of(entry: Entry, path: Sequence[Step]) -> Any:
     return value
 
 
+def cut_turns(path: Sequence[Step], value: Any, room: int) -> bool:
+    """Cut the list of turns in an entry's value to that length, and tell whether it was longer."""
+    turns = value if path == ["requests"] else None if path else _child(value, "requests")
+    if not isinstance(turns, list) or len(turns) <= room:
+        return False
+    del turns[room:]
+    return True
+
+
+def keep_details(value: Any, name: Step | None) -> int:
+    """Drop the parts of responses that are no tool calls, and count the items that are left in the turns' lists."""
+    if isinstance(value, dict):
+        return sum(keep_details(child, key) for key, child in value.items() if isinstance(child, dict | list))
+    if not isinstance(value, list):
+        return 0
+    if name == "requests":
+        return sum(keep_details(turn, None) for turn in value)
+    if name == "response":
+        value[:] = filter(None, value)
+    return len(value)
+
+
 def apply(chat: dict[str, Any], entry: Entry, path: Sequence[Step], value: Any) -> None:
     if not path:
         chat.clear()

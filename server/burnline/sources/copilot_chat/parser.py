@@ -1,6 +1,6 @@
 """A chat as a journal of changes, or as one document."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import msgspec
@@ -11,7 +11,13 @@ from burnline.sources.copilot_chat.records import Chat, Entry, Turn
 from burnline.sources.copilot_chat.turns import TurnReader
 from burnline.sources.decoding import coerce
 from burnline.sources.documents import DocumentParser, Stateless
+from burnline.sources.lines import Lines
 
+MAX_TURNS = 20_000
+MAX_DETAILS = 200_000
+
+_TOO_MANY_TURNS = f"more than {MAX_TURNS:,} turns in one chat"
+_TOO_MANY_DETAILS = f"more than {MAX_DETAILS:,} tool calls and compactions in one chat"
 _UNKNOWN_FORMAT = "it is no chat of a known format"
 
 
@@ -22,6 +28,9 @@ class ChatDocument(DocumentParser[Chat, Stateless], TurnReader[Stateless]):
     def read_document(self, document: Chat) -> None:
         if document.requests is None:
             self.problem(_UNKNOWN_FORMAT)
+        elif len(document.requests) > MAX_TURNS:
+            self.problem(_TOO_MANY_TURNS)
+            del document.requests[MAX_TURNS:]
         self.read_title(document)
         for index, turn in enumerate(document.requests or ()):
             self.read_turn(document, index, turn)
@@ -31,6 +40,7 @@ class Replayed(msgspec.Struct):
     chat: dict[str, Any] = {}
     changed: set[int] = set()  # the turns whose last values have not been given yet
     directory: str | None = None
+    details: int = 0  # the tool calls and compactions that entries have brought since the last whole state
 
 
 class ChatJournal(Parser[Entry, Replayed], TurnReader[Replayed]):
@@ -53,6 +63,8 @@ class ChatJournal(Parser[Entry, Replayed], TurnReader[Replayed]):
             return
         path = journal.path_of(line)
         value = journal.value_of(line, path)
+        if not self._fit_in(line, path, value):
+            return
         match path:
             case [] if not value:
                 self.problem(_UNKNOWN_FORMAT)
@@ -74,9 +86,32 @@ class ChatJournal(Parser[Entry, Replayed], TurnReader[Replayed]):
             case _:
                 journal.apply(self.state.chat, line, path, value)
 
+    def _fit_in(self, line: Entry, path: Sequence[journal.Step], value: Any) -> bool:
+        """Cut a value down to the turns that a chat may have, and tell whether the rest is within the limits."""
+        kept = len(self._turns[: line.length]) if path == ["requests"] and line.kind == journal.APPEND else 0
+        is_past_the_last = len(path) > 1 and path[0] == "requests" and isinstance(path[1], int) and path[1] >= MAX_TURNS
+        if is_past_the_last or journal.cut_turns(path, value, MAX_TURNS - kept):
+            self.problem(_TOO_MANY_TURNS)
+        if is_past_the_last:
+            return False
+        sets_an_item = value is not None and any(isinstance(step, int) for step in path[2:])
+        more = journal.keep_details(value, path[-1] if path else None) + sets_an_item
+        details = more + (self.state.details if path else 0)
+        if details > MAX_DETAILS:
+            self.problem(_TOO_MANY_DETAILS)
+            return False
+        self.state.details = details
+        return True
+
+    def feed(self, lines: Lines) -> None:
+        """Read the lines, and take the title out of the state, which is stored."""
+        super().feed(lines)
+        if "customTitle" in self.state.chat:
+            self.read_title(msgspec.structs.replace(self._head(), requests=msgspec.convert(self._turns, list[Turn])))
+            del self.state.chat["customTitle"]
+
     def finish(self) -> None:
         chat = self._head()
-        self.read_title(chat)
         if self._turns and (directory := self.directory_of(chat)) != self.state.directory:
             self.state.directory = directory
             self.state.changed.update(range(len(self._turns)))

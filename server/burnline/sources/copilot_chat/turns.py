@@ -14,7 +14,16 @@ from burnline.sources.copilot_chat.records import Chat, Metadata, ModelState, Re
 
 _CREDITS_PER_DOLLAR = 100
 _CANCELLED = 2
-_FORK_TITLE = "Forked: "  # what follows can be the parent's first prompt
+_ENGLISH_FORK_TITLE = "Forked: "  # all that is left of a fork whose copies were undone before it was first read
+
+
+def is_copy(chat: Chat, index: int, turn: Turn) -> bool:
+    """Tell whether a fork copied the turn. Each copy gets a made-up time, at which its response, if any, also ends."""
+    if not chat.creation_date or turn.timestamp != chat.creation_date + index:
+        return False
+    if turn.model_state:
+        return turn.model_state.completed_at == turn.timestamp
+    return not (turn.prompt_tokens or turn.completion_tokens or turn.copilot_credits or turn.result)
 
 
 class TurnReader(Awaiting[StateT], CopilotChat):
@@ -32,13 +41,18 @@ class TurnReader(Awaiting[StateT], CopilotChat):
         return chat.session_id or self.steps[-1].rpartition(".")[0]
 
     def read_title(self, chat: Chat) -> None:
-        if not (chat.custom_title or "").startswith(_FORK_TITLE):
+        """Take the title, unless the chat is a fork: it then holds the first prompt, behind a translated word."""
+        has_copies = any(is_copy(chat, index, turn) for index, turn in enumerate(chat.requests or ()))
+        if has_copies or (chat.custom_title or "").startswith(_ENGLISH_FORK_TITLE):
+            self.withhold_title(self._session(chat))
+        else:
             self.title(self._session(chat), chat.custom_title, custom=True, at=instant(chat.creation_date) or 0)
 
     def read_turn(self, chat: Chat, index: int, turn: Turn) -> None:
+        if is_copy(chat, index, turn):
+            self.withhold_title(self._session(chat))
+            return
         progress, result = turn.model_state or ModelState(), turn.result or Result()
-        if chat.creation_date and turn.timestamp == progress.completed_at == chat.creation_date + index:
-            return  # a fork's copy
         metadata, usage = result.metadata or Metadata(), result.usage or Usage()
         input = turn.prompt_tokens or metadata.prompt_tokens or usage.prompt_tokens
         output = turn.completion_tokens or metadata.output_tokens or usage.completion_tokens
