@@ -84,7 +84,7 @@ class SummaryParams(_Shipped, frozen=True):
 
 
 class ExplainParams(Filters, frozen=True):
-    period: Literal["block", "week"] = "block"
+    period: Literal["block", "week"] | None = None  # the block, or the week for an account with no 5-hour limit
     account: str | None = None
     limit: Annotated[int, Meta(ge=0)] = 100
 

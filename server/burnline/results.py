@@ -162,6 +162,14 @@ class Yardstick(Result):
         return self.kind == "blockLimit"
 
 
+class Lead(Result):
+    """The window of the limit that leads an account with no 5-hour limit."""
+
+    totals: Totals
+    points_per_day: float | None  # what is left, spread until the reset; None on the last day
+    percent_at_reset: float | None  # at the window's average pace, and at most 100
+
+
 class Limit(Result):
     source: str
     model: str | None
@@ -179,6 +187,7 @@ class Limit(Result):
     idle: bool = False
     percent_per_usd: float | None = None
     extra: Totals | None = None  # what is billed in this window, since it became full
+    lead: Lead | None = None  # where it takes the place of a 5-hour limit
 
     @property
     def bounds_the_block(self) -> bool:
@@ -336,6 +345,7 @@ class AccountState(Result):
     account: str
     account_label: str
     idle: bool
+    only_longer_limits: bool = False  # its plan has no 5-hour limit, so its blocks end in no reset
 
     def owns(self, part: Block | Limit | SpendLimit) -> bool:
         return (part.source, part.account) == (self.source, self.account)
@@ -403,15 +413,21 @@ class Status(Result, kw_only=True):
     def shown_in(self, folder: Folder | None) -> AccountState | None:
         return (folder and folder.shown) or next(iter(self.accounts), None)
 
+    def for_people(self) -> "Status":
+        """Leave out the blocks of accounts with no 5-hour limit, since nothing happens when those end."""
+        exempt = [account for account in self.accounts if account.only_longer_limits]
+        return replace(self, blocks=[block for block in self.blocks if not any(each.owns(block) for each in exempt)])
+
     def seen_from(self, folder: Folder | None) -> "Status":
         """What may set the text and colour of a folder's window: its own account first, then other agents in use."""
         own = self.shown_in(folder)
         others = [each for each in self.accounts if not each.idle and not (own and each.source == own.source)]
         is_aside = own and own.idle and any(not each.idle for each in self.accounts)
         accounts = others if is_aside or not own else [own, *others]
+        blocks = self.for_people().blocks
         return replace(
             self,
-            blocks=[block for each in accounts for block in self.blocks if each.owns(block)] if own else self.blocks,
+            blocks=[block for each in accounts for block in blocks if each.owns(block)] if own else blocks,
             limits=[limit for each in accounts for limit in self.limits if each.owns(limit)] if own else self.limits,
             spend_limits=[each for each in self.spend_limits if not own or any(a.owns(each) for a in accounts)],
             budgets=[budget for budget in self.budgets if not folder or budget.applies_to(folder)],

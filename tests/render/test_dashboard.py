@@ -193,6 +193,6 @@ def test_a_browser_has_the_ranges_and_no_links(home):
 def test_explain_switches_accounts_and_leaves_no_filter_behind(home, draw):
     Day(home)
     places = links_in(draw(view="explain", source="codex", account="default"))
-    explained = {(place["source"], place["period"]) for place in places if "account" in place}
-    assert explained == {("claude", "block"), ("codex", "block"), ("codex", "week")}
+    explained = {(place["source"], place.get("period")) for place in places if "account" in place}
+    assert explained == {("claude", None), ("codex", None), ("codex", "week")}
     assert not any("source" in place for place in places if "account" not in place)

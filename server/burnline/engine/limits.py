@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from burnline.domain.model import FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
+from burnline.domain.model import DAY, FIVE_HOUR_MINUTES, HOUR, MINUTE, Reading
 from burnline.engine.blocks import SAME_RESET
 from burnline.engine.forecast import time_to_reach
 from burnline.results import BurnRate, Severity, Totals
@@ -58,6 +58,17 @@ def carried_forward(reading: Reading, rate: float | None, spent_since: float) ->
     """None if the reading is still the best figure."""
     estimate = min(_HIGHEST_ESTIMATE, reading.used_percent + (rate or 0) * spent_since)
     return round(estimate, 1) if estimate >= reading.used_percent + 1 else None
+
+
+def points_per_day(reading: Reading, percent: float, now: int) -> float | None:
+    """Spread what is left of a limit over the days until its reset, if at least one is left."""
+    days = (reading.resets_at - now) / DAY
+    return round(max(0, 100 - percent) / days, 2) if days >= 1 else None
+
+
+def percent_at_reset(reading: Reading, percent: float, pace: float, now: int) -> float:
+    """Carry a percentage to the reset, at `pace` points an hour."""
+    return round(min(100, percent + pace * (reading.resets_at - now) / HOUR), 1)
 
 
 def hit_time(

@@ -14,7 +14,7 @@ from burnline.notify.payloads import payload, target_of
 from burnline.params import Params
 from burnline.render import messages
 from burnline.render.messages import Message
-from burnline.results import Status
+from burnline.results import Block, Status
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.limits import blocks
@@ -28,6 +28,7 @@ class Alerts:
     def __init__(self, service: Service, status: Status) -> None:
         self._service, self._settings = service, service.config.settings
         self._db, self._moment = service.store.db, service.moment(Params())
+        self._leading = [limit for limit in status.limits if limit.lead]
         self._due = service.query(partial(self._find_due, status))
 
     def _find_due(self, status: Status, history: History) -> list[Alert]:
@@ -106,7 +107,15 @@ class Alerts:
                 block, _ = blocks.counted(history, account, window, now)
                 selection = blocks.during(account, window)
                 projects, sessions = (reports.report(history, selection, by, zone) for by in ("project", "session"))
-                yield key, window, messages.block_completed(block, projects.rows, sessions.rows, zone)
+                yield key, window, self._led(messages.block_completed(block, projects.rows, sessions.rows, zone), block)
+
+    def _led(self, summary: Message, block: Block) -> Message:
+        """Put the longer limit at the head of a block's summary, if the account has no 5-hour limit."""
+        now, zone, remaining = self._moment.now, self._moment.zone, self._settings.show_remaining
+        for limit in self._leading:
+            if (limit.source, limit.account) == (block.source, block.account):
+                return messages.with_its_limit_first(summary, block, limit, now, zone, remaining=remaining)
+        return summary
 
     def _queue(self, webhook: Webhook, message: Message, due_at: int) -> None:
         outbox.add(self._db, target_of(webhook), payload(webhook, message), self._moment.now, due_at)

@@ -8,7 +8,7 @@ from msgspec import Struct
 from burnline.domain.sums import CostParts, Tally
 from burnline.engine.prompt_cache import Miss
 from burnline.params import Range
-from burnline.results import Block, Explanation, Report, Row, Session, Status, Totals
+from burnline.results import Block, Explanation, Limit, Report, Row, Session, Status, Totals
 
 
 class Step(NamedTuple):
@@ -46,6 +46,7 @@ class BlockDetail(Struct):
     curve: list[tuple[int, float]]
     usage: Usage
     explanation: Explanation
+    ends_in_a_reset: bool = True
 
 
 class Breakdown(Struct):
@@ -65,6 +66,7 @@ class Breakdown(Struct):
     periods: dict[Range, Totals] = {}  # today, this week and this month
     other_ranges: dict[Range, Usage] = {}  # for a page that cannot ask for them later
     shipped: Row | None = None  # the commit or pull request that the page is of
+    limit_curves: list[tuple[Limit, list[tuple[int, float]]]] = []  # of the accounts with no 5-hour limit
 
     @property
     def usage(self) -> Usage:

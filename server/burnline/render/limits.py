@@ -22,6 +22,12 @@ def window_name(limit: Limit | Reading) -> str:
     return f"{limit.model} {name}" if limit.model else name
 
 
+def span_name(milliseconds: int) -> str:
+    """Name a window of over 5 hours by its length."""
+    days = round(milliseconds / DAY)
+    return "month" if 28 <= days <= 31 else {1: "day", 7: "week"}.get(days, "window")
+
+
 def agent_name(source: str, account_label: str) -> str:
     return f"{label(source)} ({account_label})" if account_label else label(source)
 
@@ -84,6 +90,42 @@ def time_left(block: Block, now: int) -> str:
     return f"{'~' if block.basis == 'estimated' else ''}{words.duration(max(left, MINUTE))} left"
 
 
+def until_reset(limit: Limit, now: int) -> str:
+    """Count down to a limit's reset, from the start of the minute."""
+    return words.duration(max(to_instant(limit.resets_at) - (now - now % MINUTE), MINUTE))
+
+
+def lead_name(limit: Limit) -> str:
+    """Name the window of a limit that leads its account, as `Claude week`."""
+    return f"{owner_name(limit)} {span_name(limit.window_minutes * MINUTE)}"
+
+
+def outlook(limit: Limit, now: int, zone: tzinfo) -> list[str]:
+    """Say how much is left a day of a limit that leads its account, and where its window will end up."""
+    if not (lead := limit.lead):
+        return []
+    if limit.used_percent >= 100:
+        return [
+            "The limit is full, so " + ("extra usage is billed" if limit.extra else "work stops") + " until it resets."
+        ]
+    mark = "~" if limit.estimated_percent else ""
+    if lead.points_per_day is None:
+        left = f"{mark}{_points(100 - fullness(limit))} left until the reset, in {until_reset(limit, now)}."
+    else:
+        left = f"{mark}{_points(lead.points_per_day)} a day left until the reset."
+    if limit.hits_at:
+        return [left, f"At the pace so far, it is full at ~{when(limit.hits_at, now, zone)}."]
+    if lead.percent_at_reset is not None:
+        return [left, f"At the pace so far, ~{words.percent(lead.percent_at_reset)} is used by then."]
+    return [left] if limit.idle else [left, "Too little data for a forecast."]
+
+
+def _points(amount: float) -> str:
+    """Round points down, so that they promise no more than there is."""
+    shown = int(amount) if amount >= 10 else int(10 * amount + 1e-9) / 10
+    return f"{shown:g} point{'' if shown == 1 else 's'}"
+
+
 def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
     remaining = status.show_remaining
     return [
@@ -91,7 +133,7 @@ def gauges(status: Status, now: int, zone: tzinfo) -> list[Gauge]:
         *(_spend_gauge(limit, remaining, now, zone) for limit in status.spend_limits),
         *(
             _own_limit_gauge(block, block.yardstick, remaining, now, zone)
-            for block in status.blocks
+            for block in status.for_people().blocks
             if block.yardstick and block.yardstick.is_own
         ),
         *(_budget_gauge(budget, remaining) for budget in status.budgets),

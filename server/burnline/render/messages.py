@@ -91,6 +91,16 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
     )
 
 
+def with_its_limit_first(
+    summary: Message, block: Block, limit: Limit, now: int, zone: tzinfo, *, remaining: bool
+) -> Message:
+    """Lead a block's summary with the limit of an account that has no 5-hour limit."""
+    state = f"{'has' if remaining else 'is at'} {limits.used(limit, remaining)}"
+    title = f"{limits.limit_name(limit)} {state}. It resets at {limits.when(limit.resets_at, now, zone)}."
+    spent = ("Spent in 5 hours", [f"{words.cost(block)}{_payer(block)}"])
+    return Message(title, sections=[("Outlook", limits.outlook(limit, now, zone)), spent, *summary.sections])
+
+
 def _payer(block: Block) -> str:
     if not block.billed_usd:
         return " at API prices"

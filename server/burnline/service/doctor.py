@@ -136,9 +136,7 @@ def _account_problems(config: Config, roots: Sequence[Root]) -> Iterator[FilePro
         if comparable(home) not in read and not named_homes.source_of(home):
             lacking = " nor ".join(f"{label(source)}'s {folder}/" for source, folder in LOG_FOLDERS.items())
             reason = f"holds neither {lacking}" if is_folder(home) else "is not there"
-            yield FileProblem(
-                _text(home), valid_text(f"this folder of account {name} {reason}, so it is not read.")
-            )
+            yield FileProblem(_text(home), valid_text(f"this folder of account {name} {reason}, so it is not read."))
 
 
 def _webhook_problems(history: History, config: Config, now: int) -> list[FileProblem]:

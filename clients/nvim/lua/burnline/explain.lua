@@ -39,7 +39,7 @@ local function owner_named(word, status)
   end
 end
 
----What the words leave open comes from the most urgent item that suits them.
+---What the words leave open comes from the most urgent item that suits them. With no period, the server chooses.
 ---@param words string[]
 ---@param status burnline.Status
 ---@return table
@@ -55,7 +55,7 @@ function M.params(words, status)
       break
     end
   end
-  return vim.tbl_extend("keep", params, { period = "block" })
+  return params
 end
 
 ---The command that shows what an alert's parameters ask for.

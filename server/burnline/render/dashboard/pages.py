@@ -14,6 +14,7 @@ from burnline.render import limits, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
 from burnline.render.causes import in_place_of_a_summary
 from burnline.render.dashboard import charts, rows
+from burnline.render.dashboard.limit_chart import limit_chart
 from burnline.render.dashboard.links import Links, address
 from burnline.render.documents import explanation, reports, sessions
 from burnline.render.documents.summary import STANDS_FOR_IT
@@ -45,6 +46,10 @@ class Pages:
             gauges=[] if is_detail else limits.gauges(data.status, now, zone),
             setup=[] if is_detail else setup_notes.of(data.status),
             active=[(block, charts.block_spend(block, curve, now, zone)) for block, curve in curves],
+            leading=[
+                (limit, limit_chart(limit, curve, now, zone), limits.outlook(limit, now, zone))
+                for limit, curve in ([] if is_detail else data.limit_curves)
+            ],
             daily=charts.daily(data.days, self._links.day),
             recent=charts.recent_blocks(data.blocks, zone, self._links.block),
             summary=self._summary(data.session) if data.session else [],

@@ -6,11 +6,12 @@ from datetime import tzinfo
 
 from msgspec.structs import replace
 
-from burnline.domain.model import LONG_CONTEXT
+from burnline.domain.model import LONG_CONTEXT, to_instant
 from burnline.params import ExplainParams, Filters
 from burnline.render import conversation, words
 from burnline.render.causes import in_place_of_a_summary, side_call_name
 from burnline.render.documents.reports import describe_filters, price_notes, session_names, short_id
+from burnline.render.limits import span_name
 from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
 from burnline.results import Explanation, Row, Totals
 
@@ -52,10 +53,11 @@ def _of_the_week(params: ExplainParams) -> str:
 def subject(result: Explanation, params: Filters, zone: tzinfo) -> str:
     period = ""
     if result.period and result.since and result.until:
-        span = f"{words.clock(result.since, zone)}–{words.clock(result.until, zone)}"
-        if result.period == "week":
-            span = f"from {words.day_and_clock(result.since, zone)}"
-        period = f"{result.owner or 'The'} {result.period} {span}"
+        span = f"block {words.clock(result.since, zone)}–{words.clock(result.until, zone)}"
+        if result.period == "week":  # it stands for any longer limit's window
+            name = span_name(to_instant(result.until) - to_instant(result.since))
+            span = f"{name} from {words.day_and_clock(result.since, zone)}"
+        period = f"{result.owner or 'The'} {span}"
     filters = describe_filters(replace(params, source=None) if result.owner else params)
     return ", ".join(filter(None, [period or result.owner or "Usage", filters]))
 

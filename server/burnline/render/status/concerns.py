@@ -29,7 +29,7 @@ def headline(status: Status, folder: Folder | None) -> Headline:
     shown = status.shown_in(folder)
     own = [limit for limit in status.limits if not shown or shown.owns(limit)]
     block = next((block for block in status.blocks if not shown or shown.owns(block)), None)
-    lead = next(filter(can_lead, own), None)
+    lead = min(filter(can_lead, own), key=lambda limit: not limit.lead, default=None)
     longer = [limit for limit in own if limit.model is None and limit is not lead]
     week = min(longer, key=lambda limit: abs(limit.window_minutes - WEEK_MINUTES), default=None)
     return Headline(shown, own, block, lead, week)
@@ -37,7 +37,7 @@ def headline(status: Status, folder: Folder | None) -> Headline:
 
 def can_lead(limit: Limit) -> bool:
     """Tell whether a limit is of the kind that its account's status begins with."""
-    return limit.bounds_the_block
+    return limit.bounds_the_block or bool(limit.lead)
 
 
 def lead_of_all(status: Status) -> Limit | None:

@@ -2,10 +2,11 @@
 
 from datetime import tzinfo
 
-from burnline.render import conversation, words
+from burnline.render import conversation, limits, words
 from burnline.render.documents.reports import short_id
+from burnline.render.status import concerns
 from burnline.render.writers.document import Document, Facts, Heading, Paragraph
-from burnline.results import Context, Folder, LiveSession, Status
+from burnline.results import Context, Folder, Limit, LiveSession, Status
 from burnline.sources import SOURCES
 
 _LONGEST_TITLE = 44
@@ -26,7 +27,7 @@ def details(status: Status, folder: Folder, now: int, zone: tzinfo) -> Document:
         return []
     facts = [
         ("Context", conversation.size(live.context)),
-        *_cache_facts(live.context, _rate(status, folder), now, zone),
+        *_cache_facts(live.context, _charged_limit(status, folder), now, zone),
     ]
     place = ", in another worktree" if folder.is_session_elsewhere else ""
     document: Document = [Heading(_name(live) + place), Facts(facts)]
@@ -40,22 +41,22 @@ def _name(live: LiveSession) -> str:
     return f"Session {short_id(live.context.session)} {words.clipped(live.title or '', _LONGEST_TITLE)}".strip()
 
 
-def _rate(status: Status, folder: Folder) -> float | None:
-    """Find the points of the 5-hour limit that a dollar of the session takes. What is billed takes none."""
+def _charged_limit(status: Status, folder: Folder) -> Limit | None:
+    """Find the leading limit that the session's next prompt takes points of. What is billed takes none."""
     if not (shown := folder.shown) or (folder.session and folder.session.billed_usd):
         return None
     if shown.source not in SOURCES or not SOURCES[shown.source].has_timed_cache:  # another agent's subagent was last
         return None
-    own = (limit for limit in status.limits if limit.bounds_the_block and shown.owns(limit))
-    return next((limit.percent_per_usd for limit in own if limit.used_percent < 100), None)
+    lead = concerns.headline(status, folder).lead
+    return lead if lead and lead.used_percent < 100 else None
 
 
-def _cache_facts(context: Context, rate: float | None, now: int, zone: tzinfo) -> list[tuple[str, str]]:
+def _cache_facts(context: Context, limit: Limit | None, now: int, zone: tzinfo) -> list[tuple[str, str]]:
     def cost(usd: float) -> str:
-        if not rate:
+        if not limit or not (rate := limit.percent_per_usd):
             return words.about(usd)
         points = "under 0.1" if usd * rate < 0.05 else f"~{usd * rate:.1f}"
-        return f"{words.about(usd)}, {points} points of the 5-hour limit"
+        return f"{words.about(usd)}, {points} points of the {limits.window_name(limit)} limit"
 
     if not context.cache_expires_at:
         return [] if context.compacted else [("Cache expiry", conversation.NOT_KNOWN)]

@@ -2,6 +2,8 @@
 
 from datetime import tzinfo
 
+from msgspec.structs import replace
+
 from burnline.domain.model import MINUTE, to_instant
 from burnline.render import limits, words
 from burnline.render.status import concerns, context_item
@@ -13,21 +15,33 @@ _LONGEST_NAME = 32
 
 def values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
     """Word the placeholders of this wording. Those that do not apply are left out."""
-    lead = concerns.lead_of_all(status)
+    lead = concerns.headline(status, folder).lead
+    longer = lead if lead and lead.lead else None
+    if longer:  # another agent's block must not pass for this account's
+        status = replace(status, blocks=[])
+    lead = longer or concerns.lead_of_all(status)
     return {
         "limit": _limit_text(lead, status, now) if lead else _own_limit_text(status),
         "warning": _warning(status, lead, now),
         "today": words.cost(status.today),
         "context": context_item.text(folder, now),
-        **_block_values(status, folder, now, zone),
+        **(_window_values(longer, now, zone) if longer else _block_values(status, folder, now, zone)),
         **(_folder_values(folder) if folder else {}),
     }
+
+
+def _window_values(limit: Limit, now: int, zone: tzinfo) -> dict[str, str]:
+    """Fill a block's placeholders from the window of the limit that leads an account with no 5-hour limit."""
+    values = {"left": f"{limits.until_reset(limit, now)} left", "reset": limits.when(limit.resets_at, now, zone)}
+    if limit.lead:
+        values |= {"cost": words.cost(limit.lead.totals), "tokens": words.tokens(limit.lead.totals.tokens.total)}
+    return values
 
 
 def _block_values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dict[str, str]:
     if not status.blocks:
         shown = status.shown_in(folder)
-        left = "" if shown and not has_blocks(shown.source) else "idle"
+        left = "" if shown and (shown.only_longer_limits or not has_blocks(shown.source)) else "idle"
         return {"cost": f"{words.cost(status.today)} today", "left": left}
     block = status.blocks[0]
     return {
@@ -52,7 +66,8 @@ def _folder_values(folder: Folder) -> dict[str, str]:
 
 
 def _limit_text(limit: Limit, status: Status, now: int) -> str:
-    is_other_agent = bool(status.blocks) and status.blocks[0].source != limit.source
+    leading = [each.source for each in status.blocks] or [each.source for each in status.limits if each.lead]
+    is_other_agent = bool(leading) and leading[0] != limit.source
     age = limits.age(limit, now, status.show_remaining)
     parts = [
         limits.used(limit, status.show_remaining),

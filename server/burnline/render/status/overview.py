@@ -39,15 +39,15 @@ def overview(
         return [*document, Paragraph(looked), *_setup(status)]
     if in_editor:
         return document + _summary(status, folder, now, zone, _spending_rows(status, folder))
-    status = _urgent_first(_own_first(status, folder))
+    status = _urgent_first(_own_first(status.for_people(), folder))
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
     document += [*_setup(status), *_unpriced(status)]
-    for block in status.blocks:
-        document += [*_block(block, now, zone), *_models(block)]
-    if not status.blocks and any(has_blocks(account.source) for account in status.accounts):
+    for part in _leading_windows(status, folder):
+        document += _window(part, now, zone) if isinstance(part, Limit) else [*_block(part, now, zone), *_models(part)]
+    if not status.blocks and any(has_blocks(each.source) and not each.only_longer_limits for each in status.accounts):
         document.append(Paragraph("No active block."))
-    spending = _spending_rows(status, folder)
+    spending = [*_window_rows(status.limits), *_spending_rows(status, folder)]
     weighted = [words.WEIGHTED] if any(block.models for block in status.blocks) else []
     return [
         *document,
@@ -62,7 +62,7 @@ def overview(
 
 
 def of_limits(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> Document:
-    """Lay out the tooltip of the limit item: every limit, and the block of the folder's account."""
+    """Lay out the tooltip of the limit item: every limit, and the block or week of the folder's account."""
     return [*_notices(status), *_summary(status, folder, now, zone, _spending_rows(status, None))]
 
 
@@ -75,18 +75,37 @@ def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Documen
 
 
 def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spending: Rows) -> Document:
-    status, shown = _own_first(status, folder), status.shown_in(folder)
+    status, shown = _own_first(status.for_people(), folder), status.shown_in(folder)
     document = [*_gauges(limits.gauges(status, now, zone)), *_setup(status), *_unpriced(status)]
     if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
         has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
         document += _block(replace(block, yardstick=None) if has_limit else block, now, zone)
-    elif shown and not has_blocks(shown.source):
+    elif leading := next((limit for limit in status.limits if limit.lead and shown and shown.owns(limit)), None):
+        document += _window(leading, now, zone)
+    elif shown and (shown.only_longer_limits or not has_blocks(shown.source)):
         document.append(Heading(f"{limits.owner_name(shown)} has no 5-hour limit"))
     else:
         document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
     others = [(f"{limits.owner_name(other)} block", other) for other in status.blocks if other is not block]
-    rows = [*(_block_rows(block) if block else ()), *others, *spending]
+    rows = [*(_block_rows(block) if block else ()), *_window_rows(status.limits), *others, *spending]
     return [*document, _short_table(rows), *_trend(status), _price_note(rows)]
+
+
+def _leading_windows(status: Status, folder: Folder | None) -> list[Block | Limit]:
+    """List each account's block, or the limit that leads instead, with the folder's own first."""
+    shown = status.shown_in(folder)
+    parts: list[Block | Limit] = [*status.blocks, *(limit for limit in status.limits if limit.lead)]
+    return sorted(parts, key=lambda part: not (shown and shown.owns(part)))
+
+
+def _window(limit: Limit, now: int, zone: tzinfo) -> Document:
+    reset = limits.when(limit.resets_at, now, zone)
+    heading = Heading(f"{limits.lead_name(limit)} until {reset} · {limits.until_reset(limit, now)} left")
+    return [heading, Paragraph(" ".join(limits.outlook(limit, now, zone)))]
+
+
+def _window_rows(found: Sequence[Limit]) -> Rows:
+    return [(limits.lead_name(limit), limit.lead.totals) for limit in found if limit.lead]
 
 
 def _block_rows(block: Block) -> Rows:

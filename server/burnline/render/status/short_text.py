@@ -100,7 +100,7 @@ def _spending(block: Block | None, shown: AccountState | None, status: Status) -
 
 def _countdown(lead: Limit | None, block: Block | None, now: int) -> str:
     if lead:
-        return words.duration(max(to_instant(lead.resets_at) - now, MINUTE))
+        return limits.until_reset(lead, now)
     return limits.time_left(block, now) if block else ""
 
 

@@ -18,7 +18,7 @@ def usage_part(status: Status, session: Totals | None, template: str, now: int, 
     shown = status.shown_in(folder)
     own = replace(
         status,
-        blocks=[block for block in status.blocks if block.source == SOURCE],
+        blocks=[block for block in status.for_people().blocks if block.source == SOURCE],
         limits=[limit for limit in status.limits if limit.source == SOURCE],
         accounts=[replace(shown, account_label="")] if shown and shown.source == SOURCE else [],  # it needs no name
     )
@@ -29,11 +29,16 @@ def usage_part(status: Status, session: Totals | None, template: str, now: int, 
 
 
 def fallback_part(given: StatusLineInput, *, remaining: bool = False, is_stuck: bool = False) -> str:
-    """Say what is known without the ledger."""
+    """Say what is known without the ledger: the 5-hour limit, else the weekly one."""
     from burnline.render.steps import FrontEnd
 
-    used = five_hour.used_percentage if (five_hour := given.rate_limits.five_hour) else None
-    parts = ["" if used is None else f"5h {words.level(used, remaining)}", "run `burnline doctor`" if is_stuck else ""]
+    windows = {"5h": given.rate_limits.five_hour, "wk": given.rate_limits.seven_day}
+    figures = (
+        f"{name} {words.level(used.used_percentage, remaining)}"
+        for name, used in windows.items()
+        if used and used.used_percentage is not None
+    )
+    parts = [next(figures, ""), "run `burnline doctor`" if is_stuck else ""]
     return FrontEnd().text(SEPARATOR.join(filter(None, parts)))
 
 

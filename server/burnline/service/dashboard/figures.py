@@ -9,16 +9,17 @@ from burnline import workspace
 from burnline.domain import periods
 from burnline.domain.model import DAY, MINUTE, Account, to_instant
 from burnline.domain.sums import CostParts, Tally
-from burnline.engine.blocks import Window
+from burnline.engine.blocks import SAME_RESET, Window
+from burnline.ledger import readings
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Grouping, PageParams, Range
 from burnline.render import causes
 from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
-from burnline.results import AccountState, Block, Blocks, Explanation, Report, Row, Status, Totals
+from burnline.results import AccountState, Block, Blocks, Explanation, Limit, Report, Row, Status, Totals
 from burnline.service.facade import Service
 from burnline.service.history import History
-from burnline.service.limits import blocks, outlook, status
+from burnline.service.limits import blocks, outlook, plans, status
 from burnline.service.moment import Moment
 from burnline.service.reports import conversations, explain, reports
 from burnline.sources import SOURCES
@@ -38,6 +39,7 @@ _RANKINGS: dict[str, Grouping] = {
 _UNITS: dict[Range, periods.Unit] = {"today": "day", "week": "week", "month": "month"}
 _ACCOUNT_IN_USE = 7 * DAY
 _CURVE_STEP = 5 * MINUTE
+_READINGS = 2000
 
 
 class Figures:
@@ -67,7 +69,7 @@ class Figures:
         return Breakdown(
             status=current,
             whole=chosen.whole,
-            curves=[(block, self._curve(block)) for block in current.blocks],
+            curves=[(block, self._curve(block)) for block in current.for_people().blocks],
             days=self._days(),
             blocks=self._recent_blocks(),
             rankings=chosen.rankings,
@@ -78,6 +80,7 @@ class Figures:
             session=session,
             periods={name: Totals.of(history.total(undated.within(*self._bounds(name)))) for name in _UNITS},
             shipped=self._shipped(),
+            limit_curves=[(limit, self._limit_curve(limit)) for limit in current.limits if limit.lead],
         )
 
     def for_a_browser(self) -> Breakdown:
@@ -110,11 +113,12 @@ class Figures:
         for account, window in found:
             if place.account in (None, account.name):
                 block, tally = blocks.counted(history, account, window, now)
-                if block.active:
+                ends_in_a_reset = not plans.has_only_longer_limits(history, account)
+                if block.active and ends_in_a_reset:
                     outlook.add_forecast(history, block, window, tally, now)
                 during = blocks.during(account, window)
                 explanation = self._summarised(explain.of_selection(history, during, _RANKED_ROWS))
-                return BlockDetail(block, self._curve(block), self._usage(during), explanation)
+                return BlockDetail(block, self._curve(block), self._usage(during), explanation, ends_in_a_reset)
         return None
 
     def explanation(self, place: PageParams) -> Explanation:
@@ -146,7 +150,7 @@ class Figures:
         return next(iter(reports.report(self._history, self.selection, by, self._moment.zone).rows), None)
 
     def _lead_explanation(self) -> Explanation:
-        """Of what the filters name, else of the active block, else of the week."""
+        """Of what the filters name, else of the default period, else of the week."""
         result = self.explanation(self._place)
         if result.period and not result.totals.requests:
             return self.explanation(replace(self._place, period="week"))
@@ -191,6 +195,15 @@ class Figures:
         account, times = blocks.account_of(self._history, block), range(start + _CURVE_STEP, end, _CURVE_STEP)
         spent = [(at, usage.total(self._history.db, Selection.of(account, start, at)).cost) for at in times]
         return [*spent, (end, block.cost_usd)]
+
+    def _limit_curve(self, limit: Limit) -> list[tuple[int, float]]:
+        """List the times and percentages of the readings in a limit's window, oldest first."""
+        account, reset = self._history.accounts.named(limit.source, limit.account), to_instant(limit.resets_at)
+        window = limit.source, limit.window_minutes, limit.model
+        found = readings.latest(self._history.db, *window, to_instant(limit.observed_at), _READINGS, account.roots)
+        return [
+            (each.observed_at, each.used_percent) for each in found[::-1] if abs(each.resets_at - reset) <= SAME_RESET
+        ]
 
     def _days(self) -> dict[date, dict[str, Tally]]:
         """The 30 days up to today or the filter's end; or, if those are empty, up to the last request."""

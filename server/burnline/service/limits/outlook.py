@@ -4,16 +4,16 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from burnline.domain.model import CLOCK_SKEW, DAY, HOUR, MINUTE, Account, Billing, Reading, to_datetime, to_instant
+from burnline.domain.model import CLOCK_SKEW, DAY, MINUTE, Account, Billing, Reading, to_datetime, to_instant
 from burnline.domain.sums import Tally
 from burnline.engine import forecast, limits
 from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings, spend_limits
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.results import Block, BurnRate, Limit, SpendLimit, Totals, Yardstick
+from burnline.results import Block, BurnRate, Lead, Limit, SpendLimit, Totals, Yardstick
 from burnline.service.history import History
-from burnline.service.limits import blocks
+from burnline.service.limits import blocks, plans
 from burnline.settings import Settings
 
 _PAST_BLOCK_DAYS = 30
@@ -69,11 +69,26 @@ def current_limits(history: History, active: list[Block], settings: Settings, no
             _add_extra_usage(history, account, max(full, key=lambda limit: limit.window_minutes))
         if block and full and not any(limit.extra for limit in full):
             block.is_stopped, block.forecast = True, None
+        leading = plans.leading_reading(history, account)
         for reading, limit in zip(current, own, strict=True):
+            if reading == leading:
+                limit.lead = _lead(history, account, reading, limit, now - now % MINUTE)
             if in_window and limit.bounds_the_block and not full:
                 _bound_forecast(in_window, reading, limit, now - now % MINUTE)
         found += own
     return found
+
+
+def _lead(history: History, account: Account, reading: Reading, limit: Limit, now: int) -> Lead:
+    """Count and forecast the window of the limit that leads an account with no 5-hour limit."""
+    percent = limit.estimated_percent or limit.used_percent
+    pace = None if limit.idle or percent >= 100 else limits.points_per_hour(reading, percent, None, None, now)
+    window = Selection.of(account, reading.resets_at - reading.window_minutes * MINUTE, reading.resets_at)
+    return Lead(
+        totals=Totals.of(history.total(window)),
+        points_per_day=limits.points_per_day(reading, percent, now),
+        percent_at_reset=limits.percent_at_reset(reading, percent, pace, now) if pace else None,
+    )
 
 
 def _bound_forecast(block: Block, reading: Reading, limit: Limit, now: int) -> None:
@@ -81,7 +96,7 @@ def _bound_forecast(block: Block, reading: Reading, limit: Limit, now: int) -> N
     percent = limit.estimated_percent or limit.used_percent
     pace = limits.points_per_hour(reading, percent, limit.percent_per_usd, block.burn_rate, now, block)
     if pace and block.forecast and block.burn_rate:
-        block.forecast.used_percent = round(min(100, percent + pace * (reading.resets_at - now) / HOUR), 1)
+        block.forecast.used_percent = limits.percent_at_reset(reading, percent, pace, now)
         if limit.hits_at:
             to_come = block.burn_rate.usd_per_hour * (100 - percent) / pace
             block.forecast.cost_when_full_usd = round(block.cost_usd + to_come, 2)

@@ -17,7 +17,7 @@ from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
 from burnline.service.history import History
-from burnline.service.limits import blocks, budgets, context, outlook
+from burnline.service.limits import blocks, budgets, context, outlook, plans
 from burnline.service.limits.connections import Connections
 from burnline.service.moment import Moment
 from burnline.service.reports import reports
@@ -117,7 +117,8 @@ def _add_contexts(history: History, folder: Folder, own: str, space: workspace.W
 
 
 def state_of(history: History, account: Account) -> AccountState:
-    return AccountState(account.source, account.name, account.label, history.accounts.is_idle(account))
+    is_idle, only_longer = history.accounts.is_idle(account), plans.has_only_longer_limits(history, account)
+    return AccountState(account.source, account.name, account.label, is_idle, only_longer)
 
 
 def _shown_account(history: History, space: workspace.Workspace, own_session: str | None) -> AccountState | None:

@@ -14,7 +14,7 @@ from burnline.params import BadParameterError, ExplainParams
 from burnline.render.limits import agent_name
 from burnline.results import Explanation, Row, Totals
 from burnline.service.history import History
-from burnline.service.limits import blocks
+from burnline.service.limits import blocks, plans
 from burnline.service.moment import Moment
 from burnline.service.reports import reports
 from burnline.service.reports.conversations import Analysis
@@ -40,9 +40,12 @@ def explain(
         own = history.account_in(space, history.own_session(space))
         accounts.sort(key=lambda account: account != own or history.accounts.is_idle(account))
     has_period = params.session is None and params.since is None and params.until is None
+    unit = params.period or "block"
+    if has_period and not params.period and (weekly := _first_if_weekly(history, accounts, moment)):
+        unit, accounts = "week", [weekly]
     if not has_period:
         period = _Period(selection.since, selection.until, accounts[0] if params.account else None)
-    elif params.period == "block":
+    elif unit == "block":
         period = _active_block(history, accounts, moment)
     else:
         period = _week(history, accounts, params, moment)
@@ -52,7 +55,7 @@ def explain(
         selection = replace(selection, source=account.source, roots=account.roots, billing_other_than=left_out)
 
     result = of_selection(history, selection, params.limit)
-    result.period = params.period if has_period else None
+    result.period = unit if has_period else None
     result.owner = agent_name(account.source, account.label) if account else None
     return result
 
@@ -99,6 +102,12 @@ def _accounts(history: History, params: ExplainParams) -> list[Account]:
     return named
 
 
+def _first_if_weekly(history: History, accounts: list[Account], moment: Moment) -> Account | None:
+    """Find the account that would be explained, if it has no 5-hour limit: the first, else that of the active block."""
+    candidates = [*accounts[:1], _active_block(history, accounts, moment).account]
+    return next((each for each in candidates if each and plans.has_only_longer_limits(history, each)), None)
+
+
 def _active_block(history: History, accounts: list[Account], moment: Moment) -> _Period:
     for account in accounts:
         if window := blocks.active_window_of(history, account, moment.now, moment.manual_start):
@@ -107,10 +116,10 @@ def _active_block(history: History, accounts: list[Account], moment: Moment) -> 
 
 
 def _week(history: History, accounts: list[Account], params: ExplainParams, moment: Moment) -> _Period:
-    """The window of the weekly limit if one is known, else the calendar's week."""
+    """Find the window of the limit that leads the account, else of its weekly limit, else the calendar's week."""
     for account in accounts[:1]:
-        for reading in history.accounts.readings(account):
-            if reading.window_minutes == WEEK_MINUTES:
-                return _Period(reading.resets_at - WEEK_MINUTES * MINUTE, reading.resets_at, account)
+        weekly = (each for each in history.accounts.readings(account) if each.window_minutes == WEEK_MINUTES)
+        if reading := plans.leading_reading(history, account) or next(weekly, None):
+            return _Period(reading.resets_at - reading.window_minutes * MINUTE, reading.resets_at, account)
     _, since, until = periods.period_of("week", moment.now, moment.zone)
     return _Period(since, until, accounts[0] if params.account else None)
