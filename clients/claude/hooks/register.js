@@ -5,7 +5,8 @@ const PATIENCE_MS = 1000;
 
 /** @param {import("../host.js").On} on */
 export function register(on) {
-  const toldAsFull = new Set();
+  // The turns since the limits that are full last changed.
+  let stretch = { key: "", since: 0, hasFirst: false };
 
   on("session.measure", async ($, e, next) => {
     const report = async () => {
@@ -24,14 +25,20 @@ export function register(on) {
       const limits = e.rateLimits.map(({ kind, percentUsed, resetsAt }) => ({ kind, percentUsed, resetsAt }));
       const context = { window: e.context.window, tokens: e.context.tokens };
       const cost = e.cost && { usd: e.cost.usd, hasUnknownPrice: e.cost.hasUnknownPrice };
-      await Promise.all([limits.length > 0 && write("limits", { limits }), write("context", { context, cost })]);
+      await Promise.all([limits.length > 0 && writeLimits(), write("context", { context, cost })]);
 
-      // Extra usage begins at the first report of a full limit, and no editor may be open to see that one.
-      const full = limits.filter(({ percentUsed }) => percentUsed >= 100);
-      const windows = JSON.stringify([session, full.map(({ kind, resetsAt }) => [kind, resetsAt])]);
-      if (full.length > 0 && !toldAsFull.has(windows)) {
-        await write(`full-${String(at)}`, { limits });
-        toldAsFull.add(windows);
+      // Extra usage lies between reports of a full limit with no lower one between, and no editor may be open to see
+      // them. So each stretch leaves its last report, and one with a full limit its first too.
+      async function writeLimits() {
+        const full = limits.filter(({ percentUsed }) => percentUsed >= 100);
+        const key = JSON.stringify([session, full.map(({ kind, resetsAt }) => [kind, resetsAt])]);
+        if (key !== stretch.key) stretch = { key, since: at, hasFirst: false };
+        const current = stretch;
+        await write(`limits-${String(current.since)}`, { limits });
+        if (full.length > 0 && !current.hasFirst) {
+          await write(`full-${String(at)}`, { limits });
+          current.hasFirst = true;
+        }
       }
     };
 

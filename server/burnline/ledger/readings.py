@@ -5,20 +5,31 @@ from collections.abc import Sequence
 
 from msgspec.structs import astuple, replace
 
-from burnline.domain.model import CLOCK_SKEW, DAY, END_OF_TIME, MINUTE, UNNAMED_WINDOW, Account, Batch, Overrun, Reading
+from burnline.domain.model import (
+    CLOCK_SKEW,
+    DAY,
+    END_OF_TIME,
+    MINUTE,
+    UNNAMED_WINDOW,
+    Account,
+    LimitReport,
+    Reading,
+)
 from burnline.ledger import billing, roots
 from burnline.ledger.connection import writing
 from burnline.ledger.queries import lookups
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
 _REPORTS_KEPT = 35 * DAY  # past the reset of any window
+_QUIET = 10 * MINUTE
 
 
 def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
-    """Keep one row per figure, window and reporter, with the last time that it was seen."""
+    """Keep one row per figure, window and reporter, with the last time that it was seen, unless that is retracted."""
     db.executemany(
         """
-        INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        INSERT INTO readings SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10
+        WHERE NOT EXISTS (SELECT 1 FROM retractions WHERE family = ?1 AND member = ?8 AND revision > ?10)
         ON CONFLICT (id) DO UPDATE
         SET observed_at = excluded.observed_at, resets_at = excluded.resets_at, revision = excluded.revision
         WHERE (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
@@ -32,18 +43,39 @@ def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
 
     A reading with a reporter comes with the time of its report, and is dated here. So read that session's log first.
     """
-    overruns = [
-        Overrun(each.reporter, each.window_minutes, each.resets_at, each.observed_at, each.observed_at)
-        for each in readings
-        if each.reporter and each.model is None and each.used_percent >= 100
-    ]
-    if any(_is_news(db, reading) for reading in readings) or not all(billing.is_known(db, each) for each in overruns):
+    if any(_is_news(db, reading) or _bearing_on_extra_usage(db, reading) for reading in readings):
         with writing(db):
+            sessions: set[str] = set()
             for reading in sorted(readings, key=lambda reading: reading.observed_at):
+                sessions |= billing.add_reports(db, _bearing_on_extra_usage(db, reading))
                 insert(db, _dated(db, reading))
                 if reading.reporter:
                     _note_report(db, reading)
-            billing.store(db, [Batch(overruns=overruns)])
+            billing.settle(db, sessions)
+
+
+def _bearing_on_extra_usage(db: sqlite3.Connection, reading: Reading) -> list[LimitReport]:
+    """Choose the reports to store of a reading: each change, and all that are about a limit that has been full."""
+    if not reading.reporter or reading.model is not None:
+        return []
+    report, previous = _as_report(reading), _previous_report(db, reading)
+    if (alike := billing.last_alike(db, report)) == report.at:
+        return []
+    if previous is None:
+        return [report]
+    if not _is_repeat(previous, reading) or report.at < previous.observed_at:
+        return [report, _as_report(previous)] if report.is_full else [report]  # that one may have been left out
+    if not (report.is_full or billing.was_full(db, report)):
+        return []
+    # An idle session repeats itself every few seconds, and for days.
+    responded = lookups.last_request_of(db, reading.reporter, report.at)
+    is_idle = alike and responded and alike - responded > _QUIET and report.at - alike < _QUIET
+    return [] if is_idle else [report]
+
+
+def _as_report(reading: Reading) -> LimitReport:
+    is_full = reading.used_percent >= 100
+    return LimitReport(reading.reporter, reading.window_minutes, reading.observed_at, reading.resets_at, is_full)
 
 
 def _is_news(db: sqlite3.Connection, reading: Reading) -> bool:

@@ -226,6 +226,21 @@ MIGRATIONS = (
     ) WITHOUT ROWID;
     CREATE INDEX commit_sums_by_scope ON commit_sums (scope)
     """,
+    """
+    CREATE TABLE limit_reports (
+        session TEXT NOT NULL, window_minutes INTEGER NOT NULL, at INTEGER NOT NULL, resets_at INTEGER NOT NULL,
+        is_full INTEGER NOT NULL, credits REAL, PRIMARY KEY (session, window_minutes, at, is_full, resets_at)
+    ) WITHOUT ROWID;
+    -- Format 3 kept the first and the last report of a full limit. Its readings tell of the lower ones between.
+    INSERT OR IGNORE INTO limit_reports
+        SELECT session, window_minutes, first_at, resets_at, 1, NULL FROM overruns
+        UNION SELECT session, window_minutes, last_at, resets_at, 1, NULL FROM overruns
+        UNION SELECT reporter, window_minutes, observed_at, resets_at, 0, NULL FROM readings
+            WHERE reporter IN (SELECT session FROM overruns) AND model IS NULL AND used_percent < 100;
+    -- The sessions whose extra usage is yet to be worked out anew.
+    CREATE TABLE unsettled_sessions (session TEXT PRIMARY KEY) WITHOUT ROWID;
+    INSERT INTO unsettled_sessions SELECT DISTINCT session FROM overruns
+    """,
 )
 VERSION = len(MIGRATIONS)
 
@@ -233,7 +248,7 @@ VERSION = len(MIGRATIONS)
 HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
     *("retractions", "parts", "repositories", "former_paths", "renames", "compactions", "context_windows"),
-    *("spans", "runs", "routes", "overruns", "former_owners", "branch_entries", "links"),
+    *("spans", "runs", "routes", "limit_reports", "former_owners", "branch_entries", "links"),
 )
 
 

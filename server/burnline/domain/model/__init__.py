@@ -8,9 +8,11 @@ from burnline.domain.model.limits import (
     UNNAMED_WINDOW,
     WEEK_MINUTES,
     Account,
+    LimitReport,
     Overrun,
     Reading,
     SpendReading,
+    StopCause,
 )
 from burnline.domain.model.requests import (
     COUNT_LIMIT,
@@ -66,6 +68,7 @@ __all__ = [
     "Compaction",
     "ContextWindow",
     "Cursor",
+    "LimitReport",
     "Link",
     "Overrun",
     "Part",
@@ -80,6 +83,7 @@ __all__ = [
     "Scope",
     "Span",
     "SpendReading",
+    "StopCause",
     "Tariff",
     "Thread",
     "Title",

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from burnline.domain.model.ids import log_id
-from burnline.domain.model.limits import Overrun, Reading
+from burnline.domain.model.limits import LimitReport, Overrun, Reading
 from burnline.domain.model.requests import Action, Part, Request, Retraction, Span, Tariff
 from burnline.domain.model.scopes import Route, Scope
 from burnline.domain.model.sessions import Compaction, ContextWindow, Link, Thread, Title
@@ -34,6 +34,7 @@ class Batch(Struct, array_like=True):
     overruns: list[Overrun] = []
     workdirs: dict[int, str] = {}  # by scope, where the agent has left its directory; only placing needs them
     links: list[Link] = []
+    limit_reports: list[LimitReport] = []
 
 
 class Cursor(Struct, array_like=True):

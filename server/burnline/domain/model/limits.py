@@ -1,5 +1,7 @@
 """Accounts, and what providers report of their limits."""
 
+from enum import StrEnum
+
 from msgspec import Struct
 
 from burnline.domain.model.ids import identity
@@ -11,6 +13,24 @@ UNNAMED_WINDOW = 0  # the length of the window in a refusal that does not say wh
 DEFAULT_ACCOUNT = "default"
 
 
+class StopCause(StrEnum):
+    """What stops an account, if none of its windows does. A refusal's `Reading` has it in place of a model."""
+
+    CREDITS = "credits"
+    SPEND_CAP = "spendCap"
+
+
+class LimitReport(Struct, frozen=True, array_like=True):
+    """Whether a session found one of its account's limits full at one time. Extra usage follows from these."""
+
+    session: str
+    window_minutes: int
+    at: int
+    resets_at: int
+    is_full: bool
+    credits: float | None = None  # the balance, where that pays for going on
+
+
 class Overrun(Struct, array_like=True):
     """The first and the last time at which a session reported a limit as full."""
 
@@ -19,6 +39,11 @@ class Overrun(Struct, array_like=True):
     resets_at: int
     first_at: int
     last_at: int
+
+    @property
+    def reports(self) -> list[LimitReport]:
+        times = self.first_at, self.last_at
+        return [LimitReport(self.session, self.window_minutes, at, self.resets_at, True) for at in times]
 
 
 class SpendReading(Struct, array_like=True):

@@ -33,7 +33,7 @@ class Role(IntEnum):
 
     PLAIN = 0
     SIDECHAIN = 1  # a replay if its family has a plain member
-    FORKED = 2  # a replay if an ancestor session has a member of its family
+    FORKED = 2  # a replay if an ancestor session, or an earlier log of its own, has a member of its family
     FORK_BURST = 3  # the same, and also if the parent session is unknown
     WITNESS = 4  # never counted: it only shows that its session had such a member
     SUMMARY = 5  # the sum of other logs: a replay once all of those are counted
