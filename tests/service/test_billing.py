@@ -1,7 +1,10 @@
 import time
+from itertools import permutations
 
 import pytest
 
+from burnline.domain.model import MINUTE, Reading
+from burnline.ledger import readings
 from support.home import settle
 from support.logs import (
     NOON,
@@ -17,6 +20,7 @@ from support.logs import (
     minutes_ago,
     response,
     route,
+    seconds,
     side_call,
     side_calls_path,
     status_line_input,
@@ -100,6 +104,83 @@ def test_only_a_sessions_own_reports_make_its_requests_extra(home):
     home.append(claude_path(session="two"), just_now(3) | {"sessionId": "two"})
     home.output("statusline", input=status_line_input(100))
     assert home.tokens_by("billing") == {"plan": 2200, "extra": 1100}
+
+
+def past_noon(minute, second=0):
+    return f"2026-05-04T12:{minute:02}:{second:02}Z"
+
+
+def report(home, *percents_by_minute):
+    """Returns the ledger."""
+    noon, root, db = seconds(NOON) * 1000, str(home.path / ".claude"), home.service().store.db
+    reset = noon + 60 * MINUTE
+    told = [Reading("claude", root, None, 300, used, reset, noon + n * MINUTE, "one") for n, used in percents_by_minute]
+    readings.record(db, told)
+    return db
+
+
+def answer_each_minute(home, count):
+    """The request before the report of minute n has 10 ** n tokens."""
+    lines = (
+        response(n, past_noon(n - 1, 30), usage={"input_tokens": 10**n, "output_tokens": 0})
+        for n in range(1, count + 1)
+    )
+    home.write(LOG, route("login"), *lines)
+    home.totals()
+
+
+@pytest.mark.parametrize("order", [*permutations([(1, 100), (2, 100), (3, 20), (4, 100)])])
+def test_a_lower_report_ends_extra_usage_whenever_it_arrives(home, order):
+    answer_each_minute(home, 5)
+    for each in (*order, (5, 100)):
+        report(home, each)
+    assert home.tokens_by("billing") == {"plan": 11_010, "extra": 100_100}
+
+
+def test_a_lower_figure_that_comes_again_counts_each_time_even_before_the_log(home):
+    report(home, (0, 20))
+    report(home, (1, 100), (2, 20), (3, 100), (4, 20), (5, 100), (6, 100))
+    answer_each_minute(home, 6)
+    assert home.tokens_by("billing") == {"plan": 111_110, "extra": 1_000_000}
+
+
+def test_an_idle_session_at_its_limit_is_noted_only_every_ten_minutes(home):
+    answer_each_minute(home, 1)
+    db = report(home, *((minute, 100) for minute in range(11, 60)))
+    assert db.execute("SELECT count(*) FROM limit_reports").fetchone() == (5,)
+
+
+def test_the_plugin_keeps_a_lower_report_with_no_open_editor(home):
+    home.write(LOG, route("login"))
+    home.output("install", "claude")
+    for key, percent in enumerate([100, 100, 20, 100, 20, 100]):
+        home.append(LOG, just_now(key))
+        measure(home, "one", [("five_hour", percent, HOUR)])
+    assert home.tokens_by("billing") == {"plan": 5500, "extra": 1100}
+
+
+@pytest.mark.parametrize("ahead", [None, "record", "snapshot"])
+@pytest.mark.parametrize(
+    ("snapshots", "extra"),
+    [
+        ([(99, "50"), (100, "40"), (100, "30.5"), (100, 20)], 1100),
+        ([(100, "50"), (100, "50"), (100, "90"), (100, "80")], 1000),
+        ([(100, "50"), (20, "50"), (100, "40"), (100, "30")], 1000),
+        ([(100, None), (100, "nan"), (100, "many"), (100, "0")], 0),
+    ],
+)
+def test_codex_is_extra_while_a_limit_is_full_and_its_credits_fall(home, ahead, snapshots, extra):
+    home.write(codex_path("a"), *codex_start("a"))
+    for n, (percent, balance) in enumerate(snapshots):
+        limits = {"primary": window(percent, "2026-05-04T15:00:00Z"), "credits": {"balance": balance}}
+        lines = {
+            "record": codex_line("token_usage_record", past_noon(n), response_id=f"r{n}", usage=codex_usage(10**n)),
+            "snapshot": codex_line("event_msg", past_noon(n), type="token_count", rate_limits=limits),
+        }
+        home.append(codex_path("a"), lines.get(ahead, b""))
+        home.totals()
+        home.append(codex_path("a"), token_count(int("1" * (n + 1)), 10**n, past_noon(n, 1), rate_limits=limits))
+    assert {"extra": 0} | home.tokens_by("billing") == {"plan": 1111 - extra, "extra": extra}
 
 
 def test_a_spend_limit_is_shown_and_alerted(home):

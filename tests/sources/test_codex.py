@@ -174,3 +174,35 @@ def test_another_record_can_come_between_a_record_and_its_token_count(home):
     home.totals()
     home.append(log, token_count(40, 40), token_count(7, 7))
     assert home.spent() == (3, 947)
+
+
+def test_a_compaction_has_its_own_model_or_that_of_the_last_settings(home):
+    def settings(model):
+        return codex_line("event_msg", type="thread_settings_applied", thread_settings={"model": model})
+
+    def record(tokens, **more):
+        return codex_line("token_usage_record", response_id=f"r{tokens}", usage=codex_usage(tokens), **more)
+
+    meta, context = codex_start("a")
+    lines = settings("first"), record(1), context, record(10, model="own"), record(100), settings("next"), record(1000)
+    home.write(codex_path("a"), meta, *lines)
+    assert home.tokens_by("model") == {"first": 1, "own": 10, "gpt-5.4": 100, "next": 1000}
+
+
+@pytest.mark.parametrize("order", [*permutations(range(3))])
+@pytest.mark.parametrize("has_records", [True, False])
+def test_the_logs_of_edited_prompts_count_all_but_what_they_inherit(home, order, has_records):
+    def answer(total, last, at):
+        record = codex_line("token_usage_record", at, response_id=at, usage=codex_usage(last), thread_id="t")
+        return *[record] * has_records, token_count(total, last, at)
+
+    def edited(hour, last):
+        head = codex_start("t", f"2026-05-04T{hour}:00:00Z", history_base={"thread_id": "t"})
+        inherited = token_count(1, 1, f"2026-05-04T{hour}:01:00Z")
+        return codex_path(f"t_{hour}"), *head, inherited, *answer(1 + last, last, f"2026-05-04T{hour}:02:00Z")
+
+    first = codex_path("t"), *codex_start("t"), *answer(1, 1, "2026-05-04T12:00:00Z"), *answer(11, 10, FORKED_AT)
+    for index in order:
+        home.write(*(first, edited(14, 100), edited(15, 1000))[index])
+        home.totals()
+    assert home.spent(session="t") == (4, 1111)

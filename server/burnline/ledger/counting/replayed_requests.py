@@ -10,6 +10,7 @@ from burnline.domain.model import Part, Role
 
 _SESSION = "(SELECT session FROM scopes WHERE id = requests.scope)"
 
+_STARTED = "(SELECT started FROM scopes WHERE id = requests.scope)"
 _IS_REPLAY = f"""
     CASE WHEN role = {Role.SIDECHAIN} THEN EXISTS (
         SELECT 1 FROM requests other WHERE other.family = requests.family AND other.role = {Role.PLAIN}
@@ -19,7 +20,9 @@ _IS_REPLAY = f"""
             UNION SELECT parent FROM threads JOIN ancestors USING (session)
         )
         SELECT 1 FROM requests other CROSS JOIN scopes ON scopes.id = other.scope
-        WHERE other.family = requests.family AND scopes.session IN ancestors AND scopes.session != {_SESSION}
+        WHERE other.family = requests.family AND CASE scopes.session
+            WHEN {_SESSION} THEN scopes.started < {_STARTED} ELSE scopes.session IN ancestors
+        END
     ) OR role = {Role.FORK_BURST} AND NOT EXISTS (
         SELECT 1 FROM threads child JOIN threads parent ON parent.session = child.parent
         WHERE child.session = {_SESSION}

@@ -11,7 +11,7 @@ from burnline.sources.base import XCODE_HOMES, path_list
 class Codex(Agent):
     name = "codex"
     label = "Codex"
-    revision = 3
+    revision = 4
     reports_all_windows = True
     is_expected = has_blocks = True
 

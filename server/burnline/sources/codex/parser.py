@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import astuple, replace
 
 from burnline.domain.model import (
@@ -16,12 +16,14 @@ from burnline.domain.model import (
     Reading,
     Request,
     Role,
+    StopCause,
     Thread,
     Trait,
     identity,
 )
 from burnline.domain.values import instant, readings
 from burnline.sources.base import Parser, trimmed
+from burnline.sources.codex import limits
 from burnline.sources.codex.agent import Codex
 from burnline.sources.codex.records import Info, Line, Payload, RateLimits, Usage
 
@@ -36,7 +38,6 @@ _RUN_BY_CODEX = ("tool_search", "local_shell")  # the provider runs the others w
 _RECENT = 32
 _BURST = SECOND  # a fork writes its parent's history within this time of its start
 _SLOWEST_REPLAY = 5 * SECOND
-_ROUNDED_WINDOWS = {299: 300, 10_079: 10_080}  # allow for a length that was rounded down
 
 
 class State(Struct):
@@ -59,13 +60,16 @@ class State(Struct):
     agent_type: str | None = None
     context_window: int = 0
     has_called: bool = False  # since the last request
-    lacks_windows: bool = False  # the last snapshot of the limits had none, and credits are not why
+    lacks_windows: bool = False  # the last snapshot of the limits had none
     billing: str | None = None  # as the last count of tokens showed
     unbilled: Request | None = None  # the request of a record that came before any limit window
     is_delegated: bool = False
     recent_counts: list[int] = []  # a hash of each
     paused_counts: list[int] = []  # those after which another counter took its turn
     earlier_records: list[Usage] = []  # that were still unpaired when the next came
+    stop_cause: StopCause | None = None  # as the last snapshot named it
+    has_base: bool = False  # it goes on from another log, as after a prompt was edited
+    credits: limits.CreditWatch = field(default_factory=limits.CreditWatch)
 
 
 class CodexParser(Parser[Line, State], Codex):
@@ -102,15 +106,17 @@ class CodexParser(Parser[Line, State], Codex):
             case "token_usage_record", _:
                 self._read_record(instant(line.timestamp), payload)
             case "event_msg", "token_count":
-                self._read_token_count(at := instant(line.timestamp), payload)
+                at, known = instant(line.timestamp), len(self.batch.requests)
+                self._read_token_count(at, payload)
                 if at and payload.rate_limits:
-                    self._read_limits(at, payload.rate_limits)
+                    self._read_limits(at, payload.rate_limits, is_response=len(self.batch.requests) > known)
             case "event_msg", "task_complete" if payload.is_refused_for(_REFUSAL) and (at := instant(line.timestamp)):
-                if state.lacks_windows and not self._may_be_replayed(at):
-                    self.batch.readings.append(Reading(self.name, self.root, None, UNNAMED_WINDOW, 100.0, at, at))
+                if not self._may_be_replayed(at):
+                    self._read_refusal(at)
             case "event_msg", "thread_settings_applied" if payload.thread_settings:
                 tier = payload.thread_settings.service_tier
                 state.service_tier = "" if tier in _STANDARD_TIERS else tier or ""
+                state.model = trimmed(payload.thread_settings.model) or state.model
             case "event_msg", "thread_name_updated" if payload.thread_id in (None, self._thread):
                 self.title(self._thread, payload.thread_name, custom=True, at=instant(line.timestamp) or 0)
             case "event_msg", "turn_aborted" if at := instant(line.timestamp):
@@ -148,6 +154,7 @@ class CodexParser(Parser[Line, State], Codex):
         state = self.state
         state.has_meta, state.thread, state.cwd = True, meta.id, meta.cwd
         state.is_delegated = meta.is_delegated
+        state.has_base = state.credits.has_past = meta.history_base is not None
         state.agent_type = meta.agent_role or meta.spawn.agent_role
         state.parent = meta.forked_from_id or meta.spawn.parent_thread_id
         state.started = instant(line.timestamp) or instant(meta.timestamp)
@@ -167,7 +174,7 @@ class CodexParser(Parser[Line, State], Codex):
         response = record.response_id or (self._thread, at, usage.billed)
         is_own = record.thread_id == self._thread
         self.state.has_own_record |= is_own
-        self._add_request(identity(self.name, response), 0, at, usage, is_own=is_own)
+        self._add_request(identity(self.name, response), 0, at, usage, is_own=is_own, model=trimmed(record.model))
         self.state.unbilled = None if self.state.billing else self.batch.requests[-1]
 
     def _read_token_count(self, at: int | None, event: Payload) -> None:
@@ -228,26 +235,41 @@ class CodexParser(Parser[Line, State], Codex):
         if (last := info.last_token_usage) and last.total_tokens and not any(last.billed):
             self.batch.compactions.append(Compaction(self._thread, MAIN_THREAD, at, last.total_tokens))
 
-    def _read_limits(self, at: int, limits: RateLimits) -> None:
-        is_out_of_credits = "credit" in (limits.rate_limit_reached_type or "")
-        self.state.lacks_windows = not (limits.primary or limits.secondary or is_out_of_credits)
-        model = None if limits.limit_id in (None, "codex") else limits.limit_name or limits.limit_id
-        for window in filter(None, (limits.primary, limits.secondary)):
-            reset = instant(window.resets_at) or at + window.resets_in_seconds * SECOND
-            minutes = _ROUNDED_WINDOWS.get(window.window_minutes, window.window_minutes)
-            for reading in readings(self.name, self.root, model, minutes, window.used_percent, reset, at):
-                if self._may_be_replayed(at):  # old figures under a new time
+    def _read_limits(self, at: int, snapshot: RateLimits, *, is_response: bool) -> None:
+        state, model, is_replay = self.state, limits.model_of(snapshot), self._may_be_replayed(at)
+        state.lacks_windows, state.stop_cause = (
+            not (snapshot.primary or snapshot.secondary),
+            limits.stop_cause(snapshot),
+        )
+        for level in limits.levels(snapshot, at):
+            for reading in readings(
+                self.name, self.root, model, level.minutes, level.used_percent, level.resets_at, at
+            ):
+                if is_replay:  # old figures under a new time
                     self.retract(reading.key, at)
                 else:
                     self.batch.readings.append(replace(reading, revision=self.revision))
+        if not (model or is_replay):
+            self.batch.limit_reports += state.credits.pick(self._thread, at, snapshot, is_response=is_response)
 
-    def _add_request(self, family: int, member: int, at: int, usage: Usage, *, is_own: bool = False) -> None:
+    def _read_refusal(self, at: int) -> None:
+        """Add a refusal that the last snapshot's windows do not explain."""
+        refusal = Reading(self.name, self.root, None, UNNAMED_WINDOW, 100.0, at, at, revision=self.revision)
+        if cause := self.state.stop_cause:
+            self.retract(refusal.key, at)
+            self.batch.readings.append(replace(refusal, model=cause.value))
+        elif self.state.lacks_windows:
+            self.batch.readings.append(refusal)
+
+    def _add_request(
+        self, family: int, member: int, at: int, usage: Usage, *, is_own: bool = False, model: str | None = None
+    ) -> None:
         if self._in_burst(at) and not is_own:
             role = Role.FORK_BURST
         else:
-            role = Role.FORKED if self.state.parent and not is_own else Role.PLAIN
+            role = Role.FORKED if (self.state.parent or self.state.has_base) and not is_own else Role.PLAIN
             self.state.past_burst = True
-        request = Request(family, member, at, self._scope(at), self._tariff(), role)
+        request = Request(family, member, at, self._scope(at), self._tariff(model), role)
         request.cache_read, request.cache_write = usage.cached_input_tokens, usage.cache_write_input_tokens
         request.input = max(0, usage.input_tokens - request.cache_read - request.cache_write)
         request.output, request.reasoning = usage.output_tokens, usage.reasoning_output_tokens
@@ -273,8 +295,8 @@ class CodexParser(Parser[Line, State], Codex):
         place = self._thread, state.cwd, state.branch, state.started
         return self.scope(*place, agent_type=state.agent_type, billing=state.billing, delegated=state.is_delegated)
 
-    def _tariff(self) -> int:
-        return self.tariff(self.state.provider, self.state.model, self.state.service_tier)
+    def _tariff(self, model: str | None = None) -> int:
+        return self.tariff(self.state.provider, model or self.state.model, self.state.service_tier)
 
 
 def _keep(recent: list[T], value: T) -> None:

@@ -35,12 +35,17 @@ class Window(Struct, gc=False):
     resets_in_seconds: Count = 0
 
 
+class Credits(Struct, gc=False):
+    balance: float | Name | None = None
+
+
 class RateLimits(Struct, gc=False):
     limit_id: Name | None = None
     limit_name: Name | None = None
     primary: Window | None = None
     secondary: Window | None = None
     rate_limit_reached_type: Name | None = None
+    credits: Credits | None = None
 
 
 class Git(Struct, gc=False):
@@ -49,6 +54,11 @@ class Git(Struct, gc=False):
 
 class ThreadSettings(Struct, gc=False):
     service_tier: Name | None = None
+    model: Name | None = None
+
+
+class HistoryBase(Struct, gc=False):
+    """Marks a log that goes on from a part of another one."""
 
 
 class Spawn(Struct, gc=False):
@@ -91,6 +101,7 @@ class Payload(Struct, gc=False):
     error: Failure | str | None = None
     agent_role: Name | None = None
     parent_thread_id: Name | None = None
+    history_base: HistoryBase | None = None
 
     def is_refused_for(self, reason: str) -> bool:
         return isinstance(self.error, Failure) and self.error.codex_error_info == reason
