@@ -194,5 +194,5 @@ def test_explain_switches_accounts_and_leaves_no_filter_behind(home, draw):
     Day(home)
     places = links_in(draw(view="explain", source="codex", account="default"))
     explained = {(place["source"], place.get("period")) for place in places if "account" in place}
-    assert explained == {("claude", None), ("codex", None), ("codex", "week")}
+    assert explained == {("claude", None), ("codex", None), ("codex", "block"), ("codex", "week")}
     assert not any("source" in place for place in places if "account" not in place)
