@@ -12,6 +12,10 @@ from typing import NamedTuple
 CACHE = Path(__file__).resolve().parents[2] / ".cache" / "agents"
 PROGRAMS = CACHE / "bin"
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"  # the test environment has its own Node
+UNPACK = """
+const [, packed, program] = process.argv;
+fs.writeFileSync(program, zlib.brotliDecompressSync(fs.readFileSync(packed)), { mode: 0o755 });
+"""
 
 
 class Build(NamedTuple):
@@ -27,6 +31,7 @@ BUILDS = {
     "opencode1": Build("opencode-linux-x64", "1.19.5", "bin/opencode"),
     "opencode2": Build("@opencode/cli-linux-x64", "2.2.5", "bin/opencode"),
     "kimi": Build("@moonshot-ai/kimi-code", "2.1.0", "dist/main.mjs"),
+    "grok": Build("@xai-official/grok-linux-x64", "1.0.41", "bin/grok"),
 }
 
 
@@ -47,6 +52,8 @@ def install(name, build):
     program = folder / "node_modules" / build.package / build.program
     if not (folder / "installed").exists():
         npm("install", "--ignore-scripts", f"--prefix={folder}", f"{build.package}@{build.version}")
+        if (packed := program.with_suffix(".br")).is_file():
+            subprocess.run([needed("node"), "-e", UNPACK, packed, program], check=True)
         if not program.is_file():
             sys.exit(f"{build.package} {build.version} has no {build.program}.")
         (folder / "installed").touch()

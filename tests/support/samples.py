@@ -4,7 +4,7 @@ A sample is a function that writes below the agent's default home, and yields th
 Each has 1,000 tokens of input and 100 of output. All text of the conversation is `PRIVATE`.
 """
 
-from support import agents, editor_storage, kimi, logs
+from support import agents, editor_storage, grok, kimi, logs
 from support.agents import when
 
 PRIVATE = "words that only the conversation has"
@@ -95,6 +95,12 @@ def _kimi(home):
         yield home.append(kimi.wire(), kimi.line("turn.prompt", n, input=[_TEXT]), kimi.asked(), kimi.used(n))
 
 
+def _grok(home):
+    home.write(*grok.summary(session_summary=PRIVATE, generated_title=PRIVATE))
+    for n in RESPONSES:
+        yield home.append(grok.log(), grok.said(PRIVATE, n), grok.turn(n))
+
+
 SAMPLES = {
     "claude": _claude,
     "codex": _codex,
@@ -108,4 +114,5 @@ SAMPLES = {
     "gemini": _gemini,
     "qwen": _qwen,
     "kimi": _kimi,
+    "grok": _grok,
 }

@@ -18,13 +18,14 @@ IS_REQUEST = f"{COUNTED} AND e.stands_for"  # a rest that stands for none opens 
 HAS_COST = 1
 IS_LOWER_BOUND = 2
 _PROMPT = "coalesce(nullif(last_prompt, 0), input + cache_read + cache_write)"
+_IS_SUM = f"role = {Role.REST} OR stands_for > 1"  # then its input is no context size
 
 
 def requests(join: str, where: str) -> str:
     """Build SQL for single requests (`e`), in the shape of rollup rows."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
-            CASE WHEN {_PROMPT} <= (SELECT min(above) FROM bands WHERE above > 0) OR role = {Role.REST} THEN 0
+            CASE WHEN {_PROMPT} <= (SELECT min(above) FROM bands WHERE above > 0) OR {_IS_SUM} THEN 0
                 ELSE coalesce((SELECT max(above) FROM bands WHERE above < {_PROMPT}), 0) END AS band,
             {HAS_COST} * (logged_cost > 0 OR traits & {Trait.PAID})
                 + {IS_LOWER_BOUND} * (traits & {Trait.LOWER_BOUND} > 0) AS logged,

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from burnline.sources import cline, copilot, copilot_chat, gemini, kilo, kimi, opencode, qwen, roo
+from burnline.sources import cline, copilot, copilot_chat, gemini, grok, kilo, kimi, opencode, qwen, roo
 from burnline.sources.agent import Agent
 from burnline.sources.claude.parser import ClaudeParser
 from burnline.sources.codex.parser import CodexParser
@@ -23,6 +23,7 @@ _AGENTS: tuple[type[Agent], ...] = (
     gemini.Gemini,
     qwen.Qwen,
     kimi.Kimi,
+    grok.Grok,
 )
 SOURCES = {agent.name: agent for agent in _AGENTS}
 CONNECTORS = {name: agent.connector for name, agent in SOURCES.items() if agent.connector}
