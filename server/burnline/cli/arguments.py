@@ -14,7 +14,7 @@ ParamsT = TypeVar("ParamsT", bound=params.Params)
 # Each parameter's placeholder and help. Values are validated by `params.parse`, as they are for the language server.
 _PARAMETERS = {
     "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
-    "period": ("SPAN", "block (the default) or week, unless a session or dates are given"),
+    "period": ("SPAN", "block or week (default: what the leading limit covers), unless a session or dates are given"),
     "account": ("NAME", "only this account (default: this folder's)"),
     "limit": ("N", "the newest or costliest N rows (default: a screenful; all in JSON and CSV)"),
     "order": ("HOW", "of sessions, commits or pull requests: recent (the default of tables) or cost"),
