@@ -45,3 +45,14 @@ def test_a_session_has_its_title_context_turns_and_subagents(home):
 def test_an_alias_is_unpriced(home):
     home.write(qwen_path(), qwen_event("t1", model="coder-model"))
     assert home.totals()["unpricedRequests"] == 1
+
+
+def test_a_fork_has_a_title_only_once_the_user_names_it(home):
+    def titled(text, source):
+        return qwen_line(text, 5, subtype="custom_title", systemPayload={"customTitle": text, "titleSource": source})
+
+    copy = qwen_line("u1", type="user", forkedFrom={"sessionId": "s0"})
+    home.write(qwen_path(), copy, titled("private(1)", "auto"), qwen_event("t1", 6))
+    assert (home.spent(), home.files_holding(b"private")) == ((1, 1100), ["s1.jsonl"])
+    home.append(qwen_path(), titled("Cart", "manual"))
+    assert home.ask("session", id="s1")["title"] == "Cart"

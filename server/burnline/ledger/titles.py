@@ -1,6 +1,6 @@
 """Stores sessions' titles, and removes every trace of one that turns out to be a prompt.
 
-An empty title stands for one that is withheld. It outranks any other, so no older backup brings the text back.
+An empty title stands for one that is withheld. It outranks that one, so no older backup brings the text back.
 """
 
 import os
@@ -24,6 +24,7 @@ _MERGE = """
     ON CONFLICT (session) DO UPDATE SET text = excluded.text, custom = excluded.custom, at = excluded.at
     WHERE (excluded.custom, excluded.at) >= (custom, at)
 """
+_REPLACED = "SELECT 1 FROM titles WHERE session = ? AND custom <= ? AND text != ''"
 _NEXT_WIPE = "wipe removed titles"
 _CURSORS_WITH_A_TITLE = f"""
     SELECT files.id, files.path, state FROM json_each(?) CROSS JOIN files ON files.id = value
@@ -33,11 +34,7 @@ _CURSORS_WITH_A_TITLE = f"""
 
 def store(db: sqlite3.Connection, titles: Sequence[Title]) -> None:
     for title in titles:
-        is_withheld = not title.text
-        if (
-            is_withheld
-            and db.execute("SELECT 1 FROM titles WHERE session = ? AND text != ''", (title.session,)).fetchone()
-        ):
+        if not title.text and db.execute(_REPLACED, (title.session, title.custom)).fetchone():
             claims.hold(db, _NEXT_WIPE, 0)
         db.execute(_MERGE, astuple(title))
 

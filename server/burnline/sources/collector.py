@@ -84,9 +84,12 @@ class Collector(Agent, Generic[StateT]):
                 titles.pop()  # agents repeat the title all through a log
             titles.append(Title(session, text.strip()[:MAX_TITLE_LENGTH], custom, at))
 
-    def withhold_title(self, session: str) -> None:
-        """Keep a session's title out of the ledger for good, by an empty one that outranks any other."""
-        if (empty := Title(session, "", True, END_OF_TIME)) not in self.batch.titles[-1:]:
+    def withhold_title(self, session: str, *, custom: bool = True) -> None:
+        """Keep a session's title out of the ledger for good, by an empty one that outranks it.
+
+        Unless `custom`, a name that the user gives still counts.
+        """
+        if (empty := Title(session, "", custom, END_OF_TIME)) not in self.batch.titles[-1:]:
             self.batch.titles.append(empty)
 
     def scope(

@@ -9,6 +9,7 @@ from burnline.sources.agent import Agent
 class Qwen(Agent):
     name = "qwen"
     label = "Qwen Code"
+    revision = 2
     log_patterns = ("*/chats/*.jsonl", "*/chats/archive/*.jsonl")
     logs_each_branch = True
 

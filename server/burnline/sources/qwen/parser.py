@@ -32,11 +32,12 @@ class Response(Struct, array_like=True):
 class State(Struct):
     model: str = UNKNOWN_MODEL
     unmatched: list[Response] = []
+    is_fork: bool = False
 
 
 class QwenParser(Parser[Line, State], Qwen):
     usage_markers = (b"qwen-code.api_response", b'"usageMetadata"')
-    markers = (*usage_markers, b"qwen-code.tool_call", b'"custom_title"', b'"chat_compression"')
+    markers = (*usage_markers, b"qwen-code.tool_call", b'"custom_title"', b'"chat_compression"', b'"forkedFrom"')
     line_type = Line
     state_type = State
 
@@ -44,9 +45,13 @@ class QwenParser(Parser[Line, State], Qwen):
         payload, session = line.system_payload or Payload(), line.session_id or self.stem
         event = payload.ui_event or Telemetry()
         is_response = event.name == "qwen-code.api_response"
+        self.state.is_fork |= bool(line.forked_from)
         if line.subtype == "custom_title":
             is_custom = payload.title_source != "auto"
-            self.title(session, payload.custom_title, custom=is_custom, at=instant(line.timestamp) or 0)
+            if self.state.is_fork and not is_custom:  # `/branch` makes it of the first prompt
+                self.withhold_title(session, custom=False)
+            else:
+                self.title(session, payload.custom_title, custom=is_custom, at=instant(line.timestamp) or 0)
         elif (at := instant(line.timestamp)) is None:
             if is_response or line.usage_metadata:
                 self.missing_time()
