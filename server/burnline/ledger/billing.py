@@ -68,7 +68,7 @@ def settle(db: sqlite3.Connection, sessions: set[str]) -> None:
 
 
 def is_unsettled(db: sqlite3.Connection) -> bool:
-    """Tell whether an upgrade has left extra usage for the next `store` to work out."""
+    """Tell whether an upgrade has left extra usage for the next write to work out."""
     return db.execute("SELECT 1 FROM unsettled_sessions").fetchone() is not None
 
 

@@ -14,6 +14,7 @@ from burnline.domain.model import (
     Account,
     LimitReport,
     Reading,
+    StopCause,
 )
 from burnline.ledger import billing, roots
 from burnline.ledger.connection import writing
@@ -169,6 +170,12 @@ def latest(
         | roots.argument(in_roots),
     )
     return [Reading(*row) for row in rows]
+
+
+def last_stop(db: sqlite3.Connection, account: Account, seen_by: int) -> Reading | None:
+    """Find an account's newest refusal that has a `StopCause`."""
+    found = (latest(db, account.source, UNNAMED_WINDOW, cause.value, seen_by, 1, account.roots) for cause in StopCause)
+    return max((stop for stops in found for stop in stops), key=lambda stop: stop.observed_at, default=None)
 
 
 def last_seen(db: sqlite3.Connection, account: Account, since: int, seen_by: int) -> dict[str | None, int]:

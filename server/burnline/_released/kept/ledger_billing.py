@@ -1,4 +1,4 @@
-"""What `ledger.billing` had while it kept only the first and the last report of a full limit."""
+"""Released in `burnline.ledger.billing`."""
 
 from burnline.domain.model import Overrun
 from burnline.ledger.store import Connection
