@@ -18,7 +18,7 @@ from burnline.ingest.readers import by_kind
 from burnline.ingest.repositories import follow_commits, follow_renames
 from burnline.ingest.survey import Survey, has_news, survey
 from burnline.ingest.watching.retries import Retries
-from burnline.ledger import files, locks, write
+from burnline.ledger import files, locks, titles, write
 from burnline.ledger.connection import bulk_mode, snapshot
 from burnline.ledger.places import repositories
 from burnline.ledger.store import Store
@@ -121,13 +121,14 @@ class Indexer:
         files.forget(db, (path for path in suspects if not os.path.exists(extended(path))))
 
     def _follow_up(self, budget: Budget, progress: Progress, *, is_of_all: bool) -> None:
-        """Do the work that has to wait until the logs are read: owners, places and commits."""
+        """Do the work that has to wait until the logs are read: owners, removed titles, places and commits."""
         db = self._store.db
         if is_of_all or not budget.is_brief:  # a status line's few logs say nothing of the others
             write.restore_former_owners(db)
         if budget.is_brief:
             placing.settle(db, briefly=True)
             return
+        titles.wipe_removed(db, time.time_ns() // 10**6)
         if is_of_all:
             follow_renames(db, repositories.known(db))
             placing.settle(db, lambda: progress(1))

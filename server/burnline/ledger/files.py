@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import astuple
 
 from burnline.domain.model import DAY, Chunk, Cursor, Problem, log_id
+from burnline.ledger import titles
 from burnline.ledger.connection import writing
 from burnline.ledger.schema import SLOT
 
@@ -25,6 +26,7 @@ class Log(NamedTuple):
 
 
 def save(db: sqlite3.Connection, chunks: Sequence[Chunk]) -> None:
+    titles.withhold_from_cursors(db, (chunk.log for chunk in chunks if chunk.restarted))
     for chunk in chunks:
         if chunk.restarted:
             db.execute("DELETE FROM problems WHERE log = ?", (chunk.log,))
@@ -101,6 +103,7 @@ def forget(db: sqlite3.Connection, gone: Iterable[bytes]) -> None:
         return
     with writing(db, queue=True):
         ids = [(log.id,) for log in logs(db) if log.path in lost]
+        titles.withhold_from_cursors(db, (log for (log,) in ids))
         db.executemany("DELETE FROM files WHERE id = ?", ids)
         db.executemany("DELETE FROM problems WHERE log = ?", ids)
         db.executemany("DELETE FROM holdings WHERE log = ?", ids)

@@ -7,7 +7,7 @@ from datetime import tzinfo
 from msgspec import Struct
 
 from burnline.engine.alerts import Alert, ExtraUsage
-from burnline.render import conversation, limits, words
+from burnline.render import conversation, limits, models, words
 from burnline.render.documents.reports import row_name, short_id
 from burnline.results import AccountState, Block, Budget, Limit, LiveSession, Row, Severity, SpendLimit, worst
 
@@ -84,7 +84,7 @@ def block_completed(block: Block, projects: Sequence[Row], sessions: Sequence[Ro
         sections=[
             ("Window", [window]),
             ("Tokens", [tokens]),
-            ("Models", _listed("model", block.models, zone)),
+            ("Models", _listed("model", models.merged(block.models), zone)),
             ("Projects", _listed("project", projects, zone)),
             ("Sessions", _listed("session", sessions, zone)),
         ],

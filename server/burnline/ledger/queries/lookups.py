@@ -21,7 +21,7 @@ def tariffs(db: sqlite3.Connection) -> list[Tariff]:
 
 
 def title(db: sqlite3.Connection, session: str) -> str | None:
-    row = db.execute("SELECT text FROM titles WHERE session = ?", (session,)).fetchone()
+    row = db.execute("SELECT text FROM titles WHERE session = ? AND text != ''", (session,)).fetchone()
     return row[0] if row else None
 
 
@@ -29,7 +29,7 @@ def titles(db: sqlite3.Connection, sessions: Sequence[str] | None = None) -> dic
     """Read the titles of at least these sessions."""
     if sessions is not None and len(sessions) <= _SESSIONS_AT_ONCE:
         return {session: text for session in sessions if (text := title(db, session))}
-    return dict(db.execute("SELECT session, text FROM titles").fetchall())
+    return dict(db.execute("SELECT session, text FROM titles WHERE text != ''").fetchall())
 
 
 def sessions_starting(db: sqlite3.Connection, prefix: str, limit: int) -> list[str]:

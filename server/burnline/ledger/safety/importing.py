@@ -27,7 +27,7 @@ from burnline.domain.model import (
     Title,
 )
 from burnline.errors import CommandError
-from burnline.ledger import events, files, schema, write
+from burnline.ledger import events, files, schema, titles, write
 from burnline.ledger.connection import writing
 from burnline.ledger.places import branch_renames, commits, repositories, rescoping
 from burnline.ledger.places.repositories import Repository
@@ -59,6 +59,7 @@ def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
     """Merge a file in. Return how many requests it holds, and by how many this ledger grew. Raises CommandError."""
     with current_copy(path) as other:
         before = lookups.request_count(db)
+        titles.withhold_from_cursors(other, [log.id for log in files.logs(other)])
         with writing(db, queue=True):
             relabelled = _merge_repositories(db, other)
             commits.copy_from(db, other)

@@ -3,7 +3,7 @@
 from datetime import tzinfo
 
 from burnline.domain.model import to_instant
-from burnline.render import conversation, words
+from burnline.render import conversation, models, words
 from burnline.render.causes import side_call_name
 from burnline.render.documents.reports import left_out, price_notes, short_id, tool_table, usage_table
 from burnline.render.writers.document import Document, Facts, Heading, Paragraph
@@ -21,7 +21,7 @@ def session(result: Session | None, zone: tzinfo) -> Document:
         Facts(_session_facts(result, zone)),
     ]
     if result.models:
-        document.append(usage_table("model", result.models))
+        document.append(usage_table("model", models.merged(result.models)))
     if result.requests:
         document += conversation.turn_section(result.turns, result.not_known, result, zone)
         document += conversation.miss_section(result.cache_misses, result.not_known, result)

@@ -6,6 +6,7 @@ from datetime import tzinfo
 
 from burnline.render import words
 from burnline.render.documents import reports
+from burnline.render.models import merged
 from burnline.render.writers.document import Column, Document, Facts, Heading, Paragraph, Table
 from burnline.render.writers.markdown import escape
 from burnline.results import Row, Summary, Totals
@@ -73,7 +74,8 @@ def _facts(result: Summary, quote: Quote, plain: Quote) -> list[tuple[str, str]]
     def costs(rows: Sequence[Row], name: Quote) -> str:
         return ", ".join(f"{name(row.key or words.NONE)} {plain(words.cost_cell(row))}" for row in rows)
 
-    totals, others = result.totals, result.models[_MODELS:]
+    by_model = merged(result.models)
+    totals, others = result.totals, by_model[_MODELS:]
     counts = f"{words.plural(totals.requests, 'request')} in {words.plural(result.session_count, 'session')}"
     facts = [("Cost", plain(f"{words.cost(totals)} for {counts}"))]
     if result.commit and result.commits:
@@ -85,9 +87,7 @@ def _facts(result: Summary, quote: Quote, plain: Quote) -> list[tuple[str, str]]
     if result.uncommitted.has_usage:
         facts.append(("Not committed yet", plain(f"{words.cost(result.uncommitted)} of that")))
     # A model that runs locally can go by its file's path.
-    models = costs(
-        result.models[:_MODELS], lambda name: quote(re.split(r"[/\\]", name)[-1] if _PATH.match(name) else name)
-    )
+    models = costs(by_model[:_MODELS], lambda name: quote(re.split(r"[/\\]", name)[-1] if _PATH.match(name) else name))
     rest = plain(f"{len(others):,} more {words.cost_cell(Totals.sum(others))}") if others else ""
     agents = costs(result.sources, lambda name: plain(label(name)))
     return [*facts, ("Agents", agents), ("Models", ", ".join(filter(None, [models, rest])))]

@@ -9,6 +9,7 @@ from burnline.domain.model import to_instant
 from burnline.render import limits, steps, words
 from burnline.render.documents.reports import row_name, short_id
 from burnline.render.limits import time_left
+from burnline.render.models import merged
 from burnline.render.status import context_item, setup_notes
 from burnline.render.writers import layout
 from burnline.render.writers.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
@@ -109,9 +110,10 @@ def _window_rows(found: Sequence[Limit]) -> Rows:
 
 
 def _block_rows(block: Block) -> Rows:
-    models = [(f"· {row.key or words.NONE}", row) for row in block.models[:_TOOLTIP_MODELS]]
-    is_cut = len(block.models) > len(models)
-    return [(f"This block, in {len(block.models)} models" if is_cut else "This block", block), *models]
+    rows = merged(block.models)
+    models = [(f"· {row.key or words.NONE}", row) for row in rows[:_TOOLTIP_MODELS]]
+    is_cut = len(rows) > len(models)
+    return [(f"This block, in {len(rows)} models" if is_cut else "This block", block), *models]
 
 
 def _short_table(rows: Rows) -> Table:
@@ -205,7 +207,7 @@ def _models(block: Block) -> Document:
         return [name, words.tokens(totals.tokens.total), words.tokens(totals.tokens.weighted), words.cost(totals)]
 
     columns = [Column("Model", numeric=False), Column("Tokens"), Column("Weighted"), Column("Cost")]
-    rows = [cells(row.key or words.NONE, row) for row in block.models]
+    rows = [cells(row.key or words.NONE, row) for row in merged(block.models)]
     return [Table(columns, rows, cells("Block", block) if len(rows) > 1 else None)]
 
 

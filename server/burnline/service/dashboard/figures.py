@@ -14,7 +14,7 @@ from burnline.ledger import readings
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Grouping, PageParams, Range
-from burnline.render import causes
+from burnline.render import causes, models
 from burnline.render.breakdown import BlockDetail, Breakdown, Projects, Usage
 from burnline.results import AccountState, Block, Blocks, Explanation, Limit, Report, Row, Status, Totals
 from burnline.service.facade import Service
@@ -97,6 +97,8 @@ class Figures:
         if place.by == "session":
             rows = reports.recent_sessions(history, selection, place.limit + 1)
             return Report([*rows], Totals.of(history.total(selection)))
+        if place.by == "model":
+            return self._by_model(selection, place.limit + 1)
         by = _RANKINGS.get(place.by, place.by)
         result = reports.report(history, selection, by, self._moment.zone, place.limit + 1, "recent")
         return replace(result, rows=result.rows[::-1]) if by in _UNITS.values() else result
@@ -188,7 +190,12 @@ class Figures:
     def _ranking(self, selection: Selection, by: Grouping) -> Report:
         if by == "session":
             return reports.costliest_sessions(self._history, selection, _RANKED_ROWS)
+        if by == "model":
+            return self._by_model(selection, _RANKED_ROWS)
         return reports.report(self._history, selection, by, self._moment.zone, _RANKED_ROWS)
+
+    def _by_model(self, selection: Selection, limit: int) -> Report:
+        return models.merged_report(reports.report(self._history, selection, "model", self._moment.zone), limit)
 
     def _curve(self, block: Block) -> list[tuple[int, float]]:
         start, end = to_instant(block.start), min(to_instant(block.end), self._moment.now)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 
-from burnline.sources.base import XCODE_HOMES, path_list
+from burnline.sources.base import XCODE_HOMES, desktop_app_folders, path_list
 from burnline.sources.claude.limits import SOURCE
 from burnline.system.locations import extended, resolved
 
@@ -25,8 +25,7 @@ def embedded_homes(environ: Mapping[str, str]) -> list[str]:
 
     The desktop app gives each of its sessions a home. The `audit.jsonl` beside it is a copy.
     """
-    settings = [environ.get("XDG_CONFIG_HOME") or "~/.config", "~/Library/Application Support"]
-    settings.append(environ.get("APPDATA") or "~/AppData/Roaming")
+    settings = desktop_app_folders(environ)
     local = environ.get("LOCALAPPDATA") or "~/AppData/Local"
     settings += [os.path.join(local, f"Packages/{package}/LocalCache/Roaming") for package in _STORE_PACKAGES]
     desktop = [os.path.join(folder, f"Claude/{_DESKTOP_SESSIONS}/*/*/*/.claude") for folder in settings]
