@@ -25,7 +25,7 @@ from burnline.render.writers import csv, markdown
 from burnline.service import Service, dashboard
 from burnline.service.views import QUERIES
 from burnline.sources.claude.limits import from_status_line
-from support import agents, kimi, logs
+from support import agents, grok, kimi, logs
 from support import editor_storage as storage
 from support.home import Home
 
@@ -106,6 +106,11 @@ SEEDS = {
         agents.qwen_reply("a", parts=[{"functionCall": {}}]),
         agents.qwen_line("n", subtype="custom_title", systemPayload={"customTitle": "A title"}),
     ],
+    grok.log(): [
+        *(grok.said("one"), grok.called(), grok.spawned("kid", 1, "p5"), grok.finished("kid", 4)),
+        *(grok.turn(5, calls=3, own=2, costUsdTicks=5), grok.line("auto_compact_completed", 6, tokens_after=9)),
+    ],
+    grok.log("kid"): [grok.turn(3)],
     kimi.wire(): [
         kimi.line("profile.bind", profileName="p", environmentDisclosure={"cwd": "/a"}),
         *(kimi.asked(), kimi.used(), kimi.called(), kimi.line("turn.cancel")),
@@ -123,6 +128,7 @@ DOCUMENTS = {
     agents.cline_path(): {"messages": [agents.cline_message("m", cost=1)]},
     agents.cline_session()[0]: agents.cline_session()[1],
     agents.gemini_path(extension="json"): agents.gemini_start(messages=[agents.gemini_message("m")], summary="s"),
+    grok.summary()[0]: grok.summary(generated_title="t", parent_session_id="s", session_kind="k")[1],
     kimi.state()[0]: kimi.state(title="t", titleKind="custom", forkedFrom="s")[1],
     ".gemini/projects.json": {"projects": {"/a": "shop"}},
     f"{agents.STORAGE}/message/s1/m.json": agents.reply(summary=True),

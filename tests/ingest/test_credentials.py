@@ -27,6 +27,7 @@ DECOY_FILES = {
         *("oauth_creds.json", "gemini-credentials.json", "google_accounts.json", "mcp-oauth-tokens.json"),
         *("a2a-oauth-tokens.json", "settings.json", ".env", "tmp/shop/logs.json"),
     ],
+    ".grok": ["config.toml", "auth.json", "sessions/w/prompt_history.jsonl", "sessions/w/s/chat_history.jsonl"],
     ".kimi-code": ["config.toml", "credentials/kimi-code.json", "session_index.jsonl", "sessions/w/s/logs/a.jsonl"],
     ".qwen": ["oauth_creds.json", "mcp-oauth-tokens.json", "mcp-oauth-tokens-v2.json", "settings.json", ".env"],
 }

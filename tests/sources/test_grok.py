@@ -24,10 +24,11 @@ def test_a_turn_stands_for_its_calls_and_is_no_context_size(home):
     assert [found["tokens"][name] for name in ("input", "cacheRead", "cacheWrite5m", "output")] == [300, 2100, 600, 300]
 
 
-def test_a_turn_gets_no_long_context_price(home):
+@pytest.mark.parametrize("calls", [1, 600])
+def test_a_turn_gets_no_long_context_price(home, calls):
     session(home, turn(calls=2))
     short = home.totals()["costUsd"]
-    home.append(grok.log(), turn(2, calls=600))
+    home.append(grok.log(), turn(2, calls=600, modelCalls=calls))
     assert home.totals()["costUsd"] == pytest.approx(301 * short) != 0
 
 

@@ -18,7 +18,7 @@ IS_REQUEST = f"{COUNTED} AND e.stands_for"  # a rest that stands for none opens 
 HAS_COST = 1
 IS_LOWER_BOUND = 2
 _PROMPT = "coalesce(nullif(last_prompt, 0), input + cache_read + cache_write)"
-_IS_SUM = f"role = {Role.REST} OR stands_for > 1"  # then its input is no context size
+_IS_SUM = f"role = {Role.REST} OR traits & {Trait.TURN}"  # then its input is no context size
 
 
 def requests(join: str, where: str) -> str:

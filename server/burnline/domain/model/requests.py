@@ -55,6 +55,7 @@ class Trait:
     PROMPT_CHANGED = 8  # the provider says that the start of the prompt was not the cached one
     LOWER_BOUND = 16  # the agent does not log all that was spent with it
     PAID = 32  # its cost is in a total's rest
+    TURN = 64  # it is an agent's sum over a turn, so its input is no context size
 
 
 class Request(Struct, array_like=True, gc=False):
@@ -76,7 +77,7 @@ class Request(Struct, array_like=True, gc=False):
     searches: int = 0
     logged_cost: float = 0.0
     traits: int = 0
-    stands_for: int = 1  # how many requests it counts as, which differs only for a total and its rest
+    stands_for: int = 1  # how many requests it counts as, which differs only for a turn, a total and its rest
     shared_cost: float = 0.0  # its share of a total's or a checkpoint's cost
     # Where the counts add up several passes over the conversation, these are of the last one.
     last_prompt: int = 0

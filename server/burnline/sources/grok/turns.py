@@ -125,7 +125,7 @@ class Turns(Parser[Line, State], Awaiting[State], Grok):
         for model, spend in spends.items():
             if spend.input_tokens or spend.output_tokens:
                 place = self.date(at), self.scope_of(None), self.tariff(None, trimmed(model))
-                traits = Trait.KNOWN | (0 if model == main else Trait.ASIDE)
+                traits = Trait.KNOWN | Trait.TURN | (0 if model == main else Trait.ASIDE)
                 requests.append(spend.filling(Request(identity(key, model), 0, *place, Role.PLAIN, traits=traits)))
         return requests
 
