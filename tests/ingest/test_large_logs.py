@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from burnline.ingest import indexer, workers
+from burnline.ingest import workers
+from burnline.ledger.write import Write
 from burnline.params import ReportParams
 from burnline.system import children
 from support.home import BURNLINE, eventually
@@ -99,6 +100,6 @@ def test_a_dead_childs_pipes_are_not_awaited_when_another_process_holds_them(bus
 def test_the_newest_logs_are_read_first(busy, monkeypatch):
     stored = []
     monkeypatch.setattr(workers, "_cores", lambda: 1)
-    monkeypatch.setattr(indexer.events, "store", lambda _, chunks, queue: stored.extend(chunk.path for chunk in chunks))
+    monkeypatch.setattr(Write, "add_logs", lambda _, chunks: stored.extend(chunk.path for chunk in chunks))
     newest = max(busy.service().index(), key=lambda file: file.modified)
     assert stored[0] == newest.path
