@@ -212,6 +212,17 @@ class SpendLimit(Result):
     severity: Severity
 
 
+class Stop(Result):
+    """What has stopped an account since its last request, where no reset will end that."""
+
+    source: str
+    account: str
+    account_label: str
+    cause: str  # a `StopCause`
+    observed_at: datetime
+    severity: Severity
+
+
 class Budget(_Bounded):
     project: str | None
     branch: str | None
@@ -347,7 +358,7 @@ class AccountState(Result):
     idle: bool
     only_longer_limits: bool = False  # its plan has no 5-hour limit, so its blocks end in no reset
 
-    def owns(self, part: Block | Limit | SpendLimit) -> bool:
+    def owns(self, part: Block | Limit | SpendLimit | Stop) -> bool:
         return (part.source, part.account) == (self.source, self.account)
 
 
@@ -405,10 +416,11 @@ class Status(Result, kw_only=True):
     spend_limits: list[SpendLimit] = []
     connectable: list[str] = []  # while no agent is in use, those whose limits could be connected
     awaited: list[str] = []  # the agents that are connected, but have not reported since
+    stops: list[Stop] = []
 
     @property
     def is_blank(self) -> bool:
-        return not (self.has_history or self.blocks or self.limits)
+        return not (self.has_history or self.blocks or self.limits or self.stops)
 
     def shown_in(self, folder: Folder | None) -> AccountState | None:
         return (folder and folder.shown) or next(iter(self.accounts), None)
@@ -430,13 +442,16 @@ class Status(Result, kw_only=True):
             blocks=[block for each in accounts for block in blocks if each.owns(block)] if own else blocks,
             limits=[limit for each in accounts for limit in self.limits if each.owns(limit)] if own else self.limits,
             spend_limits=[each for each in self.spend_limits if not own or any(a.owns(each) for a in accounts)],
+            stops=[each for each in self.stops if not own or any(a.owns(each) for a in accounts)],
             budgets=[budget for budget in self.budgets if not folder or budget.applies_to(folder)],
         )
 
     def worst_severity(self) -> Severity:
         yardsticks = (block.yardstick for block in self.blocks if block.yardstick)
         return worst(
-            each.severity for kind in (self.limits, self.spend_limits, self.budgets, [*yardsticks]) for each in kind
+            each.severity
+            for kind in (self.limits, self.spend_limits, self.stops, self.budgets, [*yardsticks])
+            for each in kind
         )
 
 

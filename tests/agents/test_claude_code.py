@@ -151,5 +151,17 @@ def test_extra_usage_is_told_from_the_plan_with_no_editor_open(home, provider, c
     assert "extra" in home.ask("status")["text"]
 
 
+@pytest.mark.usefixtures("plugin")
+def test_a_limit_that_grew_ends_extra_usage_with_no_editor_open(home, provider, claude):
+    run, totals = claude(LISTED), []
+    for turn, percent in enumerate([100, 100, 20, 60, 100]):
+        provider.percent, provider.is_billing_extra = percent, percent == 100
+        say_and_await_report(home, run, f"turn {turn}")
+        totals.append(provider.total)
+    run.leave()
+    extra = totals[1] - totals[0]
+    assert home.tokens_by("billing") == {"plan": provider.total - extra, "extra": extra}
+
+
 def test_claude_code_finds_no_fault_in_the_installed_plugin(programs, plugin):
     assert "Validation passed" in programs.run("claude", "plugin", "validate", "--strict", plugin)

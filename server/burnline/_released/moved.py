@@ -24,6 +24,7 @@ MODULES = {
     "ingest.tail": ["ingest.readers.appended_lines", "ingest.jobs", "ingest.readers.by_kind"],
     "ingest.watch": ["ingest.watching.watcher"],
     "ledger.backup": ["ledger.safety.backup"],
+    "ledger.billing": ["_released.kept.ledger_billing"],
     "ledger.conversations": ["ledger.queries.conversations"],
     "ledger.corrections": ["ledger.counting.parser_corrections"],
     "ledger.counting.former_owners": ["_released.kept.ledger_counting_former_owners"],

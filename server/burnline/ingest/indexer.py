@@ -121,10 +121,11 @@ class Indexer:
         files.forget(db, (path for path in suspects if not os.path.exists(extended(path))))
 
     def _follow_up(self, budget: Budget, progress: Progress, *, is_of_all: bool) -> None:
-        """Do the work that has to wait until the logs are read: owners, removed titles, places and commits."""
+        """Do the work that has to wait until the logs are read: owners, payers, removed titles, places and commits."""
         db = self._store.db
         if is_of_all or not budget.is_brief:  # a status line's few logs say nothing of the others
             write.restore_former_owners(db)
+            write.settle_billing(db)
         if budget.is_brief:
             placing.settle(db, briefly=True)
             return

@@ -239,7 +239,8 @@ MIGRATIONS = (
             WHERE reporter IN (SELECT session FROM overruns) AND model IS NULL AND used_percent < 100;
     -- The sessions whose extra usage is yet to be worked out anew.
     CREATE TABLE unsettled_sessions (session TEXT PRIMARY KEY) WITHOUT ROWID;
-    INSERT INTO unsettled_sessions SELECT DISTINCT session FROM overruns
+    INSERT INTO unsettled_sessions SELECT DISTINCT session FROM overruns;
+    DROP TABLE overruns
     """,
 )
 VERSION = len(MIGRATIONS)

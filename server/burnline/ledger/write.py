@@ -29,6 +29,13 @@ def restore_former_owners(db: sqlite3.Connection) -> None:
             write.give_back()
 
 
+def settle_billing(db: sqlite3.Connection) -> None:
+    """Work out the extra usage that an upgrade has left open, even if no log has changed."""
+    if billing.is_unsettled(db):
+        with writing(db, queue=True):
+            billing.settle(db, set())
+
+
 class Write:
     """Stores events and collects what they change, so that what follows from them is worked out once, in order."""
 

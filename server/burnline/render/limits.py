@@ -4,16 +4,20 @@ from datetime import datetime, tzinfo
 
 from msgspec.structs import replace
 
-from burnline.domain.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, to_instant
+from burnline.domain.model import DAY, FIVE_HOUR_MINUTES, MINUTE, WEEK_MINUTES, Reading, StopCause, to_instant
 from burnline.render import words
 from burnline.render.writers import layout
 from burnline.render.writers.document import Gauge
-from burnline.results import AccountState, Block, Budget, Limit, Severity, SpendLimit, Status, Yardstick
+from burnline.results import AccountState, Block, Budget, Limit, Severity, SpendLimit, Status, Stop, Yardstick
 from burnline.sources import label
 
 OLD_READING = 10 * MINUTE
 _LONGEST_BRANCH = 24
 _WINDOWS = {FIVE_HOUR_MINUTES: "5-hour", 24 * 60: "daily", WEEK_MINUTES: "weekly", 30 * 24 * 60: "monthly"}
+_STOPS = {  # in short, and in full
+    StopCause.CREDITS.value: ("out of credits", "its credits had run out"),
+    StopCause.SPEND_CAP.value: ("spend cap reached", "its workspace's spend cap was reached"),
+}
 _PERIODS = {"block": "Block", "day": "Daily", "week": "Weekly", "month": "Monthly", "total": "Total"}
 
 
@@ -32,7 +36,7 @@ def agent_name(source: str, account_label: str) -> str:
     return f"{label(source)} ({account_label})" if account_label else label(source)
 
 
-def owner_name(part: AccountState | Block | Limit | SpendLimit) -> str:
+def owner_name(part: AccountState | Block | Limit | SpendLimit | Stop) -> str:
     """The agent, and the account if it has several."""
     return agent_name(part.source, part.account_label)
 
@@ -65,6 +69,23 @@ def used(limit: Limit, remaining: bool = False) -> str:
 def extra(status: Status) -> str:
     """For a status bar, while extra usage is being billed."""
     return next((f"extra {words.short_cost(limit.extra)}" for limit in status.limits if limit.extra), "")
+
+
+def stopped(status: Status, shown: AccountState | None) -> str:
+    """Say in short what has stopped an account, and whose it is unless it is the one shown."""
+    return " · ".join(
+        ("" if shown and shown.owns(stop) else f"{owner_name(stop)} ") + _STOPS[stop.cause][0] for stop in status.stops
+    )
+
+
+def stop_notes(status: Status, now: int) -> list[str]:
+    """Say in full what has stopped each account."""
+    return [_stop_note(stop, now) for stop in status.stops]
+
+
+def _stop_note(stop: Stop, now: int) -> str:
+    ago = words.duration(max(now - now % MINUTE - to_instant(stop.observed_at), MINUTE))
+    return f"{owner_name(stop)} was stopped {ago} ago: {_STOPS[stop.cause][1]}. No reset of a limit ends that."
 
 
 def since_read(limit: Limit, now: int) -> int:

@@ -24,7 +24,7 @@ _IS_NOT_CORRECTED = """
 _REQUESTS = "main.requests e CROSS JOIN main.scopes s ON s.id = e.scope"
 _SAME_REQUEST = "(n.family, n.member) = (e.family, e.member)"
 _PAIRS = f"{_REQUESTS} CROSS JOIN new.requests n ON {_SAME_REQUEST} CROSS JOIN new.scopes ns ON ns.id = n.scope"
-_OF_SESSIONS = "titles", "compactions", "context_windows", "routes", "overruns"
+_OF_SESSIONS = "titles", "compactions", "context_windows", "routes", "limit_reports"
 # The rows of an earlier backup that the database `new` lacks.
 _LACKING = {
     "requests": f"""

@@ -14,8 +14,8 @@ from burnline.domain.model import (
     Batch,
     Compaction,
     ContextWindow,
+    LimitReport,
     Link,
-    Overrun,
     Part,
     Reading,
     Retraction,
@@ -50,7 +50,7 @@ _FACTS = {
     "context_windows": ContextWindow,
     "spans": Span,
     "routes": Route,
-    "overruns": Overrun,
+    "limit_reports": LimitReport,
     "links": Link,
 }
 

@@ -44,7 +44,7 @@ class Pages:
             overall=Totals.of(data.whole),
             data=data,
             gauges=[] if is_detail else limits.gauges(data.status, now, zone),
-            setup=[] if is_detail else setup_notes.of(data.status),
+            setup=[] if is_detail else [*limits.stop_notes(data.status, now), *setup_notes.of(data.status)],
             active=[(block, charts.block_spend(block, curve, now, zone)) for block, curve in curves],
             leading=[
                 (limit, limit_chart(limit, curve, now, zone), limits.outlook(limit, now, zone))

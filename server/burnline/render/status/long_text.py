@@ -22,7 +22,7 @@ def values(status: Status, folder: Folder | None, now: int, zone: tzinfo) -> dic
     lead = longer or concerns.lead_of_all(status)
     return {
         "limit": _limit_text(lead, status, now) if lead else _own_limit_text(status),
-        "warning": _warning(status, lead, now),
+        "warning": limits.stopped(status, status.shown_in(folder)) or _warning(status, lead, now),
         "today": words.cost(status.today),
         "context": context_item.text(folder, now),
         **(_window_values(longer, now, zone) if longer else _block_values(status, folder, now, zone)),

@@ -43,7 +43,7 @@ def overview(
     status = _urgent_first(_own_first(status.for_people(), folder))
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
-    document += [*_setup(status), *_unpriced(status)]
+    document += [*_stops(status, now), *_setup(status), *_unpriced(status)]
     for part in _leading_windows(status, folder):
         document += _window(part, now, zone) if isinstance(part, Limit) else [*_block(part, now, zone), *_models(part)]
     if not status.blocks and any(has_blocks(each.source) and not each.only_longer_limits for each in status.accounts):
@@ -77,7 +77,7 @@ def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Documen
 
 def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spending: Rows) -> Document:
     status, shown = _own_first(status.for_people(), folder), status.shown_in(folder)
-    document = [*_gauges(limits.gauges(status, now, zone)), *_setup(status), *_unpriced(status)]
+    document = [*_gauges(limits.gauges(status, now, zone)), *_stops(status, now), *_setup(status), *_unpriced(status)]
     if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
         has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
         document += _block(replace(block, yardstick=None) if has_limit else block, now, zone)
@@ -166,6 +166,10 @@ def _urgent_first(status: Status) -> Status:
 
 def _gauges(gauges: list[Gauge]) -> Document:
     return [Gauges(gauges)] if gauges else []
+
+
+def _stops(status: Status, now: int) -> Document:
+    return [*map(Paragraph, limits.stop_notes(status, now))]
 
 
 def _setup(status: Status) -> Document:

@@ -126,7 +126,12 @@ def _alert(status: Status, head: Headline, running_out: list[Concern], now: int)
     rest = [each for each in unsaid if not isinstance(each, Limit)]
     if not head.limits:  # through a gateway, a spend limit is the only one
         rest += status.spend_limits
-    parts = [limits.extra(status), *map(wording, other_limits), concerns.gravest(rest, wording)]
+    parts = [
+        limits.stopped(status, head.account),
+        limits.extra(status),
+        *map(wording, other_limits),
+        concerns.gravest(rest, wording),
+    ]
     return " · ".join(filter(None, parts)) or _full_soon(head.lead, now)
 
 

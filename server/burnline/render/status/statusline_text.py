@@ -20,6 +20,7 @@ def usage_part(status: Status, session: Totals | None, template: str, now: int, 
         status,
         blocks=[block for block in status.for_people().blocks if block.source == SOURCE],
         limits=[limit for limit in status.limits if limit.source == SOURCE],
+        stops=[],
         accounts=[replace(shown, account_label="")] if shown and shown.source == SOURCE else [],  # it needs no name
     )
     text = status_text(own, folder and replace(folder, shown=None), template, now, zone)

@@ -101,11 +101,12 @@ class Accounts:
         return self.timeline(account).last_before(self._now + CLOCK_SKEW + 1) or 0
 
     def _last_used(self, account: Account) -> int:
-        """The time of its last request, or of a reading of the last 5 hours."""
+        """The time of its last request or stop, or of a reading of the last 5 hours."""
         if (requested := self.last_request(account)) > self._now - BLOCK:
             return requested
         seen = readings.last_seen(self._db, account, self._now - BLOCK, self._now + CLOCK_SKEW)
-        return max([requested, *seen.values()])
+        stop = readings.last_stop(self._db, account, self._now + CLOCK_SKEW)
+        return max([requested, *seen.values(), stop.observed_at if stop else 0])
 
     def _find(self, source: str) -> list[Account]:
         if not (known := roots.of_source(self._db, source)):

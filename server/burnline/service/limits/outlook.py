@@ -11,7 +11,7 @@ from burnline.engine.blocks import BLOCK, Window
 from burnline.ledger import readings, spend_limits
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.usage import Selection
-from burnline.results import Block, BurnRate, Lead, Limit, SpendLimit, Totals, Yardstick
+from burnline.results import Block, BurnRate, Lead, Limit, SpendLimit, Stop, Totals, Yardstick
 from burnline.service.history import History
 from burnline.service.limits import blocks, plans
 from burnline.settings import Settings
@@ -69,6 +69,10 @@ def current_limits(history: History, active: list[Block], settings: Settings, no
             _add_extra_usage(history, account, max(full, key=lambda limit: limit.window_minutes))
         if block and full and not any(limit.extra for limit in full):
             block.is_stopped, block.forecast = True, None
+        if _stop_of(history, account, now):  # nothing is being used up
+            own = [replace(limit, hits_at=None) for limit in own]
+            if block:
+                block.forecast = None
         leading = plans.leading_reading(history, account)
         for reading, limit in zip(current, own, strict=True):
             if reading == leading:
@@ -120,6 +124,20 @@ def current_spend_limits(history: History, settings: Settings, now: int) -> list
         )
         for account, reading in newest.items()
     ]
+
+
+def current_stops(history: History, now: int) -> list[Stop]:
+    """List the accounts that credits or a spend cap have stopped."""
+    return [stop for account in history.accounts if (stop := _stop_of(history, account, now))]
+
+
+def _stop_of(history: History, account: Account, now: int) -> Stop | None:
+    accounts, refusal = history.accounts, readings.last_stop(history.db, account, now + CLOCK_SKEW)
+    if not refusal or not refusal.model or refusal.observed_at < accounts.last_request(account):
+        return None
+    is_aside = accounts.is_idle(account) and not all(map(accounts.is_idle, accounts))
+    owner = account.source, account.name, account.label
+    return Stop(*owner, refusal.model, to_datetime(refusal.observed_at), "ok" if is_aside else "critical")
 
 
 def limit_of(

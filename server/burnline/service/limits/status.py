@@ -70,6 +70,7 @@ def gather(
         has_history=not lookups.is_empty(history.db),
         warnings=[],
         spend_limits=outlook.current_spend_limits(history, settings, now),
+        stops=outlook.current_stops(history, now),
         show_remaining=settings.show_remaining,
         accounts=[state_of(history, account) for account in history.accounts.by_last_use()],
     )
