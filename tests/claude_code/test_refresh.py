@@ -1,6 +1,7 @@
 """Refreshing, with a stand-in for `claude` on a scratch PATH."""
 
 import json
+import re
 
 import pytest
 
@@ -120,6 +121,23 @@ def test_a_renewed_cache_is_success_whatever_the_exit_status(home, stand_in):
     later = cached_usage(33, fetched_at=minutes_ago(-1))
     stand_in(f"pathlib.Path.home().joinpath('.claude.json').write_text({json.dumps(later)!r}); sys.exit(1)")
     assert "33%" in home.output("refresh")
+
+
+@pytest.mark.parametrize("minutes", [None, 3, 600])
+def test_a_subscriber_whose_cache_is_not_renewed_is_told_the_causes(home, stand_in, minutes):
+    stand_in()
+    if minutes:
+        home.write(".claude.json", cached_usage(33, fetched_at=minutes_ago(minutes)))
+    done = home.run("refresh")
+    assert (done.returncode, done.stdout, "API key" in done.stderr) == (1, "", False)
+    assert all(cause in done.stderr for cause in ("offline", "429", "CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC"))
+    assert {None: "subscription", 3: "its last is 3m old", 600: "its last is 10h00m old"}[minutes] in done.stderr
+
+
+def test_a_reading_that_claude_code_keeps_is_given_with_its_age(home, stand_in):
+    stand_in()
+    home.write(".claude.json", cached_usage(33))
+    assert re.match(r"Claude's limits, as read .+ ago: 5-hour 33%\. Claude Code keeps", home.output("refresh"))
 
 
 def test_each_account_is_refreshed_once(home, stand_in):

@@ -21,7 +21,8 @@ from burnline.system import children
 
 TIMEOUT_SECONDS = 180  # it scans all transcripts first
 _VERSION_SECONDS = 20
-_CACHE_LIFE = 5 * MINUTE
+_CACHE_LIFE = 90_000  # Claude Code does not look again within about a minute
+_NO_TRAFFIC = "CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC"
 _OLDEST_VERSION = (2, 1, 302)  # an older one could take /usage for a prompt, and spend tokens on it
 _USAGE = ("-p", "/usage", "--no-session-persistence", "--strict-mcp-config", "--settings", '{"disableAllHooks":true}')
 _ASKED = Refresh(True, "Claude Code was asked for its limits.")
@@ -100,30 +101,55 @@ def _reason(error: OSError | subprocess.TimeoutExpired) -> str:
 
 def outcome(service: Service, asked: Refresh, started: int, in_homes: Sequence[str] = ()) -> Refresh:
     """Take in the caches that Claude Code has written. Their times tell success, whatever its exit status was."""
-    service.side_readings.collect_cached()
     asked_homes = [valid_text(home) for home in in_homes or [_usual_home(service.config.settings)]]
+
+    def cache_times(history: History) -> dict[str, int]:
+        return {home: _cached_at(history, home) for home in asked_homes}
+
+    before = service.query(cache_times)
+    service.side_readings.collect_cached()
+    cached = service.query(cache_times)
     since = started - _CACHE_LIFE if asked.ok else started
+    current = {home: at for home, at in cached.items() if at >= since}
+    kept = [at for home, at in current.items() if at < started and at == before[home]]
 
-    def renewed_accounts(history: History) -> list[str]:
-        renewed = (home for home in asked_homes if _cached_at(history, home) >= since)
-        return [history.accounts.of_root(SOURCE, home).name for home in renewed]
+    told = []
+    if figures := _figures(service, [*current]):
+        age = f", as read {_age(service.clock() - min(kept))} ago" if kept else ""
+        told.append(words.printable(f"Claude's limits{age}: {figures}."))
+        if kept:
+            told.append("Claude Code keeps a reading for about a minute.")
+        if len(current) == len(cached):
+            return Refresh(True, " ".join(told))
+    last = max((at for home, at in cached.items() if home not in current), default=0)
+    reason = _not_renewed(service.clock() - last if last else None, is_for_another=bool(figures))
+    return Refresh(False, " ".join([*told, reason if asked.ok else asked.message]))
 
-    renewed = service.query(renewed_accounts)
-    figures = ", ".join(
+
+def _figures(service: Service, in_homes: Sequence[str]) -> str:
+    accounts = service.query(lambda history: [history.accounts.of_root(SOURCE, home).name for home in in_homes])
+    return ", ".join(
         f"{limit.account_label} {limits.window_name(limit)} {words.percent(limit.used_percent)}".lstrip()
         for limit in service.status(StatusParams()).limits
-        if limit.source == SOURCE and limit.account in renewed
+        if limit.source == SOURCE and limit.account in accounts
     )
-    told = [words.printable(f"Claude's limits: {figures}.")] if figures else []
-    if figures and len(renewed) == len(asked_homes):
-        return Refresh(True, told[0])
-    which = " for another account" if figures else ""
-    missing = f"Claude Code gave no new reading{which}. It has none with an API key, or with no open window."
-    return Refresh(False, " ".join([*told, missing if asked.ok else asked.message]))
+
+
+def _not_renewed(age: int | None, *, is_for_another: bool) -> str:
+    """Name the possible causes: Claude Code exits with 0 on each of them. `age` is that of its last reading."""
+    missing = f"Claude Code gave no new reading{' for another account' if is_for_another else ''}"
+    causes = f"offline, while the provider rate-limits the look-up (HTTP 429), or with {_NO_TRAFFIC} set"
+    if age is not None:
+        return f"{missing}, and its last is {_age(age)} old. It renews nothing when {causes}."
+    return f"{missing}. It gets none when {causes}. It also needs a subscription's login, and an open window."
+
+
+def _age(milliseconds: int) -> str:
+    return words.duration(milliseconds) if milliseconds >= MINUTE else words.plural(milliseconds // 1000, "second")
 
 
 def _cached_at(history: History, home: str) -> int:
-    """A session's report is no sign that the cache was renewed."""
+    """Find the time of a home's cached reading, or 0. A session's report is no sign that the cache was renewed."""
     newest = (
         readings.latest(history.db, SOURCE, minutes, None, history.now + CLOCK_SKEW, 20, (home,))
         for minutes in (FIVE_HOUR_MINUTES, WEEK_MINUTES)
