@@ -2,8 +2,8 @@
 
 import os
 
-from burnline.claude_code import upgrade
-from burnline.domain.model import MINUTE, ContextWindow, RunningCost, valid_text
+from burnline.claude_code import context_share, upgrade
+from burnline.domain.model import MINUTE, RunningCost, valid_text
 from burnline.domain.values import cost
 from burnline.ingest.budget import STATUS_LINE
 from burnline.ingest.discovery import homes_of
@@ -50,8 +50,7 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     finally:
         is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them
     if given.session_id:
-        size = given.context_window.context_window_size
-        service.side_readings.record_windows([ContextWindow(given.session_id, size, moment.now)])
+        context_share.record(service, given, moment.now)
         service.side_readings.record_costs([RunningCost(given.session_id, cost(given.cost.total_cost_usd), moment.now)])
 
     roots = [root for root in service.indexer.roots if root.source == SOURCE]

@@ -31,7 +31,7 @@ def insert(db: sqlite3.Connection, batches: Sequence[Batch]) -> None:
 
 
 def record_windows(db: sqlite3.Connection, windows: Iterable[ContextWindow]) -> None:
-    """In a transaction of its own, which repeats do not need."""
+    """Store sessions' windows, in a transaction of its own, which repeats do not need."""
     if news := [astuple(each) for each in windows if each.tokens and each.tokens != window_of(db, each.session)]:
         with writing(db):
             db.executemany(_NOTE_WINDOW, news)
@@ -40,6 +40,24 @@ def record_windows(db: sqlite3.Connection, windows: Iterable[ContextWindow]) -> 
 def window_of(db: sqlite3.Connection, session: str) -> int | None:
     row = db.execute("SELECT tokens FROM context_windows WHERE session = ?", (session,)).fetchone()
     return row[0] if row else None
+
+
+def correction(reported: ContextWindow, tokens: int) -> ContextWindow:
+    """Make the entry which says that a reported window really has `tokens`.
+
+    It has a key of its own. So it outlasts further reports of that size, and does not apply to any other size.
+    """
+    return ContextWindow(_correction_key(reported.session, reported.tokens), tokens, reported.at)
+
+
+def correction_of(db: sqlite3.Connection, session: str, reported: int) -> int | None:
+    """Find the real size of a session's reported window, if it is known to be another."""
+    tokens = window_of(db, _correction_key(session, reported))
+    return None if tokens == reported else tokens
+
+
+def _correction_key(session: str, reported: int) -> str:
+    return f"{session} in place of {reported}"
 
 
 def compactions(db: sqlite3.Connection, session: str) -> list[Compaction]:

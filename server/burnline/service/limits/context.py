@@ -4,7 +4,7 @@ from itertools import chain, islice
 
 from msgspec.structs import replace
 
-from burnline.domain.model import CLOCK_SKEW, MAIN_THREAD, MINUTE, Request, Trait, to_datetime
+from burnline.domain.model import CLOCK_SKEW, LONG_CONTEXT, MAIN_THREAD, MINUTE, Request, Trait, to_datetime
 from burnline.engine import limits, prompt_cache
 from burnline.ledger.names import Names
 from burnline.ledger.queries import conversations, lookups, usage
@@ -22,7 +22,7 @@ _COSTLY_USD = 1.0
 
 
 def of_session(history: History, session: str) -> Context | None:
-    """None if its main thread has made no request."""
+    """Describe a session's context, unless its main thread has made no request."""
     db, until = history.db, history.now + CLOCK_SKEW + 1
     steps = (each for each in conversations.newest_first(db, session, until) if not each.traits & Trait.ASIDE)
     if not (newest := next(steps, None)):
@@ -34,8 +34,11 @@ def of_session(history: History, session: str) -> Context | None:
 
     source, rates = SOURCES[scope.source], history.rates_of(tariff)
     listed = next((rate.context_window for rate in rates), None)
-    has_been_long = conversations.has_been_long(db, session, tariff.model)
     reported = conversations.window_of(db, session)
+    if reported and (corrected := conversations.correction_of(db, session, reported)):
+        reported, has_been_long = corrected, newest.context > LONG_CONTEXT  # an agent can compact early
+    else:
+        has_been_long = conversations.has_been_long(db, session, tariff.model)
     context.window = source.context_window(tariff.model or "", reported, listed, has_been_long)
 
     compactions = conversations.compactions(db, session)

@@ -11,14 +11,14 @@ from burnline.sources.claude.connector import ClaudeConnector
 
 PROVIDER = "anthropic"
 SIDE_CALLS = "calls.jsonl.record"
+LARGE_WINDOW = 1_000_000
 _WINDOW_DEPENDS_ON_PLAN = re.compile(r"(?:opus|sonnet)-4[-.]6(?!\d)|4[-.]6-(?:opus|sonnet)", re.IGNORECASE)
-_LARGE_WINDOW = 1_000_000
 
 
 class Claude(Agent):
     name = "claude"
     label = "Claude"
-    revision = 3
+    revision = 4
     suffixes = (*Agent.suffixes, SIDE_CALLS)
     is_expected = has_blocks = True
     has_timed_cache = True
@@ -50,4 +50,4 @@ class Claude(Agent):
     def context_window(model: str, reported: int | None, listed: int | None, has_been_long: bool) -> int | None:
         """Choose the window's size. Logs show the large one only by filling more than the small one."""
         window = reported or (LONG_CONTEXT if _WINDOW_DEPENDS_ON_PLAN.search(model) else listed)
-        return max(window, _LARGE_WINDOW) if window and has_been_long else window
+        return LARGE_WINDOW if has_been_long and window and window <= LONG_CONTEXT else window

@@ -97,14 +97,27 @@ class RateLimits(Struct):
 
 class Named(Struct):
     display_name: Name | None = None
+    id: Name | None = None
 
 
 class Folders(Struct):
     current_dir: Name | None = None
 
 
+class _Prompt(Struct):
+    input_tokens: Count = 0
+    cache_read_input_tokens: Count = 0
+    cache_creation_input_tokens: Count = 0
+
+
 class Fullness(Used):
     context_window_size: Count = 0
+    current_usage: _Prompt | None = None
+
+    @property
+    def tokens(self) -> int:
+        """The size of the context, or 0 if it is not told."""
+        return sum(msgspec.structs.astuple(self.current_usage)) if self.current_usage else 0
 
 
 class Cost(Struct):
