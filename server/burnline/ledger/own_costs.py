@@ -5,11 +5,18 @@ from collections.abc import Iterable
 
 from msgspec.structs import astuple
 
-from burnline.domain.model import RunningCost
+from burnline.domain.model import Role, RunningCost
 from burnline.domain.sums import Run
+from burnline.domain.write_split import UNSPLIT
 from burnline.ledger.connection import writing
 
 _KEPT_SESSIONS = 20
+_ENOUGH_RUNS = 5  # one for each kind of token
+_IS_SPLIT_BY_GUESS = f"""EXISTS (
+    SELECT 1 FROM scopes s INDEXED BY scopes_by_session CROSS JOIN requests e INDEXED BY suspects_by_scope
+    ON e.scope = s.id AND e.role > 1 AND e.role = {Role.REST} CROSS JOIN tariffs t ON t.id = e.tariff
+    WHERE s.session = runs.session AND e.at = runs.at AND e.traits & {UNSPLIT} AND instr(t.model, runs.model)
+)"""
 _NOTE = """
     INSERT INTO running_costs VALUES (?1, ?2, ?3, ?4)
     ON CONFLICT (session)
@@ -37,9 +44,15 @@ def running(db: sqlite3.Connection) -> list[RunningCost]:
 
 
 def priced_runs(db: sqlite3.Connection, model: str, most: int) -> list[Run]:
-    """List the last runs that were at the model's standard rates, oldest first."""
-    query = "SELECT * FROM runs WHERE model = ? AND usd > 0 AND is_standard ORDER BY at DESC, session DESC LIMIT ?"
-    return [Run(*row) for row in db.execute(query, (model, most))][::-1]
+    """List the last runs that were at the model's standard rates, oldest first.
+
+    Those with a guessed split of their cache writes are left out, unless the others are both few and fewer.
+    """
+    newest = "SELECT * FROM runs WHERE model = ? AND usd > 0 AND is_standard ORDER BY at DESC, session DESC LIMIT ?"
+    query = f"SELECT {_IS_SPLIT_BY_GUESS}, * FROM ({newest}) runs ORDER BY at, session"
+    runs = [(is_guess, Run(*fields)) for is_guess, *fields in db.execute(query, (model, most))]
+    certain = [run for is_guess, run in runs if not is_guess]
+    return certain if len(certain) >= min(_ENOUGH_RUNS, len(runs) / 2) else [run for _, run in runs]
 
 
 def was_guessed(db: sqlite3.Connection, model: str) -> bool:

@@ -14,9 +14,11 @@ from msgspec.structs import replace
 
 from burnline.domain.model import END_OF_TIME, Request, Role, Span, Tariff
 from burnline.domain.sums import Run
+from burnline.domain.write_split import UNSPLIT
 from burnline.ledger import rollups
-from burnline.ledger.counting import totals_against_records
+from burnline.ledger.counting import totals_against_records, unsplit_writes
 from burnline.ledger.counting.totals_against_records import COUNTS, Entry
+from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
 from burnline.pricing.names import unstamped
 
@@ -45,7 +47,7 @@ class _Record(Struct):
 class _Outcome(NamedTuple):
     """What a record shows of one model."""
 
-    run: tuple[object, ...] | None  # its row of `runs`, if the bill has risen
+    run: tuple[object, ...] | None  # its row of `runs`, if the bill has risen by known counts
     rest: Entry | None
 
 
@@ -112,12 +114,32 @@ def _outcomes(
     is_accounted_for = bool(base or covered)  # or its requests are another session's, which copied them
     for rise, (left, own) in zip(rises, totals_against_records.rests_of(rises, sums), strict=True):
         used = {each.request.tariff: tariffs[each.request.tariff] for each in own}
+        is_unsplit = rise.request.traits & UNSPLIT
+        if is_unsplit:
+            rise, left = _with_split(db, record, rise, left, [(used[e.request.tariff], e.request) for e in own])
         is_whole = is_accounted_for and min(left.request.priced_counts) >= 0  # a record lacks a killed run's requests
         is_standard = all(tariff.is_standard for tariff in used.values())
         counts, usd = rise.request.priced_counts, max(0.0, rise.request.logged_cost)
         run = record.session, rise.model, record.at, since, span.until, *counts, usd, is_standard, is_whole
-        has_risen = min(counts) >= 0 and any(counts)
-        yield _Outcome(run if has_risen else None, _to_be_priced(left, used) if is_whole else None)
+        is_telling = min(counts) >= 0 and any(counts) and (is_whole or not is_unsplit)
+        yield _Outcome(run if is_telling else None, _to_be_priced(left, used) if is_whole else None)
+
+
+def _with_split(
+    db: sqlite3.Connection, record: _Record, rise: Entry, left: Entry, own: Sequence[tuple[Tariff, Request]]
+) -> tuple[Entry, Entry]:
+    """Fill in the 1-hour writes of a rise and its rest: as its cost shows, else as the session's requests have them."""
+    rest, requests = left.request, [sums for _, sums in own]
+    tariff = next((each for each, _ in own if not each.speed), None) or Names(db).tariff(rest.tariff)
+    long = unsplit_writes.by_cost(rise.request.logged_cost, (tariff, rest), own) if rest.cache_write > 0 else 0
+    traits = rest.traits | (UNSPLIT if long is None else 0)
+    if long is None:
+        long = unsplit_writes.like(rest.cache_write, requests)
+    if long is None:
+        so_far = sums_by_tariff(db, record.session, 0, record.span.until)
+        long = unsplit_writes.like(rest.cache_write, (sums for _, sums in so_far)) or 0
+    whole = replace(rise.request, cache_write_1h=long + sum(each.cache_write_1h for each in requests))
+    return replace(rise, request=whole), replace(left, request=replace(rest, cache_write_1h=long, traits=traits))
 
 
 def _inherited(record: _Record, related: Sequence[_Record], first_request: int) -> _Record | None:
@@ -148,7 +170,7 @@ def _to_be_priced(left: Entry, used: Mapping[int, Tariff]) -> Entry | None:
 
 
 def _combined(total: Request, other: Request, sign: int) -> Request:
-    """Add `other` to a total, or subtract it if `sign` is -1. If either's cost is a guess, so is the result's."""
+    """Add `other` to a total, or subtract it if `sign` is -1. What either does not know, the result does not."""
     counts = {name: getattr(total, name) + sign * getattr(other, name) for name in COUNTS}
     usd = total.logged_cost + sign * other.logged_cost if total.logged_cost and other.logged_cost else 0.0
-    return replace(total, logged_cost=usd, **counts)
+    return replace(total, logged_cost=usd, traits=total.traits | other.traits & UNSPLIT, **counts)

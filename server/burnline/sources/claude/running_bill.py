@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from burnline.domain.model import END_OF_TIME, UNLOGGED_CALLS, Request, Role, Span, identity, valid_text
 from burnline.domain.values import instant, number
+from burnline.domain.write_split import UNSPLIT
 from burnline.sources.claude import billing
 from burnline.sources.claude.agent import PROVIDER
 from burnline.sources.claude.records import Line, Whereabouts
@@ -22,6 +23,8 @@ _FIELDS = (
     *("inputTokens", "outputTokens", "cacheReadInputTokens", "cacheCreationInputTokens"),
     *("cacheCreationEphemeral1hInputTokens", "webSearchRequests", "costUSD"),
 )
+_COUNTS = _FIELDS.index("costUSD")
+_SPLIT = "cacheCreationEphemeral1hInputTokens"
 _MOST_MODELS = 100
 _MOST_OPEN_SPANS = 30
 _LONGEST_NAME = 4096
@@ -42,6 +45,7 @@ class Sums(NamedTuple):
     cache_write_1h: float = 0
     searches: float = 0
     usd: float = 0
+    unsplit: float = 0  # the cache writes whose life the record does not tell
 
 
 def read(log: Transcript, line: Line) -> None:
@@ -66,10 +70,11 @@ def read(log: Transcript, line: Line) -> None:
             side_call=UNLOGGED_CALLS,
             workdir=last.cwd,
         )
-        *tokens, searches = map(int, sums[:-1])
+        *tokens, searches = map(int, sums[:_COUNTS])
         family = identity("running bill", started, at, model, *tokens)
         total = Request(family, 0, at, scope, log.tariff(PROVIDER, model), Role.TOTAL.value, *tokens)
         total.searches, total.logged_cost = searches, 0.0 if line.has_unknown_model_cost else sums.usd
+        total.traits = UNSPLIT if sums.unsplit else 0
         log.batch.requests.append(total)
         log.batch.spans.append(span := Span(family, started - 1, END_OF_TIME, True, parent))
         if span not in state.open_spans:
@@ -117,7 +122,7 @@ def _checked(model_usage: bytes) -> Iterator[tuple[str, Sums]]:
             raise BadBillError("its 1-hour cache writes are more than all of its cache writes")
         if sums.usd and not least <= sums.usd <= most:
             raise BadBillError(f"${sums.usd:,.2f} cannot be the cost of {tokens:,.0f} tokens")
-        yield name, sums
+        yield name, sums._replace(unsplit=sums.cache_write if usage.get(_SPLIT) is None else 0)
 
 
 def _amount(usage: dict[str, Any], field: str) -> float:
