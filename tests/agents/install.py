@@ -25,7 +25,7 @@ class Build(NamedTuple):
 
 
 BUILDS = {
-    "claude": Build("@anthropic-ai/claude-code-linux-x64", "2.1.357", "claude"),
+    "claude": Build("@anthropic-ai/claude-code-linux-x64", "2.1.358", "claude"),
     "codex": Build("@openai/codex", "0.177.3", "bin/codex.js"),
     "pi": Build("@earendil-works/pi-coding-agent", "1.10.0", "dist/bundle/cli.js"),
     "opencode1": Build("opencode-linux-x64", "1.19.5", "bin/opencode"),

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 
 from msgspec.structs import astuple
 
-from burnline.domain.model import Role, RunningCost
+from burnline.domain.model import Role, RunningCost, Trait
 from burnline.domain.sums import Run
-from burnline.domain.write_split import UNSPLIT
 from burnline.ledger.connection import writing
 
 _KEPT_SESSIONS = 20
@@ -15,7 +14,7 @@ _ENOUGH_RUNS = 5  # one for each kind of token
 _IS_SPLIT_BY_GUESS = f"""EXISTS (
     SELECT 1 FROM scopes s INDEXED BY scopes_by_session CROSS JOIN requests e INDEXED BY suspects_by_scope
     ON e.scope = s.id AND e.role > 1 AND e.role = {Role.REST} CROSS JOIN tariffs t ON t.id = e.tariff
-    WHERE s.session = runs.session AND e.at = runs.at AND e.traits & {UNSPLIT} AND instr(t.model, runs.model)
+    WHERE s.session = runs.session AND e.at = runs.at AND e.traits & {Trait.UNSPLIT} AND instr(t.model, runs.model)
 )"""
 _NOTE = """
     INSERT INTO running_costs VALUES (?1, ?2, ?3, ?4)

@@ -12,9 +12,8 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from burnline.domain.model import END_OF_TIME, Request, Role, Span, Tariff
+from burnline.domain.model import END_OF_TIME, Request, Role, Span, Tariff, Trait
 from burnline.domain.sums import Run
-from burnline.domain.write_split import UNSPLIT
 from burnline.ledger import rollups
 from burnline.ledger.counting import totals_against_records, unsplit_writes
 from burnline.ledger.counting.totals_against_records import COUNTS, Entry
@@ -114,7 +113,7 @@ def _outcomes(
     is_accounted_for = bool(base or covered)  # or its requests are another session's, which copied them
     for rise, (left, own) in zip(rises, totals_against_records.rests_of(rises, sums), strict=True):
         used = {each.request.tariff: tariffs[each.request.tariff] for each in own}
-        is_unsplit = rise.request.traits & UNSPLIT
+        is_unsplit = rise.request.traits & Trait.UNSPLIT
         if is_unsplit:
             rise, left = _with_split(db, record, rise, left, [(used[e.request.tariff], e.request) for e in own])
         is_whole = is_accounted_for and min(left.request.priced_counts) >= 0  # a record lacks a killed run's requests
@@ -132,7 +131,7 @@ def _with_split(
     rest, requests = left.request, [sums for _, sums in own]
     tariff = next((each for each, _ in own if not each.speed), None) or Names(db).tariff(rest.tariff)
     long = unsplit_writes.by_cost(rise.request.logged_cost, (tariff, rest), own) if rest.cache_write > 0 else 0
-    traits = rest.traits | (UNSPLIT if long is None else 0)
+    traits = rest.traits | (Trait.UNSPLIT if long is None else 0)
     if long is None:
         long = unsplit_writes.like(rest.cache_write, requests)
     if long is None:
@@ -173,4 +172,4 @@ def _combined(total: Request, other: Request, sign: int) -> Request:
     """Add `other` to a total, or subtract it if `sign` is -1. What either does not know, the result does not."""
     counts = {name: getattr(total, name) + sign * getattr(other, name) for name in COUNTS}
     usd = total.logged_cost + sign * other.logged_cost if total.logged_cost and other.logged_cost else 0.0
-    return replace(total, logged_cost=usd, traits=total.traits | other.traits & UNSPLIT, **counts)
+    return replace(total, logged_cost=usd, traits=total.traits | other.traits & Trait.UNSPLIT, **counts)

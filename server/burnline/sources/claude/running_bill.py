@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from burnline.domain.model import END_OF_TIME, UNLOGGED_CALLS, Request, Role, Span, identity, valid_text
+from burnline.domain.model import END_OF_TIME, UNLOGGED_CALLS, Request, Role, Span, Trait, identity, valid_text
 from burnline.domain.values import instant, number
-from burnline.domain.write_split import UNSPLIT
 from burnline.sources.claude import billing
 from burnline.sources.claude.agent import PROVIDER
 from burnline.sources.claude.records import Line, Whereabouts
@@ -74,7 +73,7 @@ def read(log: Transcript, line: Line) -> None:
         family = identity("running bill", started, at, model, *tokens)
         total = Request(family, 0, at, scope, log.tariff(PROVIDER, model), Role.TOTAL.value, *tokens)
         total.searches, total.logged_cost = searches, 0.0 if line.has_unknown_model_cost else sums.usd
-        total.traits = UNSPLIT if sums.unsplit else 0
+        total.traits = Trait.UNSPLIT if sums.unsplit else 0
         log.batch.requests.append(total)
         log.batch.spans.append(span := Span(family, started - 1, END_OF_TIME, True, parent))
         if span not in state.open_spans:
