@@ -1,5 +1,8 @@
+import subprocess
+
 import pytest
 
+from support import release
 from support.logs import (
     SONNET,
     SONNET_USD,
@@ -213,3 +216,25 @@ def test_a_backgrounded_copy_leaves_the_history_with_the_original(home):
     home.write(claude_path(session="a-copy"), response(1, **backgrounded), response(2, LATER, **backgrounded))
     home.write(LOG, response(1))
     assert home.tokens_by("session") == {"one": 1100, "a-copy": 1100}
+
+
+def branched(home, *titles):
+    lines = ({"type": "custom-title", "customTitle": title, "sessionId": "one"} for title in titles)
+    return home.write(claude_path(), response(1), *lines)
+
+
+@pytest.mark.parametrize("suffix", ["(Branch)", "(Branch 12)", "(Fork)"])
+def test_the_prompt_with_which_branch_titles_a_session_is_not_stored(home, suffix):
+    branched(home, f"my private prompt {suffix}")
+    assert home.ask("session", id="one")["title"] is None
+    branched(home, f"my private prompt {suffix}", "Branch (out)")
+    assert home.ask("session", id="one")["title"] == "Branch (out)"
+
+
+def test_an_upgrade_wipes_the_title_that_branch_made_even_with_its_log_gone(home, tmp_path):
+    log = branched(home, "my private prompt (Branch 2)")
+    subprocess.run([*release.unpack(tmp_path / "release", "dcaea9f"), "report"], check=True, capture_output=True)
+    log.unlink()
+    assert home.files_holding(b"private prompt") == ["ledger.sqlite3"]
+    assert home.ask("session", id="one")["title"] is None
+    assert home.files_holding(b"private prompt") == []

@@ -240,7 +240,15 @@ MIGRATIONS = (
     -- The sessions whose extra usage is yet to be worked out anew.
     CREATE TABLE unsettled_sessions (session TEXT PRIMARY KEY) WITHOUT ROWID;
     INSERT INTO unsettled_sessions SELECT DISTINCT session FROM overruns;
-    DROP TABLE overruns
+    DROP TABLE overruns;
+    -- These titles, which Claude Code's /branch makes, hold a prompt. The claim has the file wiped of them.
+    CREATE TEMP TABLE branched AS SELECT session FROM titles
+        WHERE custom AND text GLOB '*)'
+            AND (rtrim(text, ') 0123456789') GLOB '* (Branch' OR rtrim(text, ') 0123456789') GLOB '* (Fork')
+            AND session IN (SELECT session FROM scopes WHERE source = 'claude');
+    INSERT OR REPLACE INTO claims SELECT 'wipe removed titles', 0 FROM branched;
+    DELETE FROM titles WHERE session IN branched;
+    DROP TABLE branched
     """,
 )
 VERSION = len(MIGRATIONS)

@@ -7,6 +7,7 @@ import os
 import sqlite3
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
+from typing import Any
 
 import msgspec
 from msgspec.structs import astuple
@@ -14,9 +15,9 @@ from msgspec.structs import astuple
 from burnline.domain.model import HOUR, Title
 from burnline.ledger import claims
 from burnline.ledger.connection import is_replaced, writing
-from burnline.sources import parser_of
+from burnline.sources import SOURCES, parser_of
 from burnline.sources.base import Parser
-from burnline.sources.copilot_chat import CopilotChat
+from burnline.sources.collector import Collector
 from burnline.sources.lines import Lines
 
 _MERGE = """
@@ -26,9 +27,9 @@ _MERGE = """
 """
 _REPLACED = "SELECT 1 FROM titles WHERE session = ? AND custom <= ? AND text != ''"
 _NEXT_WIPE = "wipe removed titles"
-_CURSORS_WITH_A_TITLE = f"""
+_CURSORS = """
     SELECT files.id, files.path, state FROM json_each(?) CROSS JOIN files ON files.id = value
-    WHERE source = '{CopilotChat.name}' AND revision = 1 AND instr(state, CAST('"customTitle"' AS BLOB))
+    WHERE source = ? AND revision <= ? AND length(state)
 """
 
 
@@ -44,16 +45,21 @@ def withhold_from_cursors(db: sqlite3.Connection, logs: Iterable[int]) -> None:
 
     That copy has the title too, and tells a fork even if the log is gone.
     """
-    for log, path, state in db.execute(_CURSORS_WITH_A_TITLE, (str([*logs]),)).fetchall():
-        name = os.fsdecode(path)
-        with suppress(msgspec.DecodeError):
-            parser = parser_of(CopilotChat.name, name)("", name, state)
-            if isinstance(parser, Parser):
-                parser.feed(Lines(b"", 0, 0))
-            if withheld := [title for title in parser.take_batch().titles if not title.text]:
-                store(db, withheld)
-                db.execute("UPDATE files SET state = ? WHERE id = ?", (parser.saved_state(), log))
-                claims.hold(db, _NEXT_WIPE, 0)
+    if not (listed := [*logs]):
+        return
+    for agent in (agent for agent in SOURCES.values() if agent.titled_cursors_until):
+        for log, path, state in db.execute(_CURSORS, (str(listed), agent.name, agent.titled_cursors_until)).fetchall():
+            with suppress(msgspec.DecodeError):
+                _withhold_from_cursor(db, log, parser_of(agent.name, name := os.fsdecode(path))("", name, state))
+
+
+def _withhold_from_cursor(db: sqlite3.Connection, log: int, parser: Collector[Any]) -> None:
+    if isinstance(parser, Parser):
+        parser.feed(Lines(b"", 0, 0))
+    if withheld := [title for title in parser.take_batch().titles if not title.text]:
+        store(db, withheld)
+        db.execute("UPDATE files SET state = ? WHERE id = ?", (parser.saved_state(), log))
+        claims.hold(db, _NEXT_WIPE, 0)
 
 
 def wipe_removed(db: sqlite3.Connection, now: int) -> None:

@@ -28,6 +28,7 @@ class Agent(ABC):
     has_timed_cache: ClassVar[bool] = False  # whether its prompt cache expires sharply, so that misses can be told
     logs_each_branch: ClassVar[bool] = False  # whether a logged branch is the request's own, and so outranks git's
     has_project_folders: ClassVar[bool] = False  # whether each project's logs lie in a folder that is named after it
+    titled_cursors_until: ClassVar[int] = 0  # the last revision whose cursors can hold a title that is a prompt
     connector: ClassVar[Connector | None] = None  # if the agent can be set up to report its limits
 
     @staticmethod

@@ -56,7 +56,7 @@ class Trait:
     LOWER_BOUND = 16  # the agent does not log all that was spent with it
     PAID = 32  # its cost is in a total's rest
     TURN = 64  # it is an agent's sum over a turn, so its input is no context size
-    UNSPLIT = 1024  # a total that does not split its cache writes by life, or a rest whose split is a guess
+    UNSPLIT = 128  # a total that does not split its cache writes by life, or a rest whose split is a guess
 
 
 class Request(Struct, array_like=True, gc=False):

@@ -1,5 +1,6 @@
 """Claude Code: `projects/<encoded cwd>/<session>.jsonl`, with subagents beside or below it."""
 
+import re
 from operator import attrgetter
 from typing import Any
 
@@ -38,6 +39,7 @@ _RUNNING_SUBAGENTS = 64
 _KNOWN, _CALLING = Trait.KNOWN, Trait.KNOWN | Trait.CALLS_TOOL
 _unchanging = attrgetter(*(name for name in Request.__struct_fields__ if name not in ("at", "output", "traits")))
 _INTERRUPTION = "[Request interrupted by user"
+_MADE_BY_BRANCH = r" \((?:Branch|Fork)(?: \d+)?\)$"  # `/branch` puts this behind the first prompt, as a title
 
 
 class ClaudeParser(Transcript):
@@ -99,7 +101,7 @@ class ClaudeParser(Transcript):
             self._read_route(line)
         elif line.type == "cost-state":
             running_bill.read(self, line)
-        elif line.type == "custom-title":
+        elif line.type == "custom-title" and not re.search(_MADE_BY_BRANCH, line.custom_title or ""):
             self.title(line.session_id or self.stem, line.custom_title, custom=True, at=state.latest)
         elif line.type == "ai-title":
             self.title(line.session_id or self.stem, line.ai_title, custom=False, at=state.latest)

@@ -13,6 +13,7 @@ class CopilotChat(Agent):
     name = "copilot-chat"
     label = "Copilot Chat"
     revision = 2
+    titled_cursors_until = 1
     editor_folder = "."
     polled_patterns = tuple(f"{folder}/*.{suffix}" for folder in _FOLDERS for suffix in ("jsonl", "json"))
     side_patterns = ("workspaceStorage/*/workspace.json",)
