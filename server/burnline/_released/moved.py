@@ -9,6 +9,7 @@ MODULES = {
     "cli.install_statusline": ["claude_code.statusline_setup"],
     "cli.output": ["errors"],
     "cli.queries": ["cli.startup"],
+    "engine.shipping": ["engine.pull_requests"],
     "git_facts": ["domain.git_facts"],
     "ingest.databases": ["ingest.readers.databases"],
     "ingest.documents": ["ingest.readers.documents"],

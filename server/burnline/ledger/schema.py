@@ -248,7 +248,13 @@ MIGRATIONS = (
             AND session IN (SELECT session FROM scopes WHERE source = 'claude');
     INSERT OR REPLACE INTO claims SELECT 'wipe removed titles', 0 FROM branched;
     DELETE FROM titles WHERE session IN branched;
-    DROP TABLE branched
+    DROP TABLE branched;
+    ALTER TABLE repositories ADD COLUMN origin TEXT;
+    ALTER TABLE repositories ADD COLUMN changed_at INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE own_links (
+        repository INTEGER NOT NULL, hosted_as TEXT NOT NULL, number INTEGER NOT NULL, branch TEXT NOT NULL,
+        url TEXT, at INTEGER NOT NULL, is_removed INTEGER NOT NULL, PRIMARY KEY (repository, hosted_as, number)
+    ) WITHOUT ROWID
     """,
 )
 VERSION = len(MIGRATIONS)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from burnline.domain.git_facts import USUAL_DEFAULT_BRANCHES, Mention
 from burnline.domain.model import SECOND
-from burnline.engine import shipping
+from burnline.engine import pull_requests, shipping
 from burnline.engine.shipping import Branch, Course, Detour, Label, Timeline
 from burnline.ledger import commit_sums
 from burnline.ledger.places import commits, links, repositories
@@ -71,7 +71,7 @@ class _Facts:
         if projects not in self._bound:
             mentions = links.in_projects(self._db, projects)
             unbound = {each.repository: (DETACHED, *self.defaults(each.repository)) for each in mentions}
-            found = self._bound[projects] = shipping.bound(mentions, unbound)
+            found = self._bound[projects] = pull_requests.bound(mentions, unbound)
             self.named |= {each.key: (projects[0], each) for own in found.values() for each in own}
         return self._bound[projects]
 
@@ -104,7 +104,7 @@ class _Labels:
     def pull_requests_on(self, project: str, branch: str) -> Timeline:
         if not (mentions := self.bound_in(project).get(branch)):
             return Timeline()
-        return shipping.pull_requests_of(mentions, self.facts.branch(mentions[-1].repository, branch))
+        return pull_requests.pull_requests_of(mentions, self.facts.branch(mentions[-1].repository, branch))
 
     def bound_in(self, project: str) -> dict[str, list[Mention]]:
         return self.facts.bound(self._namesakes_of(project))

@@ -1,13 +1,13 @@
 """What commits and pull requests cost: their reports, their filters, and a folder's own."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from msgspec.structs import replace
 
 from burnline.domain.git_facts import Mention
-from burnline.domain.model import SECOND, to_datetime
+from burnline.domain.model import to_datetime
 from burnline.domain.sums import Tally
 from burnline.engine.shipping import uncommitted
 from burnline.ledger.places import commits, links, repositories
@@ -15,11 +15,11 @@ from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError, Filters
 from burnline.results import CommitRow, Folder, PullRequest, PullRequestRow, Report, Row, Totals
 from burnline.service.history import History
+from burnline.service.reports.commit_filter import of_commit, visiting
 from burnline.service.reports.ranking import costliest_first
 from burnline.system.paths import comparable
 from burnline.workspace import Workspace
 
-_COMMIT = r"[0-9a-f]{4,64}"
 _PULL_REQUEST = r"(?:(?P<name>.*)#|(?P<url>https?://.*/))?(?P<number>\d{1,12})"
 
 
@@ -67,19 +67,7 @@ def narrowed(history: History, selection: Selection, filters: Filters) -> Select
     history.shipping()
     if filters.pull_request is not None:
         selection = _of_pull_request(history, selection, filters.pull_request)
-    return selection if filters.commit is None else _of_commit(history, selection, filters.commit)
-
-
-def _of_commit(history: History, selection: Selection, given: str) -> Selection:
-    if not re.fullmatch(_COMMIT, given.lower()):
-        raise BadParameterError("commit", f"{given!r} is not a commit's id, or at least 4 of its first characters")
-    if not (found := [*commits.described(history.db, commits.rows_starting(history.db, given.lower()))]):
-        raise BadParameterError("commit", f"no reflog that burnline has read holds a commit {given}")
-    rows, ids, _, times, projects, branches = zip(*found, strict=True)
-    if len({*ids}) > 1:
-        raise BadParameterError("commit", f"{given!r} could be {' or '.join(sorted({each[:12] for each in ids}))}")
-    selection = _visiting(history, selection.within(until=max(times) + SECOND), filter(None, projects), branches)
-    return replace(selection, commits=rows)
+    return selection if filters.commit is None else of_commit(history, selection, filters.commit)
 
 
 def _of_pull_request(history: History, selection: Selection, given: str) -> Selection:
@@ -99,14 +87,7 @@ def _of_pull_request(history: History, selection: Selection, given: str) -> Sele
         reason = f"could be {' or '.join(keys)}" if keys else "is linked to no branch in Claude Code's logs"
         raise BadParameterError("pullRequest", f"{given!r} {reason}")
     projects, branches = [project for project, _ in found], [link.branch or "" for _, link in found]
-    return replace(_visiting(history, selection, projects, branches), pull_request=keys[0])
-
-
-def _visiting(history: History, selection: Selection, projects: Iterable[str], branches: Iterable[str]) -> Selection:
-    """Narrow a selection to the sessions that were on some branches, since no other can have worked for them."""
-    own = {each for project in projects for each in history.projects().namesakes(project)}
-    wanted = own if selection.projects is None else own & {*selection.projects}
-    return replace(selection, projects=tuple(sorted(wanted)), visitors_of=tuple(sorted({*branches})))
+    return replace(visiting(history, selection, projects, branches), pull_request=keys[0])
 
 
 def pull_request_of(history: History, space: Workspace, branch: str | None) -> tuple[Mention, Selection] | None:
