@@ -70,11 +70,14 @@ def manual_start(hour: int | None, now: int, zone: tzinfo) -> int | None:
     return next((start for start in starts if start <= now < start + BLOCK), None)
 
 
-def streak_start(timeline: Timeline, at: int) -> int:
-    """A time, at or before `at`, from which blocks come out the same as from the very first request."""
-    while (earlier := timeline.first_from(at - BLOCK)) is not None and earlier < at:
+def streak_start(timeline: Timeline, at: int, floor: int = 0) -> int:
+    """Find a time, at or before `at`, from which blocks come out the same as from the very first request.
+
+    The search ends at `floor`, for a caller that knows where a block begins.
+    """
+    while at > floor and (earlier := timeline.first_from(at - BLOCK)) is not None and earlier < at:
         at = earlier
-    return at
+    return max(at, floor)
 
 
 def windows_from(timeline: Timeline, known: Sequence[Window], start: int, now: int) -> list[Window]:

@@ -219,3 +219,17 @@ def resets(
         """,
         {"since": since, "source": source, "minutes": window_minutes, "seen_by": seen_by, **roots.argument(in_roots)},
     ).fetchall()
+
+
+def last_reset(db: sqlite3.Connection, account: Account, window_minutes: int, until: int) -> int:
+    """Find the last reset of an account's limit up to a time, or 0."""
+    row = db.execute(
+        f"""
+        SELECT resets_at FROM readings INDEXED BY readings_by_reset
+        WHERE resets_at <= :until AND source = :source AND window_minutes = :minutes AND model IS NULL
+            AND {roots.condition(account.roots)}
+        ORDER BY resets_at DESC LIMIT 1
+        """,
+        {"until": until, "source": account.source, "minutes": window_minutes, **roots.argument(account.roots)},
+    ).fetchone()
+    return row[0] if row else 0

@@ -3,7 +3,7 @@
 from burnline.domain.model import CLOCK_SKEW, FIVE_HOUR_MINUTES, Account, to_datetime
 from burnline.domain.sums import Tally
 from burnline.engine import blocks as engine
-from burnline.engine.blocks import BLOCK, Window
+from burnline.engine.blocks import BLOCK, SAME_RESET, Window
 from burnline.ledger import readings
 from burnline.ledger.queries.usage import Selection
 from burnline.results import Block
@@ -18,13 +18,38 @@ def windows_of(history: History, account: Account, since: int, now: int, manual_
     if not has_blocks(account.source):
         return []
     timeline = history.accounts.timeline(account)
-    start = engine.streak_start(timeline, since)
-    seen = start - 2 * BLOCK, now + CLOCK_SKEW
-    resets = readings.resets(history.db, account.source, FIVE_HOUR_MINUTES, *seen, account.roots)
-    found = engine.windows_from(timeline, engine.known_windows(resets, manual_start), start, now)
+    found = _windows_from(history, account, _start_for(history, account, since), now, manual_start)
     ended = sum(window.end <= since for window in found)
     near = found[max(0, ended - 1) :]  # each gap takes two queries, and a streak can be months long
     return [window for window in engine.with_gaps(timeline, near) if window.end > since]
+
+
+def _windows_from(history: History, account: Account, start: int, now: int, manual_start: int | None) -> list[Window]:
+    seen = start - 2 * BLOCK, now + CLOCK_SKEW
+    resets = readings.resets(history.db, account.source, FIVE_HOUR_MINUTES, *seen, account.roots)
+    timeline = history.accounts.timeline(account)
+    return engine.windows_from(timeline, engine.known_windows(resets, manual_start), start, now)
+
+
+def _start_for(history: History, account: Account, since: int) -> int:
+    """Find a time from which the blocks after `since` come out right, without going through years of work with no pause.
+
+    That is the last pause, the last reported block, or a block of the settled past, which is worked out once a day.
+    """
+    timeline, settled = history.accounts.timeline(account), history.settled_until - 3 * BLOCK
+    reset = readings.last_reset(history.db, account, FIVE_HOUR_MINUTES, min(since, settled) - BLOCK)
+    floor = max(0, reset - BLOCK - SAME_RESET)
+
+    def settled_block() -> int:
+        start = engine.streak_start(timeline, settled, floor)
+        ended = [each for each in _windows_from(history, account, start, settled, None) if each.end <= settled]
+        return ended[-1].opened_at or ended[-1].start if ended else start
+
+    if since < history.settled_until:
+        return engine.streak_start(timeline, since, floor)
+    if (start := engine.streak_start(timeline, since, settled)) > settled:
+        return start
+    return history.remember(("settled block", account, reset), settled_block)
 
 
 def of_all_accounts(
