@@ -15,7 +15,7 @@ from burnline.ingest.discovery import LogFile, Root, Unreadable
 from burnline.ingest.glance import Glance
 from burnline.ingest.jobs import Job, Step
 from burnline.ingest.readers import by_kind
-from burnline.ingest.repositories import follow_commits, follow_renames
+from burnline.ingest.repositories import follow_commits, follow_origins, follow_renames
 from burnline.ingest.survey import Survey, has_news, survey
 from burnline.ingest.watching.retries import Retries
 from burnline.ledger import files, locks, titles, write
@@ -131,7 +131,8 @@ class Indexer:
             return
         titles.wipe_removed(db, time.time_ns() // 10**6)
         if is_of_all:
-            follow_renames(db, repositories.known(db))
+            follow_renames(db, known := repositories.known(db))
+            follow_origins(db, known)
             placing.settle(db, lambda: progress(1))
             placing.match_hashes(db)
         else:

@@ -15,6 +15,7 @@ from burnline.ledger.places.repositories import Repository
 from burnline.ledger.store import Connection
 from burnline.system.paths import comparable
 from burnline.workspace import branch_logs, git, reflog
+from burnline.workspace.origin import origin_of
 from burnline.workspace.patience import patiently
 from burnline.workspace.sites import Site, marks_of, site_of
 
@@ -32,7 +33,7 @@ def recognise(db: Connection, site: Site) -> Repository | None:
     if not site.common_dir:
         return None
     git_dir = os.fsencode(site.common_dir)
-    alike = [each for each in repositories.known(db) if each.marks.match(site.marks) or each.marks == site.marks]
+    alike = repositories.alike(db, site.marks)
     same = [each for each in alike if comparable(each.path) == comparable(site.project)]
     same += [each for each in alike if each.git_dir == git_dir and each not in same]  # a submodule, named wrongly
     if same and comparable(same[0].path) == comparable(site.project) and same[0].path != site.project:
@@ -41,7 +42,9 @@ def recognise(db: Connection, site: Site) -> Repository | None:
     new = Repository(identity(site.project, *astuple(site.marks)), site.project, site.marks, git_dir)
     before, *twins = same or [_moved_to(site, alike) or new]
     repository = replace(before, path=site.project, marks=site.marks, git_dir=git_dir)
+    repository = replace(repository, origin=_origin_on_disk(repository))
     if [repository] != same:
+        repository = replace(repository, changed_at=max(before.changed_at + 1, time.time_ns() // 10**6))
         with writing(db):
             if before.path != repository.path:
                 repositories.move(db, before, repository.path)
@@ -53,15 +56,30 @@ def recognise(db: Connection, site: Site) -> Repository | None:
 
 def reunite(db: Connection) -> None:
     """Merge the second entry that an import can bring for a clone: under its path, or under one that it has left."""
-    known = repositories.known(db)
-    placed = [each for each in known if _is_in_its_place(each)]
-    for repository in placed:
+    placed = {each.id: each for each in repositories.known(db) if _is_in_its_place(each)}
+    for repository in placed.values():
         site = site_of(repository.path)
-        left = [each for each in repositories.known(db) if each.marks.match(site.marks) and each not in placed]
-        others = [each for each in placed if each.marks.match(site.marks) and each.path != repository.path]
-        if (present := recognise(db, site)) and (twin := _moved_to(site, left + others)) and twin.id != present.id:
+        alike = repositories.alike(db, site.marks)
+        others = [each for each in alike if each.id not in placed or each.path != repository.path]
+        if (present := recognise(db, site)) and (twin := _moved_to(site, others)) and twin.id != present.id:
             with writing(db):
                 repositories.absorb(db, twin, present)
+
+
+def follow_origins(db: Connection, known: Iterable[Repository]) -> None:
+    """Notice the origins that have changed in repositories that are not in use."""
+    for repository in known:
+        origin = _origin_on_disk(repository)
+        if origin != repository.origin and site_of(repository.path).marks.match(repository.marks):
+            with writing(db):
+                repositories.note_origin(db, repository.id, origin)
+
+
+def _origin_on_disk(repository: Repository) -> str | None:
+    """Read a repository's origin. While the disk does not answer, it is the stored one."""
+    common = os.fsdecode(repository.git_dir)
+    answer = patiently(("origin", common), lambda: [origin_of(common)])
+    return answer[0] if answer else repository.origin
 
 
 def _moved_to(site: Site, alike: list[Repository]) -> Repository | None:

@@ -18,6 +18,7 @@ class ProjectIndex:
         self._aliases = aliases or {}
         self._names: dict[str, str] = {}
         self._spellings: dict[str, str] | None = None
+        self._by_name: dict[str, list[str]] = {}
         self._matches: dict[tuple[tuple[str, ...], bool], tuple[str, ...]] = {}
 
     def add(self, projects: Iterable[str]) -> None:
@@ -33,13 +34,15 @@ class ProjectIndex:
 
     def name_of(self, project: str) -> str:
         if self._spellings is None:
-            self._spellings = one_spelling(self._names.values())
+            self._spellings, self._by_name = one_spelling(self._names.values()), {}
+            for each, name in self._names.items():
+                self._by_name.setdefault(self._spellings[name], []).append(each)
         return self._spellings.get(self._names.get(project, project), project)
 
     def namesakes(self, project: str) -> tuple[str, ...]:
         """List the stored projects that are one with this one today."""
         name = self.name_of(project)
-        return tuple(sorted({project, *(each for each in self._names if self.name_of(each) == name)}))
+        return tuple(sorted({project, *self._by_name.get(name, ())}))
 
     def covered_by(self, workspace: Workspace) -> tuple[str, ...]:
         """List a folder's own project, and those below it or below one of its worktrees."""

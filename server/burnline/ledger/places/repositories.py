@@ -3,7 +3,7 @@
 import sqlite3
 
 from msgspec import Struct
-from msgspec.structs import astuple, replace
+from msgspec.structs import asdict, astuple, replace
 
 from burnline.domain.git_facts import Marks
 from burnline.domain.model import Placement
@@ -11,7 +11,9 @@ from burnline.ledger import commit_sums
 from burnline.ledger.places import branch_renames, commits, rescoping
 from burnline.system.paths import comparable
 
-_COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch"
+_COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch, origin, changed_at"
+# Later than the last change, even if the clock was set back.
+_NOW = "max(changed_at + 1, CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER))"
 
 
 class Repository(Struct, frozen=True):
@@ -21,17 +23,40 @@ class Repository(Struct, frozen=True):
     git_dir: bytes
     checked: int = 0  # renames up to this file time, in nanoseconds, are recorded
     default_branch: str | None = None
+    origin: str | None = None  # such as "acme/app"
+    changed_at: int = 0  # when its path, origin or default branch was last seen to change; the newest wins
 
 
 def known(db: sqlite3.Connection) -> list[Repository]:
-    rows = db.execute(f"SELECT {_COLUMNS} FROM repositories")
+    return _where(db, "1")
+
+
+def with_id(db: sqlite3.Connection, key: int) -> Repository | None:
+    return next(iter(_where(db, "id = ?", key)), None)
+
+
+def alike(db: sqlite3.Connection, marks: Marks) -> list[Repository]:
+    """Find the repositories that share one of these marks or, if there is none, have none either."""
+    if marks == Marks():
+        return _where(db, "(first_entry, birth, instance) = (0, 0, 0)")
+    given = {name: mark for name, mark in asdict(marks).items() if mark}
+    return _where(db, " OR ".join(f"{name} = ?" for name in given), *given.values())
+
+
+def _where(db: sqlite3.Connection, condition: str, *given: object) -> list[Repository]:
+    rows = db.execute(f"SELECT {_COLUMNS} FROM repositories WHERE {condition} ORDER BY +id", given)
     return [Repository(row[0], row[1], Marks(*row[2:5]), *row[5:]) for row in rows]
 
 
 def save(db: sqlite3.Connection, repository: Repository) -> None:
     key, path, marks, *rest = astuple(repository)
     row = key, path, *astuple(marks), *rest
-    db.execute(f"INSERT OR REPLACE INTO repositories ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+    db.execute(f"INSERT OR REPLACE INTO repositories ({_COLUMNS}) VALUES ({', '.join('?' * len(row))})", row)
+
+
+def note_origin(db: sqlite3.Connection, repository: int, origin: str | None) -> None:
+    update = f"UPDATE repositories SET origin = ?1, changed_at = {_NOW} WHERE id = ?2 AND origin IS NOT ?1"
+    db.execute(update, (origin, repository))
 
 
 def note_checked(db: sqlite3.Connection, repository: int, checked: int) -> None:
@@ -39,7 +64,9 @@ def note_checked(db: sqlite3.Connection, repository: int, checked: int) -> None:
 
 
 def note_default_branch(db: sqlite3.Connection, repository: int, branch: str | None) -> None:
-    update = "UPDATE repositories SET default_branch = ?1 WHERE id = ?2 AND default_branch IS NOT ?1"
+    update = (
+        f"UPDATE repositories SET default_branch = ?1, changed_at = {_NOW} WHERE id = ?2 AND default_branch IS NOT ?1"
+    )
     if db.execute(update, (branch, repository)).rowcount:
         commit_sums.forget_all(db)
 
@@ -48,7 +75,7 @@ def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
     """Move a repository's history to its new path, with what was known only by the old one, unless another had that."""
     scopes = rescoping.scopes_where(db, "repository = ?", repository.id)
     rescoping.rescope(db, {key: replace(scope, project=path) for key, scope in scopes.items()})
-    if not any(other.path == repository.path and other.id != repository.id for other in known(db)):
+    if not _where(db, "path = ? AND id != ?", repository.path, repository.id):
         _adopt(db, repository, path)
     db.execute("INSERT OR REPLACE INTO former_paths VALUES (?, ?)", (repository.path, repository.id))
 
