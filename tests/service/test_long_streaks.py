@@ -28,7 +28,7 @@ def test_the_latest_blocks_equal_those_of_the_whole_history(home, seed):
     while (at := at + chance.choice([600, HOUR, HOUR + 1, 2 * HOUR, 4 * HOUR])) < seconds(NOON):
         lines.append(token_count(codex_usage(len(lines) + 1), codex_usage(1), iso(at)))
         if chance.random() < 0.02 * (seed % 3):
-            lines.append(codex_reading(iso(at), window(10, at + chance.randrange(5 * HOUR))))
+            lines.append(codex_reading(iso(at), window(10, iso(at + chance.randrange(5 * HOUR)))))
     home.write(codex_path("t"), codex_start("t", iso(seconds(NOON) - 10 * DAY)), *lines)
     home.now = NOON
     whole = home.ask("blocks")["blocks"]

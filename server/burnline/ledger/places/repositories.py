@@ -55,8 +55,13 @@ def save(db: sqlite3.Connection, repository: Repository) -> None:
 
 
 def note_origin(db: sqlite3.Connection, repository: int, origin: str | None) -> None:
-    update = f"UPDATE repositories SET origin = ?1, changed_at = {_NOW} WHERE id = ?2 AND origin IS NOT ?1"
-    db.execute(update, (origin, repository))
+    _note(db, repository, "origin", origin)
+
+
+def _note(db: sqlite3.Connection, repository: int, column: str, value: str | None) -> bool:
+    """Set a fact that can change, and tell whether it has."""
+    update = f"UPDATE repositories SET {column} = ?1, changed_at = {_NOW} WHERE id = ?2 AND {column} IS NOT ?1"
+    return db.execute(update, (value, repository)).rowcount > 0
 
 
 def note_checked(db: sqlite3.Connection, repository: int, checked: int) -> None:
@@ -64,10 +69,7 @@ def note_checked(db: sqlite3.Connection, repository: int, checked: int) -> None:
 
 
 def note_default_branch(db: sqlite3.Connection, repository: int, branch: str | None) -> None:
-    update = (
-        f"UPDATE repositories SET default_branch = ?1, changed_at = {_NOW} WHERE id = ?2 AND default_branch IS NOT ?1"
-    )
-    if db.execute(update, (branch, repository)).rowcount:
+    if _note(db, repository, "default_branch", branch):
         commit_sums.forget_all(db)
 
 

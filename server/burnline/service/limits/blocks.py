@@ -32,7 +32,7 @@ def _windows_from(history: History, account: Account, start: int, now: int, manu
 
 
 def _start_for(history: History, account: Account, since: int) -> int:
-    """Find a time from which the blocks after `since` come out right, without going through years of work with no pause.
+    """Find a time from which the blocks after `since` come out right, without going through years with no pause.
 
     That is the last pause, the last reported block, or a block of the settled past, which is worked out once a day.
     """
