@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import midday, release
+from support import git, midday, release
 from support.home import Home
 from support.systems import IS_WINDOWS, IS_WINE
 
@@ -102,6 +102,12 @@ def first_release_command(tmp_path_factory):
 def first_release(home, first_release_command):
     """Runs a command of the first release, in the scratch home."""
     return lambda *arguments: subprocess.run([*first_release_command, *arguments], check=True, capture_output=True)
+
+
+@pytest.fixture
+def reftable_git(home, monkeypatch):
+    """Puts a git that knows reftables first on PATH, for the test and for burnline. Mark its users `not_under_wine`."""
+    monkeypatch.setenv("PATH", f"{git.with_reftable().parent}{os.pathsep}{os.environ['PATH']}")
 
 
 @pytest.fixture

@@ -6,9 +6,21 @@ import re
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 from support.systems import IS_WINE
+
+_INSTALLED = Path(__file__).parents[2] / ".cache" / "git" / "bin"  # by tests/run
+
+
+@cache
+def with_reftable():
+    """Finds a git that can make a repository with `init --ref-format=reftable`."""
+    for program in filter(None, (shutil.which("git"), shutil.which("git", path=_INSTALLED))):
+        if b"--ref-format" in subprocess.run([program, "init", "-h"], capture_output=True, check=False).stdout:
+            return Path(program)
+    raise AssertionError("This test needs git 2.45 or later. tests/run installs one if micromamba is on PATH.")
 
 
 def run(folder, *arguments, variables=None, worktrees_in=None):

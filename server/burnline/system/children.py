@@ -49,8 +49,9 @@ def run(
     input: bytes = b"",
     cwd: str | None = None,
     env: Mapping[str, str] | None = None,
+    most_bytes: int = MAX_OUTPUT_BYTES,
 ) -> tuple[int, bytes]:
-    """Another program's exit status and output. On a time-out, whatever it started is ended too."""
+    """Run another program, for its exit status and the start of its output. A time-out ends all that it started."""
     with subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
@@ -62,7 +63,7 @@ def run(
         creationflags=_NO_WINDOW,
     ) as child:
         try:
-            output = _exchange(child, input, timeout)
+            output = _exchange(child, input, timeout, most_bytes)
         except BaseException:
             if sys.platform != "win32":
                 with contextlib.suppress(OSError):
@@ -86,10 +87,10 @@ def ask(child: Child, question: bytes, timeout: float) -> bytes:
     return b"".join(kept)
 
 
-def _exchange(child: Child, input: bytes, timeout: float) -> bytes:
+def _exchange(child: Child, input: bytes, timeout: float, most_bytes: int) -> bytes:
     """Like `communicate`, but it keeps only the start of the output."""
     deadline = time.monotonic() + timeout
-    reader, kept = _talk(child, input, MAX_OUTPUT_BYTES, hangs_up=True)
+    reader, kept = _talk(child, input, most_bytes, hangs_up=True)
     reader.join(timeout)
     with contextlib.suppress(subprocess.TimeoutExpired):
         child.wait(deadline - time.monotonic())
