@@ -1,31 +1,15 @@
 """The event loop never waits on the disk."""
 
-import signal
-from contextlib import contextmanager
 from importlib.resources import files
 
 import pytest
 
 from support.editor import PATIENCE
-from support.home import eventually
+from support.leases import hanging
 
 pytestmark = pytest.mark.linux("only Linux has leases, which make another process hang in `open`")
 
 METHOD_NOT_FOUND = -32601
-
-
-@contextmanager
-def hanging(file):
-    """Hold up whoever opens the file. Yields a function that waits until someone does."""
-    import fcntl
-
-    before = signal.signal(signal.SIGIO, lambda *_: None)  # the holder is told of each opener
-    try:
-        with file.open("rb+") as held:
-            fcntl.fcntl(held, fcntl.F_SETLEASE, fcntl.F_WRLCK)
-            yield lambda: eventually(lambda: fcntl.fcntl(held, fcntl.F_GETLEASE) != fcntl.F_WRLCK)
-    finally:
-        signal.signal(signal.SIGIO, before)
 
 
 def still_answers(editor):

@@ -16,7 +16,7 @@ from burnline.ledger.places.rescoping import Choice
 from burnline.ledger.store import Connection
 from burnline.sources import SOURCES
 from burnline.system.paths import base_name, comparable, hash_of
-from burnline.workspace import reflog
+from burnline.workspace import git, reflog
 from burnline.workspace.sites import Site, site_of
 
 _SCOPES_AT_ONCE = 200
@@ -39,7 +39,8 @@ def settle(db: Connection, on_step: Callable[[], None] = lambda: None, *, briefl
     waiting, placer = iter(rescoping.pending(db).items()), _Placer(db, is_final=True)
     while some := {key: _with_directory(scope) for key, scope in islice(waiting, _SCOPES_AT_ONCE)}:
         placed = {key: placer.with_project(scope) for key, scope in some.items()}
-        choices = {key: placer.choice_for(some[key]) for key in some if placed[key].placement != Placement.PENDING}
+        choices = {key: placer.choice_for(scope, _awaited_workdir(scope)) for key, scope in some.items()}
+        choices = {key: choice for key, choice in choices.items() if not _must_wait(choice)}
         if not choices:
             continue
         with writing(db, queue=not briefly):
@@ -84,6 +85,19 @@ def follow_moves(db: Connection) -> None:
             rescoping.rescope(db, moves)
 
 
+def _must_wait(choice: Scope | Choice) -> bool:
+    return isinstance(choice, Scope) and choice.placement == Placement.PENDING
+
+
+def _waiting(scope: Scope, workdir: str | None = None) -> Scope:
+    """Mark a scope to be placed again. Meanwhile its project holds the working directory, which is not stored."""
+    return replace(scope, placement=Placement.PENDING.value, project=workdir or scope.project)
+
+
+def _awaited_workdir(scope: Scope) -> str | None:
+    return scope.project if scope.project != scope.directory else None
+
+
 def _with_directory(scope: Scope) -> Scope:
     """Give a scope its directory. Format 1 had none, and a ledger that was recovered from one has not been migrated."""
     return scope if scope.directory else replace(scope, directory=scope.project, logged_branch=scope.branch)
@@ -109,7 +123,7 @@ class _Placer:
 
     def __init__(self, db: Connection, *, is_final: bool) -> None:
         self._db, self._is_final = db, is_final
-        self._site, self._history = cache(site_of), cache(reflog.branch_history)
+        self._site, self._history = cache(site_of), cache(reflog.ask_for_history)
         self._former_paths = cache(partial(repositories.former_paths, db))
         self._repositories: dict[str | None, int] = {}
         self._known_projects = cache(partial(rescoping.projects_in_use, db, *_KNOWN))
@@ -120,13 +134,22 @@ class _Placer:
         if not scope.directory or not source:
             return placed
         site = self._site(scope.directory)
+        asked_in = None
         if source.logs_each_branch and scope.logged_branch is not None:
+            asked_in = workdir if workdir and (site.common_dir or _must_wait(placed)) else scope.directory
+            if _must_wait(placed) or (site := self._site(asked_in)).placement == Placement.PENDING:
+                return _waiting(placed, asked_in)
             # In a linked worktree, the log can give the branch of the checkout that the agent came from.
-            site = self._site(workdir) if workdir and site.common_dir else site
-            if site.placement != Placement.FOUND or site.git_dir == site.common_dir:
+            # In any checkout, it gives HEAD during a rebase.
+            is_linked = site.git_dir != site.common_dir
+            if site.placement != Placement.FOUND or not (is_linked or scope.logged_branch == git.DETACHED):
                 return placed
-        if not site.git_dir or site.project != placed.project or not (history := self._history(site.git_dir)):
+            asked_in = asked_in if is_linked else None
+        if not site.git_dir or site.project != placed.project:
             return placed
+        has_answered, history = self._history(site.git_dir)
+        if not history:
+            return placed if has_answered else _waiting(placed, asked_in)
         was_elsewhere = scope.branch is not None and history.at(scope.started) not in (None, scope.branch)
         if site.placement != Placement.FOUND and was_elsewhere:  # in a worktree inside this checkout
             return placed

@@ -13,7 +13,7 @@ from burnline.ingest.indexer import Indexer
 from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.side_readings import SideReadings
 from burnline.ledger import files, outbox
-from burnline.ledger.places import rescoping
+from burnline.ledger.places import repositories, rescoping
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Store
@@ -27,7 +27,8 @@ from burnline.sources import SOURCES, label
 from burnline.sources.accounts import LOG_FOLDERS
 from burnline.system import locations
 from burnline.system.paths import comparable
-from burnline.workspace import reflog
+from burnline.workspace import reflog, shortcomings
+from burnline.workspace.sites import site_of
 
 _OVERTAKEN = "a newer burnline reads this log, and perhaps others, so this one leaves them alone. Upgrade it."
 
@@ -52,6 +53,7 @@ def diagnose(
             *_webhook_problems(history, config, now),
             *_log_problems(history, indexer),
             *_future_problems(history, store, now),
+            *_repository_problems(history, folders),
             *cost_check.problems(history, cost_checks),
         ],
         cost_checks=cost_checks,
@@ -161,6 +163,17 @@ def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:
     if first := next(overtaken, None):
         problems.append(FileProblem(_text(first.path), _OVERTAKEN))
     return problems
+
+
+def _repository_problems(history: History, folders: Sequence[str]) -> Iterator[FileProblem]:
+    git_dirs = {os.fsdecode(each.git_dir) for each in repositories.known(history.db)}
+    for site in (site_of(workspace.resolve(folder).project) for folder in folders):
+        if site.common_dir:
+            git_dirs.add(site.common_dir)
+        else:
+            yield from (FileProblem(site.project, reason) for reason in shortcomings.without_git(site.project))
+    for git_dir in sorted(git_dirs):
+        yield from (FileProblem(_text(git_dir), reason) for reason in shortcomings.of(git_dir))
 
 
 def _future_problems(history: History, store: Store, now: int) -> list[FileProblem]:

@@ -5,28 +5,29 @@ import re
 import stat
 from pathlib import Path
 
-from burnline.system import programs, wsl
-from burnline.system.locations import read_small
+from burnline.system import wsl
 
 DETACHED = "HEAD"  # as Claude Code logs it
 _BRANCHES = "refs/heads/"
-_REFTABLE_HEAD = "refs/heads/.invalid"
 _LONGEST_LINE = 4096
 
 
 def current_branch(git_dir: str) -> str | None:
-    if not (head := _read_line(git_dir, "HEAD")):
+    if not (head := _read_ref(git_dir, "HEAD")):
         return None
     if head.startswith("ref:"):
-        ref = head.removeprefix("ref:").strip()
-        return _reftable_branch(git_dir) if ref == _REFTABLE_HEAD else ref.removeprefix(_BRANCHES)
+        return head.removeprefix("ref:").strip().removeprefix(_BRANCHES)
     rebased = _read_line(git_dir, "rebase-merge/head-name") or _read_line(git_dir, "rebase-apply/head-name") or ""
     return rebased.removeprefix(_BRANCHES) if rebased.startswith(_BRANCHES) else DETACHED
 
 
 def default_branch(common: str) -> str | None:
-    line, prefix = _read_line(common, "refs/remotes/origin/HEAD") or "", "ref: refs/remotes/origin/"
+    line, prefix = _read_ref(common, "refs/remotes/origin/HEAD") or "", "ref: refs/remotes/origin/"
     return line.removeprefix(prefix) if line.startswith(prefix) else None
+
+
+def has_reftable(git_dir: str) -> bool:
+    return os.path.isfile(os.path.join(git_dir, "reftable", "tables.list"))
 
 
 def common_dir(git_dir: str) -> str:
@@ -89,22 +90,10 @@ def _read_line(folder: str, name: str) -> str | None:
     return line.decode("utf-8", "replace").strip() or None
 
 
-_reftable_branches: dict[str, tuple[bytes, str | None]] = {}
+def _read_ref(git_dir: str, name: str) -> str | None:
+    if not has_reftable(git_dir):
+        return _read_line(git_dir, name)
+    from burnline.workspace import reftable
 
-
-def _reftable_branch(git_dir: str) -> str | None:
-    """Ask git for the current branch, since only it can read a reftable, whenever the list of tables changes."""
-    import subprocess
-
-    if not (program := programs.find("git")):
-        return None
-    try:
-        tables = read_small(os.path.join(git_dir, "reftable", "tables.list"))
-        if _reftable_branches.get(git_dir, (None,))[0] != tables:
-            command = [program, "--git-dir", git_dir, "symbolic-ref", "--quiet", "--short", "HEAD"]
-            done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5, check=False)
-            name = done.stdout.decode("utf-8", "replace").strip()
-            _reftable_branches[git_dir] = tables, name or (DETACHED if done.returncode == 1 else None)
-    except (OSError, subprocess.TimeoutExpired):
-        return None
-    return _reftable_branches[git_dir][1]
+    found = reftable.ref(git_dir, name)
+    return found.target if found else None

@@ -4,8 +4,9 @@ import os
 import sys
 
 from burnline.system import programs
+from burnline.workspace import patience
 
-SECONDS = 20.0
+SECONDS = 10.0
 MAX_OUTPUT_BYTES = 64 << 20
 
 _APPLE_STUB = "/usr/bin/git"
@@ -55,10 +56,13 @@ def run(git_dir: str, *arguments: str, input: bytes = b"", or_status: int = 0) -
     settings = (word for name, value in _SETTINGS.items() for word in ("-c", f"{name}={value}"))
     command = [program, "--no-pager", "--git-dir", git_dir, *settings, *arguments]
     inherited = {name: value for name, value in os.environ.items() if not name.upper().startswith("GIT_")}
+    patience.advance(SECONDS)
     try:
         status, output = children.run(
             command, SECONDS, input=input, cwd=git_dir, env=inherited | _VARIABLES, most_bytes=MAX_OUTPUT_BYTES + 1
         )
     except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
+    finally:
+        patience.advance()
     return output if status in (0, or_status) and len(output) <= MAX_OUTPUT_BYTES else None

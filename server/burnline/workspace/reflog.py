@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Hashable, Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from msgspec import Struct
@@ -44,7 +44,12 @@ class BranchHistory(Struct, frozen=True):
 
 def branch_history(git_dir: str) -> BranchHistory | None:
     """Read which branches a checkout has been on. None if the reflog is missing, damaged, or too slow to come."""
-    return patiently(("reflog", git_dir), partial(_read_history, git_dir))
+    return ask_for_history(git_dir)[1]
+
+
+def ask_for_history(git_dir: str) -> tuple[bool, BranchHistory | None]:
+    """Tell whether the disk has answered in time, and with which history."""
+    return patiently(("reflog", git_dir), lambda: (True, _read_history(git_dir))) or (False, None)
 
 
 def _read_history(git_dir: str) -> BranchHistory | None:

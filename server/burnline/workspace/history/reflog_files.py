@@ -9,12 +9,14 @@ from msgspec import Struct
 from burnline.domain.git_facts import Bookmark
 from burnline.domain.model import SECOND, digest, valid_text
 from burnline.system.locations import signature
+from burnline.workspace import patience
 from burnline.workspace.git import read_part
 from burnline.workspace.history.interface import Entry, Unread
 
 MAX_REFLOG_BYTES = 4 << 20  # of its end, which is about 20,000 entries
 MAX_BRANCH_LOG_BYTES = 32 << 20  # of what follows a bookmark, which is about 150,000 entries
 
+_STEP_BYTES = 256 << 10
 _CHECKED_BYTES = 256
 _LONGEST_FIRST_ENTRY = 4096
 _ENTRY = r"(?m)^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) [^\t\n]{0,1000}> (\d{1,11}) [+-]\d{4}(?:\t(.*))?\n"
@@ -87,17 +89,29 @@ def _modified_at(path: str) -> int:
 
 
 def _last_entries(path: str) -> list[Entry]:
-    return entries_in(read_part(path, -MAX_REFLOG_BYTES, MAX_REFLOG_BYTES))
+    size, _ = signature(path) or (0, 0)
+    return _read_in_steps(path, max(0, size - MAX_REFLOG_BYTES), size)[0]
+
+
+def _read_in_steps(path: str, start: int, end: int) -> tuple[list[Entry], int]:
+    """Read the entries in a part of a reflog, and tell where the last whole line ends."""
+    entries: list[Entry] = []
+    position, rest = start, b""
+    while position < end and (step := read_part(path, position, min(_STEP_BYTES, end - position))):
+        lines, newline, rest = (rest + step).rpartition(b"\n")
+        entries += entries_in(lines + newline)
+        position += len(step)
+        patience.advance()
+    return entries, position - len(rest)
 
 
 def _read_on(path: str, branch: str, bookmark: Bookmark, size: int, modified: int) -> Unread:
     """Read a reflog from its bookmark, or from the start if git has rewritten it."""
     resumed = bookmark.offset if _tail_hash(path, bookmark.offset) == bookmark.tail_hash else 0
     start = max(resumed, size - MAX_BRANCH_LOG_BYTES)
-    text = read_part(path, start, MAX_BRANCH_LOG_BYTES)
-    offset = start + text.rfind(b"\n") + 1
+    entries, offset = _read_in_steps(path, start, size)
     follows_on = resumed > 0 and start == resumed
-    return Unread(branch, entries_in(text), follows_on, Bookmark(size, modified, offset, _tail_hash(path, offset)))
+    return Unread(branch, entries, follows_on, Bookmark(size, modified, offset, _tail_hash(path, offset)))
 
 
 def _tail_hash(path: str, offset: int) -> int:
