@@ -126,6 +126,13 @@ class DoctorParams(Params, frozen=True):
     folder: str | None = None
 
 
+class LinkParams(Params, frozen=True):
+    pull_request: str | None = None
+    folder: str | None = None
+    branch: str | None = None
+    remove: bool = False
+
+
 class RefreshParams(Params, frozen=True):
     account: str | None = None
 

@@ -119,6 +119,10 @@ class Report(Result):
     rows_left_out: int = 0
 
 
+class PullRequestReport(Report):
+    unbound: list[str] = []  # the keys of those that a log shows created, but that are bound to no branch
+
+
 class Summary(Result):
     """Of a commit, else of a pull request, else of a branch."""
 
@@ -456,6 +460,11 @@ class Status(Result, kw_only=True):
 
 
 class Refresh(Result):
+    ok: bool
+    message: str
+
+
+class Linking(Result):
     ok: bool
     message: str
 

@@ -103,11 +103,11 @@ def test_csv_has_the_key_first(home, shop):
     assert row[:2] == [PR, "https://github.com/acme/shop/pull/42"]
 
 
-def test_the_tooltip_and_the_status_show_the_pull_request_and_what_is_not_committed(home, shop):
+def test_the_tooltip_and_the_status_show_the_pull_request_and_what_is_after_the_last_commit(home, shop):
     for text in (branch_item(home, shop)["tooltip"].replace("\\", ""), home.output("status", cwd=shop)):
         assert "$7.00" in line_with(text, "Branch topic")
         assert "$8.00" in line_with(text, f"Pull request {PR}")
-        assert "$5.00" in line_with(text, "Since the last commit")
+        assert "$5.00" in line_with(text, "After the last commit")
 
 
 def test_a_branch_with_no_reflog_claims_nothing_about_commits(home):

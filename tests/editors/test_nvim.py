@@ -123,6 +123,20 @@ def test_a_pull_request_opens_to_its_commits_and_is_copied(shipped, start):
     assert "pull request `acme/shop#42`" in eventually(lambda: nvim.lua("copied"))
 
 
+def test_a_pull_request_is_linked_by_hand_and_unlinked(home, shipped, start):
+    home.git(shipped, "remote", "add", "origin", "https://github.com/acme/shop.git")
+    nvim = start(shipped)
+    nvim.api.command("Burnline link acme/shop#7")
+    nvim.notified("acme/shop#7 is linked to the branch topic")
+    assert "acme/shop#7" in nvim.float_after("Burnline branch")
+    nvim.api.exec_lua("vim.ui.input = function(_, answer) answer('7') end")
+    nvim.api.command("Burnline unlink")
+    nvim.notified("The link to acme/shop#7 is removed")
+    assert "acme/shop#42" in nvim.float_after("Burnline branch")
+    nvim.api.command("Burnline link 7 topik")
+    nvim.notified("no branch 'topik'")
+
+
 def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
     home.configure("claudeCommand = '~/nowhere'")
     nvim = start(shop)

@@ -89,3 +89,9 @@ def test_a_pull_request_opens_to_its_commits_and_is_copied_and_the_editors_own_c
     code.go_through(page.locator("#by-commit li a"), page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_contain_text(AWKWARD_TITLE)
     expect(page.locator("#cost")).to_have_text("$2.00")
+
+    code.type_into("Link a pull", "acme/shop#7", lambda: code.choose_from_menu("Link a pull request"))
+    code.tooltip("branch", "Pull request acme/shop#7")
+    code.type_into("Unlink a pull", "acme/shop#7", lambda: code.run_command("burnline: Unlink a Pull Request"))
+    code.tooltip("branch", "Pull request acme/shop#42")
+    code.notification("The link to acme/shop#7 is removed")

@@ -53,7 +53,7 @@ def test_a_branch_stands_for_its_pull_request_until_one_is_linked(home, shop):
     text = result["markdown"]
     assert [result[name]["costUsd"] for name in ("totals", "takenAlong", "uncommitted")] == [7, 1, 4]
     assert "pull request `acme/shop#42`" in text
-    assert f"| `{SUBJECT}` | $3.00 |\n|  | Not committed yet | $4.00 |" in text
+    assert f"| `{SUBJECT}` | $3.00 |\n|  | After the last commit | $4.00 |" in text
     assert not re.search(f"stands for|private|{re.escape(home.path.name)}", text)
     assert home.editor(shop).request("burnline/summary", {}) == result
 

@@ -182,6 +182,20 @@ class VSCode(contextlib.ExitStack):
 
         self.pick(row, open_list)
 
+    def type_into(self, title, text, open_box):
+        box = self.page.locator(
+            ".quick-input-widget:visible", has=self.page.locator(".quick-input-title", has_text=title)
+        )
+
+        def attempt():
+            if not box.count():
+                open_box()
+            box.locator(".quick-input-box input").fill(text, timeout=_TRY_MS)
+            box.locator(".quick-input-box input").press("Enter", timeout=_TRY_MS)
+            return True
+
+        _persistently(attempt)
+
     def web_view(self):
         return self.page.frame_locator("iframe.webview.ready:visible").frame_locator("#active-frame")
 

@@ -63,6 +63,18 @@ export function registerCommands(
     void vscode.window.showInformationMessage("burnline: this branch's cost is on the clipboard, as Markdown.");
   }
 
+  async function link(remove: boolean): Promise<void> {
+    const { folder } = bar;
+    const pullRequest = await vscode.window.showInputBox({
+      title: remove ? "Unlink a pull request" : "Link a pull request to this branch",
+      placeHolder: "42, acme/app#42 or its address",
+      ignoreFocusOut: true, // its address is in the browser
+    });
+    if (pullRequest?.trim()) {
+      showOutcome(await server.request<Outcome>("burnline/link", { pullRequest, folder, remove }));
+    }
+  }
+
   function askWithProgress(title: string, method: string): Thenable<Outcome> {
     const options = { location: vscode.ProgressLocation.Window, title };
     return vscode.window.withProgress(options, () => server.request<Outcome>(method));
@@ -89,6 +101,7 @@ export function registerCommands(
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
     { id: "branch", label: "$(git-pull-request) This branch or pull request", run: () => dashboard.show(bar.work) },
     { id: "copySummary", label: "$(copy) Copy this branch's cost as Markdown", run: copySummary },
+    { id: "link", label: "$(link) Link a pull request to this branch…", run: () => link(false) },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
     { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
@@ -114,6 +127,7 @@ export function registerCommands(
 
   const unlisted: Command[] = [
     { id: "menu", run: showMenu },
+    { id: "unlink", run: () => link(true) },
     { id: "reportByPullRequest", run: () => report("pullRequest", bar.folder) },
     { id: "reportByCommit", run: () => report("commit", bar.folder) },
     { id: NAVIGATE, run: (place) => dashboard.navigate(place) },

@@ -87,11 +87,11 @@ export class StatusBar implements vscode.Disposable {
     return known?.find((uri) => uri === this.lastFolder) ?? known?.[0];
   }
 
-  /** That folder's pull request, else its branch. */
+  /** That folder's pull request, over all clones, else its branch. */
   get work(): { folder?: string; branch?: string | null; pullRequest?: string } {
     const { folder } = this;
     const shown = this.status?.folders.find(({ uri }) => uri === folder);
-    return shown?.pullRequest ? { folder, pullRequest: shown.pullRequest.key } : { folder, branch: shown?.branch };
+    return shown?.pullRequest ? { pullRequest: shown.pullRequest.key } : { folder, branch: shown?.branch };
   }
 
   get hasUnpricedModels(): boolean {

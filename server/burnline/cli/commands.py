@@ -80,6 +80,18 @@ COMMANDS = {
         params.SummaryParams,
         formats=("json", "markdown"),
     ),
+    "link": Command(
+        "link:run",
+        "bind a pull request to this branch, where no log does",
+        ("42", "acme/app#42 --branch topic/x", "42 --remove"),
+        options={
+            "pullRequest": _value("PULL_REQUEST", "a number of the origin, a key such as acme/app#42, or an address"),
+            "--folder": _value("PATH", "a folder of the repository (default: this one)"),
+            "--branch": _value("NAME", "the branch (default: the folder's)"),
+            "--remove": _switch("take the link back"),
+        },
+        formats=("json",),
+    ),
     "doctor": Command(
         "queries:run",
         "where burnline looked, and what it found and skipped",

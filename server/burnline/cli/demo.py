@@ -71,7 +71,7 @@ def _screen(world: World, editor: Client) -> Document:
         Facts(
             [
                 ("At API prices", " · ".join(f"{name} {words.cost(totals)}" for name, totals in spent.items())),
-                ("Pull request", f"{key} · {commits} · {words.cost(shipped.uncommitted)} not committed yet"),
+                ("Pull request", f"{key} · {commits} · {words.cost(shipped.uncommitted)} after the last commit"),
             ]
         ),
         Heading("What is using the limit up"),

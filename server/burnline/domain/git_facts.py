@@ -56,6 +56,7 @@ class Mention(Struct, frozen=True):
     at: int  # of the first
     url: str | None
     count: int
+    is_by_hand: bool = False
 
     @property
     def key(self) -> str:

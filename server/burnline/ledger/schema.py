@@ -251,6 +251,9 @@ MIGRATIONS = (
     DROP TABLE branched;
     ALTER TABLE repositories ADD COLUMN origin TEXT;
     ALTER TABLE repositories ADD COLUMN changed_at INTEGER NOT NULL DEFAULT 0;
+    CREATE INDEX repositories_by_first_entry ON repositories (first_entry);
+    CREATE INDEX repositories_by_birth ON repositories (birth);
+    CREATE INDEX repositories_by_instance ON repositories (instance);
     CREATE TABLE own_links (
         repository INTEGER NOT NULL, hosted_as TEXT NOT NULL, number INTEGER NOT NULL, branch TEXT NOT NULL,
         url TEXT, at INTEGER NOT NULL, is_removed INTEGER NOT NULL, PRIMARY KEY (repository, hosted_as, number)
@@ -263,7 +266,7 @@ VERSION = len(MIGRATIONS)
 HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
     *("retractions", "parts", "repositories", "former_paths", "renames", "compactions", "context_windows"),
-    *("spans", "runs", "routes", "limit_reports", "former_owners", "branch_entries", "links"),
+    *("spans", "runs", "routes", "limit_reports", "former_owners", "branch_entries", "links", "own_links"),
 )
 
 

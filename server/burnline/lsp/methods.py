@@ -10,6 +10,7 @@ from burnline.claude_code import plugin_setup
 from burnline.params import (
     BadParameterError,
     Filters,
+    LinkParams,
     PageParams,
     Params,
     SessionParams,
@@ -20,7 +21,7 @@ from burnline.params import (
 from burnline.render.documents import sessions
 from burnline.render.steps import FrontEnd
 from burnline.render.writers import markdown
-from burnline.service import Service, dashboard
+from burnline.service import Service, dashboard, linking
 from burnline.service.views import QUERIES, Query
 
 STATUS = "burnline/status"
@@ -99,6 +100,11 @@ def _install(given: Any) -> Work:
     return lambda service: plugin_setup.apply(service.config.settings, remove=params.remove, dry_run=params.dry_run)
 
 
+def _link(given: Any) -> Work:
+    params = parse(given, LinkParams)
+    return lambda service: linking.link(service, params)
+
+
 def _session_line(service: Service) -> str:
     return sessions.session_line(service.session(SessionParams()), service.config.zone)
 
@@ -115,6 +121,7 @@ REQUESTS: dict[str, Request] = {
     "burnline/dashboardFile": _dashboard_file,
     "burnline/page": _page,
     INSTALL: _install,
+    "burnline/link": _link,
     "burnline/sessions": _sessions,
     "burnline/view": _view,
 }

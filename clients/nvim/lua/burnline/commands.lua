@@ -155,6 +155,26 @@ function subcommands.copy(branch)
   end)
 end
 
+---@param params table
+local function link(params)
+  if params.pullRequest then
+    return ask("burnline/link", params, tell)
+  end
+  vim.ui.input({ prompt = "Pull request (number, key or address): " }, function(typed)
+    if typed and vim.trim(typed) ~= "" then
+      link(vim.tbl_extend("force", params, { pullRequest = typed }))
+    end
+  end)
+end
+
+function subcommands.link(key, branch)
+  link({ pullRequest = key, branch = branch, folder = vim.fn.getcwd() })
+end
+
+function subcommands.unlink(key)
+  link({ pullRequest = key, remove = true, folder = vim.fn.getcwd() })
+end
+
 function subcommands.report(by)
   local is_by_date = vim.list_contains(BY_DATE, by or "day")
   show("report", {

@@ -44,9 +44,15 @@ def of(db: sqlite3.Connection, repository: int) -> list[Rename]:
 def following(renames: Sequence[Rename], choice: Scope | Choice) -> Choice:
     def renamed(at: int) -> Scope:
         scope = choice if isinstance(choice, Scope) else choice(at)
-        for rename in renames:
-            if scope.branch == rename.old and rename.since <= at < rename.until:
-                scope = replace(scope, branch=rename.new)
-        return scope
+        branch = scope.branch and name_today(renames, scope.branch, at)
+        return scope if branch == scope.branch else replace(scope, branch=branch)
 
     return renamed
+
+
+def name_today(renames: Sequence[Rename], branch: str, at: int) -> str:
+    """Give the present name of the branch that had a name at a time."""
+    for rename in renames:
+        if branch == rename.old and rename.since <= at < rename.until:
+            branch = rename.new
+    return branch

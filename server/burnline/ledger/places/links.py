@@ -30,18 +30,24 @@ def _replaces(names: Names, held: Scope, seen: Scope, is_imported: bool) -> bool
 
 
 def are_any(db: sqlite3.Connection) -> bool:
-    return db.execute("SELECT 1 FROM links").fetchone() is not None
+    """Tell whether there is a link, logged or by hand."""
+    return db.execute("SELECT 1 FROM links UNION ALL SELECT 1 FROM own_links").fetchone() is not None
 
 
 def in_projects(db: sqlite3.Connection, projects: Sequence[str]) -> list[Mention]:
     query = """
         SELECT hosted_as, number, is_created, s.branch, s.repository, min(at), max(url), count(*)
-        FROM links CROSS JOIN scopes s ON s.id = scope WHERE +s.project IN (SELECT value FROM json_each(?))
-        GROUP BY 1, 2, 3, 4, 5
+        FROM scopes s INDEXED BY scopes_by_project CROSS JOIN links INDEXED BY links_by_scope ON scope = s.id
+        WHERE s.project IN (SELECT value FROM json_each(?)) GROUP BY 1, 2, 3, 4, 5
     """
     return [Mention(*row) for row in db.execute(query, (msgspec.json.encode(projects).decode(),))]
 
 
-def projects_naming(db: sqlite3.Connection, number: int) -> list[str]:
-    query = "SELECT DISTINCT project FROM links JOIN scopes s ON s.id = scope WHERE number = ? AND project NOT NULL"
-    return [project for (project,) in db.execute(query, (number,))]
+def projects_naming(db: sqlite3.Connection, number: int, hosted_as: str | None = None) -> list[str]:
+    """List the projects with a link to a number. With a name, links that give another are left out."""
+    named, given = ("1", ()) if hosted_as is None else ("hosted_as IN (?, '')", (hosted_as,))
+    query = f"""
+        SELECT DISTINCT project FROM links CROSS JOIN scopes s ON s.id = scope
+        WHERE number = ? AND {named} AND project NOT NULL
+    """
+    return [project for (project,) in db.execute(query, (number, *given))]

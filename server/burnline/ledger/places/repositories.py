@@ -8,7 +8,7 @@ from msgspec.structs import asdict, astuple, replace
 from burnline.domain.git_facts import Marks
 from burnline.domain.model import Placement
 from burnline.ledger import commit_sums
-from burnline.ledger.places import branch_renames, commits, rescoping
+from burnline.ledger.places import branch_renames, commits, own_links, rescoping
 from burnline.system.paths import comparable
 
 _COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch, origin, changed_at"
@@ -105,6 +105,7 @@ def absorb(db: sqlite3.Connection, twin: Repository, repository: Repository) -> 
     rescoping.rescope(db, {key: replace(scope, repository=repository.id) for key, scope in scopes.items()})
     db.execute("UPDATE former_paths SET repository = ? WHERE repository = ?", (repository.id, twin.id))
     commits.hand_over(db, twin.id, repository.id)
+    own_links.hand_over(db, twin.id, repository.id)
     db.execute("DELETE FROM renames WHERE repository = ?", (twin.id,))
     db.execute("DELETE FROM repositories WHERE id = ?", (twin.id,))
 

@@ -79,7 +79,7 @@ def shipping_version(db: sqlite3.Connection) -> tuple[object, ...]:
     """Read values that change with what decides commits and pull requests."""
     query = """
         SELECT (SELECT max(id) FROM branch_entries), (SELECT max(id) FROM links), (SELECT count(*) FROM scopes),
-            (SELECT count(*) FROM renames),
+            (SELECT count(*) FROM renames), (SELECT group_concat(at || is_removed || branch) FROM own_links),
             (SELECT group_concat(path || coalesce(default_branch, '')) FROM repositories)
     """
     return tuple(db.execute(query).fetchone())

@@ -179,6 +179,17 @@ def tool_calls(db: sqlite3.Connection, selection: Selection) -> dict[str, int]:
     return dict(rows.fetchall())
 
 
+def created_pull_requests(db: sqlite3.Connection, selection: Selection) -> list[tuple[str, int, str | None]]:
+    """List the name, number and project of the pull requests that the selected sessions created, newest first."""
+    query = f"""
+        SELECT hosted_as, number, s.project FROM links u CROSS JOIN scopes s ON s.id = u.scope
+        WHERE is_created AND u.at >= :since AND u.at < :until
+            AND {conditions(msgspec.structs.replace(selection, provider=None))}
+        GROUP BY 1, 2, 3 ORDER BY max(u.at) DESC, 1, 2
+    """
+    return db.execute(query, arguments(selection)).fetchall()
+
+
 def _tallies(db: sqlite3.Connection, selection: Selection, key: _Sql) -> dict[Any, Tally]:
     return Tally.by_key(
         (row[0], Tally(*row[1:])) for row in _aggregate(db, selection, key, _TALLY) if row[1] is not None

@@ -60,6 +60,16 @@ _LACKING = {
     "branch renames": "main.renames WHERE (old, new, until) NOT IN (SELECT old, new, until FROM new.renames)",
     "commits": f"main.branch_entries WHERE {commits.IS_COMMIT} AND new NOT IN (SELECT new FROM new.branch_entries)",
     "links to pull requests": "main.links WHERE (number, at) NOT IN (SELECT number, at FROM new.links)",
+    # A clone that has two entries ends up with one, which has the other's path or has left it.
+    "links by hand": """
+        main.own_links o CROSS JOIN main.repositories r ON r.id = o.repository WHERE NOT EXISTS (
+            SELECT 1 FROM new.own_links n WHERE (n.hosted_as, n.number) = (o.hosted_as, o.number) AND n.at >= o.at
+            AND n.repository IN (
+                SELECT id FROM new.repositories WHERE id = r.id OR path = r.path
+                UNION SELECT repository FROM new.former_paths WHERE path = r.path
+            )
+        )
+    """,
     "limit readings": """
         main.readings WHERE id NOT IN (SELECT id FROM new.readings) AND id NOT IN (SELECT family FROM new.retractions)
     """,

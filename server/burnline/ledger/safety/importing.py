@@ -29,7 +29,7 @@ from burnline.domain.model import (
 from burnline.errors import CommandError
 from burnline.ledger import events, files, schema, titles, write
 from burnline.ledger.connection import writing
-from burnline.ledger.places import branch_renames, commits, repositories, rescoping
+from burnline.ledger.places import branch_renames, commits, own_links, repositories, rescoping
 from burnline.ledger.places.repositories import Repository
 from burnline.ledger.places.rescoping import Choice
 from burnline.ledger.queries import lookups
@@ -63,6 +63,7 @@ def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
         with writing(db, queue=True):
             relabelled = _merge_repositories(db, other)
             commits.copy_from(db, other)
+            own_links.copy_from(db, other)
         for batch in _batches(other):
             batch.scopes |= {key: scope for key, (scope, _) in relabelled.items()}
             rescoping.relabel(batch, {key: choice for key, (_, choice) in relabelled.items()})

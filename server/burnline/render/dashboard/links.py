@@ -79,7 +79,7 @@ class Links:
         if isinstance(row, CommitRow):
             return self.project(row.project, commit=row.key)
         if isinstance(row, PullRequestRow):
-            return self.project(row.project, pullRequest=row.key) or address(row)
+            return self.project(None, pullRequest=row.key) or address(row)  # other clones can have a part in it
         if isinstance(row, ProjectBranchRow):
             return self.project(row.project, row.branch) if row.project and row.branch else ""
         match by:

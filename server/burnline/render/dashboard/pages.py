@@ -17,6 +17,7 @@ from burnline.render.dashboard import charts, rows
 from burnline.render.dashboard.limit_chart import limit_chart
 from burnline.render.dashboard.links import Links, address
 from burnline.render.documents import explanation, reports, sessions
+from burnline.render.documents.reports import unbound_keys
 from burnline.render.documents.summary import STANDS_FOR_IT
 from burnline.render.status import setup_notes
 from burnline.render.steps import FrontEnd
@@ -65,6 +66,7 @@ class Pages:
             entries=rows.of_report(by, result.rows[:limit], self._links, self._zone),
             total=result.totals,
             has_more=len(result.rows) > limit,
+            unbound=unbound_keys(result),
         )
 
     def blocks(self, result: Blocks) -> str:

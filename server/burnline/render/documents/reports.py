@@ -10,7 +10,16 @@ from msgspec.structs import replace
 from burnline.params import Filters, ReportParams
 from burnline.render import models, words
 from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
-from burnline.results import CommitRow, ProjectBranchRow, PullRequestRow, Report, Row, SessionRow, Totals
+from burnline.results import (
+    CommitRow,
+    ProjectBranchRow,
+    PullRequestReport,
+    PullRequestRow,
+    Report,
+    Row,
+    SessionRow,
+    Totals,
+)
 from burnline.sources import label
 from burnline.workspace import to_path
 
@@ -20,6 +29,7 @@ _PAYERS = {"plan": "plan", "metered": "metered (API key or cloud)", "extra": "ex
 _UUID = re.compile(r"\w{8}-\w{4}-\w{4}-")
 _LONGEST_ID = 20
 _SHORT_COMMIT = 7
+_UNBOUND_NAMED = 10
 _GROUPINGS = {"projectBranch": "project and branch", "pullRequest": "pull request"}
 _ORDERED = "session", "commit", "pullRequest"
 _THE_REST = {"commit": "(in no commit)", "pullRequest": "(in no pull request)"}
@@ -32,7 +42,7 @@ def report(result: Report, params: ReportParams, zone: tzinfo = UTC) -> Document
         result = models.merged_report(result, params.limit)
     rows = result.rows if params.by == "tool" else [row for row in result.rows if row.has_usage]
     if not rows and not result.rows_left_out:
-        return [heading, Paragraph(NOTHING)]
+        return [heading, Paragraph(NOTHING), *_about_unbound(result)]
     if params.by == "tool":
         table = tool_table(rows, sum(row.tool_calls for row in rows), result.totals.tool_calls)
         return [heading, _shown_only(table, result), *_the_others(result, params)]
@@ -46,18 +56,32 @@ def report(result: Report, params: ReportParams, zone: tzinfo = UTC) -> Document
     elif params.by == "pullRequest":
         names = pull_request_names(rows, zone)
     shown = Totals.sum(rows) if result.rows_left_out else result.totals
-    table = usage_table(params.by, rows, shown, names, shown if _is_by_time(params) else result.totals)
-    notes = [*_the_others(result, params), *_about_the_rest(rows), *price_notes(result.totals)]
+    table = usage_table(params.by, rows, shown, names, result.totals)
+    notes = [*_the_others(result, params), *_about_the_rest(rows), *_about_unbound(result), *price_notes(result.totals)]
     return [heading, _shown_only(table, result), *notes]
 
 
 def _about_the_rest(rows: Sequence[Row]) -> Document:
     match next((row for row in rows if row.key is None), None):
         case CommitRow():
-            return [Paragraph("Work is in no commit until it is committed, or if no reflog tells of it.", quiet=True)]
+            return [Paragraph("Work is in no commit after the last commit, or if no reflog tells of it.", quiet=True)]
         case PullRequestRow():
-            return [Paragraph(f"{BRANCH_STANDS_IN}: `burnline report branch`.", quiet=True)]
+            return [Paragraph(f"{BRANCH_STANDS_IN}: `burnline report branch`. `burnline link` adds one.", quiet=True)]
     return []
+
+
+def _about_unbound(result: Report) -> Document:
+    if not (keys := unbound_keys(result)):
+        return []
+    return [Paragraph(f"{keys} In its repository, run `burnline link KEY --branch NAME`.")]
+
+
+def unbound_keys(result: Report) -> str:
+    """Name the latest pull requests that were created but bind nothing, if there are any."""
+    if not isinstance(result, PullRequestReport) or not result.unbound:
+        return ""
+    named, others = result.unbound[:_UNBOUND_NAMED], len(result.unbound) - _UNBOUND_NAMED
+    return f"Created, but linked to no branch: {', '.join(named)}{f' and {others:,} more' if others > 0 else ''}."
 
 
 def _shown_only(table: Table, result: Report) -> Table:

@@ -12,7 +12,8 @@ from burnline.render.writers.markdown import escape
 from burnline.results import Row, Summary, Totals
 from burnline.sources import label
 
-STANDS_FOR_IT = "No pull request is linked in Claude Code's logs, so the branch stands for it."
+STANDS_FOR_IT = "No pull request is linked, so the branch stands for it."
+_AFTER_LAST = "After the last commit"
 _PASTED_COMMITS = 12
 _VIEWED_COMMITS = 100
 _MODELS = 5
@@ -85,7 +86,7 @@ def _facts(result: Summary, quote: Quote, plain: Quote) -> list[tuple[str, str]]
     if result.taken_along.has_usage:
         facts.append(("Taken along", plain(f"{words.cost(result.taken_along)} of that, from the default branch")))
     if result.uncommitted.has_usage:
-        facts.append(("Not committed yet", plain(f"{words.cost(result.uncommitted)} of that")))
+        facts.append((_AFTER_LAST, plain(f"{words.cost(result.uncommitted)} of that")))
     # A model that runs locally can go by its file's path.
     models = costs(by_model[:_MODELS], lambda name: quote(re.split(r"[/\\]", name)[-1] if _PATH.match(name) else name))
     rest = plain(f"{len(others):,} more {words.cost_cell(Totals.sum(others))}") if others else ""
@@ -109,8 +110,8 @@ def _commits(result: Summary, most: int, quote: Quote) -> list[tuple[str, str, T
     if cheapest:
         rows.append(("", f"{len(cheapest):,} more commits", Totals.sum(cheapest)))
     for rest in (row for row in result.commits if not row.key):
-        is_waiting = (rest.requests, rest.tokens) == (result.uncommitted.requests, result.uncommitted.tokens)
-        rows.append(("", "Not committed yet" if is_waiting else "In no commit", rest))
+        is_after_last = (rest.requests, rest.tokens) == (result.uncommitted.requests, result.uncommitted.tokens)
+        rows.append(("", _AFTER_LAST if is_after_last else "In no commit", rest))
     return rows
 
 

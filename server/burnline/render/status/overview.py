@@ -239,7 +239,7 @@ def _folder_rows(folder: Folder) -> Rows:
     if pull_request := folder.pull_request:
         rows.append((f"Pull request {layout.clipped(pull_request.key, _LONGEST_PULL_REQUEST)}", pull_request.totals))
     if folder.tracks_commits:
-        rows.append(("Since the last commit", folder.uncommitted))
+        rows.append(("After the last commit", folder.uncommitted))
     if folder.session:
         rows.append((f"Session {short_id(folder.session.id)} {folder.session.title or ''}".strip(), folder.session))
     return rows

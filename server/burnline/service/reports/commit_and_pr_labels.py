@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 from burnline.domain.git_facts import USUAL_DEFAULT_BRANCHES, Mention
 from burnline.domain.model import SECOND
-from burnline.engine import pull_requests, shipping
+from burnline.engine import shipping
 from burnline.engine.shipping import Branch, Course, Detour, Label, Timeline
 from burnline.ledger import commit_sums
-from burnline.ledger.places import commits, links, repositories
+from burnline.ledger.places import commits, repositories
 from burnline.ledger.queries import branch_moves, lookups
 from burnline.ledger.schema import SLOT
 from burnline.ledger.store import Connection, LedgerError
+from burnline.service.reports.bindings import Bindings
 from burnline.workspace import ProjectIndex
 from burnline.workspace.git import DETACHED
 
@@ -47,11 +48,10 @@ class _Facts:
 
     def __init__(self, db: Connection, version: tuple[Any, ...], earlier: "_Facts | None" = None) -> None:
         self.version = version
-        self.named: dict[str, tuple[str, Mention]] = earlier.named if earlier else {}
         self._db = db
         self._earlier: dict[int, _Repository] = earlier._earlier | earlier._repositories if earlier else {}
         self._repositories: dict[int, _Repository] = {}
-        self._bound: dict[tuple[str, ...], dict[str, list[Mention]]] = {}
+        self.bindings = Bindings(db, self.defaults, self.branch)
 
     def branch(self, repository: int, name: str) -> Branch:
         """Give a branch's past. It is worked out again only if its own repository has changed."""
@@ -66,14 +66,6 @@ class _Facts:
         """Name a repository's default branch, or the usual ones."""
         named = self._default_branches.get(repository)
         return (named,) if named else USUAL_DEFAULT_BRANCHES
-
-    def bound(self, projects: tuple[str, ...]) -> dict[str, list[Mention]]:
-        if projects not in self._bound:
-            mentions = links.in_projects(self._db, projects)
-            unbound = {each.repository: (DETACHED, *self.defaults(each.repository)) for each in mentions}
-            found = self._bound[projects] = pull_requests.bound(mentions, unbound)
-            self.named |= {each.key: (projects[0], each) for own in found.values() for each in own}
-        return self._bound[projects]
 
     @cached_property
     def _default_branches(self) -> dict[int, str | None]:
@@ -102,12 +94,10 @@ class _Labels:
         return self._pull_requests[scope]
 
     def pull_requests_on(self, project: str, branch: str) -> Timeline:
-        if not (mentions := self.bound_in(project).get(branch)):
-            return Timeline()
-        return pull_requests.pull_requests_of(mentions, self.facts.branch(mentions[-1].repository, branch))
+        return self.facts.bindings.timeline(self._namesakes_of(project), branch)
 
     def bound_in(self, project: str) -> dict[str, list[Mention]]:
-        return self.facts.bound(self._namesakes_of(project))
+        return self.facts.bindings.by_branch(self._namesakes_of(project))
 
     def _commits_at(self, session: str, project: str | None, repository: int, branch: str | None) -> Course:
         if not (repository and project and branch):
@@ -175,9 +165,8 @@ class Shipping:
         return self._labels.facts.version
 
     @property
-    def named(self) -> dict[str, tuple[str, Mention]]:
-        """The project and link of each pull request that was met."""
-        return self._labels.facts.named
+    def bindings(self) -> Bindings:
+        return self._labels.facts.bindings
 
     def refresh(self) -> None:
         """Catch up with the ledger. Call it once in each read transaction."""
@@ -193,10 +182,6 @@ class Shipping:
 
     def branch(self, repository: int, name: str) -> Branch:
         return self._labels.facts.branch(repository, name)
-
-    def bound(self, projects: tuple[str, ...]) -> dict[str, list[Mention]]:
-        """List the mentions that bind a pull request to each branch of a project, given by all its stored paths."""
-        return self._labels.facts.bound(projects)
 
     def pull_request_of(self, project: str, branch: str) -> Mention | None:
         """Find a branch's present pull request."""

@@ -26,18 +26,20 @@ def summary(service: Service, params: SummaryParams) -> Summary:
 
 
 def _gather(history: History, params: SummaryParams, moment: Moment) -> Summary:
-    shipping, (selection, branch) = history.shipping(), _select(history, params, moment)
+    history.shipping()
+    selection, branch = _select(history, params, moment)
     by_commit = commit_and_pr_reports.report(history, selection, "commit", None, "recent")
     commits = [row for row in reversed(by_commit.rows) if isinstance(row, CommitRow) and row.has_usage]
-    pull_request = None
+    pull_request, branches = None, {branch}  # each clone can have a name of its own for a pull request's branch
     if selection.pull_request:
-        link = shipping.named[selection.pull_request][1]
-        pull_request, branch = PullRequest(link.key, link.url, by_commit.totals), link.branch
+        bindings = commit_and_pr_reports.bindings_of(history, selection.pull_request)
+        pull_request = PullRequest(selection.pull_request, commit_and_pr_reports.url_of(bindings), by_commit.totals)
+        branch, branches = branch or bindings[0].link.branch, {link.branch for _, link in bindings}
     elif params.commit and commits:
-        branch = commits[0].branch
-    elsewhere = (tally for name, tally in usage.grouped(history.db, selection, "branch").items() if name != branch)
-    is_open = branch and not params.commit
-    waiting = history.total(replace(selection, commits=(uncommitted(branch or ""),))) if is_open else Tally()
+        branch, branches = commits[0].branch, {commits[0].branch}
+    elsewhere = (sums for name, sums in usage.grouped(history.db, selection, "branch").items() if name not in branches)
+    tips = tuple(map(uncommitted, sorted(filter(None, branches))))
+    after_last = history.total(replace(selection, commits=tips)) if tips and not params.commit else Tally()
     sessions = usage.grouped(history.db, selection, "session")
     sessions = {key: tally for key, tally in sessions.items() if Totals.of(tally).has_usage}
     return Summary(
@@ -46,7 +48,7 @@ def _gather(history: History, params: SummaryParams, moment: Moment) -> Summary:
         commit=params.commit and (commits[0].key if commits else params.commit),
         totals=by_commit.totals,
         taken_along=Totals.of(Tally.sum(elsewhere) if branch else Tally()),
-        uncommitted=Totals.of(waiting),
+        uncommitted=Totals.of(after_last),
         commits=sorted(commits, key=lambda row: (row.key is None, row.at)),
         sources=[row for row in reports.report(history, selection, "source", moment.zone).rows if row.has_usage],
         models=reports.model_rows(history, selection)[0],
@@ -60,6 +62,8 @@ def _select(history: History, params: SummaryParams, moment: Moment) -> tuple[Se
         # The folder only tells apart the pull requests of one number.
         named = Filters(commit=params.commit, pull_request=params.pull_request)
         here = reports.select(history, replace(named, folder=params.folder), moment.zone)
+        if here.pull_request and params.commit is None:
+            return commit_and_pr_reports.of_key(history, Selection(), here.pull_request), None
         return here if here.projects else reports.select(history, named, moment.zone), None
     if not params.folder:
         return Selection(projects=()), params.branch
