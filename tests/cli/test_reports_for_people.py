@@ -20,7 +20,8 @@ def test_a_screenful_of_the_latest_is_shown_with_its_own_total(home):
     for view in ("daily", "sessions"):
         shown = home.output(view)
         assert ("2026-05-07" in shown, "2026-05-06" in shown) == (True, False)
-        assert [line.split()[-1] for line in shown.splitlines() if line.startswith("These 14")] == ["$105.00"]
+        (footer,) = (line for line in shown.splitlines() if line.startswith("These 14"))
+        assert footer.split()[-2:] == ["$105.00", "50%"]
         assert "These are the latest. With 6 more, all 20 cost $210.00" in shown
         assert len(home.json(view)["rows"]) == len([*csv.DictReader(home.output(view, "--csv").splitlines())]) == 20
     first = next(line for line in home.output("sessions").splitlines() if "2026" in line)

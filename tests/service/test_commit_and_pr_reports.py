@@ -119,6 +119,7 @@ def test_work_on_the_default_branch_is_taken_along_unless_it_is_committed_or_the
 
 def test_a_link_binds_once_and_not_from_the_default_branch_or_to_another_repository(home, shop, work, link):
     home.git(shop, "symbolic-ref", "refs/remotes/origin/HEAD", "refs/remotes/origin/develop")
+    home.git(shop, "switch", "--detach", at=at("09:40"))
     for minute, branch in enumerate(["develop", "HEAD", "topic", "next"]):
         work(f"10:0{minute}", 2**minute, branch)
         link(42, f"10:0{minute}:30")

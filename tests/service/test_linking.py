@@ -4,6 +4,7 @@ import json
 import sqlite3
 from contextlib import closing
 from itertools import permutations
+from urllib.parse import quote
 
 import pytest
 from msgspec.structs import replace
@@ -204,6 +205,8 @@ def test_a_pull_request_has_one_total_over_its_clones(home, shop):
         for named in ({}, {"pullRequest": "42"}):
             summary = home.ask("summary", folder=str(folder), **named)
             assert [summary[name]["costUsd"] for name in ("totals", "uncommitted", "takenAlong")] == [3, 3, 0]
+    page = home.editor(shop).request("burnline/page", {"view": "report", "by": "pullRequest"})["html"]
+    assert quote(json.dumps([{"range": "all", "pullRequest": "Acme/Shop#42"}]), safe="") in page
     assert home.ask("status", folder=str(unnamed))["folders"][0]["pullRequest"] is None
 
 
