@@ -76,7 +76,7 @@ def test_a_request_is_in_the_next_commit_to_the_second_whatever_its_agent(home, 
     assert [event["commit"] for event in events] == [None, first, first, second, second, None]
 
 
-def test_an_amend_takes_over_also_across_a_rebase_while_a_reset_is_no_commit(home, shop, work):
+def test_an_amend_takes_over_also_across_a_rebase(home, shop, work):
     (shop / "file").write_text("text")
     home.git(shop, "add", "file")
     home.commit(shop, "Draft", at=at("10:00"))
@@ -84,7 +84,6 @@ def test_an_amend_takes_over_also_across_a_rebase_while_a_reset_is_no_commit(hom
     home.commit(shop, "Meanwhile", at=at("10:11"))
     home.git(shop, "rebase", "main", "topic", at=at("10:20"))
     amended = home.commit(shop, "Done", "--amend", at=at("10:30"))
-    home.git(shop, "reset", "--hard", "HEAD~", at=at("11:00"))
     for clock, tokens in [("09:50", 1), ("10:25", 2), ("10:50", 4)]:
         work(clock, tokens)
     assert home.tokens_by("commit") == {amended: 3, None: 4}
@@ -222,7 +221,8 @@ def test_only_a_plain_https_address_is_kept(home, shop, work, url):
 @pytest.mark.parametrize(
     ("given", "reason"),
     [
-        ({"commit": "HEAD"}, "not a commit's id"),
+        ({"commit": "latest"}, "not a commit's id"),
+        ({"commit": "HEAD"}, "needs a folder"),
         ({"commit": "0000000"}, "no reflog"),
         ({"pullRequest": "latest"}, "not one such as"),
         ({"pullRequest": "other/library#42"}, "linked to no branch"),

@@ -20,7 +20,7 @@ _PARAMETERS = {
     "order": ("HOW", "of sessions, commits or pull requests: recent (the default of tables) or cost"),
     "id": ("ID", "a session id, or its first 8 characters"),
     "folder": ("PATH", "a project folder; it stands for its repository and worktrees"),
-    "commit": ("ID", "only what went into this commit"),
+    "commit": ("ID", "only what went into this commit; with --folder, also HEAD or HEAD~2"),
     "pullRequest": ("KEY", "only this pull request, as acme/app#42 or 42"),
     "branch": ("NAME", "only this git branch"),
     "source": ("NAME", f"only one agent: {', '.join(SOURCES)}"),

@@ -18,14 +18,32 @@ class Rename(Struct, frozen=True, array_like=True):
 
 
 class Move(StrEnum):
-    """What an entry of a branch's reflog did."""
+    """What an entry of a branch's reflog did, or what git has said of that. Those of one turn go in this order."""
 
-    MADE = "made"
+    MADE = "made"  # also anew, as by `switch -C`
     FETCHED = "fetched"  # made from the remote's branch of the same name, which it carries on
     OLDEST = "oldest"  # nothing: it is the first that git has kept
     COMMIT = "commit"
     AMEND = "amend"
     REBASE = "rebase"
+    PULL = "pull"
+    FORWARD = "forward"  # a clean merge, a cherry-pick or a revert
+    RESET = "reset"
+    OTHER = "other"
+
+    # Git's answers have the time and turn of their move, and `new` is the commit that they are about.
+    HEIR = "heir"  # has the subject and time of a commit that a move gave work
+    REGAINED = "regained"
+    REPLACED = "replaced"  # by `heir`
+    UNDONE = "undone"
+    HELD = "held"  # it left the default branch, and another has it
+    RESTACKED = "restacked"  # the branch seems made anew, but has copies of its commits
+    EXAMINED = "examined"  # git has said all about the move
+    STOP = "stop"  # a rebase waited at it, from `began` to the end of the second `at`
+
+
+COMMITS = Move.COMMIT, Move.AMEND, Move.HEIR
+ANSWERS = frozenset([*Move][[*Move].index(Move.HEIR) :])
 
 
 class BranchEntry(Struct, frozen=True, array_like=True, gc=False):
@@ -34,6 +52,9 @@ class BranchEntry(Struct, frozen=True, array_like=True, gc=False):
     old: str  # the commit before, and after
     new: str
     subject: str = ""
+    turn: int = 0  # its place in that second, from 1. Lower ones are from format 3, and give way to a new reading.
+    heir: str = ""
+    began: int = 0  # an heir's author time, or the start of a stop
 
 
 class Bookmark(Struct, frozen=True, array_like=True):

@@ -1,11 +1,11 @@
 """Which commit the work on a branch went into, at each time."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from burnline.domain.git_facts import BranchEntry, Move
-from burnline.domain.model import SECOND
+from burnline.domain.git_facts import COMMITS, BranchEntry
+from burnline.engine.succession import NEXT, Succession
 
 # A commit is known by the row of its entry, a pull request by its key, and uncommitted work by `uncommitted`.
 Label = int | str | None
@@ -28,6 +28,14 @@ class Branch(NamedTuple):
     commits: Timeline
     starts: list[int]  # where each of its reflogs began
     made: list[int]  # those starts at which it was a new branch
+    heirs: Mapping[str, Label] = {}  # where the work of each commit that it has had is today
+    committed: Sequence[tuple[int, int]] = ()  # from each first time on, commits had the work up to the second
+    uncommitted_since: int = 0  # no work before this is uncommitted
+
+    def committed_until(self, time: int) -> int:
+        """Tell up to when the work was in a commit, as things stood at a time."""
+        position = bisect_right(self.committed, time, key=lambda each: each[0])
+        return self.committed[position - 1][1] if position else 0
 
 
 class Detour(NamedTuple):
@@ -66,28 +74,36 @@ def latest(times: Sequence[int], until: int) -> int:
     return times[position - 1] if (position := bisect_right(times, until)) else 0
 
 
-def branch_of(name: str, entries: Mapping[int, BranchEntry]) -> Branch:
-    heirs = _heirs(entries)
-    changes: list[int] = []
-    labels: list[Label] = []
-    starts, made, end = [], [], 0
-    for row, entry in entries.items():
-        if entry.move in (Move.COMMIT, Move.AMEND):
-            changes.append(end := entry.at + SECOND)
-            labels.append(heirs.get(entry.new, row))
-        elif entry.move in (Move.MADE, Move.FETCHED) or (entry.move == Move.OLDEST and not changes):
-            changes.append(end := max(entry.at, end))
-            labels.append(None)
-            starts.append(entry.at)
-            if entry.move == Move.MADE:
-                made.append(entry.at)
-    return Branch(Timeline(changes, [*labels, uncommitted(name) if entries else None]), starts, made)
+def branch_of(
+    name: str,
+    entries: Mapping[int, BranchEntry],
+    *,
+    is_default: bool = False,
+    elsewhere: Callable[[str], int | None] = lambda _: None,
+) -> Branch:
+    """Work out a branch's past from its entries, oldest first.
 
+    `elsewhere` gives the row that a commit has today, if it left for another branch and was rewritten there.
+    """
+    if not entries:
+        return Branch(Timeline(), [], [])
+    past = Succession([*entries.values()], is_default=is_default)
+    rows = {entry.new: row for row, entry in reversed([*entries.items()]) if entry.move in COMMITS}
 
-def _heirs(entries: Mapping[int, BranchEntry]) -> dict[str, int]:
-    """Find the row of the commit that has taken each amended one's place, also across a rebase."""
-    heirs: dict[str, int] = {}
-    for row, entry in reversed([*entries.items()]):
-        if entry.move == Move.AMEND or (entry.move == Move.REBASE and entry.new in heirs):
-            heirs.setdefault(entry.old, heirs.get(entry.new, row))
-    return heirs
+    def label_of(commit: str | None) -> Label:
+        if commit == NEXT:
+            return uncommitted(name)
+        return None if commit is None else (commit in past.held and elsewhere(commit)) or rows.get(commit)
+
+    changes, owners = past.today()
+    first_open = owners.index(NEXT)
+    # Before a first commit, what was taken along from the default branch can be of any time.
+    is_bounded = first_open > 0 and (is_default or owners[first_open - 1] is not None)
+    return Branch(
+        Timeline(changes, [*map(label_of, owners)]),
+        past.starts,
+        past.made,
+        {commit: label_of(past.heir_of(commit).commit) for commit in {*rows, *past.dropped}},
+        past.committed,
+        changes[first_open - 1] if is_bounded else 0,
+    )

@@ -10,16 +10,17 @@ from msgspec.structs import astuple, replace
 from burnline.domain.git_facts import Bookmark, Rename
 from burnline.domain.model import Placement, identity
 from burnline.ledger.connection import writing
-from burnline.ledger.places import branch_renames, commits, repositories
+from burnline.ledger.places import branch_renames, commits, repositories, unexamined
 from burnline.ledger.places.repositories import Repository
 from burnline.ledger.store import Connection
 from burnline.system.paths import comparable
-from burnline.workspace import branch_logs, git, reflog
+from burnline.workspace import branch_logs, git, patience, reflog
 from burnline.workspace.origin import origin_of
 from burnline.workspace.patience import patiently
 from burnline.workspace.sites import Site, marks_of, site_of
 
 _SETTLING_NANOSECONDS = 2 * 10**9  # git logs a rename just after it has moved the file, and some clocks are coarse
+_MOST_READS = 3
 
 
 def follow(db: Connection, folder: str) -> None:
@@ -126,14 +127,29 @@ def _renames_since_checked(repository: Repository) -> tuple[int, list[Rename]] |
 
 def follow_commits(db: Connection, known: Iterable[Repository]) -> None:
     for repository in known:
-        read = partial(_commits_since, repository, commits.bookmarks(db, repository.id))
-        if found := patiently(("commits", repository.id), read):
-            news, default_branch = found
-            follow_renames(db, [repository])  # first, or they would move entries that are under their new name
-            with writing(db):
-                repositories.note_default_branch(db, repository.id, default_branch)
-                for branch, (bookmark, entries) in news.items():
-                    commits.record(db, repository.id, branch, bookmark, entries)
+        for _ in range(_MOST_READS):
+            if _store_commits(db, repository):
+                break
+        if not patience.is_hurried() and (branches := unexamined.of(db, repository.id)):
+            from burnline.ingest import rewrites
+
+            rewrites.follow(db, repository, branches)
+
+
+def _store_commits(db: Connection, repository: Repository) -> bool:
+    """Store all of a repository's new entries or, if their bookmarks have moved meanwhile, none. Tell which."""
+    bookmarks = commits.bookmarks(db, repository.id)
+    if not (found := patiently(("commits", repository.id), partial(_commits_since, repository, bookmarks))):
+        return True
+    news, default_branch = found
+    follow_renames(db, [repository])  # first, or they would move entries that are under their new name
+    with writing(db):
+        if commits.bookmarks(db, repository.id) != bookmarks:
+            return False
+        repositories.note_default_branch(db, repository.id, default_branch)
+        for branch, (bookmark, entries) in news.items():
+            commits.record(db, repository.id, branch, bookmark, entries)
+    return True
 
 
 def _commits_since(repository: Repository, read: dict[str, Bookmark]) -> tuple[branch_logs.News, str | None] | None:

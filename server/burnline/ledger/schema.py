@@ -249,6 +249,23 @@ MIGRATIONS = (
     INSERT OR REPLACE INTO claims SELECT 'wipe removed titles', 0 FROM branched;
     DELETE FROM titles WHERE session IN branched;
     DROP TABLE branched;
+    ALTER TABLE branch_entries ADD COLUMN turn INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE branch_entries ADD COLUMN heir TEXT NOT NULL DEFAULT '';
+    ALTER TABLE branch_entries ADD COLUMN began INTEGER NOT NULL DEFAULT 0;
+    -- Format 3 ordered the entries of one second by their rows.
+    UPDATE branch_entries AS e SET turn = -(
+        SELECT count(*) FROM branch_entries
+        WHERE (repository, branch, at) = (e.repository, e.branch, e.at) AND id > e.id
+    );
+    CREATE INDEX held_commits ON branch_entries (repository) WHERE move = 'held';
+    CREATE TABLE unexamined (
+        repository INTEGER NOT NULL, branch TEXT NOT NULL, git INTEGER NOT NULL, again_at INTEGER,
+        PRIMARY KEY (repository, branch)
+    ) WITHOUT ROWID;
+    -- It kept no pulls and resets, so the reflogs are read again.
+    INSERT INTO unexamined SELECT DISTINCT repository, branch, 0, NULL FROM branch_entries;
+    DELETE FROM bookmarks;
+    DELETE FROM commit_sums;
     ALTER TABLE repositories ADD COLUMN origin TEXT;
     ALTER TABLE repositories ADD COLUMN changed_at INTEGER NOT NULL DEFAULT 0;
     CREATE INDEX repositories_by_first_entry ON repositories (first_entry);

@@ -13,7 +13,7 @@ from burnline.ingest.indexer import Indexer
 from burnline.ingest.readings import reporting_homes
 from burnline.ingest.readings.side_readings import SideReadings
 from burnline.ledger import files, outbox
-from burnline.ledger.places import repositories, rescoping
+from burnline.ledger.places import commits, repositories, rescoping
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Store
@@ -166,14 +166,16 @@ def _log_problems(history: History, indexer: Indexer) -> list[FileProblem]:
 
 
 def _repository_problems(history: History, folders: Sequence[str]) -> Iterator[FileProblem]:
-    git_dirs = {os.fsdecode(each.git_dir) for each in repositories.known(history.db)}
+    known = sorted(repositories.known(history.db), key=lambda each: each.changed_at)  # the last at a path counts
+    git_dirs = {os.fsdecode(each.git_dir): each.id for each in known}
     for site in (site_of(workspace.resolve(folder).project) for folder in folders):
         if site.common_dir:
-            git_dirs.add(site.common_dir)
+            git_dirs.setdefault(site.common_dir, 0)
         else:
             yield from (FileProblem(site.project, reason) for reason in shortcomings.without_git(site.project))
-    for git_dir in sorted(git_dirs):
-        yield from (FileProblem(_text(git_dir), reason) for reason in shortcomings.of(git_dir))
+    for git_dir, repository in sorted(git_dirs.items()):
+        reasons = shortcomings.of(git_dir, commits.of_repository(history.db, repository))
+        yield from (FileProblem(_text(git_dir), reason) for reason in reasons)
 
 
 def _future_problems(history: History, store: Store, now: int) -> list[FileProblem]:

@@ -9,7 +9,9 @@ from burnline.system import wsl
 
 DETACHED = "HEAD"  # as Claude Code logs it
 _BRANCHES = "refs/heads/"
+_COMMIT = r"[0-9a-f]{40,64}"
 _LONGEST_LINE = 4096
+_LONGEST_LIST = 32 << 20
 
 
 def current_branch(git_dir: str) -> str | None:
@@ -19,6 +21,24 @@ def current_branch(git_dir: str) -> str | None:
         return head.removeprefix("ref:").strip().removeprefix(_BRANCHES)
     rebased = _read_line(git_dir, "rebase-merge/head-name") or _read_line(git_dir, "rebase-apply/head-name") or ""
     return rebased.removeprefix(_BRANCHES) if rebased.startswith(_BRANCHES) else DETACHED
+
+
+def head_commit(git_dir: str) -> str | None:
+    """Read the id of the commit that is checked out."""
+    head = _read_ref(git_dir, "HEAD") or ""
+    if head.startswith("ref:"):
+        return branch_tip(common_dir(git_dir), head.removeprefix("ref:").strip().removeprefix(_BRANCHES))
+    return head if re.fullmatch(_COMMIT, head) else None
+
+
+def branch_tip(common: str, branch: str) -> str | None:
+    tip = "" if "\0" in branch else _read_ref(common, _BRANCHES + branch) or _packed_ref(common, _BRANCHES + branch)
+    return tip if re.fullmatch(_COMMIT, tip) else None
+
+
+def _packed_ref(common: str, name: str) -> str:
+    before, found, _ = read_part(os.path.join(common, "packed-refs"), 0, _LONGEST_LIST).partition(f" {name}\n".encode())
+    return before.rpartition(b"\n")[2].decode("ascii", "replace") if found else ""
 
 
 def default_branch(common: str) -> str | None:

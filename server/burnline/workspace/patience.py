@@ -48,6 +48,10 @@ def hurry(seconds: float) -> None:
     _seconds, _is_hurried = seconds, True
 
 
+def is_hurried() -> bool:
+    return _is_hurried
+
+
 def advance(next_step_seconds: float = 0.0) -> None:
     """Tell whoever waits for this work that it has made a step, so that the wait starts anew."""
     if not _is_hurried and isinstance(helper := current_thread(), _Helper):

@@ -3,14 +3,17 @@
 import contextlib
 import os
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from burnline.domain.git_facts import ANSWERS, BranchEntry
 from burnline.domain.model import digest
 from burnline.system import locations
 from burnline.workspace import git, git_program, reftable
 from burnline.workspace.history import history_of
 from burnline.workspace.patience import patiently
+from burnline.workspace.rewrites import questions
 
 _NOT_FOLLOWED = "so commits that were rebased, squashed or undone may keep their old rows."
 _JUJUTSU = "Jujutsu leaves git detached and logs no commits, so this repository gets no branches or commits yet."
@@ -18,9 +21,9 @@ _REWRITE = r"rebase|reset|pull.*\(finish\)|branch: Reset"
 _FIRST_WITH_REFTABLE = 2, 45
 
 
-def of(common: str) -> list[str]:
-    """Word the shortcomings of the repository with this git directory. One that is gone has none."""
-    found = patiently(("shortcomings", common), lambda: [*_shortcomings(common)])
+def of(common: str, stored: Mapping[str, Sequence[BranchEntry]]) -> list[str]:
+    """Word the shortcomings of a repository, given what the ledger has of its branches. One that is gone has none."""
+    found = patiently(("shortcomings", common), lambda: [*_shortcomings(common, stored)])
     return ["this repository does not answer, so its branches and commits have to wait."] if found is None else found
 
 
@@ -30,7 +33,7 @@ def without_git(folder: str) -> list[str]:
     return [_JUJUTSU] if patiently(("jujutsu", folder), lambda: any(map(os.path.isdir, marks))) else []
 
 
-def _shortcomings(common: str) -> Iterator[str]:
+def _shortcomings(common: str, stored: Mapping[str, Sequence[BranchEntry]]) -> Iterator[str]:
     if os.path.isdir(os.path.join(git.main_checkout(common), ".jj")):
         yield _JUJUTSU
     has_reftable = git.has_reftable(common)
@@ -38,12 +41,22 @@ def _shortcomings(common: str) -> Iterator[str]:
         yield "its reftable is damaged or of an unknown version, so it gives no branches or commits."
     entries = (entry for log in history_of(common).branches_written_since(0) for entry in log)
     rewrites = (entry for entry in entries if re.match(_REWRITE, entry.message))
-    commits = sorted({each for entry in rewrites for each in (entry.old, entry.new) if each.strip("0")})
+    logged = {each for entry in rewrites for each in (entry.old, entry.new) if each.strip("0")}
+    commits = sorted({*logged, *_not_followed(common, stored)})
     if not (program := git_program.find()):
         if commits or has_reftable:
             yield f"git is not installed, or not on PATH, {_NOT_FOLLOWED}"
     elif commits and (reason := _remembered_obstacle(program, common, commits)):
         yield f"{reason}, {_NOT_FOLLOWED}"
+
+
+def _not_followed(common: str, stored: Mapping[str, Sequence[BranchEntry]]) -> Iterator[str]:
+    """Yield the commits that live branches have left with no answer from git. Their reflogs may have forgotten them."""
+    for branch, entries in stored.items():
+        if tip := git.branch_tip(common, branch):
+            yield from (move.old for move in questions.unanswered(entries))
+            if (last := next((each.new for each in reversed(entries) if each.move not in ANSWERS), tip)) != tip:
+                yield last
 
 
 def _remembered_obstacle(program: str, common: str, commits: list[str]) -> str:
@@ -55,19 +68,20 @@ def _remembered_obstacle(program: str, common: str, commits: list[str]) -> str:
         earlier, _, reason = locations.read_small(file).decode(errors="replace").partition(" ")
         if earlier == state:
             return reason
-    if (obstacle := _obstacle(common, commits)) is None:
-        return "git fails here, or takes too long"
+    started, obstacle = time.monotonic(), _obstacle(common, commits)
+    if time.monotonic() - started >= git_program.SECONDS:
+        return "git takes too long here"
     with contextlib.suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(f"{state} {obstacle}".encode())
     return obstacle
 
 
-def _obstacle(common: str, commits: list[str]) -> str | None:
-    """Word why git cannot read these commits. Empty if it can, and None if it does not tell."""
+def _obstacle(common: str, commits: list[str]) -> str:
+    """Word why git cannot read these commits. Empty if it can."""
     if (listed := git_program.run(common, "cat-file", "--batch-check", input="\n".join(commits).encode())) is not None:
-        return "some commits that its reflogs name are gone" if b" missing" in listed else ""
+        return "some commits that its branches had are gone" if b" missing" in listed else ""
     version = re.search(rb"(\d+)\.(\d+)", git_program.run(common, "version") or b"")
     if version and git.has_reftable(common) and (int(version[1]), int(version[2])) < _FIRST_WITH_REFTABLE:
         return f"git {version[0].decode()} is too old for the reftable format, which needs 2.45"
-    return None
+    return "git fails here"

@@ -58,7 +58,14 @@ _LACKING = {
         )
     ),
     "branch renames": "main.renames WHERE (old, new, until) NOT IN (SELECT old, new, until FROM new.renames)",
-    "commits": f"main.branch_entries WHERE {commits.IS_COMMIT} AND new NOT IN (SELECT new FROM new.branch_entries)",
+    "commits": f"""
+        main.branch_entries WHERE {commits.IS_COMMIT}
+        AND new NOT IN (SELECT new FROM new.branch_entries WHERE {commits.IS_COMMIT})
+    """,
+    "rewrites and pulls": f"""
+        main.branch_entries WHERE {commits.MOVES_WORK}
+        AND (at, move, new) NOT IN (SELECT at, move, new FROM new.branch_entries)
+    """,
     "links to pull requests": "main.links WHERE (number, at) NOT IN (SELECT number, at FROM new.links)",
     # A clone that has two entries ends up with one, which has the other's path or has left it.
     "links by hand": """

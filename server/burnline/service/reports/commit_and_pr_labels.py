@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from burnline.domain.git_facts import USUAL_DEFAULT_BRANCHES, Mention
-from burnline.domain.model import SECOND
 from burnline.engine import shipping
 from burnline.engine.shipping import Branch, Course, Detour, Label, Timeline
 from burnline.ledger import commit_sums
@@ -32,15 +31,27 @@ class _Arrival(NamedTuple):
 class _Repository:
     """One repository's branches, as its stored entries tell them at one version."""
 
-    def __init__(self, db: Connection, key: int, version: object) -> None:
-        self.version = version
+    def __init__(self, db: Connection, key: int, version: object, defaults: tuple[str, ...]) -> None:
+        self.version, self.defaults = version, defaults
         self._db, self._key = db, key
         self._branches: dict[str, Branch] = {}
 
     def branch(self, name: str) -> Branch:
         if name not in self._branches:
-            self._branches[name] = shipping.branch_of(name, commits.of_branch(self._db, self._key, name))
+            entries = commits.of_branch(self._db, self._key, name)
+            elsewhere = self._elsewhere if (is_default := name in self.defaults) else lambda _: None
+            self._branches[name] = shipping.branch_of(name, entries, is_default=is_default, elsewhere=elsewhere)
         return self._branches[name]
+
+    def _elsewhere(self, commit: str) -> int | None:
+        """Follow a commit that left the default branch, on the first branch that has rewritten it."""
+        label = self.branch(self._holders[commit]).heirs.get(commit) if commit in self._holders else None
+        return label if isinstance(label, int) else None
+
+    @cached_property
+    def _holders(self) -> dict[str, str]:
+        found = reversed(commits.held_and_rewritten(self._db, self._key))
+        return {commit: branch for _, commit, branch in found if branch not in self.defaults}
 
 
 class _Facts:
@@ -57,8 +68,8 @@ class _Facts:
         """Give a branch's past. It is worked out again only if its own repository has changed."""
         if repository not in self._repositories:
             version, known = commits.version_of(self._db, repository), self._earlier.pop(repository, None)
-            if known is None or known.version != version:
-                known = _Repository(self._db, repository, version)
+            if known is None or (known.version, known.defaults) != (version, self.defaults(repository)):
+                known = _Repository(self._db, repository, version, self.defaults(repository))
             self._repositories[repository] = known
         return self._repositories[repository].branch(name)
 
@@ -122,7 +133,7 @@ class _Labels:
         if (place := (session, project, repository)) not in self._arrivals:
             self._arrivals[place] = self._arrivals_of(*place)
         for arrival in self._arrivals[place]:
-            committed = shipping.latest(self.facts.branch(repository, branch).commits.changes, arrival.at + SECOND)
+            committed = self.facts.branch(repository, branch).committed_until(arrival.at)
             yield arrival._replace(since=max(arrival.since, committed))
 
     def _arrivals_of(self, session: str, project: str, repository: int) -> list[_Arrival]:

@@ -96,7 +96,7 @@ def narrowed(history: History, selection: Selection, filters: Filters) -> Select
     history.shipping()
     if filters.pull_request is not None:
         selection = _of_pull_request(history, selection, filters.pull_request)
-    return selection if filters.commit is None else of_commit(history, selection, filters.commit)
+    return selection if filters.commit is None else of_commit(history, selection, filters.commit, filters.folder)
 
 
 def _of_pull_request(history: History, selection: Selection, given: str) -> Selection:
@@ -142,6 +142,6 @@ def add_to(folder: Folder, history: History, space: Workspace) -> None:
 
 
 def _last_change(history: History, repository: int, branch: str) -> list[int]:
-    """Find when a branch's uncommitted work begins. Before a first commit, what was taken along can be of any time."""
-    changes, labels = history.shipping().branch(repository, branch).commits
-    return [0 if labels[-2] is None else changes[-1]] if changes else []
+    """Find when a branch's uncommitted work begins, if it has a reflog."""
+    past = history.shipping().branch(repository, branch)
+    return [past.uncommitted_since] if past.commits.changes else []
