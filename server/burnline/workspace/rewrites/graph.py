@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from burnline.domain.model import SECOND
-from burnline.workspace import git_program
+from burnline.workspace import git_program, patience
 
 _FORMAT = "--format=%H%x00%P%x00%at%x00%s"
 _LINE = r"(?m)^([0-9a-f]{40,64})\0([0-9a-f ]*)\0(\d*)\0(.*)$"
@@ -35,6 +35,7 @@ class Graph:
 
     def difference(self, old: str, new: str) -> tuple[list[Commit], list[Commit]]:
         """List the commits that a move from one to another drops, and those that it gains. Parents come first."""
+        patience.advance(git_program.SECONDS)
         sides = {self._positions[old]: _OLD}
         sides[self._positions[new]] = _BOTH if new == old else _NEW
         queue, found = sorted(sides), dict[int, list[Commit]]({_OLD: [], _NEW: [], _BOTH: []})
@@ -66,4 +67,5 @@ def ask(common: str, *arguments: str, lines: Iterable[str] = (), or_status: int 
     given = "".join(f"{line}\n" for line in lines).encode(errors="replace")
     if (output := git_program.run(common, *arguments, input=given, or_status=or_status)) is None:
         raise NoAnswerError
+    patience.advance(git_program.SECONDS)  # a long answer takes a while to parse
     return output.decode("utf-8", "replace")
