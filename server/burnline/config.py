@@ -17,7 +17,8 @@ from burnline.system.zones import named_zone, system_zone
 _PREFIX = "BURNLINE_"
 _LOCATION_VARIABLES = ("BURNLINE_CONFIG_DIR", "BURNLINE_DATA_DIR", "BURNLINE_CACHE_DIR")
 # A project's own files can supply an editor's settings, so these never come from an editor.
-_PRIVATE = ("webhooks", "claude_command", "prices_url")
+_PRIVATE = ("webhooks", "claude_command", "prices_url", "sync_folder", "machine")
+_EXPECTED = {"machine": "expected a name of up to 64 characters, with no colon, slash or backslash"}
 _CASELESS_VALUES = ("kind", "period")
 _BACKSLASH_HINT = "put a Windows path in 'single quotes', or use forward slashes"
 
@@ -108,7 +109,7 @@ class _Merger:
             try:
                 value = _checked(name, _convert(value, field.type))
             except (ValueError, msgspec.ValidationError) as error:
-                self.complaints.append(Complaint(origin, f"{name}: {error}. It is ignored."))
+                self.complaints.append(Complaint(origin, f"{name}: {_EXPECTED.get(name, error)}. It is ignored."))
                 return
         self.values[field.name], self.origins[name] = value, origin
 

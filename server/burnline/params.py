@@ -29,6 +29,7 @@ Grouping = Literal[
     "billing",
     "commit",
     "pullRequest",
+    "machine",
 ]
 GROUPINGS: tuple[str, ...] = get_args(Grouping)
 
@@ -57,7 +58,11 @@ class _Shipped(Params, frozen=True, kw_only=True):
     pull_request: str | None = None
 
 
-class Filters(_Shipped, frozen=True):
+class _OfMachine(_Shipped, frozen=True, kw_only=True):
+    machine: str | None = None
+
+
+class Filters(_OfMachine, frozen=True):
     folder: str | None = None
     branch: str | None = None
     source: str | None = None

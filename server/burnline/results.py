@@ -92,6 +92,10 @@ class SessionRow(Row):
     branch: str | None = None
 
 
+class ProjectRow(Row):
+    origin: str | None
+
+
 class ProjectBranchRow(Row):
     project: str | None
     branch: str | None

@@ -4,12 +4,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
+from burnline.domain.model import MACHINE_NAME
+
 Hour = Annotated[int, Meta(ge=0, le=23)]
 Percent = Annotated[float, Meta(gt=0, le=1000)]
 Dollars = Annotated[float, Meta(ge=0, le=1e9)]
 SomeDollars = Annotated[float, Meta(ge=1e-6, le=1e9)]
 Folder = Annotated[str, Meta(pattern=r"^(~|[/\\]|[a-zA-Z]:[/\\])")]
 Url = Annotated[str, Meta(pattern=r"^https?://[^\s/]\S*$")]
+MachineName = Annotated[str, Meta(pattern=MACHINE_NAME)]
 PullRequestPattern = Annotated[str, Meta(pattern=r"[#*]|^\d+$")]  # nothing else could match
 
 TEMPLATE_FIELDS = (
@@ -93,3 +96,5 @@ class Settings(Section, frozen=True):
     accounts: dict[str, list[Folder]] = {}
     cache_alert_usd: Dollars | None = None
     show_remaining: bool = False
+    sync_folder: Folder | None = None
+    machine: MachineName | None = None

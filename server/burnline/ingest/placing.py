@@ -75,7 +75,7 @@ def follow_moves(db: Connection) -> None:
     """Give what was found at no path to a repository that an import has shown to have been there."""
     placer, moves = _Placer(db, is_final=True), {}
     former = tuple(map(comparable, repositories.former_paths(db)))
-    for key, scope in rescoping.scopes_where(db, "placement = ?", Placement.LOST).items():
+    for key, scope in rescoping.scopes_where(db, f"placement = ? AND {rescoping.IS_HERE}", Placement.LOST).items():
         if scope.directory and comparable(scope.directory).startswith(former):
             moves[key] = branch_renames.following(
                 branch_renames.of(db, placer.with_project(scope).repository), placer.choice_for(scope)

@@ -20,9 +20,13 @@ _IS_ON_DEFAULT = f"""coalesce(
     changed.branch = (SELECT default_branch FROM repositories WHERE id = changed.repository),
     changed.branch IN {USUAL_DEFAULT_BRANCHES}
 )"""
+_CLONES = """
+    SELECT changed.project UNION SELECT path FROM repositories
+    WHERE origin = (SELECT origin FROM repositories WHERE id = changed.repository)
+"""
 _AROUND_CHANGES = f"""
     SELECT session FROM {_CHANGED} UNION SELECT other.session FROM {_CHANGED} CROSS JOIN scopes other
-    ON (other.project, other.branch) = (changed.project, changed.branch) WHERE NOT {_IS_ON_DEFAULT}
+    ON other.project IN ({_CLONES}) AND other.branch = changed.branch WHERE NOT {_IS_ON_DEFAULT}
 """
 _VISITORS = "SELECT session FROM scopes WHERE repository = ? AND branch = ?"
 _HAS_UNCOMMITTED = f"EXISTS (SELECT 1 FROM commit_sums WHERE scope = s.id AND entry = {UNCOMMITTED})"

@@ -3,10 +3,12 @@
 import os
 import sqlite3
 from collections.abc import Sequence
+from functools import cached_property
 
 from msgspec.structs import astuple
 
 from burnline.domain.model import Batch, Scope, Tariff
+from burnline.ledger import machines
 from burnline.system.locations import extended
 
 SCOPE_COLUMNS = ", ".join(Scope.__struct_fields__)
@@ -38,6 +40,11 @@ class Names:
         if (key := scope.key) not in self._scopes:
             self.store([Batch(scopes={key: scope})])
         return key
+
+    @cached_property
+    def own_machine(self) -> str:
+        own = machines.own(self.db)
+        return own.name if own else ""
 
     def is_followed(self, log: int) -> bool:
         return self.db.execute("SELECT 1 FROM files WHERE id = ?", (log,)).fetchone() is not None

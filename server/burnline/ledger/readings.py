@@ -30,12 +30,12 @@ def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
     db.executemany(
         """
         INSERT INTO readings SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10
-        WHERE NOT EXISTS (SELECT 1 FROM retractions WHERE family = ?1 AND member = ?8 AND revision > ?10)
+        WHERE NOT EXISTS (SELECT 1 FROM retractions WHERE family = ?11 AND member = ?8 AND revision > ?10)
         ON CONFLICT (id) DO UPDATE
         SET observed_at = excluded.observed_at, resets_at = excluded.resets_at, revision = excluded.revision
         WHERE (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
         """,
-        [(reading.key, *astuple(reading)) for reading in readings],
+        [(reading.key, *astuple(reading), reading.plain_key) for reading in readings],
     )
 
 

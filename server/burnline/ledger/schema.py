@@ -274,7 +274,24 @@ MIGRATIONS = (
     CREATE TABLE own_links (
         repository INTEGER NOT NULL, hosted_as TEXT NOT NULL, number INTEGER NOT NULL, branch TEXT NOT NULL,
         url TEXT, at INTEGER NOT NULL, is_removed INTEGER NOT NULL, PRIMARY KEY (repository, hosted_as, number)
-    ) WITHOUT ROWID
+    ) WITHOUT ROWID;
+
+    ALTER TABLE scopes ADD COLUMN machine TEXT NOT NULL DEFAULT '';
+    ALTER TABLE repositories ADD COLUMN machine TEXT NOT NULL DEFAULT '';
+    CREATE INDEX repositories_by_origin ON repositories (origin);
+    CREATE TABLE this_machine (name TEXT NOT NULL, host TEXT NOT NULL, homes TEXT NOT NULL);
+    CREATE TABLE machines (
+        name TEXT PRIMARY KEY, heard_at INTEGER NOT NULL, homes TEXT NOT NULL, is_forgotten INTEGER NOT NULL
+    ) WITHOUT ROWID;
+    -- For the shared folder: see unsent.py and shared_files.py.
+    CREATE TABLE unsent (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, fact TEXT NOT NULL, first NOT NULL, length INTEGER NOT NULL DEFAULT 1
+    );
+    CREATE TABLE shared_files (
+        path TEXT PRIMARY KEY, size INTEGER NOT NULL, modified INTEGER NOT NULL, is_taken_in INTEGER NOT NULL,
+        problem TEXT, failing_since INTEGER NOT NULL, tried_at INTEGER NOT NULL, parcels TEXT NOT NULL
+    );
+    CREATE TABLE parcels (id INTEGER PRIMARY KEY)
     """,
 )
 VERSION = len(MIGRATIONS)
@@ -284,6 +301,7 @@ HISTORY_TABLES = (
     *("scopes", "projects", "tariffs", "titles", "threads", "requests", "actions", "readings", "claims"),
     *("retractions", "parts", "repositories", "former_paths", "renames", "compactions", "context_windows"),
     *("spans", "runs", "routes", "limit_reports", "former_owners", "branch_entries", "links", "own_links"),
+    *("this_machine", "machines"),
 )
 
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 
-from burnline.domain.model import CLOCK_SKEW, DAY, HOUR, Account, Tariff
+from burnline.domain.model import CLOCK_SKEW, DAY, HOUR, THIS_MACHINE, Account, Tariff
 from burnline.domain.sums import Tally
-from burnline.ledger import rollups
+from burnline.ledger import machines, rollups
 from burnline.ledger.connection import foreign_commits, snapshot, writing
+from burnline.ledger.places import repositories
 from burnline.ledger.queries import lookups, rates, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.ledger.store import Connection, LedgerError
@@ -18,8 +19,10 @@ from burnline.pricing.book import PriceBook
 from burnline.pricing.rates import Rate
 from burnline.service.limits.accounts import Accounts
 from burnline.settings import Settings
+from burnline.system.host import host_name
 from burnline.workspace import ProjectIndex, Workspace
 from burnline.workspace.coverage import with_links_resolved
+from burnline.workspace.other_machines import Clone
 
 if TYPE_CHECKING:
     from burnline.service.reports.commit_and_pr_labels import Shipping
@@ -43,6 +46,8 @@ class History:
         self._has_fresh_shipping = False
         self._projects = ProjectIndex(self._settings.project_aliases)
         self._newest_project = 0
+        self._clones_seen_at: object = None
+        self._clones_version: object = None
         self._lacks_rates = False
         self._unlisted: set[Tariff] = set()
         self._learned: dict[Tariff, list[Rate]] = {}
@@ -191,7 +196,7 @@ class History:
         def is_here(directory: str | None) -> bool:
             return bool(directory and workspace.has_in_its_checkout(with_links_resolved(directory)))
 
-        selection = Selection(projects=self.projects_of(workspace), delegated=False)
+        selection = Selection(projects=self.projects_of(workspace), delegated=False, machines=(THIS_MACHINE,))
         pairs = (msgspec.json.decode(key) for key in self._latest_first(selection, "sessionDirectory"))
         return next((session for session, directory in pairs if is_here(directory)), None)
 
@@ -220,7 +225,28 @@ class History:
         if added := lookups.projects_after(self.db, self._newest_project):
             self._newest_project = added[-1][0]
             self._projects.add(path for _, path in added)
+        if self._projects.spans_machines:
+            self._know_clones()
         return self._projects
+
+    def origins(self) -> dict[str, str]:
+        """Give the projects' origins, by the names that reports have for them."""
+        index = self.projects()
+        self._know_clones()
+        return index.origins()
+
+    def _know_clones(self) -> None:
+        if (seen := (foreign_commits(self.db), self.db.total_changes)) == self._clones_seen_at:
+            return
+        if (version := repositories.version(self.db)) != self._clones_version:
+            by_age = sorted(repositories.everywhere(self.db), key=lambda each: each.changed_at)
+            self._projects.know(Clone(each.path, each.origin, each.marks) for each in by_age)
+        self._clones_seen_at, self._clones_version = seen, version
+
+    @property
+    def machine(self) -> str:
+        """This machine's name."""
+        return self._settings.machine or machines.first_host_name(self.db) or host_name()
 
     def links_changed(self) -> bool:
         return self._projects.refresh()

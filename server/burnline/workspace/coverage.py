@@ -4,26 +4,44 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from burnline.domain.model import valid_text
+from burnline.domain.model import is_elsewhere, plain_path, valid_text
 from burnline.system import wsl
 from burnline.system.paths import canonical_directory, comparable, is_local, one_spelling
 from burnline.workspace.folders import Workspace, resolve
+from burnline.workspace.other_machines import Clone, Clones
 from burnline.workspace.patience import patiently
 
 
 class ProjectIndex:
-    """A stored project is called by its alias if it has one, and else by its path with the links resolved."""
+    """A stored project is called by its alias if it has one, and else by its path with the links resolved.
+
+    Another machine's is called as the project here that it is one with: see `other_machines.py`.
+    """
 
     def __init__(self, aliases: Mapping[str, str] | None = None) -> None:
         self._aliases = aliases or {}
+        self._clones = Clones()
+        self.spans_machines = False
         self._names: dict[str, str] = {}
         self._spellings: dict[str, str] | None = None
         self._by_name: dict[str, list[str]] = {}
         self._matches: dict[tuple[tuple[str, ...], bool], tuple[str, ...]] = {}
 
     def add(self, projects: Iterable[str]) -> None:
-        self._names |= self._named(tuple(projects))
+        added = self._named(tuple(projects))
+        self._names |= added
+        self.spans_machines |= any(map(is_elsewhere, added))
         self._matches, self._spellings = {}, None
+
+    def know(self, clones: Iterable[Clone]) -> None:
+        """Take in the repositories of all machines, by which the other machines' projects are named."""
+        self._clones = Clones(clones)
+        self.add(filter(is_elsewhere, {*self._names, *(clone.project for clone in self._clones.all)}))
+
+    def origins(self) -> dict[str, str]:
+        """Give the origins of the known repositories, by their projects' names. This machine's have the last word."""
+        ordered = sorted(self._clones.all, key=lambda clone: not is_elsewhere(clone.project))
+        return {self.name_of(clone.project): clone.origin for clone in ordered if clone.origin}
 
     def refresh(self) -> bool:
         """Resolve the links again, and tell whether a name changed."""
@@ -37,7 +55,7 @@ class ProjectIndex:
             self._spellings, self._by_name = one_spelling(self._names.values()), {}
             for each, name in self._names.items():
                 self._by_name.setdefault(self._spellings[name], []).append(each)
-        return self._spellings.get(self._names.get(project, project), project)
+        return self._spellings.get(self._names.get(project, project), plain_path(project))
 
     def namesakes(self, project: str) -> tuple[str, ...]:
         """List the stored projects that are one with this one today."""
@@ -65,14 +83,22 @@ class ProjectIndex:
         return self._matches[key]
 
     def _named(self, projects: tuple[str, ...]) -> dict[str, str]:
-        real = patiently(("links", projects), partial(_real_paths, projects)) or {}
-        names = {project: real.get(project, project) for project in projects}
+        homes = {project: self._clones.home_of(project) for project in projects if is_elsewhere(project)}
+        here = {project: project for project in projects if project not in homes}
+        here |= {project: home.name for project, home in homes.items() if home.is_here}
+        paths = tuple(dict.fromkeys(here.values()))
+        real = patiently(("links", paths), partial(_real_paths, paths)) or {}
+        names = {project: home.name for project, home in homes.items()}
+        names |= {project: real.get(path, path) for project, path in here.items()}
+        aliased: dict[str, str] = {}
         by_length = sorted(self._aliases.items(), key=lambda alias: len(alias[0]))  # the longest has the last word
         for old, new in by_length:
             spellings = (_comparable(os.path.expanduser(old)), _comparable(with_links_resolved(old)))
             target = canonical_directory(valid_text(resolve(new).project))
-            names |= {project: target for project in projects if comparable(project).startswith(spellings)}
-        return names
+            # Another machine's project follows the alias of its home here, unless it has one itself.
+            names |= {each: target for each, home in homes.items() if comparable(home.name).startswith(spellings)}
+            aliased |= {each: target for each in projects if comparable(plain_path(each)).startswith(spellings)}
+        return names | aliased
 
 
 def _comparable(path: str) -> str:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from burnline.domain.model.ids import identity
+from burnline.domain.model.machines import id_on, split_root
 from burnline.domain.model.times import MINUTE
 
 FIVE_HOUR_MINUTES = 300
@@ -72,8 +73,14 @@ class Reading(Struct, frozen=True, array_like=True):
     @property
     def key(self) -> int:
         """Repeats of one figure for one window share it."""
-        window = self.source, self.root, self.model, self.window_minutes, self.resets_at // MINUTE
-        return identity(*window, float(self.used_percent), self.reporter)
+        machine, root = split_root(self.root)
+        window = self.source, root, self.model, self.window_minutes, self.resets_at // MINUTE
+        return id_on(machine, identity(*window, float(self.used_percent), self.reporter))
+
+    @property
+    def plain_key(self) -> int:
+        """The key that it has on its own machine, by which a retraction names it."""
+        return id_on(split_root(self.root)[0], self.key)
 
 
 class Account(Struct, frozen=True):

@@ -6,6 +6,7 @@ from msgspec import Struct, msgpack
 from msgspec.structs import replace
 
 from burnline.domain.model.ids import digest
+from burnline.domain.model.machines import THIS_MACHINE
 
 MAIN_THREAD = ""
 UNKNOWN_THREAD = "?"  # of subagents that the log does not tell apart
@@ -54,6 +55,7 @@ class Scope(Struct, frozen=True, array_like=True):
     billing: str | None = None  # a subagent or side call with none follows its session's `Route`
     side_call: str | None = None  # what the agent made the call for, if not for the conversation
     delegated: bool = False  # its session works for another one, and so is never a folder's own
+    machine: str = THIS_MACHINE
 
     @property
     def key(self) -> int:

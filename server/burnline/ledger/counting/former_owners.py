@@ -16,7 +16,7 @@ _IS_THE_EVENT = {"requests": "family = :family AND member = :member", "actions":
 _WAS_READ_AGAIN = """
     SELECT 1 FROM scopes INDEXED BY scopes_by_session
     WHERE session = ? AND source = ? AND subagent = ? AND revision > ? AND ? IN (0, log)
-        AND log IN (SELECT id FROM files)
+        AND log IN (SELECT id FROM files) AND machine = ''
 """
 
 

@@ -13,8 +13,8 @@ from itertools import product
 
 from msgspec.structs import astuple
 
-from burnline.domain.model import Batch, Chunk, Retraction
-from burnline.ledger import rollups
+from burnline.domain.model import THIS_MACHINE, Batch, Chunk, Retraction, id_on
+from burnline.ledger import machines, rollups
 from burnline.ledger.names import Names
 from burnline.ledger.schema import SLOT
 
@@ -115,7 +115,8 @@ def retract(
     if not db.execute("SELECT 1 FROM retractions").fetchone():
         return set()
     families = _delete(db, "requests", "id > ?", newest_request) | _delete(db, "actions", "id > ?", newest_action)
-    db.executemany(_DELETE_READING, [(each.family, each.member, each.revision) for each in retractions])
+    for machine in (THIS_MACHINE, *machines.names(db)) if retractions else ():
+        db.executemany(_DELETE_READING, [(id_on(machine, r.family), r.member, r.revision) for r in retractions])
     for family in {retraction.family for retraction in retractions}:
         families |= _delete(db, "requests", "family = ?", family) | _delete(db, "actions", "key = ?", family)
     return families

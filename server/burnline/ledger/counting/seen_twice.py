@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from msgspec.structs import astuple, replace
 
-from burnline.domain.model import Action, Placement, Request, Scope, Tariff
+from burnline.domain.model import Action, Placement, Request, Scope, Tariff, id_on
 from burnline.ledger.counting import former_owners
 from burnline.ledger.names import Names
 from burnline.system.paths import is_foreign
@@ -12,6 +12,8 @@ from burnline.system.paths import is_foreign
 EventT = TypeVar("EventT", Request, Action)
 
 _COUNTS = slice(Request.__struct_fields__.index("input"), None)
+_OF_THE_SESSION = 5  # the parts of a claim that are the same on every machine
+_PLACE = "machine", "root", "log", "directory", "directory_hash", "project", "placement", "repository"
 
 
 def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = False) -> EventT:
@@ -19,6 +21,8 @@ def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = Fal
     held, seen = names.scope(stored.scope), names.scope(new.scope)
     if not held or not seen:
         return new
+    if held.machine or seen.machine:
+        return _merged_across(names, stored, held, new, seen)
     if held.revision > seen.revision:
         event = _corrected(names, new, seen, stored, held)
     elif held.revision < seen.revision:
@@ -33,6 +37,39 @@ def merged(names: Names, stored: EventT, new: EventT, *, is_imported: bool = Fal
         return event
     kept = keeping_place(scope, first, same_time=event.at == at)
     return event if kept == scope else replace(event, scope=names.add(kept))
+
+
+def _merged_across(names: Names, stored: EventT, held: Scope, new: EventT, seen: Scope) -> EventT:
+    """Join two sightings of which another machine made one, in a way that every machine agrees on.
+
+    The event is counted as the newer parser says, but lies where the machine that knew its place best has put it.
+    """
+
+    first, second = sorted([(stored, held), (new, seen)], key=lambda each: _claim_across(names, each[0].at, each[1]))
+    if held.revision == seen.revision:
+        event = _joined(names, *first, *second)
+    else:
+        older, newer = sorted([first, second], key=lambda sighting: sighting[1].revision)
+        event = _corrected(names, *older, *newer)
+    placer, best = min(first, second, key=lambda each: standing(names, each[1]))
+    if held.session != seen.session or not (scope := names.scope(event.scope)):
+        return event
+    placed = replace(scope, **{field: getattr(best, field) for field in _PLACE})
+    if (placer.at, best.logged_branch) == (event.at, scope.logged_branch):
+        placed = replace(placed, branch=best.branch)
+    return event if placed == scope else replace(event, scope=names.add(placed))
+
+
+def _claim_across(names: Names, at: int, scope: Scope) -> tuple[object, ...]:
+    claim = _claim(at, scope)
+    return *claim[:_OF_THE_SESSION], scope.logged_branch or "", *standing(names, scope), *claim[_OF_THE_SESSION:]
+
+
+def standing(names: Names, scope: Scope) -> tuple[bool, bool, str, bool, bool, int, int, str]:
+    """Rank a machine's claim to an event that others saw too, and then its own later words on it. The smallest wins."""
+    of_machine = not scope.repository, scope.placement != Placement.FOUND, scope.machine or names.own_machine
+    is_open = scope.placement == Placement.PENDING, not scope.directory
+    return *of_machine, *is_open, -scope.revision, id_on(scope.machine, scope.repository), scope.branch or ""
 
 
 def _corrected(names: Names, older: EventT, olders: Scope, newer: EventT, newers: Scope) -> EventT:

@@ -19,8 +19,9 @@ REPLACES = {
     "requests": f"role = excluded.role AND role < {Role.RECORDED} AND {_IS_SUCCESSOR}",
     "actions": _IS_SUCCESSOR,
 }
-_OUTDATED = """
-    session IN (SELECT value FROM json_each(?)) AND revision < ? AND EXISTS (SELECT 1 FROM rollups WHERE scope = id)
+_OUTDATED = f"""
+    session IN (SELECT value FROM json_each(?)) AND revision < ? AND {rescoping.IS_HERE}
+    AND EXISTS (SELECT 1 FROM rollups WHERE scope = id)
 """
 
 

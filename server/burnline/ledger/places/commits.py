@@ -108,6 +108,14 @@ def follow_rename(db: sqlite3.Connection, repository: int, rename: Rename) -> No
             _forget_sums(db, repository, branch, only_uncommitted=False)
 
 
+def branch_today(renames: Iterable[Rename], branch: str, entry: BranchEntry) -> str:
+    """Name the branch that `follow_rename` would have moved an entry to."""
+    for rename in renames:
+        if branch == rename.old and rename.since <= entry.at < rename.until - SECOND:
+            branch = rename.new
+    return branch
+
+
 def copy_from(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
     _take_in(db, other.execute(f"SELECT repository, branch, {_ENTRY} FROM branch_entries"))
 

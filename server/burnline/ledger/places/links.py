@@ -8,6 +8,7 @@ from msgspec.structs import astuple
 
 from burnline.domain.git_facts import Mention
 from burnline.domain.model import Link, Scope
+from burnline.ledger.counting.seen_twice import standing
 from burnline.ledger.names import Names
 
 
@@ -24,6 +25,8 @@ def record(db: sqlite3.Connection, links: Iterable[Link], *, is_imported: bool) 
 
 def _replaces(names: Names, held: Scope, seen: Scope, is_imported: bool) -> bool:
     """Tell whether a link takes a new place. The first reading stands, as git knew more, and a backup's came first."""
+    if held.machine or seen.machine:
+        return (seen.copied, seen.started, standing(names, seen)) < (held.copied, held.started, standing(names, held))
     if held.directory != seen.directory:
         return names.supersedes(seen, held)
     return is_imported and seen.is_placed_as_well_as(held)

@@ -16,14 +16,15 @@ _STRAYS = f"""
     session IN (SELECT value FROM json_each(?)) AND placement > {Placement.FOUND} AND EXISTS (
         SELECT 1 FROM scopes twin INDEXED BY scopes_by_session
         WHERE (twin.session, twin.directory, twin.placement) = (scopes.session, scopes.directory, {Placement.FOUND})
-            AND twin.repository NOT IN (0, scopes.repository)
+            AND twin.machine = scopes.machine AND twin.repository NOT IN (0, scopes.repository)
     )
 """
 # The scopes in use that the session had there, oldest first.
 _TWINS = f"""
     SELECT (SELECT min(first_at) FROM rollups WHERE scope = id) AS since, {SCOPE_COLUMNS}
     FROM scopes INDEXED BY scopes_by_session
-    WHERE (session, directory, placement) = (?, ?, {Placement.FOUND}) AND repository AND since NOT NULL ORDER BY since
+    WHERE (session, directory, machine, placement) = (?, ?, ?, {Placement.FOUND}) AND repository AND since NOT NULL
+    ORDER BY since
 """
 
 
@@ -31,7 +32,7 @@ def rejoin(db: sqlite3.Connection, sessions: Collection[str]) -> None:
     """Give the sessions' events in a directory that is gone the repository that it had while it was there."""
     choices = {}
     for key, stray in rescoping.scopes_where(db, _STRAYS, msgspec.json.encode(sessions).decode()).items():
-        rows = db.execute(_TWINS, (stray.session, stray.directory))
+        rows = db.execute(_TWINS, (stray.session, stray.directory, stray.machine))
         if twins := [(since, Scope(*fields)) for since, *fields in rows]:
             choices[key] = partial(_beside, twins, branch_renames.of(db, twins[-1][1].repository), stray)
     if choices:

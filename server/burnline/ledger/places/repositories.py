@@ -1,17 +1,18 @@
 """The repositories that burnline has seen, and where they were before."""
 
 import sqlite3
+from collections.abc import Iterable
 
 from msgspec import Struct
 from msgspec.structs import asdict, astuple, replace
 
 from burnline.domain.git_facts import Marks
-from burnline.domain.model import Placement
+from burnline.domain.model import THIS_MACHINE, Placement
 from burnline.ledger import commit_sums
 from burnline.ledger.places import branch_renames, commits, own_links, rescoping
 from burnline.system.paths import comparable
 
-_COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch, origin, changed_at"
+_COLUMNS = "id, path, first_entry, birth, instance, git_dir, checked, default_branch, origin, changed_at, machine"
 # Later than the last change, even if the clock was set back.
 _NOW = "max(changed_at + 1, CAST((julianday('now') - 2440587.5) * 86400000 AS INTEGER))"
 
@@ -25,10 +26,22 @@ class Repository(Struct, frozen=True):
     default_branch: str | None = None
     origin: str | None = None  # such as "acme/app"
     changed_at: int = 0  # when its path, origin or default branch was last seen to change; the newest wins
+    machine: str = THIS_MACHINE
 
 
 def known(db: sqlite3.Connection) -> list[Repository]:
+    """List this machine's repositories."""
+    return _where(db, rescoping.IS_HERE)
+
+
+def everywhere(db: sqlite3.Connection) -> list[Repository]:
+    """List the repositories of all machines. Another's path is that of its stored project."""
     return _where(db, "1")
+
+
+def version(db: sqlite3.Connection) -> tuple[int, ...]:
+    """Give a value that changes with any repository's path, marks or origin."""
+    return tuple(db.execute("SELECT count(*), sum(changed_at), sum(id % 1000003) FROM repositories").fetchone())
 
 
 def with_id(db: sqlite3.Connection, key: int) -> Repository | None:
@@ -36,11 +49,12 @@ def with_id(db: sqlite3.Connection, key: int) -> Repository | None:
 
 
 def alike(db: sqlite3.Connection, marks: Marks) -> list[Repository]:
-    """Find the repositories that share one of these marks or, if there is none, have none either."""
+    """Find the repositories here that share one of these marks or, if there is none, have none either."""
     if marks == Marks():
-        return _where(db, "(first_entry, birth, instance) = (0, 0, 0)")
+        return _where(db, f"(first_entry, birth, instance) = (0, 0, 0) AND {rescoping.IS_HERE}")
     given = {name: mark for name, mark in asdict(marks).items() if mark}
-    return _where(db, " OR ".join(f"{name} = ?" for name in given), *given.values())
+    shares_one = " OR ".join(f"{name} = ?" for name in given)
+    return _where(db, f"({shares_one}) AND {rescoping.IS_HERE}", *given.values())
 
 
 def _where(db: sqlite3.Connection, condition: str, *given: object) -> list[Repository]:
@@ -52,6 +66,15 @@ def save(db: sqlite3.Connection, repository: Repository) -> None:
     key, path, marks, *rest = astuple(repository)
     row = key, path, *astuple(marks), *rest
     db.execute(f"INSERT OR REPLACE INTO repositories ({_COLUMNS}) VALUES ({', '.join('?' * len(row))})", row)
+
+
+def replace_with(db: sqlite3.Connection, earlier: Repository | None, later: Repository) -> None:
+    """Store what another ledger knows of a repository, in the place of what this one did."""
+    if earlier and earlier.path != later.path:
+        move(db, earlier, later.path)
+    if earlier and earlier.default_branch != later.default_branch:
+        commit_sums.forget_all(db)
+    save(db, later)
 
 
 def note_origin(db: sqlite3.Connection, repository: int, origin: str | None) -> None:
@@ -77,6 +100,8 @@ def move(db: sqlite3.Connection, repository: Repository, path: str) -> None:
     """Move a repository's history to its new path, with what was known only by the old one, unless another had that."""
     scopes = rescoping.scopes_where(db, "repository = ?", repository.id)
     rescoping.rescope(db, {key: replace(scope, project=path) for key, scope in scopes.items()})
+    if repository.machine:
+        return
     if not _where(db, "path = ? AND id != ?", repository.path, repository.id):
         _adopt(db, repository, path)
     db.execute("INSERT OR REPLACE INTO former_paths VALUES (?, ?)", (repository.path, repository.id))
@@ -112,3 +137,11 @@ def absorb(db: sqlite3.Connection, twin: Repository, repository: Repository) -> 
 
 def former_paths(db: sqlite3.Connection) -> dict[str, int]:
     return dict(db.execute("SELECT path, repository FROM former_paths ORDER BY length(path) DESC").fetchall())
+
+
+def former_paths_of(db: sqlite3.Connection, repository: int) -> list[str]:
+    return [path for (path,) in db.execute("SELECT path FROM former_paths WHERE repository = ?", (repository,))]
+
+
+def add_former_paths(db: sqlite3.Connection, repository: int, paths: Iterable[str]) -> None:
+    db.executemany("INSERT OR IGNORE INTO former_paths VALUES (?, ?)", [(path, repository) for path in paths])

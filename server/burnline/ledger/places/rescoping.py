@@ -6,7 +6,7 @@ from functools import cache
 
 from msgspec.structs import astuple
 
-from burnline.domain.model import Batch, Placement, Scope
+from burnline.domain.model import THIS_MACHINE, Batch, Placement, Scope, is_elsewhere
 from burnline.ledger import rollups
 from burnline.ledger.names import SCOPE_COLUMNS, Names
 from burnline.ledger.schema import SLOT
@@ -14,6 +14,7 @@ from burnline.ledger.schema import SLOT
 # The scope for an event at a time.
 Choice = Callable[[int], Scope]
 
+IS_HERE = f"+machine = '{THIS_MACHINE}'"  # the paths of any other scope mean nothing on this disk
 _IS_USED = "EXISTS (SELECT 1 FROM rollups WHERE scope = scopes.id)"
 _EVENTS = """
     SELECT id, at FROM {table} WHERE scope = :scope AND slot IN (
@@ -73,9 +74,8 @@ def scopes_where(db: sqlite3.Connection, condition: str, *given: object) -> dict
 
 def pending(db: sqlite3.Connection) -> dict[int, Scope]:
     """Find the scopes that await a place: those of format 1, and those for which the disk did not answer."""
-    return scopes_where(
-        db, f"placement = {Placement.PENDING} AND (log = 0 OR {_IS_USED} OR id IN (SELECT scope FROM links))"
-    )
+    matters = f"log = 0 OR {_IS_USED} OR id IN (SELECT scope FROM links)"
+    return scopes_where(db, f"placement = {Placement.PENDING} AND {IS_HERE} AND ({matters})")
 
 
 def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
@@ -89,7 +89,8 @@ def overwrite(db: sqlite3.Connection, scopes: Mapping[int, Scope]) -> None:
 
 def of_older_parsers(db: sqlite3.Connection, scope: Scope) -> dict[int, Scope]:
     """Find the scopes that older parsers made of this scope's log."""
-    return scopes_where(db, "session = ? AND log = ? AND revision < ?", scope.session, scope.log, scope.revision)
+    condition = f"session = ? AND log = ? AND revision < ? AND {IS_HERE}"
+    return scopes_where(db, condition, scope.session, scope.log, scope.revision)
 
 
 def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: int) -> dict[int, Scope]:
@@ -104,17 +105,16 @@ def from_older_parsers(db: sqlite3.Connection, scope: Scope, since: int, until: 
 
 
 def projects_in_use(db: sqlite3.Connection, *placements: Placement) -> list[str]:
-    query = f"SELECT DISTINCT project FROM scopes WHERE placement = ? AND project IS NOT NULL AND {_IS_USED}"
+    query = f"SELECT DISTINCT project FROM scopes WHERE placement = ? AND project NOT NULL AND {IS_HERE} AND {_IS_USED}"
     return sorted({project for placement in placements for (project,) in db.execute(query, (placement,))})
 
 
 def hashed(db: sqlite3.Connection) -> dict[int, Scope]:
     """Find the scopes in use whose directory is known only by its hash."""
-    return scopes_where(
-        db, f"id IN (SELECT id FROM scopes INDEXED BY hashed_scopes WHERE directory_hash NOT NULL) AND {_IS_USED}"
-    )
+    found = "SELECT id FROM scopes INDEXED BY hashed_scopes WHERE directory_hash NOT NULL"
+    return scopes_where(db, f"id IN ({found}) AND {IS_HERE} AND {_IS_USED}")
 
 
 def directories(db: sqlite3.Connection) -> list[str]:
-    query = "SELECT directory FROM scopes WHERE directory IS NOT NULL UNION SELECT path FROM projects"
-    return [path for (path,) in db.execute(query)]
+    query = f"SELECT directory FROM scopes WHERE directory NOT NULL AND {IS_HERE} UNION SELECT path FROM projects"
+    return [path for (path,) in db.execute(query) if not is_elsewhere(path)]

@@ -80,7 +80,7 @@ def shipping_version(db: sqlite3.Connection) -> tuple[object, ...]:
     query = """
         SELECT (SELECT max(id) FROM branch_entries), (SELECT max(id) FROM links), (SELECT count(*) FROM scopes),
             (SELECT count(*) FROM renames), (SELECT group_concat(at || is_removed || branch) FROM own_links),
-            (SELECT group_concat(path || coalesce(default_branch, '')) FROM repositories)
+            (SELECT group_concat(path || coalesce(default_branch, '') || changed_at) FROM repositories)
     """
     return tuple(db.execute(query).fetchone())
 
@@ -93,6 +93,13 @@ def source_of(db: sqlite3.Connection, session: str) -> str:
 def request_count(db: sqlite3.Connection) -> int:
     counted: int = db.execute("SELECT coalesce(sum(requests), 0) FROM daily").fetchone()[0]
     return counted
+
+
+def last_request_here(db: sqlite3.Connection) -> int:
+    """Find the time of the last request of the ledger's own machine, or 0."""
+    query = "SELECT coalesce(max(last_at), 0) FROM daily CROSS JOIN scopes s ON s.id = scope WHERE machine = ''"
+    found: int = db.execute(query).fetchone()[0]
+    return found
 
 
 def is_empty(db: sqlite3.Connection) -> bool:

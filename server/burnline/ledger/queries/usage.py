@@ -30,6 +30,7 @@ Dimension = Literal[
     "sessionDirectory",
     "commit",
     "pullRequest",
+    "machine",
 ]
 SHIPPED = "commit", "pullRequest"
 # A time → the key, start and end of the period that holds it.
@@ -62,6 +63,7 @@ _KEYS: dict[Dimension, _Sql] = {
     "sessionDirectory": _Sql("json_array(s.session, s.directory)", needs_scope=True),
     "commit": _Sql("CASE WHEN s.repository THEN commit_at(s.id, {at}) END", needs_scope=True),
     "pullRequest": _Sql("pull_request_at(s.id, {at})", needs_scope=True),
+    "machine": _Sql("s.machine", needs_scope=True),
     "isLong": _Sql(f"u.band >= {LONG_CONTEXT}", needs_scope=False),
     "root": _Sql("json_array(s.source, s.root)", needs_scope=True),
     "projectBranch": _Sql("json_array(s.project, s.branch)", needs_scope=True),
@@ -107,6 +109,7 @@ class Selection(msgspec.Struct, frozen=True):
     commits: tuple[int | str, ...] | None = None
     pull_request: str | None = None
     visitors_of: tuple[str, ...] | None = None  # only the sessions that were on these branches of `projects`
+    machines: tuple[str, ...] | None = None  # as they are stored
 
     @property
     def is_of_shipping(self) -> bool:
@@ -272,6 +275,7 @@ def _of_scope_and_tariff(selection: Selection) -> _Sql:
         (selection.projects, f"s.{_IN_PROJECTS}"),
         (selection.visitors_of, f"+s.session IN ({_VISITORS})"),
         (selection.roots, roots.condition(selection.roots, "s.root")),
+        (selection.machines, "s.machine IN (SELECT value FROM json_each(:machines))"),
         (selection.delegated, "s.delegated = :delegated"),
         (selection.billing, f"{billing.OF_SCOPE} = :billing"),
         *((each, billing.is_not(each)) for each in selection.billing_other_than),
@@ -283,5 +287,6 @@ def _of_scope_and_tariff(selection: Selection) -> _Sql:
 
 def arguments(selection: Selection) -> dict[str, Any]:
     given = msgspec.structs.asdict(selection)
-    lists = {name: msgspec.json.encode(given[name]).decode() for name in ("projects", "commits", "visitors_of")}
+    listed = "projects", "commits", "visitors_of", "machines"
+    lists = {name: msgspec.json.encode(given[name]).decode() for name in listed}
     return given | lists | roots.argument(selection.roots)

@@ -80,7 +80,7 @@ class _Facts:
 
     @cached_property
     def _default_branches(self) -> dict[int, str | None]:
-        return {each.id: each.default_branch for each in repositories.known(self._db)}
+        return {each.id: each.default_branch for each in repositories.everywhere(self._db)}
 
 
 class _Labels:

@@ -11,12 +11,12 @@ from msgspec.structs import replace
 
 from burnline import workspace
 from burnline.domain import periods
-from burnline.domain.model import END_OF_TIME, to_datetime
+from burnline.domain.model import END_OF_TIME, THIS_MACHINE, to_datetime
 from burnline.domain.sums import Tally
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Filters, Grouping
-from burnline.results import ProjectBranchRow, Report, Row, Session, SessionRow, Totals
+from burnline.results import ProjectBranchRow, ProjectRow, Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
 from burnline.service.limits import context
 from burnline.service.reports.ranking import costliest_first, latest_first, rank
@@ -33,6 +33,9 @@ def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
     session = filters.session and (lookups.session_id(history.db, filters.session) or filters.session)
     since, until = date_range(filters.since, filters.until, zone)
     selection = Selection(filters.source, filters.provider, session, filters.branch, projects, since, until)
+    if filters.machine is not None:
+        own = (THIS_MACHINE,) if filters.machine == history.machine else ()
+        selection = replace(selection, machines=(*own, filters.machine) if filters.machine else ())
     if filters.commit is None and filters.pull_request is None:
         return selection
     from burnline.service.reports import commit_and_pr_reports
@@ -73,7 +76,12 @@ def report(
         if by == "directory":
             names = one_spelling(filter(None, tallies))
             tallies = Tally.by_key((names.get(directory or ""), tally) for directory, tally in tallies.items())
-        if by == "session":
+        if by == "machine":
+            tallies = Tally.by_key((name or history.machine, tally) for name, tally in tallies.items())
+        if by == "project":
+            origins, ranked = history.origins(), costliest_first(tallies)[:limit]
+            rows = [ProjectRow.of(tally, key=key, origin=origins.get(key)) for key, tally in ranked]
+        elif by == "session":
             ordered = latest_first(tallies) if order == "recent" else costliest_first(tallies)
             rows = [*_session_rows(history, ordered[:limit])]
         else:
