@@ -54,7 +54,7 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
         db.execute("PRAGMA page_size = 8192")  # for a new file: hashed keys go in faster
         _use_write_ahead_log(db, patience)
         schema.migrate(db)
-        db.executescript(_TEMPORARY)
+        prepare_to_write(db)
         if path:
             _leave_first_stamp(db)
             db.sentry = Sentry(path)
@@ -63,6 +63,10 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
         db.close()
         raise
     return db
+
+
+def prepare_to_write(db: sqlite3.Connection) -> None:
+    db.executescript(_TEMPORARY)
 
 
 def _use_write_ahead_log(db: sqlite3.Connection, patience: float) -> None:

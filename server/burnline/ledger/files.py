@@ -109,6 +109,12 @@ def forget(db: sqlite3.Connection, gone: Iterable[bytes]) -> None:
         db.executemany("DELETE FROM holdings WHERE log = ?", ids)
 
 
+def forget_all(db: sqlite3.Connection) -> None:
+    """Have all logs read again from their start. It needs a write transaction."""
+    for table in ("files", "problems", "holdings"):
+        db.execute(f"DELETE FROM {table}")
+
+
 def problems(db: sqlite3.Connection, source: str | None = None) -> list[tuple[bytes, Problem]]:
     rows = db.execute(
         """

@@ -29,12 +29,21 @@ def exclusive(path: Path, while_waiting: Callable[[], None] = lambda: None) -> I
         yield waited
 
 
-def is_taken(path: Path) -> bool:
+@contextmanager
+def if_free(path: Path, seconds: float = 0.0) -> Iterator[bool]:
+    """Hold the lock if it is free within some time, and tell whether it was. Where none can be made, go on."""
     try:
-        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as db:
-            return _is_held_by_another(db)
+        db = sqlite3.connect(path, timeout=seconds, isolation_level=None)
     except sqlite3.Error:
-        return False
+        yield True
+        return
+    with closing(db):
+        yield not _is_held_by_another(db)
+
+
+def is_taken(path: Path) -> bool:
+    with if_free(path) as is_free:
+        return not is_free
 
 
 def _is_held_by_another(db: sqlite3.Connection) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from burnline.domain.model import Batch, Chunk
-from burnline.ledger import billing, events, files, readings, rollups
+from burnline.ledger import billing, events, files, readings, rollups, unsent
 from burnline.ledger.connection import writing
 from burnline.ledger.counting import former_owners, parser_corrections, replayed_requests, session_recount, successors
 from burnline.ledger.names import Names
@@ -61,6 +61,9 @@ class Write:
         self._add_facts(batches, is_imported)
         is_upgrade = not is_imported and successors.find(db, batches)
         self._families |= events.add(self._names, batches, is_imported=is_imported, is_upgrade=is_upgrade)
+        if unsent.is_watched(db):
+            for table, known in zip((events.REQUESTS, events.ACTIONS), last_ids, strict=True):
+                unsent.note_rows(db, table.name, known, events.last_id(db, table))
         retractions = [each for batch in batches for each in batch.retractions]
         retractions += parser_corrections.note_holdings(db, chunks)
         self._families |= parser_corrections.retract(db, retractions, *last_ids)
@@ -72,6 +75,18 @@ class Write:
     def give_back(self) -> None:
         """Give the events that a fork's log has taken back to their former owners."""
         self._families |= former_owners.give_back(self._names)
+
+    def remove_scopes(self, condition: str, *given: object) -> None:
+        """Remove some scopes with all their events. Those may have been the evidence against any that are left."""
+        db, scopes = self._db, f"SELECT id FROM scopes WHERE {condition}"
+        db.execute(f"INSERT OR IGNORE INTO stale SELECT slot, scope FROM rollups WHERE scope IN ({scopes})", given)
+        lost = db.execute(f"SELECT family FROM requests WHERE scope IN ({scopes})", given)
+        self._families |= {family for (family,) in lost}
+        for table in ("requests", "actions", "links", "former_owners"):
+            db.execute(f"DELETE FROM {table} WHERE scope IN ({scopes})", given)
+        rollups.refresh(db)
+        db.execute(f"DELETE FROM scopes WHERE {condition}", given)
+        self._newest_known = 0
 
     def settle(self) -> None:
         """Work out all that follows from the changes. Each step reads what the one before it has left."""

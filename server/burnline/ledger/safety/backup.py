@@ -8,7 +8,9 @@ from pathlib import Path
 
 from burnline.domain.model import Placement, Role
 from burnline.errors import CommandError
-from burnline.ledger import rollups
+from burnline.ledger import machines, rollups
+from burnline.ledger.connection import prepare_to_write
+from burnline.ledger.exchange import forgetting
 from burnline.ledger.places import commits
 from burnline.ledger.safety import importing, integrity, write_ahead_log
 
@@ -25,6 +27,7 @@ _REQUESTS = "main.requests e CROSS JOIN main.scopes s ON s.id = e.scope"
 _SAME_REQUEST = "(n.family, n.member) = (e.family, e.member)"
 _PAIRS = f"{_REQUESTS} CROSS JOIN new.requests n ON {_SAME_REQUEST} CROSS JOIN new.scopes ns ON ns.id = n.scope"
 _OF_SESSIONS = "titles", "compactions", "context_windows", "routes", "limit_reports"
+_FIGURE = "source, window_minutes, resets_at / 60000, used_percent, reporter"  # the same under any machine's name
 # The rows of an earlier backup that the database `new` lacks.
 _LACKING = {
     "requests": f"""
@@ -77,8 +80,10 @@ _LACKING = {
             )
         )
     """,
-    "limit readings": """
-        main.readings WHERE id NOT IN (SELECT id FROM new.readings) AND id NOT IN (SELECT family FROM new.retractions)
+    "limit readings": f"""
+        main.readings WHERE id NOT IN (SELECT id FROM new.readings)
+        AND observed_at NOT IN (SELECT member FROM new.retractions)
+        AND ({_FIGURE}) NOT IN (SELECT {_FIGURE} FROM new.readings)
     """,
 }
 
@@ -111,7 +116,7 @@ def write(db: sqlite3.Connection, target: Path, *, force: bool = False) -> int:
             with closing(sqlite3.connect(name, isolation_level=None)) as copy:
                 requests = _fill(copy, db)
             if not force and target.exists() and target.stat().st_size:
-                _refuse_to_lose_history(target, name)
+                _refuse_to_lose_history(target, name, machines.names(db, forgotten=True))
             os.fsync(file.fileno())
         os.replace(name, target)
     finally:
@@ -134,9 +139,10 @@ def _fill(copy: sqlite3.Connection, db: sqlite3.Connection) -> int:
     return requests
 
 
-def _refuse_to_lose_history(target: Path, new: str) -> None:
+def _refuse_to_lose_history(target: Path, new: str, forgotten: list[str]) -> None:
     try:
         with importing.current_copy(target) as old:
+            _leave_out(old, forgotten)
             old.execute("ATTACH ? AS new", (new,))
             counts = {
                 name: old.execute(f"SELECT count(*) FROM {rows}").fetchone()[0] for name, rows in _LACKING.items()
@@ -148,6 +154,14 @@ def _refuse_to_lose_history(target: Path, new: str) -> None:
             f"{target} is left as it is, since the ledger lacks {lacking}."
             f" Run `burnline import` on it to get them back, and back up again. {_FORCE}"
         )
+
+
+def _leave_out(old: sqlite3.Connection, forgotten: list[str]) -> None:
+    """Take the machines that have been forgotten since out of an earlier backup's copy, so that none of it lacks."""
+    if found := {*forgotten} & {*machines.names(old)}:
+        prepare_to_write(old)
+        for machine in found:
+            forgetting.forget(old, machine)
 
 
 def _belongs_to(ledger: Path, target: Path) -> bool:

@@ -1,0 +1,1 @@
+"""Facts on their way between ledgers, by `import` or through the shared folder."""
