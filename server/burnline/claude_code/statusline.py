@@ -22,6 +22,7 @@ from burnline.service.limits import outlook, status
 from burnline.service.moment import Moment
 from burnline.sources.claude import homes
 from burnline.sources.claude.limits import SOURCE, StatusLineInput
+from burnline.sync import pace
 from burnline.system.locations import resolved
 
 _SCAN_EVERY = MINUTE
@@ -42,6 +43,7 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
 
     is_complete = True
     try:
+        service.sharing.take_in(pace.STATUS_LINE)
         is_complete = _index_a_little(service, transcript, moment.now)
         _collect_reports(service)
     except LedgerError as error:
@@ -52,6 +54,12 @@ def report(service: Service, given: StatusLineInput) -> tuple[Status, Totals | N
     if given.session_id:
         context_share.record(service, given, moment.now)
         service.side_readings.record_costs([RunningCost(given.session_id, cost(given.cost.total_cost_usd), moment.now)])
+
+    try:
+        service.sharing.send(pace.STATUS_LINE)
+    except LedgerError as error:
+        if not is_passing(error):
+            raise
 
     roots = [root for root in service.indexer.roots if root.source == SOURCE]
     folder = _path(given.workspace.current_dir or given.cwd)

@@ -121,6 +121,7 @@ COMMANDS = {
         ("laptop.sqlite3",),
         options={"file": _value("FILE", "a ledger of any released format")},
     ),
+    "sync": Command("sync:run", "exchange usage with your other machines now, through the shared folder", ("",)),
     "backup": Command(
         "backup:run",
         "copy the ledger to one file",

@@ -27,6 +27,7 @@ from burnline.results import Severity, Status
 from burnline.service.facade import Service
 from burnline.service.moment import wall_clock
 from burnline.settings import Settings
+from burnline.sync import pace
 from burnline.system import locations, running
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,7 @@ T = TypeVar("T")
 
 _TICK_SECONDS = 1.5
 _CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
+_SHARED_LOOK_SECONDS = 8.0  # file events are not to be had from mounts and clouds
 _LARGE_SCAN_SECONDS = 0.02
 _IN_USE = 7 * DAY
 
@@ -70,6 +72,7 @@ class Follower(threading.Thread):
         self._config_signature: object = [*map(locations.signature, self._config_paths)]
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress, self._service.is_watched = self._while_indexing, True
+        self._service.pace = pace.WINDOW
         self._reports_root = plugin_reports.root_to_watch()
         self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
@@ -82,7 +85,7 @@ class Follower(threading.Thread):
         self._jobs, self._urgent_jobs = Jobs(), Jobs()
         self._changed_paths: deque[set[bytes]] = deque()
         self._clock_watch = ClockWatch(clock)
-        self._cache_read_at = self._next_look_meanwhile = 0.0
+        self._cache_read_at = self._next_look_meanwhile = self._next_shared_look = 0.0
         self._step_began = 0
         self._look_for_roots = PacedCheck(self._service.look_for_roots)
         self._links_changed = PacedCheck(self._service.links_changed, longest_pause_seconds=300)  # one for each project
@@ -138,6 +141,8 @@ class Follower(threading.Thread):
                 time.sleep(_TICK_SECONDS)
             self._clock_watch.note_end_of_work()
             self._wake.wait(_TICK_SECONDS)
+        with _unless_ledger_fails():
+            self._service.sharing.send(pace.LAST_WORDS)
         self._focus.close()
         self._watcher.close()
         self._service.close()
@@ -151,6 +156,8 @@ class Follower(threading.Thread):
         self._follow_folders()
         self._follow_logs()
         self._follow_side_readings()
+        with _unless_ledger_fails():
+            self._service.sharing.send(pace.WINDOW)
         self._urgent_jobs.run(self._service, urgent)
         self._publisher.update()
         self._jobs.run(self._service, waiting)
@@ -179,6 +186,7 @@ class Follower(threading.Thread):
         service.configure(config.load(self._editor_settings))
         if polled != service.config.settings.poll:
             self._watch_anew()
+        self._next_shared_look = 0.0
         self._publisher.invalidate()
         self._listener.settings_changed()
 
@@ -210,10 +218,17 @@ class Follower(threading.Thread):
             self._is_untidy |= service.indexer.scan_seconds > _LARGE_SCAN_SECONDS
         elif paths:
             watcher.note_files(service.index(paths))
+        self._follow_shared_folder()
         if not self.status:
             self._wake.set()
         elif self.status.state == "indexing":
             self._listener.index_progressed(None)
+
+    def _follow_shared_folder(self) -> None:
+        if self._service.sharing.folder and self.status and time.monotonic() >= self._next_shared_look:
+            self._next_shared_look = time.monotonic() + _SHARED_LOOK_SECONDS
+            with _unless_ledger_fails():
+                self._service.take_in_shared()
 
     def _follow_side_readings(self) -> None:
         with _unless_ledger_fails():

@@ -21,7 +21,9 @@ from burnline.pricing.book import PriceBook
 from burnline.service.history import History
 from burnline.service.limits.connections import Connections
 from burnline.service.moment import wall_clock
+from burnline.service.sharing import Sharing
 from burnline.sources.connector import PluginReport
+from burnline.sync import pace
 from burnline.system import locations
 
 T = TypeVar("T")
@@ -44,6 +46,7 @@ class Upkeep:
         self.needs_scan = True
         self.is_indexing = False
         self.is_watched = False  # whether figures are shown while it is indexing
+        self.pace = pace.COMMAND  # of its exchanges with the shared folder
         self.on_progress: Progress = lambda share: None
         self.plugin_reports = PluginReports(self.store)
         self._history: History | None = None
@@ -110,10 +113,12 @@ class Upkeep:
                 if self.is_watched and (recent := self.indexer.first_look()) is not None:
                     self.indexer.index(recent, budget.FIRST_LOOK)
                     self._report_progress(0)
+                self.sharing.take_in(self.pace, self._report_progress)
                 found = self.indexer.index(progress=self._report_progress).newest
                 self.indexer.unreadable |= unmerged
                 self.side_readings.collect_inbox()
                 self.plugin_reports.take_in(reported, self.side_readings)
+                self.sharing.send(self.pace)
                 self.needs_scan = False
                 return found
             finally:
@@ -121,8 +126,37 @@ class Upkeep:
 
         return self._recovering(run)
 
-    def import_from(self, path: Path) -> tuple[int, int]:
-        """Merge another ledger in. Returns how many requests it holds, and how many of them are new here."""
+    def sync(self) -> None:
+        """Take in the shared folder, read the logs, and send what is new, all at once. Raises CommandError."""
+        usual, self.pace = self.pace, pace.AT_ONCE
+        try:
+            self.index()
+        finally:
+            self.pace = usual
+        self.sharing.require_success()
+
+    def take_in_shared(self) -> None:
+        """Take in the shared folder's new files, between two readings of all logs."""
+        try:
+            self.sharing.take_in(self.pace, self._report_progress)
+        finally:
+            self.is_indexing = False
+
+    def forget_machine(self, name: str) -> None:
+        """Remove what belongs to another machine, and ignore it from now on. Raises CommandError."""
+        self.index()  # an upgrade's corrections need the cursors
+        self.sharing.forget(name)
+        self.index()
+
+    def remember_machine(self, name: str) -> None:
+        self.sharing.remember(name)
+        self.index()
+
+    def import_from(self, path: Path, machine: str | None = None) -> tuple[int, int]:
+        """Merge another ledger in, as that of `machine` if one is named.
+
+        Returns how many requests it holds, and how many of them are new here.
+        """
         from burnline.ingest import importing
 
         # Into a blank ledger it goes before the logs, since it knew their folders before some were removed.
@@ -131,7 +165,8 @@ class Upkeep:
         if self.store.obstacle:
             raise CommandError("nothing was imported, since the ledger cannot be written")
         before = lookups.request_count(self.store.db)
-        held = importing.merge(self.store.db, path)
+        self.sharing.machine()
+        held = importing.merge(self.store.db, path, machine)
         self.index()
         return held, min(held, lookups.request_count(self.store.db) - before)
 
@@ -175,6 +210,7 @@ class Upkeep:
         self.indexer = Indexer(self.store, self._find_roots())
         self.side_readings = SideReadings(self.store, self.indexer.roots)
         self.connections = Connections(self.indexer.roots, self.clock)
+        self.sharing = Sharing(self.store, config.settings, self.clock)
         self._history = None
 
     def _find_roots(self) -> list[Root]:

@@ -1,0 +1,1 @@
+"""The shared folder, through which machines exchange their facts with no server."""
