@@ -25,7 +25,7 @@ _LEFT_OUT_HERE = {
 _ABOUT_THE_SYSTEM = [
     Path(__file__).parent / place
     for place in (
-        *("claude_code", "ingest", "live", "windows", "workspace"),
+        *("claude_code", "ingest", "live", "sync/test_folder.py", "windows", "workspace"),
         *("cli/test_first_run.py", "cli/test_pipes.py", "lsp/test_edges.py", "lsp/test_status.py"),
         *("ledger/test_faults.py", "ledger/test_safety.py", "ledger/test_surroundings.py"),
         *("test_config.py", "test_zones.py"),

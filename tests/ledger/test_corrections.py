@@ -6,17 +6,15 @@ from pathlib import Path
 import pytest
 import zstandard
 from hypothesis import given
-from msgspec.structs import replace
 
-from burnline.domain.model import identity
 from burnline.ingest.discovery import logs_in
 from burnline.ingest.jobs import Job
 from burnline.ingest.readers import by_kind
 from burnline.ledger import write
 from burnline.sources import SOURCES
-from burnline.sources.base import Parser
 from burnline.system.locations import extended
 from support.logs import claude_path, encode, pi_message, pi_start, response, tool_use
+from support.older_parsers import Older, blind, other_keys, phantoms, too_high
 from support.strategies import everything, log_files, seeded, start_afresh
 
 LOG, OTHER = claude_path(), claude_path(session="two")
@@ -24,48 +22,7 @@ LOG, OTHER = claude_path(), claude_path(session="two")
 
 @pytest.fixture
 def older():
-    """While this is entered, every parser is one revision older, and has a fault."""
-
-    class Older:
-        def __init__(self, fault=lambda batch: None):
-            self._fault, self._patch = fault, pytest.MonkeyPatch()
-
-        def __enter__(self):
-            take_batch = Parser.take_batch
-
-            def faulty(parser):
-                self._fault(batch := take_batch(parser))
-                return batch
-
-            self._patch.setattr(Parser, "take_batch", faulty)
-            for parser in SOURCES.values():
-                self._patch.setattr(parser, "revision", parser.revision - 1)
-
-        def __exit__(self, *_):
-            self._patch.undo()
-
     return Older
-
-
-def too_high(batch):
-    for request in batch.requests:
-        request.output += 5000
-
-
-def other_keys(batch):
-    for request in batch.requests:
-        request.family = identity(request.family)
-    for action in batch.actions:
-        action.id = identity(action.id)
-
-
-def phantoms(batch):
-    batch.requests += [replace(request, family=identity(request.family, "phantom")) for request in batch.requests]
-    batch.actions += [replace(action, id=identity(action.id, "phantom")) for action in batch.actions]
-
-
-def blind(batch):
-    batch.requests.clear()
 
 
 FAULTS = [too_high, other_keys, phantoms, blind]

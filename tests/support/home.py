@@ -86,8 +86,11 @@ class Home(ExitStack):
     def ask(self, name, **given):
         """Answer a query as a new process would, but in this one."""
         with closing(Service(config.load(), clock=self.clock)) as service:
-            query = QUERIES[name]
-            return msgspec.to_builtins(query.answer(service, params.parse(given, query.params)))
+            return self.ask_of(service, name, **given)
+
+    def ask_of(self, service, name, **given):
+        query = QUERIES[name]
+        return msgspec.to_builtins(query.answer(service, params.parse(given, query.params)))
 
     def totals(self, **filters):
         return self.ask("report", **filters)["totals"]
