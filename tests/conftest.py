@@ -31,6 +31,8 @@ _ABOUT_THE_SYSTEM = [
         *("test_config.py", "test_zones.py"),
     )
 ]
+# Those among them that try out the rules at length, through the same calls to the system as their neighbours.
+_ABOUT_THE_RULES = "test_context_share.py", "test_random_git.py", "test_random_rewrites.py"
 
 
 def pytest_addoption(parser):
@@ -63,7 +65,8 @@ def _system_can_matter(item):
     """Tells by a test's markers, fixtures or place. A property test is about the rules, wherever it lies."""
     if any(map(item.get_closest_marker, ("system", "windows"))) or "short_paths_only" in item.fixturenames:
         return True
-    return any(map(item.path.is_relative_to, _ABOUT_THE_SYSTEM)) and not hasattr(item.function, "hypothesis")
+    is_about_rules = item.path.name in _ABOUT_THE_RULES or hasattr(item.function, "hypothesis")
+    return any(map(item.path.is_relative_to, _ABOUT_THE_SYSTEM)) and not is_about_rules
 
 
 def _long_ones_early(items):

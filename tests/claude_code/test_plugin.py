@@ -133,6 +133,7 @@ def test_a_home_that_reports_is_followed_while_it_exists(installed, through):
     settings = home.configure('[roots]\nclaude = ["~/.claude"]\n')
     assert not is_followed()
     settings.unlink()
+    editor.close()  # Wine cannot delete a folder that is watched
     shutil.rmtree(home.path / "work")
     assert not is_followed()
 

@@ -20,7 +20,7 @@ def history(shop):
 
 
 def test_a_commit_changes_the_versions_of_its_own_branch_and_checkout_only(home, shop, history):
-    home.git(shop, "worktree", "add", "-b", "team/topic", str(worktree := home.path / "topic"))
+    home.git(shop, "worktree", "add", "-b", "team/topic", worktree := home.path / "topic")
     git_dirs = [str(shop / ".git"), str(shop / ".git" / "worktrees" / "topic")]
 
     def versions():
