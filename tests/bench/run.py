@@ -41,9 +41,9 @@ ROUNDS = 5
 STATUS_INPUT = b'{"cwd": "/code/project-1"}'
 
 
-def generate(home, gigabytes, one_file, code=Path("/code"), note=lambda chat: None):
+def generate(home, gigabytes, one_file, code=Path("/code"), note=lambda chat: None, seed=0):
     """About 10 kB per request and 40 requests per session, as in real logs. Returns the number of tokens."""
-    rng, size, tokens = random.Random(0), 0, 0
+    rng, size, tokens = random.Random(seed), 0, 0
     while size < gigabytes * 1e9:
         start, model = wall_clock() - DAY - rng.randrange(365 * DAY), rng.choice(MODELS)
         turns = [
