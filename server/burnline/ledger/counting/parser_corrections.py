@@ -9,7 +9,7 @@ import sqlite3
 import struct
 from array import array
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import cache
 
 from msgspec.structs import astuple
 
@@ -26,13 +26,14 @@ _IS_RETRACTED = """EXISTS (
 _DELETE_READING = "DELETE FROM readings WHERE id = ? AND observed_at = ? AND revision < ?"
 _KEYS = {"requests": "e.family, e.member", "actions": "e.key, 0"}
 _OLDER_EVENT = """
-    SELECT e.at, e.scope, s.log, s.session FROM {table} e CROSS JOIN scopes s ON s.id = e.scope
+    SELECT e.at, e.scope, s.log, s.session, s.machine FROM {table} e CROSS JOIN scopes s ON s.id = e.scope
     WHERE ({key}) = (?, ?) AND s.revision < ?
 """
 _NEWER_EVENTS = f"""
     SELECT e.id, e.slot, e.scope, {{key}} FROM {{table}} e CROSS JOIN scopes s ON s.id = e.scope
     WHERE e.slot = ?1 / {SLOT} AND e.at = ?1 AND s.log = ?2 AND s.revision = ?3 ORDER BY e.id
 """
+_SESSIONS_OF_LOG = "SELECT session FROM scopes WHERE log = ? AND machine = '' AND NOT copied"
 Key = tuple[int, int]
 
 
@@ -68,17 +69,26 @@ def _packed_keys(batch: Batch) -> bytes:
 def _outdated(db: sqlite3.Connection, log: int, revision: int) -> Iterator[Retraction]:
     """Retract the events that a log no longer gives.
 
-    A log speaks only for its own events. One that it merely copied stands, unless it now has another key.
+    A log speaks only for its own events. One that it merely copied stands, unless it now has another key. Its copy is
+    retracted too, since another machine can have that alone.
     """
     before, now = _held(db, log, "<", revision), _held(db, log, "=", revision)
     db.execute("DELETE FROM holdings WHERE log = ? AND revision < ?", (log, revision))
     new_keys, names = now - before, Names(db)
-    for key, table in product(sorted(before - now), _KEYS):
-        query = _OLDER_EVENT.format(table=table, key=_KEYS[table])
-        for at, scope, owner, session in db.execute(query, (*key, revision)).fetchall():
-            is_orphan = owner != log and not names.awaits_correction(owner, revision)
-            if owner == log or (is_orphan and _hand_on(db, table, (at, log, revision), new_keys, scope)):
-                yield Retraction(*key, revision, session)
+    own_sessions = cache(lambda: {session for (session,) in db.execute(_SESSIONS_OF_LOG, (log,))})
+    for key in sorted(before - now):
+        retracted, standing, is_own = set[str](), set[str](), False
+        for table, columns in _KEYS.items():
+            query = _OLDER_EVENT.format(table=table, key=columns)
+            for at, scope, owner, session, machine in db.execute(query, (*key, revision)).fetchall():
+                is_own |= owner == log and not machine
+                is_orphan = owner != log and not names.awaits_correction(owner, revision)
+                if owner == log or (is_orphan and _hand_on(db, table, (at, log, revision), new_keys, scope)):
+                    retracted.add(session)
+                elif not machine:
+                    standing.add(session)
+        for session in sorted(retracted if is_own else retracted | (own_sessions() - standing)):
+            yield Retraction(*key, revision, session)
 
 
 def _held(db: sqlite3.Connection, log: int, comparison: str, revision: int) -> set[Key]:
