@@ -365,6 +365,7 @@ class AccountState(Result):
     account_label: str
     idle: bool
     only_longer_limits: bool = False  # its plan has no 5-hour limit, so its blocks end in no reset
+    machine: str | None = None  # where it is used, if it has no root on this machine
 
     def owns(self, part: Block | Limit | SpendLimit | Stop) -> bool:
         return (part.source, part.account) == (self.source, self.account)
@@ -403,6 +404,11 @@ class Folder(Result):
     pull_request: PullRequest | None = None
 
 
+class OtherMachine(Result):
+    name: str
+    heard_at: datetime | None  # when it last sent anything, by its own clock
+
+
 class Status(Result, kw_only=True):
     state: Literal["indexing", "ready"]
     text: str = ""
@@ -418,13 +424,14 @@ class Status(Result, kw_only=True):
     warnings: list[str]
     items: list[Item] = []
     setup: list[str] = []  # the agents in use whose limits are not connected
-    accounts: list[AccountState] = []  # last used first
+    accounts: list[AccountState] = []  # last used first, but this machine's that are in use before another's
     show_remaining: bool = False  # the setting, which every view of this status follows
     unpriced_models: list[str] = []  # with unpriced requests in the active blocks or today
     spend_limits: list[SpendLimit] = []
     connectable: list[str] = []  # while no agent is in use, those whose limits could be connected
     awaited: list[str] = []  # the agents that are connected, but have not reported since
     stops: list[Stop] = []
+    other_machines: list[OtherMachine] = []  # last heard from first
 
     @property
     def is_blank(self) -> bool:
@@ -433,22 +440,32 @@ class Status(Result, kw_only=True):
     def shown_in(self, folder: Folder | None) -> AccountState | None:
         return (folder and folder.shown) or next(iter(self.accounts), None)
 
+    def is_elsewhere(self, part: Block | Limit | SpendLimit | Stop) -> bool:
+        """Tell whether something belongs to another machine's account."""
+        return any(each.machine and each.owns(part) for each in self.accounts)
+
     def for_people(self) -> "Status":
         """Leave out the blocks of accounts with no 5-hour limit, since nothing happens when those end."""
         exempt = [account for account in self.accounts if account.only_longer_limits]
         return replace(self, blocks=[block for block in self.blocks if not any(each.owns(block) for each in exempt)])
 
     def seen_from(self, folder: Folder | None) -> "Status":
-        """What may set the text and colour of a folder's window: its own account first, then other agents in use."""
-        own = self.shown_in(folder)
-        others = [each for each in self.accounts if not each.idle and not (own and each.source == own.source)]
-        is_aside = own and own.idle and any(not each.idle for each in self.accounts)
+        """What may set the text and colour of a folder's window: its own account first, then other agents in use.
+
+        Of other machines' accounts, only the limits that run low may.
+        """
+        own, in_use = self.shown_in(folder), [each for each in self.accounts if not each.idle]
+        others = [each for each in in_use if not each.machine and not (own and each.source == own.source)]
+        is_aside = own and own.idle and any(own.machine or not each.machine for each in in_use)
         accounts = others if is_aside or not own else [own, *others]
+        limits = [limit for each in accounts for limit in self.limits if each.owns(limit)]
+        further = (each for each in in_use if each.machine and each != own)
+        limits += [limit for each in further for limit in self.limits if each.owns(limit) and limit.severity != "ok"]
         blocks = self.for_people().blocks
         return replace(
             self,
             blocks=[block for each in accounts for block in blocks if each.owns(block)] if own else blocks,
-            limits=[limit for each in accounts for limit in self.limits if each.owns(limit)] if own else self.limits,
+            limits=limits if own else self.limits,
             spend_limits=[each for each in self.spend_limits if not own or any(a.owns(each) for a in accounts)],
             stops=[each for each in self.stops if not own or any(a.owns(each) for a in accounts)],
             budgets=[budget for budget in self.budgets if not folder or budget.applies_to(folder)],
@@ -569,3 +586,6 @@ class Diagnosis(Result):
     unplaced_directories: list[str] = []
     setup: list[str] = []  # what to do so that limits are reported; no problem as such
     cost_checks: list[CostCheck] = []
+    machine: str = ""
+    sync_folder: str | None = None
+    other_machines: list[OtherMachine] = []

@@ -18,7 +18,7 @@ def claim_refreshes(service: Service) -> list[str]:
     since = now - minutes * MINUTE
 
     def is_due(history: History, account: Account) -> bool:
-        is_in_use = history.accounts.last_request(account) >= since
+        is_in_use = not account.machine and history.accounts.last_request(account) >= since
         return (
             is_in_use
             and claims.is_free(db, _key(account), now)

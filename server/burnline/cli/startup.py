@@ -26,6 +26,10 @@ def indexed_service(*, index: bool = True) -> Iterator[Service]:
                     service.index()
                 service.on_progress = lambda share: None
             yield service
+            if service.sharing.failure:  # not after an error, which is how `sync` says so
+                from burnline.service.sharing_check import failure_of
+
+                output.warn(f"{failure_of(service.sharing)}.")
         except LedgerError as error:
             raise CommandError(f"the ledger {service.store.path} cannot be used: {error}") from error
         finally:

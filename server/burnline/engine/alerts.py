@@ -33,6 +33,7 @@ class Alert(Struct):
 def due(
     status: Status, just_reset: Sequence[Reading], now: int, account_of: Callable[[Reading], Account] | None = None
 ) -> Iterator[Alert]:
+    """Yield the alerts that hold now. Another machine's account has only those of a limit that runs low."""
     for limit in status.limits:
         if (level := limit.reported_severity) != "ok" and not limit.idle:
             reset = to_instant(limit.resets_at)
@@ -41,7 +42,7 @@ def due(
                 limit, level, keys, reset - 2 * SAME_RESET, reset, to_instant(limit.observed_at), limit.account_label
             )
     for limit in status.limits:
-        if limit.extra and not limit.idle:
+        if limit.extra and not limit.idle and not status.is_elsewhere(limit):
             key, reset = f"extra {owner(limit.source, limit.account)}", to_instant(limit.resets_at)
             subject, seen_at = ExtraUsage(limit, limit.extra), to_instant(limit.observed_at)
             yield Alert(subject, "critical", [key], reset - 2 * SAME_RESET, reset, seen_at, limit.account_label)
@@ -62,7 +63,8 @@ def due(
     for reading in just_reset:
         account, reset = account_of(reading) if account_of else Account(reading.source), reading.resets_at
         key = f"reset {owner(account.source, account.name)} {reading.window_minutes} {reading.model}"
-        yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset, account.label)
+        if not account.machine:
+            yield Alert(reading, "ok", [key], reset - 2 * SAME_RESET, reset, reset, account.label)
 
 
 def before_expiries(status: Status, above_usd: float, now: int) -> Iterator[Alert]:

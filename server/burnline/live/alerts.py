@@ -97,7 +97,7 @@ class Alerts:
 
     def _completed(self, history: History, since: int) -> Iterator[tuple[str, Window, Message]]:
         now, zone = self._moment.now, self._moment.zone
-        for account in history.accounts:
+        for account in (each for each in history.accounts if not each.machine):
             # A manual block loses its effect at its very end, so ask as of just before.
             manual = self._service.manual_start_at(now - 2 * MINUTE)
             for window in blocks.windows_of(history, account, since, now, manual):

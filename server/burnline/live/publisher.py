@@ -39,6 +39,7 @@ class Publisher:
         patterns = [with_links_resolved(rule.project) for rule in service.config.settings.budgets if rule.project]
         inputs = (
             service.store.obstacle,
+            service.sharing.failure,
             version,
             now // MINUTE,
             checkouts,

@@ -64,9 +64,9 @@ def with_its_command(message: Message, accounts: Sequence[AccountState] = ()) ->
 
 def _as_one_word(name: str) -> str:
     """An account is named after a folder. What a shell could act on, even within quotes, is not offered to one."""
-    if re.fullmatch(r"\w[\w./-]*", name):
+    if re.fullmatch(r"\w[\w./@-]*", name):
         return name
-    return f'"{name}"' if re.fullmatch(r"[\w/][\w ./:-]*", name) else "NAME"
+    return f'"{name}"' if re.fullmatch(r"[\w/@][\w ./:@-]*", name) else "NAME"
 
 
 def combined(alerts: Sequence[Message]) -> Message:

@@ -22,7 +22,7 @@ from burnline.render import words
 from burnline.results import Diagnosis, FileProblem, FolderFinding, RootFinding
 from burnline.service import cost_check
 from burnline.service.history import History
-from burnline.service.limits.status import claude_project_dir
+from burnline.service.limits.status import claude_project_dir, other_machines
 from burnline.sources import SOURCES, label
 from burnline.sources.accounts import LOG_FOLDERS
 from burnline.system import locations
@@ -58,6 +58,8 @@ def diagnose(
         ],
         cost_checks=cost_checks,
         unplaced_directories=_unplaced(history),
+        machine=history.machine,
+        other_machines=other_machines(history),
     )
 
 
@@ -179,14 +181,18 @@ def _repository_problems(history: History, folders: Sequence[str]) -> Iterator[F
 
 
 def _future_problems(history: History, store: Store, now: int) -> list[FileProblem]:
-    if not (ahead := lookups.logs_with_requests_after(history.db, now + CLOCK_SKEW)):
-        return []
-    paths = {log.id: log.path for log in files.logs(history.db)}
+    """Name this machine's logs with requests in the future, and the other machines that have some."""
+    by_machine = usage.grouped(history.db, Selection(since=now + CLOCK_SKEW + 1), "machine")
+    ahead = [(f"machine {name}", each.requests, each.last_at or now) for name, each in by_machine.items() if name]
+    if in_logs := lookups.logs_with_requests_after(history.db, now + CLOCK_SKEW):
+        paths = {log.id: log.path for log in files.logs(history.db)}
+        ahead += [(_text(paths.get(log) or store.path), count, last) for log, count, last in in_logs]
     return [
         FileProblem(
-            _text(paths.get(log) or store.path),
+            place,
             f"{words.plural(count, 'request')} dated in the future, up to {to_datetime(last):%Y-%m-%d %H:%M} UTC."
             " Was a clock wrong? The usage counts, but opens no block before its time.",
         )
-        for log, count, last in ahead
+        for place, count, last in ahead
+        if count
     ]

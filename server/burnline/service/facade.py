@@ -4,11 +4,14 @@ Each imports what only it needs, since the status line starts a process for ever
 """
 
 from collections.abc import Generator
+from contextlib import suppress
 
 from msgspec.structs import replace
 
 from burnline import workspace
+from burnline.domain.model import valid_text
 from burnline.engine.blocks import manual_start
+from burnline.errors import CommandError
 from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.params import (
@@ -46,6 +49,10 @@ class Service(Upkeep):
         )
         result.state = "indexing" if self.is_indexing else "ready"
         result.warnings = [text for text in (self.store.obstacle, self.prices.failure) if text]
+        if self.sharing.folder:
+            from burnline.service import sharing_check
+
+            result.warnings += self.query(lambda history: sharing_check.warnings(self.sharing))
         describe(result, settings.status_template, moment.now, moment.zone)
         return result
 
@@ -128,16 +135,21 @@ class Service(Upkeep):
                 yield event
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
-        from burnline.service import checkup, doctor
+        from burnline.service import checkup, doctor, sharing_check
 
         folders = [params.folder] if params.folder else self.folders
         repairs: list[str] = []
         self._recovering(lambda: checkup.repair(self.store, repairs.append, self.index))
+        if self.sharing.folder:
+            with suppress(CommandError):  # it is among the problems
+                self.sync()
         diagnosis = self.query(
             lambda history: doctor.diagnose(history, self.config, self.store, self.indexer, folders, self.clock())
         )
         diagnosis.setup = self.query(lambda history: self.connections.advice(history.accounts))
         diagnosis.setup += doctor.other_sides_logs(self.config, self.indexer.roots)
+        diagnosis.sync_folder = self.sharing.folder and valid_text(self.sharing.folder)
+        diagnosis.problems[:0] = self.query(lambda history: sharing_check.problems(self.sharing, history.machine))
         diagnosis.problems[:0] = checkup.findings(self.store, repairs)
         diagnosis.problems += doctor.side_problems(self.side_readings)
         return diagnosis

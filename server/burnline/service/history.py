@@ -185,7 +185,11 @@ class History:
         own = self.latest_account(Selection(session=own_session)) if own_session else None
         if own and not self.accounts.is_idle(own):
             return own
-        return self.latest_account(Selection(projects=self.projects_of(workspace)))
+        projects = self.projects_of(workspace)
+        latest = self.latest_account(Selection(projects=projects))
+        if latest and latest.machine and self.accounts.is_any_here_in_use():
+            return self.latest_account(Selection(projects=projects, machines=(THIS_MACHINE,)))
+        return latest
 
     def own_session(self, workspace: Workspace) -> str | None:
         """Find the latest session that worked in the folder's own checkout, if its repository has several."""

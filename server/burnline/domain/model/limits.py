@@ -5,7 +5,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from burnline.domain.model.ids import identity
-from burnline.domain.model.machines import id_on, split_root
+from burnline.domain.model.machines import THIS_MACHINE, id_on, split_root
 from burnline.domain.model.times import MINUTE
 
 FIVE_HOUR_MINUTES = 300
@@ -90,8 +90,11 @@ class Account(Struct, frozen=True):
     name: str = DEFAULT_ACCOUNT
     roots: tuple[str, ...] | None = None  # None if it is the agent's only one, and so has them all
     has_readings: bool = False  # then it is a plan, which metered requests do not use up
+    machine: str = THIS_MACHINE  # another one, if it has no root on this one
 
     @property
     def label(self) -> str:
-        """Its name, where that is needed."""
-        return "" if self.roots is None else self.name
+        """Its name, where that is needed. Another machine's account always has that machine in it."""
+        if self.machine and self.name == DEFAULT_ACCOUNT:
+            return f"@{self.machine}"
+        return "" if self.roots is None and not self.machine else self.name

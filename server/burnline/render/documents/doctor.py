@@ -1,5 +1,7 @@
 """The doctor's findings as a document."""
 
+from datetime import UTC
+
 from burnline.render import words
 from burnline.render.writers.document import Column, Document, Facts, Heading, Paragraph, Table
 from burnline.results import CostCheck, Diagnosis, FolderFinding, RootFinding
@@ -17,6 +19,8 @@ def doctor(result: Diagnosis) -> Document:
         Heading("Logs", minor=True),
         Table(columns, [_root(root) for root in result.roots]),
     ]
+    if result.sync_folder or result.other_machines:
+        document += [Heading("Machines", minor=True), *_machines(result)]
     for folder in result.folders:
         document += [Heading(f"Folder {words.short_path(folder.path)}", minor=True), _folder(folder)]
     if result.unplaced_directories:
@@ -44,6 +48,18 @@ def doctor(result: Diagnosis) -> Document:
 def _root(root: RootFinding) -> list[str]:
     found = [f"{root.files:,}", f"{root.bytes / 1e6:,.1f} MB"] if root.exists else ["not there", ""]
     return [root.source, words.short_path(root.path), *found]
+
+
+def _machines(result: Diagnosis) -> Document:
+    folder = words.short_path(result.sync_folder) if result.sync_folder else "none"
+    own = Facts([("This machine", result.machine), ("Shared folder", folder)])
+    rows = [
+        [each.name, f"{each.heard_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if each.heard_at else "not known"]
+        for each in result.other_machines
+    ]
+    if not rows:
+        return [own, Paragraph("No other machine has been heard from.")]
+    return [own, Table([Column("Machine", numeric=False), Column("Last heard from", numeric=False)], rows)]
 
 
 def _costs(checks: list[CostCheck]) -> Table:

@@ -44,9 +44,9 @@ def lead_of_all(status: Status) -> Limit | None:
     """Choose one limit among all accounts: one that can lead, and of the agent that was used last if it has one."""
     sources = [block.source for block in status.blocks]
 
-    def rank(limit: Limit) -> tuple[bool, int, bool, int]:
+    def rank(limit: Limit) -> tuple[bool, bool, int, bool, int]:
         recency = sources.index(limit.source) if limit.source in sources else len(sources)
-        return not can_lead(limit), recency, limit.model is not None, limit.window_minutes
+        return status.is_elsewhere(limit), not can_lead(limit), recency, limit.model is not None, limit.window_minutes
 
     return min(status.limits, key=rank, default=None)
 

@@ -71,7 +71,7 @@ def _limit_text(limit: Limit, status: Status, now: int) -> str:
     age = limits.age(limit, now, status.show_remaining)
     parts = [
         limits.used(limit, status.show_remaining),
-        limits.owner_name(limit) if is_other_agent else "",
+        limits.owner_name(limit) if is_other_agent or status.is_elsewhere(limit) else "",
         "" if limit.bounds_the_block else limits.window_name(limit),
         f"({age})" if age else "",
     ]

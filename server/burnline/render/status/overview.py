@@ -10,7 +10,7 @@ from burnline.render import limits, steps, words
 from burnline.render.documents.reports import row_name, short_id
 from burnline.render.limits import time_left
 from burnline.render.models import merged
-from burnline.render.status import context_item, setup_notes
+from burnline.render.status import context_item, other_machines, setup_notes
 from burnline.render.writers import layout
 from burnline.render.writers.document import Column, Document, Facts, Gauge, Gauges, Heading, Paragraph, Table
 from burnline.results import Block, Folder, Limit, Report, Status, Totals
@@ -37,7 +37,7 @@ def overview(
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
         looked = "No usage of a coding agent found yet. `burnline doctor` shows where it looked."
-        return [*document, Paragraph(looked), *_setup(status)]
+        return [*document, Paragraph(looked), *_setup(status), *other_machines.heard(status, now)]
     if in_editor:
         return document + _summary(status, folder, now, zone, _spending_rows(status, folder))
     status = _urgent_first(_own_first(status.for_people(), folder))
@@ -56,6 +56,7 @@ def overview(
         *(live or ()),
         _spending_table(spending),
         *_trend(status),
+        *other_machines.heard(status, now),
         Paragraph(
             " ".join([words.who_pays(row for _, row in spending), *weighted, *_bound_note(spending)]), quiet=True
         ),
@@ -76,7 +77,8 @@ def of_folder(status: Status, folder: Folder, now: int, zone: tzinfo) -> Documen
 
 
 def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spending: Rows) -> Document:
-    status, shown = _own_first(status.for_people(), folder), status.shown_in(folder)
+    shown = status.shown_in(folder)
+    status = other_machines.with_few_accounts(_own_first(status.for_people(), folder), shown)
     document = [*_gauges(limits.gauges(status, now, zone)), *_stops(status, now), *_setup(status), *_unpriced(status)]
     if block := next((block for block in status.blocks if not shown or shown.owns(block)), None):
         has_limit = any(limit.bounds_the_block and (not shown or shown.owns(limit)) for limit in status.limits)
@@ -89,7 +91,7 @@ def _summary(status: Status, folder: Folder | None, now: int, zone: tzinfo, spen
         document.append(Heading(f"No active block for {limits.owner_name(shown)}" if shown else "No active block"))
     others = [(f"{limits.owner_name(other)} block", other) for other in status.blocks if other is not block]
     rows = [*(_block_rows(block) if block else ()), *_window_rows(status.limits), *others, *spending]
-    return [*document, _short_table(rows), *_trend(status), _price_note(rows)]
+    return [*document, _short_table(rows), *_trend(status), *other_machines.heard(status, now), _price_note(rows)]
 
 
 def _leading_windows(status: Status, folder: Folder | None) -> list[Block | Limit]:

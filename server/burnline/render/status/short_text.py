@@ -42,7 +42,7 @@ def values(status: Status, folder: Folder | None, now: int, whole: Status | None
 def on_its_own(limit: Limit, status: Status, now: int) -> str:
     """Word a limit for a segment of its own: with its countdown, and with its owner wherever there are several."""
     now -= now % MINUTE
-    owner = _name(limit) if len(_agents(status)) > 1 else words.clipped(limit.account_label, _LONGEST_NAME)
+    owner = _name(limit) if len(_agents(status)) > 1 else _short_label(limit)
     figure = _join(owner, _figure(limit, status.show_remaining, now))
     parts = figure, _countdown(limit, None, now), limits.extra(replace(status, limits=[limit]))
     return words.printable(" · ".join(filter(None, parts)))
@@ -57,7 +57,13 @@ def _join(*parts: str) -> str:
 
 
 def _name(part: AccountState | Block | Limit) -> str:
-    return _join(label(part.source), words.clipped(part.account_label, _LONGEST_NAME))
+    return _join(label(part.source), _short_label(part))
+
+
+def _short_label(part: AccountState | Block | Limit) -> str:
+    """Cut an account's name and its machine's each on its own, so that both show."""
+    name, at, machine = part.account_label.partition("@")
+    return words.clipped(name, _LONGEST_NAME) + at + words.clipped(machine, _LONGEST_NAME)
 
 
 def _account(shown: AccountState | None, status: Status) -> str:
@@ -67,7 +73,7 @@ def _account(shown: AccountState | None, status: Status) -> str:
     has_figures = any(map(shown.owns, status.blocks)) or any(map(shown.owns, status.limits))
     if has_figures and _agents(status) != {shown.source}:
         return _name(shown)
-    return words.clipped(shown.account_label, _LONGEST_NAME)
+    return _short_label(shown)
 
 
 def _figure(limit: Limit, remaining: bool, now: int, beside: Limit | None = None) -> str:

@@ -42,7 +42,7 @@ class Connections:
 
     def connectable(self, accounts: Accounts) -> list[str]:
         """While no agent is in use, those that are on this machine and have no connected home."""
-        if not all(map(accounts.is_idle, accounts)):
+        if any(map(accounts.is_used_here, accounts)):
             return []
         present = {home.source for home in self._homes if os.path.isdir(home.path) and _may_have_limits(home, accounts)}
         return sorted(present - {home.source for home in self._homes if self._is_connected(home)})
@@ -77,10 +77,10 @@ class Connections:
         ]
 
     def _in_use(self, accounts: Accounts) -> Iterator[list[_Home]]:
-        """The homes of each account that is."""
+        """The homes of each account that is, on this machine."""
         for account in accounts:
             own = [home for home in self._homes if accounts.of_root(home.source, valid_text(home.path)) == account]
-            if own and not accounts.is_idle(account):
+            if own and accounts.is_used_here(account):
                 yield own
 
     def _is_connected(self, home: _Home) -> bool:

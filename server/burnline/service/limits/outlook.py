@@ -4,7 +4,17 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from burnline.domain.model import CLOCK_SKEW, DAY, MINUTE, Account, Billing, Reading, to_datetime, to_instant
+from burnline.domain.model import (
+    CLOCK_SKEW,
+    DAY,
+    MINUTE,
+    Account,
+    Billing,
+    Reading,
+    plain_path,
+    to_datetime,
+    to_instant,
+)
 from burnline.domain.sums import Tally
 from burnline.engine import forecast, limits
 from burnline.engine.blocks import BLOCK, Window
@@ -135,7 +145,7 @@ def _stop_of(history: History, account: Account, now: int) -> Stop | None:
     accounts, refusal = history.accounts, readings.last_stop(history.db, account, now + CLOCK_SKEW)
     if not refusal or not refusal.model or refusal.observed_at < accounts.last_request(account):
         return None
-    is_aside = accounts.is_idle(account) and not all(map(accounts.is_idle, accounts))
+    is_aside = accounts.is_aside(account)
     owner = account.source, account.name, account.label
     return Stop(*owner, refusal.model, to_datetime(refusal.observed_at), "ok" if is_aside else "critical")
 
@@ -153,7 +163,7 @@ def limit_of(
         estimate = limits.carried_forward(reading, rate, history.total(since).cost)
     percent = estimate or reading.used_percent
     hit = None if is_idle else limits.hit_time(reading, percent, rate, burn, now - now % MINUTE, block)
-    is_aside = is_idle and not all(map(accounts.is_idle, accounts))
+    is_aside = is_idle and accounts.is_aside(account)
     return Limit(
         source=reading.source,
         model=reading.model,
@@ -165,7 +175,7 @@ def limit_of(
         hits_at=to_datetime(hit) if hit else None,
         severity="ok" if is_aside else limits.severity(percent, settings),
         reported_severity="ok" if is_aside else limits.severity(reading.used_percent, settings),
-        root=reading.root,
+        root=plain_path(reading.root),
         account=account.name,
         account_label=account.label,
         idle=is_idle,

@@ -9,13 +9,14 @@ from msgspec.structs import replace
 
 from burnline import workspace
 from burnline.domain import periods
-from burnline.domain.model import Account, valid_text
+from burnline.domain.model import THIS_MACHINE, Account, to_datetime, valid_text
 from burnline.domain.sums import Tally
 from burnline.engine.blocks import Window
 from burnline.ingest.discovery import Root
+from burnline.ledger import machines
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.results import AccountState, Block, Folder, Row, SessionTotals, Status, Totals, worst
+from burnline.results import AccountState, Block, Folder, OtherMachine, Row, SessionTotals, Status, Totals, worst
 from burnline.service.history import History
 from burnline.service.limits import blocks, budgets, context, outlook, plans
 from burnline.service.limits.connections import Connections
@@ -48,7 +49,7 @@ def gather(
     brief: bool = False,
     connections: Connections | None = None,
 ) -> Status:
-    """`brief` leaves out the past days and blocks, unpriced models and commits, as a status line does."""
+    """`brief` leaves out what a status line does: past days and blocks, unpriced models, commits and machines."""
     now, active = moment.now, active_blocks(history, moment)
     limits = outlook.current_limits(history, [each.block for each in active], settings, now)
     reported = {(limit.source, limit.account) for limit in limits if limit.bounds_the_block}
@@ -76,6 +77,7 @@ def gather(
     )
     if not brief:
         status.unpriced_models = _unpriced_models(history, status, today)
+        status.other_machines = other_machines(history)
     if connections:
         accounts = history.accounts
         status.setup = connections.missing(accounts)
@@ -104,6 +106,12 @@ def active_blocks(history: History, moment: Moment) -> list[ActiveBlock]:
     return active
 
 
+def other_machines(history: History) -> list[OtherMachine]:
+    """List the other machines, the one last heard from first."""
+    heard = sorted((each for each in machines.others(history.db) if not each.is_forgotten), key=lambda m: -m.heard_at)
+    return [OtherMachine(each.name, to_datetime(each.heard_at) if each.heard_at > 0 else None) for each in heard]
+
+
 def _unpriced_models(history: History, status: Status, today: Selection) -> list[str]:
     models = {row.key for block in status.blocks for row in block.models if row.unpriced_requests}
     if status.today.unpriced_requests:
@@ -112,25 +120,28 @@ def _unpriced_models(history: History, status: Status, today: Selection) -> list
 
 
 def _add_contexts(history: History, folder: Folder, own: str, space: workspace.Workspace, settings: Settings) -> None:
-    folder.live_sessions = context.live_sessions(history, Selection(projects=history.projects_of(space)), settings, own)
-    known = (live.context for live in folder.live_sessions if live.context.session == own)
+    """Add the sessions in use on this machine, where their next prompt can be typed."""
+    here = Selection(projects=history.projects_of(space), machines=(THIS_MACHINE,))
+    folder.live_sessions = context.live_sessions(history, here, settings, own)
+    has_own_checkout = len(space.checkouts) > 1 and not folder.is_session_elsewhere
+    known = (live.context for live in folder.live_sessions if live.context.session == own or not has_own_checkout)
     folder.context = next(known, None) or context.of_session(history, own)
 
 
 def state_of(history: History, account: Account) -> AccountState:
     is_idle, only_longer = history.accounts.is_idle(account), plans.has_only_longer_limits(history, account)
-    return AccountState(account.source, account.name, account.label, is_idle, only_longer)
+    return AccountState(account.source, account.name, account.label, is_idle, only_longer, account.machine or None)
 
 
 def _shown_account(history: History, space: workspace.Workspace, own_session: str | None) -> AccountState | None:
-    """The folder's own. If that is idle, it gives way to another agent, but to no other account."""
+    """The folder's own. If that is idle, it gives way to another agent of this machine, but to no other account."""
     accounts = history.accounts
     if not (ranked := accounts.by_last_use()):
         return None
     last = ranked[0]
     own = (history.account_in(space, own_session) if len(ranked) > 1 else None) or last
     gives_way = accounts.is_idle(own) and not accounts.is_idle(last) and last.source != own.source
-    return state_of(history, last if gives_way else own)
+    return state_of(history, last if gives_way and (own.machine or not last.machine) else own)
 
 
 def _recent_days(history: History, moment: Moment) -> list[Row]:
