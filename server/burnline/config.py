@@ -80,7 +80,7 @@ class _Merger:
         for variable, text in environ.items():
             if variable.startswith(_PREFIX) and variable not in _LOCATION_VARIABLES and text:
                 name = variable.removeprefix(_PREFIX)
-                field = _fields(Settings).get(_loose(name))
+                field = _fields(Settings).get(loose_name(name))
                 try:
                     structured = field is not None and get_origin(field.type) in (list, dict)
                     self.add(variable, {name: msgspec.json.decode(text) if structured else text})
@@ -91,7 +91,7 @@ class _Merger:
         for name, value in layer.items():
             if value is None or value == "":
                 continue
-            if not (field := _fields(Settings).get(_loose(name))):
+            if not (field := _fields(Settings).get(loose_name(name))):
                 self.complaints.append(Complaint(origin, f"{name} is not a setting{_suggestion(name)}"))
             elif field.name in _PRIVATE and not trusted:
                 self.complaints.append(Complaint(origin, f"{name} can only be set in config.toml. It is ignored."))
@@ -133,7 +133,7 @@ class _Merger:
 def _convert(value: Any, kind: Any) -> Any:
     if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, msgspec.Struct):
         fields = _fields(kind)
-        value = {(field.encode_name if (field := fields.get(_loose(k))) else k): v for k, v in value.items()}
+        value = {(field.encode_name if (field := fields.get(loose_name(k))) else k): v for k, v in value.items()}
         value |= {key: value[key].strip().lower() for key in _CASELESS_VALUES if isinstance(value.get(key), str)}
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     if any(isinstance(part, str) and re.search(r"[\x00-\x1f]", part) for part in parts):
@@ -166,7 +166,7 @@ def _source_name(name: str) -> str:
     return name.lower()
 
 
-def _loose(name: str) -> str:
+def loose_name(name: str) -> str:
     """`blockStart`, `block_start` and `BLOCK-START` are one name."""
     return re.sub(r"[-_ ]", "", name).lower()
 
@@ -176,12 +176,12 @@ _known_fields: dict[type, dict[str, FieldInfo]] = {}
 
 def _fields(section: type[msgspec.Struct]) -> dict[str, FieldInfo]:
     if section not in _known_fields:
-        _known_fields[section] = {_loose(field.encode_name): field for field in msgspec.structs.fields(section)}
+        _known_fields[section] = {loose_name(field.encode_name): field for field in msgspec.structs.fields(section)}
     return _known_fields[section]
 
 
 def _suggestion(name: str) -> str:
     from difflib import get_close_matches
 
-    close = get_close_matches(_loose(name), _fields(Settings), n=1)
+    close = get_close_matches(loose_name(name), _fields(Settings), n=1)
     return f"; did you mean {_fields(Settings)[close[0]].encode_name}?" if close else "."

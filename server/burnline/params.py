@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args
 import msgspec
 from msgspec import Meta, Struct
 
-from burnline.domain.model import END_OF_TIME, valid_text
+from burnline.domain.model import END_OF_TIME, MACHINE_NAME, valid_text
 from burnline.errors import suggestion
 from burnline.settings import Hour
 from burnline.sources import SOURCES
@@ -140,6 +140,34 @@ class LinkParams(Params, frozen=True):
 
 class RefreshParams(Params, frozen=True):
     account: str | None = None
+
+
+class MachinesParams(Params, frozen=True):
+    forget: str | None = None
+    remember: str | None = None
+
+
+class InstallParams(Params, frozen=True):
+    target: Literal["claude", "sync"] | None = None
+    remove: bool = False
+    dry_run: bool = False
+    folder: str | None = None
+    machine: str | None = None
+
+    def check(self) -> None:
+        """Raise BadParameterError for one that the target does not take. The command line has further targets."""
+        if self.dry_run and self.target != "claude":
+            raise BadParameterError("dryRun", "it is only for claude")
+        for name, value in (("folder", self.folder), ("machine", self.machine)):
+            if value is not None and (self.target != "sync" or self.remove):
+                raise BadParameterError(name, "it is only for setting up sync")
+        check_machine_name(self.machine)
+
+
+def check_machine_name(name: str | None) -> None:
+    if name is not None and not (re.match(MACHINE_NAME, name) and valid_text(name) == name):
+        rule = "up to 64 characters, with no colon, slash or backslash, and no space at either end"
+        raise BadParameterError("machine", f"{name!r} is not a name of {rule}")
 
 
 ParamsT = TypeVar("ParamsT", bound=Params)

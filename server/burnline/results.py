@@ -490,6 +490,25 @@ class Linking(Result):
     message: str
 
 
+class Syncing(Result):
+    ok: bool
+    message: str
+    problems: list[str] = []  # the files that do not count yet, each with its reason
+
+
+class MachineRow(Totals):
+    name: str
+    is_this: bool
+    last_at: datetime | None  # of its last request
+    heard_at: datetime | None  # when another machine last sent anything
+
+
+class Machines(Result):
+    machines: list[MachineRow]  # this one first
+    forgotten: list[str]
+    folder: str | None  # the shared one
+
+
 class Installation(Result):
     ok: bool
     message: str

@@ -26,6 +26,9 @@ _PARAMETERS = {
     "source": ("NAME", f"only one agent: {', '.join(SOURCES)}"),
     "provider": ("NAME", "only one provider, such as anthropic or openai"),
     "session": ("ID", "only this session"),
+    "machine": ("NAME", "only this machine, as `burnline machines` names it"),
+    "forget": ("NAME", "remove another machine's usage, and ignore it from now on"),
+    "remember": ("NAME", "stop ignoring a forgotten machine"),
     "since": ("DATE", "from this day on, such as 2026-06-01, yesterday, 7d or 2w"),
     "until": ("DATE", "up to and including this day"),
     "blockStart": ("HOUR", "start the current block at this hour, 0 to 23"),
@@ -104,6 +107,8 @@ def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:
         group.add_argument(f"--{name}", dest="format", action="store_const", const=name, help=summary)
     if "csv" in formats:  # this stood for it before another flag began so
         group.add_argument("--c", dest="format", action="store_const", const="csv", help=argparse.SUPPRESS)
+    if "markdown" in formats:  # likewise
+        group.add_argument("--m", "--ma", dest="format", action="store_const", const="markdown", help=argparse.SUPPRESS)
 
 
 def _examples(*lines: str) -> str:

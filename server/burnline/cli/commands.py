@@ -118,10 +118,22 @@ COMMANDS = {
     "import": Command(
         "importing:run",
         "merge a backup, or another machine's ledger",
-        ("laptop.sqlite3",),
-        options={"file": _value("FILE", "a ledger of any released format")},
+        ("laptop.sqlite3", "old.sqlite3 --machine desktop"),
+        options={
+            "file": _value("FILE", "a ledger of any released format", nargs="+"),
+            "--machine": _value("NAME", "whose it is (default: the machine that it names, else this one)"),
+        },
     ),
-    "sync": Command("sync:run", "exchange usage with your other machines now, through the shared folder", ("",)),
+    "sync": Command(
+        "sync:run", "exchange usage with your other machines now, through the shared folder", ("",), formats=("json",)
+    ),
+    "machines": Command(
+        "queries:run",
+        "your machines, and when each was last heard from",
+        ("", "--forget old-laptop"),
+        params.MachinesParams,
+        formats=("json", "markdown"),
+    ),
     "backup": Command(
         "backup:run",
         "copy the ledger to one file",
@@ -174,10 +186,12 @@ COMMANDS = {
     ),
     "install": Command(
         "install:run",
-        "set up Claude Code's plugin or status line, or Neovim",
-        ("claude", "nvim --remove"),
+        "set up Claude Code's plugin or status line, Neovim, or a folder that your machines share",
+        ("claude", "nvim --remove", "sync ~/Dropbox/burnline --machine laptop"),
         options={
-            "target": {"choices": ["claude", "nvim", "statusline"]},
+            "target": {"choices": ["claude", "nvim", "statusline", "sync"]},
+            "folder": _value("FOLDER", "for sync: a folder that something carries to your other machines", nargs="?"),
+            "--machine": _value("NAME", "for sync: this machine's name (default: its host's)"),
             "--remove": _switch("undo it"),
             "--dry-run": _switch("for claude: only name the files that would change"),
         },

@@ -3,7 +3,7 @@
 import os
 from argparse import Namespace
 
-from burnline.cli import arguments, browser, output
+from burnline.cli import arguments, browser, hints, output
 from burnline.cli.startup import indexed_service
 from burnline.params import Filters
 from burnline.service import dashboard
@@ -12,6 +12,8 @@ from burnline.service import dashboard
 def run(options: Namespace) -> None:
     filters = arguments.parameters(options, Filters)
     with indexed_service() as service:
+        for hint in hints.about(service, filters):
+            output.warn(hint)
         page = dashboard.html(service, filters)
     if not (options.output or options.format):
         browser.show(page, "dashboard")

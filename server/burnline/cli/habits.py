@@ -18,7 +18,7 @@ SHORT_FORMS = {
     "prs": ["report", "--by", "pullRequest"],
     "help": ["--help"],
 }
-_GROUPINGS = {"commit": "commit", "pr": "pullRequest", "pullrequest": "pullRequest"}
+_GROUPINGS = {"commit": "commit", "machine": "machine", "pr": "pullRequest", "pullrequest": "pullRequest"}
 _NAMED_DAYS = {"today": 0, "yesterday": 1}
 
 
@@ -26,6 +26,15 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.suggest_on_error = False  # Python 3.15 has suggestions of its own, which miss the short forms
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Also take an optional word that a flag parts from the one before it, as only Python 3.13 and later do."""
+        options, left = super().parse_known_args(args, namespace)
+        for action in self._actions:
+            is_open = not action.option_strings and action.nargs == "?" and getattr(options, action.dest) is None
+            if is_open and len(left) == 1 and not left[0].startswith("-"):
+                setattr(options, action.dest, left.pop())
+        return options, left
 
     def error(self, message: str) -> NoReturn:
         if choice := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):

@@ -3,11 +3,14 @@
 import os
 from collections.abc import Iterator
 
+from burnline.errors import suggestion
+from burnline.ledger.machines import names as stored_machines
 from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.params import Params
 from burnline.service import Service
 from burnline.service.history import History
+from burnline.service.reports import machines
 from burnline.system import wsl
 from burnline.workspace import resolve, to_path
 
@@ -19,11 +22,21 @@ def about(service: Service, params: Params) -> list[str]:
     folder = getattr(params, "folder", None)
     if (provider := getattr(params, "provider", None) or "").isdigit() or "#" in provider:
         return [f"--pr is short for --provider; for a pull request, write --pull-request {provider}"]
-    return (
-        service.query(lambda history: [*_session(history, session), *_folder(history, folder)])
-        if session or folder
-        else []
+    machine = getattr(params, "machine", None)
+    if not (session or folder) and machine is None:
+        return []
+    return service.query(
+        lambda history: [*_session(history, session), *_folder(history, folder), *_machine(history, machine)]
     )
+
+
+def _machine(history: History, typed: str | None) -> Iterator[str]:
+    if typed is None or typed in (known := machines.names(history)):
+        return
+    if typed in stored_machines(history.db, forgotten=True):
+        yield f"{typed} is forgotten; `burnline machines --remember NAME` takes it back"
+    else:
+        yield f"no machine is called {typed!r}{suggestion(typed, known) or '; `burnline machines` lists them'}"
 
 
 def _session(history: History, typed: str | None) -> Iterator[str]:

@@ -10,6 +10,7 @@ from burnline.claude_code import plugin_setup
 from burnline.params import (
     BadParameterError,
     Filters,
+    InstallParams,
     LinkParams,
     PageParams,
     Params,
@@ -21,7 +22,7 @@ from burnline.params import (
 from burnline.render.documents import sessions
 from burnline.render.steps import FrontEnd
 from burnline.render.writers import markdown
-from burnline.service import Service, dashboard, linking
+from burnline.service import Service, dashboard, linking, sync_setup
 from burnline.service.views import QUERIES, Query
 
 STATUS = "burnline/status"
@@ -43,12 +44,6 @@ class ViewParams(Params, frozen=True):
     params: Any = None
     format: Literal["markdown", "text"] = "markdown"
     width: Annotated[int, Meta(ge=20, le=1000)] = 80
-
-
-class InstallParams(Params, frozen=True):
-    target: Literal["claude"] | None = None
-    remove: bool = False
-    dry_run: bool = False
 
 
 def _query(query: Query, given: Any) -> Work:
@@ -96,8 +91,16 @@ def _dashboard_file(given: Any) -> Work:
 def _install(given: Any) -> Work:
     params = parse(given, InstallParams)
     if params.target is None:
-        raise BadParameterError("target", "it is needed; use claude")
+        raise BadParameterError("target", "it is needed; use claude or sync")
+    params.check()
+    if params.target == "sync":
+        return lambda service: sync_setup.install(service, params)
     return lambda service: plugin_setup.apply(service.config.settings, remove=params.remove, dry_run=params.dry_run)
+
+
+def _sync(given: Any) -> Work:
+    parse(given, Params)
+    return sync_setup.sync
 
 
 def _link(given: Any) -> Work:
@@ -123,8 +126,14 @@ REQUESTS: dict[str, Request] = {
     INSTALL: _install,
     "burnline/link": _link,
     "burnline/sessions": _sessions,
+    "burnline/sync": _sync,
     "burnline/view": _view,
 }
+
+
+def is_urgent(name: str, given: Any) -> bool:
+    """Tell whether a valid request is answered even while the logs are being read. A sync reads them itself."""
+    return name == STATUS or (name == INSTALL and given["target"] != "sync")
 
 
 def requests_of(front_end: FrontEnd) -> dict[str, Request]:

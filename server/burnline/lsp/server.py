@@ -13,10 +13,11 @@ from typing import Any, NoReturn, get_args
 
 import msgspec
 from lsprotocol import types
-from pygls.exceptions import JsonRpcInvalidParams, JsonRpcServerNotInitialized
+from pygls.exceptions import JsonRpcException, JsonRpcInvalidParams, JsonRpcServerNotInitialized
 
 from burnline import workspace
 from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limits
+from burnline.errors import CommandError
 from burnline.live.background import in_background
 from burnline.live.focus import State
 from burnline.live.follower import Follower
@@ -224,7 +225,7 @@ class Server:
                 at_once: Future[Any] = Future()
                 at_once.set_result(msgspec.to_builtins(latest))
                 return at_once
-            urgent = name in (methods.STATUS, methods.INSTALL)
+            urgent = methods.is_urgent(name, params)
             return follower.submit(lambda service: msgspec.to_builtins(work(service)), urgent=urgent)
 
         with _refusing_bad_parameters():  # some can only be checked against the ledger
@@ -237,6 +238,8 @@ def _refusing_bad_parameters() -> Iterator[None]:
         yield
     except BadParameterError as error:
         raise JsonRpcInvalidParams(str(error)) from None
+    except CommandError as error:
+        raise JsonRpcException(str(error), types.LSPErrorCodes.RequestFailed.value) from None
 
 
 def _local(uris: list[str | None] | list[str]) -> list[str]:

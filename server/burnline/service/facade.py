@@ -19,13 +19,25 @@ from burnline.params import (
     DoctorParams,
     ExplainParams,
     Filters,
+    MachinesParams,
     Params,
     ReportParams,
     SessionParams,
     SessionsParams,
     StatusParams,
 )
-from burnline.results import Blocks, Diagnosis, Event, Explanation, Report, Session, SessionChoice, SessionRow, Status
+from burnline.results import (
+    Blocks,
+    Diagnosis,
+    Event,
+    Explanation,
+    Machines,
+    Report,
+    Session,
+    SessionChoice,
+    SessionRow,
+    Status,
+)
 from burnline.service.history import History
 from burnline.service.limits import blocks, outlook, status
 from burnline.service.moment import Moment
@@ -133,6 +145,15 @@ class Service(Upkeep):
             for event in export.events(history.db, selection, with_actions=with_actions):
                 event.project = event.project and projects.name_of(event.project)
                 yield event
+
+    def machines(self, params: MachinesParams) -> Machines:
+        from burnline.service.reports import machines
+
+        if params.forget is not None:
+            self.forget_machine(params.forget)
+        if params.remember is not None:
+            self.remember_machine(params.remember)
+        return self.query(lambda history: machines.listed(history, self.sharing.folder))
 
     def doctor(self, params: DoctorParams) -> Diagnosis:
         from burnline.service import checkup, doctor, sharing_check

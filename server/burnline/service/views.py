@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.queries.usage import Selection
-from burnline.render.documents import blocks, reports, sessions, summary
+from burnline.render.documents import blocks, machines, reports, sessions, summary
 from burnline.render.documents.doctor import doctor
 from burnline.render.documents.explanation import explanation
 from burnline.render.status.overview import activity, overview
@@ -59,6 +59,11 @@ QUERIES = {
     ),
     "summary": Query(p.SummaryParams, summarise, lambda result, _, moment: summary.view(result, moment.zone)),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
+    "machines": Query(
+        p.MachinesParams,
+        Service.machines,
+        lambda result, params, moment: machines.machines(result, params, moment.now, moment.zone),
+    ),
 }
 
 

@@ -95,6 +95,12 @@ def request_count(db: sqlite3.Connection) -> int:
     return counted
 
 
+def requests_by_machine(db: sqlite3.Connection) -> dict[str, int]:
+    """Count each machine's requests, by its stored name."""
+    query = "SELECT machine, sum(requests) FROM daily CROSS JOIN scopes s ON s.id = scope GROUP BY 1"
+    return dict(db.execute(query).fetchall())
+
+
 def last_request_here(db: sqlite3.Connection) -> int:
     """Find the time of the last request of the ledger's own machine, or 0."""
     query = "SELECT coalesce(max(last_at), 0) FROM daily CROSS JOIN scopes s ON s.id = scope WHERE machine = ''"

@@ -212,7 +212,8 @@ def left_out(count: int, noun: str) -> Document:
 def describe_filters(params: Filters) -> str:
     folder = [words.base_name(os.path.abspath(to_path(params.folder)))] if params.folder else []
     values = {"pull request": params.pull_request, "commit": params.commit and short_commit(params.commit)}
-    values |= {name: getattr(params, name) for name in ("branch", "source", "provider", "session", "since", "until")}
+    plain = "branch", "source", "provider", "machine", "session", "since", "until"
+    values |= {name: getattr(params, name) for name in plain}
     return ", ".join(folder + [f"{name} {value}" for name, value in values.items() if value is not None])
 
 
