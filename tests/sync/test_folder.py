@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from functools import partial
 
 import pytest
@@ -12,6 +14,7 @@ from burnline.errors import CommandError
 from burnline.sync import file_format, sending
 from support import logs
 from support.home import eventually
+from support.leases import hanging
 from support.machines import deliver, files_in, on
 
 
@@ -179,6 +182,42 @@ def test_pipes_and_links_are_not_opened(home):
     with on(home, "laptop") as laptop:
         assert laptop.sync() == dict.fromkeys(["link", "pipe"], "it cannot be read: it is not a regular file")
         assert laptop.spent() == (1, 100)
+
+
+@pytest.mark.linux("only Linux has leases")
+def test_a_file_that_hangs_holds_nothing_up(home):
+    (file,) = sent_by(home, "desktop", 10)
+    sent_by(home, "box", 100)
+    with on(home, "laptop") as laptop:
+        with hanging(file):
+            assert "it cannot be read: the disk does not answer" in laptop.run("sync").stderr
+        assert laptop.sync() == {}
+        assert laptop.spent() == (2, 110)
+
+
+KILLED_AT = """
+import os, sys
+from burnline import cli
+from burnline.ledger import shared_files, unsent
+from burnline.sync import sending
+
+owner = {"replace": os, "note_parcels": shared_files, "clear": unsent, "_delete": sending}[sys.argv[1]]
+setattr(owner, sys.argv.pop(1), lambda *_: os._exit(9))
+sending._MOST_FILES, sending._FILES_AFTER_MERGING = 1, 1
+cli.program()
+"""
+
+
+@pytest.mark.parametrize("step", ["replace", "note_parcels", "clear", "_delete"])
+def test_a_process_that_dies_at_any_step_loses_nothing(home, step):
+    sent_by(home, "laptop", 1)
+    with on(home, "laptop") as laptop:
+        laptop.work("two", 10)
+        assert subprocess.run([sys.executable, "-c", KILLED_AT, step, "sync"], check=False).returncode == 9
+        assert laptop.sync() == {}
+    with on(home, "desktop") as desktop:
+        assert desktop.sync() == {}
+        assert desktop.spent() == (2, 11)
 
 
 def test_a_missing_folder_is_not_made_and_all_else_works(home):

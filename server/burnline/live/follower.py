@@ -156,8 +156,6 @@ class Follower(threading.Thread):
         self._follow_folders()
         self._follow_logs()
         self._follow_side_readings()
-        with _unless_ledger_fails():
-            self._service.sharing.send(pace.WINDOW)
         self._urgent_jobs.run(self._service, urgent)
         self._publisher.update()
         self._jobs.run(self._service, waiting)
@@ -166,6 +164,7 @@ class Follower(threading.Thread):
         self._dispatcher.tell_problems()
         with _unless_ledger_fails():
             self._dispatcher.act_on(self._publisher)
+            self._service.sharing.send(pace.WINDOW)
 
     def _tidy_up(self, *, after_work: bool) -> None:
         """Give memory back a tick after work, when its results have been sent and freed."""

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from burnline.domain.model import MINUTE, Machine, valid_text
+from burnline.domain.model import HOUR, MINUTE, SECOND, Machine, valid_text
 from burnline.ledger import claims, locks, shared_files, unsent
 from burnline.ledger.connection import writing
 from burnline.ledger.shared_files import SharedFile
@@ -14,7 +14,7 @@ from burnline.sync.folder import SharedFolder
 from burnline.sync.pace import COMMAND, Pace
 from burnline.sync.round import Round, copies_of
 
-_TRY_AGAIN = MINUTE
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 10 * SECOND, HOUR
 _STUCK_AFTER = 2 * MINUTE  # until then a file may be on its way
 _LAST_SENDING = "sent to the shared folder"
 
@@ -144,7 +144,7 @@ class Exchange:
 
 def _pause_after(file: SharedFile) -> int:
     """Give the time until a file that has not changed is tried again, which grows with the time that it has failed."""
-    return min(max(_TRY_AGAIN, (file.tried_at - file.failing_since) // 4), 60 * _TRY_AGAIN)
+    return min(max(_SHORTEST_PAUSE, (file.tried_at - file.failing_since) // 4), _LONGEST_PAUSE)
 
 
 def _is_stuck(file: SharedFile, now: int) -> bool:

@@ -21,7 +21,7 @@ def take_in(round: Round, files: Sequence[SharedFile]) -> bool:
     """Take in files, and note why any cannot be. Tell whether one was of this machine's own name."""
     receiver = _Receiver(round, sum(file.size for file in files))
     with bulk_mode(round.db) if receiver.is_long else nullcontext():
-        parcels = receiver.parcels(sorted(files, key=lambda file: -file.modified))
+        parcels = receiver.parcels(sorted(files, key=lambda file: file.modified))  # of two titles, the later stays
         for group in ([each] for each in parcels) if round.is_brief else unpacking.in_groups(parcels):
             receiver.store(group)
         receiver.store([])

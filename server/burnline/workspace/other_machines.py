@@ -49,8 +49,8 @@ class Clones:
         clones = self._of_origin[origin]
         if here := [each.project for each in clones if not is_elsewhere(each.project)]:
             return Home(next((each for each in here if base_name(each) == base_name(path)), here[0]), is_here=True)
-        first = plain_path(clones[0].project)
-        return Home(origin if self._is_contested(first) else first)
+        paths = [plain_path(each.project) for each in clones]
+        return Home(origin if any(map(self._is_contested, paths)) else paths[0])
 
     def _same_clone(self, marks: Marks) -> Clone | None:
         """Find the one repository here that git's own files show to be the same, as for one that has moved."""

@@ -49,7 +49,8 @@ def take_in(
     """Store parcels in a transaction of its own, and use them up. `is_sent` says that the shared folder has them."""
     with writing(db, queue=queue), unsent.unnoted(db) if is_sent else nullcontext():
         ignored = {*machines.names(db, forgotten=True)} - {own_name}
-        owned = [(THIS_MACHINE if each.machine == own_name else each.machine, each) for each in parcels]
+        by_age = sorted(parcels, key=lambda each: each.heard_at)
+        owned = [(THIS_MACHINE if each.machine == own_name else each.machine, each) for each in by_age]
         owned = [(machine, parcel) for machine, parcel in owned if machine not in ignored]
         for machine, parcel in owned:
             if machine:
