@@ -26,7 +26,7 @@ def indexed_service(*, index: bool = True) -> Iterator[Service]:
                     service.index()
                 service.on_progress = lambda share: None
             yield service
-            if service.sharing.failure:  # not after an error, which is how `sync` says so
+            if index and service.sharing.failure:  # `sync` reads the logs itself, and fails with this
                 from burnline.service.sharing_check import failure_of
 
                 output.warn(f"{failure_of(service.sharing)}.")
