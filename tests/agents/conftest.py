@@ -1,10 +1,12 @@
 import os
 from contextlib import closing
+from functools import partial
 
 import psutil
 import pytest
 
-from support.programs import PROGRAMS, Programs
+from support.logs import encode
+from support.programs import PROGRAMS, ClaudeRun, Programs
 from support.provider import Provider
 
 
@@ -28,3 +30,20 @@ def programs(provider, home, monkeypatch):
     assert interfaces == ["lo"], "a real agent must have no network: use tests/run --agents"
     monkeypatch.setenv("PATH", str(PROGRAMS), prepend=os.pathsep)  # burnline, too, must not find the machine's agents
     return Programs(home)
+
+
+@pytest.fixture
+def claude_among(provider):
+    """Sets Claude Code up in the home of some `Programs`, and gives the way to start it there."""
+
+    def set_up(programs):
+        trusted = {str(programs.folder): {"hasTrustDialogAccepted": True}}
+        programs.home.write(".claude.json", encode({"hasCompletedOnboarding": True, "projects": trusted}))
+        programs.environment |= {
+            "ANTHROPIC_BASE_URL": provider.url,
+            "CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC": "1",
+            "DISABLE_AUTOUPDATER": "1",
+        }
+        return partial(ClaudeRun, programs)
+
+    return set_up

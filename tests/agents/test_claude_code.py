@@ -1,10 +1,7 @@
-from functools import partial
-
 import pytest
 
 from support.home import eventually
-from support.logs import encode, seconds
-from support.programs import ClaudeRun
+from support.logs import seconds
 from support.provider import ToolCall, tokens_in, tokens_of
 
 pytestmark = pytest.mark.agents
@@ -15,15 +12,8 @@ SUBAGENT = ToolCall("Agent", {"description": "look", "prompt": "look around", "s
 
 
 @pytest.fixture
-def claude(home, provider, programs):
-    trusted = {str(programs.folder): {"hasTrustDialogAccepted": True}}
-    home.write(".claude.json", encode({"hasCompletedOnboarding": True, "projects": trusted}))
-    programs.environment |= {
-        "ANTHROPIC_BASE_URL": provider.url,
-        "CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC": "1",
-        "DISABLE_AUTOUPDATER": "1",
-    }
-    return partial(ClaudeRun, programs)
+def claude(programs, claude_among):
+    return claude_among(programs)
 
 
 @pytest.fixture
