@@ -90,6 +90,7 @@ class SessionRow(Row):
     source: str | None = None
     project: str | None = None  # with `branch`, where most of its requests were made
     branch: str | None = None
+    machine: str | None = None  # likewise, if that is another one
 
 
 class ProjectRow(Row):
@@ -351,6 +352,7 @@ class Session(SessionTotals):
     turns: list[TurnRow] = []
     not_known: NotKnown = field(default_factory=NotKnown)
     side_calls: list[Row] = []
+    machine: str | None = None  # where most of its requests were made, if that is another one
 
 
 class SessionChoice(Result):
@@ -556,6 +558,8 @@ class Event(Result):
     side_call: str | None = None
     commit: str | None = None
     pull_request: str | None = None
+    machine: str = ""
+    origin: str | None = None
 
 
 class RootFinding(Result):

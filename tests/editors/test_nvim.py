@@ -10,6 +10,7 @@ from editors.conftest import AWKWARD_TITLE
 from editors.install import REPOSITORY
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
+from support.machines import on
 from support.plugin import measure
 from support.processes import burnline_processes
 
@@ -303,3 +304,20 @@ def test_the_repository_itself_is_a_plugin(home, shop):
     home.callback(nvim.api.close)
     nvim.shows("⎇ $3.00")
     nvim.api.command("help burnline")
+
+
+def test_a_shared_folder_brings_another_machines_usage(home, shop, start):
+    with on(home, "desktop", "my cloud") as desktop:
+        desktop.work("theirs", 10)
+        desktop.sync()
+    nvim = start(shop)
+    nvim.api.command("Burnline sync")
+    nvim.notified("Choose one with :Burnline sync FOLDER")
+    (folder,) = nvim.api.funcs.getcompletion("Burnline sync ../my", "cmdline")
+    nvim.api.command(f"Burnline sync {folder} laptop")
+    nvim.notified("as laptop.\ndesktop: 1 request (1 new)")
+    nvim.api.command("Burnline sync")
+    nvim.notified("desktop: 1 request (none new)")
+    assert all(text in nvim.float_after("Burnline machines") for text in ("this machine", "desktop"))
+    nvim.api.command("Burnline unsync")
+    nvim.notified("Stopped syncing")

@@ -13,6 +13,7 @@ from editors.conftest import AWKWARD_TITLE
 from editors.install import EXTENSION, WHEELS
 from support.home import eventually
 from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
+from support.machines import on
 from support.plugin import measure
 from support.processes import burnline_processes
 from support.untidy import untidy
@@ -248,6 +249,7 @@ def test_the_settings_ui_has_every_setting_that_suits_an_editor():
         f"`{{{name}}}`" in declared["burnline.statusTemplate"]["markdownDescription"] for name in TEMPLATE_FIELDS
     )
     not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
+    not_for_vscode |= {"syncFolder", "machine"}
     names = {name.split(".")[1] for name in declared}
     assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode
 
@@ -274,3 +276,29 @@ def test_tooltips_of_an_untidy_home_are_legible_and_their_links_work(home, start
         assert max(tooltip.row_heights) < 1.5 * min(tooltip.row_heights)  # no name wraps
     code.follow_link("Settings")
     expect(code.page.locator(".settings-editor")).to_contain_text("Limits and alerts")
+
+
+def test_another_machines_work_appears_through_the_picked_folder(home, shop, start):
+    def work_on_desktop(number, usd):
+        with on(home, "desktop") as desktop:
+            app = desktop.path / "app"
+            if not app.exists():
+                desktop.clone("app", origin)
+            desktop.append(claude_path(app, "theirs"), fresh_response(number, app, costUSD=usd, sessionId="theirs"))
+            desktop.sync()
+
+    origin = "https://example.com/acme/shop"
+    home.git(shop, "remote", "add", "origin", origin)
+    work_on_desktop(10, 4)
+    code = start(shop, {"burnline.serverPath": SERVER})
+    code.shows("⎇ $3.00")
+    code.pick_folder(
+        "A folder for burnline", home.path / "shared", lambda: code.run_command("Sync with Other Machines")
+    )
+    code.shows("⎇ $7.00")
+    code.answer("desktop: 1 request (1 new)", "Show Machines")
+    expect(code.web_view().locator("#table tr", has_text="heard from")).to_contain_text("$4.00")
+
+    work_on_desktop(11, 1.5)
+    code.shows("⎇ $8.50")
+    code.tooltip("status", "$10.50")

@@ -196,6 +196,22 @@ class VSCode(contextlib.ExitStack):
 
         _persistently(attempt)
 
+    def pick_folder(self, title, folder, open_dialog):
+        """The dialog fills in its own first folder, and only then may be typed into."""
+        dialog = self.page.locator(".quick-input-widget:visible", has_text=title)
+
+        def attempt():
+            if not dialog.count():
+                open_dialog()
+            dialog.locator(".monaco-list-row").first.wait_for(timeout=_TRY_MS)
+            dialog.locator(".quick-input-box input").fill(f"{folder}/", timeout=_TRY_MS)
+            dialog.locator(".monaco-list-row", has_text=next(folder.iterdir()).name).wait_for(timeout=_TRY_MS)
+            dialog.locator(".quick-input-box input").press("Enter", timeout=_TRY_MS)
+            dialog.wait_for(state="hidden", timeout=_TRY_MS)
+            return True
+
+        _persistently(attempt)
+
     def web_view(self):
         return self.page.frame_locator("iframe.webview.ready:visible").frame_locator("#active-frame")
 

@@ -7,6 +7,7 @@ import { Pages } from "./pages";
 import { Server } from "./server";
 import { openSettings } from "./settings";
 import { StatusBar, withoutIcons } from "./statusBar";
+import { Syncing } from "./syncing";
 
 interface SessionChoice {
   id: string;
@@ -32,6 +33,7 @@ export function registerCommands(
 ): vscode.Disposable {
   const pages = new Pages();
   const dashboard = new Dashboard(server);
+  const syncing = new Syncing(server);
 
   async function doctor(): Promise<void> {
     await pages.show("Doctor", (await server.request<{ text: string }>("burnline/view", { of: "doctor" })).text);
@@ -106,11 +108,13 @@ export function registerCommands(
     { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
+    { id: "reportByMachine", label: "$(vm) Report by machine", run: () => report("machine") },
     { id: "blocks", label: "$(clock) 5-hour blocks", run: () => dashboard.show({ view: "blocks" }) },
     { id: "refreshLimits", label: "$(sync) Refresh limits", run: refreshLimits },
     { id: "updatePrices", label: "$(cloud-download) Update prices", run: updatePrices },
     { id: "connectClaude", label: "$(plug) Connect Claude Code", run: () => connection.connect() },
     { id: "disconnectClaude", label: "$(debug-disconnect) Disconnect Claude Code", run: () => connection.disconnect() },
+    { id: "setUpSync", label: "$(folder-library) Sync with other machines…", run: () => syncing.chooseFolder() },
     { id: "openSettings", label: "$(gear) Settings", run: openSettings },
     { id: "doctor", label: "$(pulse) Doctor", run: doctor },
     { id: "showLog", label: "$(output) Show log", run: showLog },
@@ -128,6 +132,8 @@ export function registerCommands(
   const unlisted: Command[] = [
     { id: "menu", run: showMenu },
     { id: "unlink", run: () => link(true) },
+    { id: "sync", run: () => syncing.now() },
+    { id: "stopSync", run: () => syncing.stop() },
     { id: "reportByPullRequest", run: () => report("pullRequest", bar.folder) },
     { id: "reportByCommit", run: () => report("commit", bar.folder) },
     { id: NAVIGATE, run: (place) => dashboard.navigate(place) },

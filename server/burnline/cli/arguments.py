@@ -8,6 +8,7 @@ from burnline import __version__, params
 from burnline.cli import habits
 from burnline.cli.commands import COMMANDS, Command
 from burnline.sources import SOURCES
+from burnline.workspace import name_elsewhere
 
 ParamsT = TypeVar("ParamsT", bound=params.Params)
 
@@ -50,6 +51,8 @@ def parameters(options: argparse.Namespace, kind: type[ParamsT]) -> ParamsT:
         from burnline.cli.projects import folder_named
 
         given["folder"] = folder_named(options.project)
+        if kind is params.DoctorParams and (name := name_elsewhere(given["folder"])):
+            raise params.BadParameterError("project", f"{name} is on another machine; run doctor there")
     given |= {name: habits.as_date(given[name], options.timezone) for name in ("since", "until") if name in given}
     return params.parse(given, kind)
 
@@ -95,7 +98,7 @@ def _add_parameters(command: argparse.ArgumentParser, kind: type[params.Params])
         if name in kind.__struct_encode_fields__:
             command.add_argument(flag(name), dest=name, metavar=placeholder, help=summary)
     if "folder" in kind.__struct_encode_fields__:
-        command.add_argument("--project", metavar="NAME", help="the same as --folder, or a project's name")
+        command.add_argument("--project", metavar="NAME", help="the same as --folder, or a project's name or origin")
     if "provider" in kind.__struct_encode_fields__:  # these stood for it before another flag began so
         command.add_argument("--p", "--pr", "--pro", dest="provider", help=argparse.SUPPRESS)
 

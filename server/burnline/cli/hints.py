@@ -12,7 +12,7 @@ from burnline.service import Service
 from burnline.service.history import History
 from burnline.service.reports import machines
 from burnline.system import wsl
-from burnline.workspace import resolve, to_path
+from burnline.workspace import name_elsewhere, resolve, to_path
 
 _LISTED = 10
 
@@ -52,7 +52,7 @@ def _session(history: History, typed: str | None) -> Iterator[str]:
 
 def _folder(history: History, folder: str | None) -> Iterator[str]:
     """One that is gone can still have a history."""
-    if not folder or os.path.isdir(path := wsl.as_seen_here(to_path(folder))):
+    if not folder or name_elsewhere(folder) or os.path.isdir(path := wsl.as_seen_here(to_path(folder))):
         return
     if not history.total(Selection(projects=history.projects_of(resolve(folder)))).requests:
         yield f"{path} {'is not a folder' if os.path.exists(path) else 'does not exist'}"

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from burnline.claude_code import plugin_setup
 from burnline.params import (
@@ -98,9 +99,9 @@ def _install(given: Any) -> Work:
     return lambda service: plugin_setup.apply(service.config.settings, remove=params.remove, dry_run=params.dry_run)
 
 
-def _sync(given: Any) -> Work:
+def _sync(given: Any, front_end: FrontEnd = _TERMINAL) -> Work:
     parse(given, Params)
-    return sync_setup.sync
+    return lambda service: replace(done := sync_setup.sync(service), message=front_end.text(done.message))
 
 
 def _link(given: Any) -> Work:
@@ -137,4 +138,7 @@ def is_urgent(name: str, given: Any) -> bool:
 
 
 def requests_of(front_end: FrontEnd) -> dict[str, Request]:
-    return REQUESTS | {"burnline/view": partial(_view, front_end=front_end)}
+    return REQUESTS | {
+        "burnline/sync": partial(_sync, front_end=front_end),
+        "burnline/view": partial(_view, front_end=front_end),
+    }

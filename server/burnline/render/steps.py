@@ -21,10 +21,13 @@ _OWN_COMMANDS: dict[str, dict[Editor, str]] = {
     "explain": {"vscode": '"burnline: Explain What Is Using the Limit"', "neovim": ":Burnline explain"},
     "explain --period week": {"neovim": ":Burnline explain week"},
     "install claude": {"vscode": '"burnline: Connect Claude Code"', "neovim": ":Burnline connect"},
+    "install sync FOLDER": {"vscode": '"burnline: Sync with Other Machines…"', "neovim": ":Burnline sync FOLDER"},
+    "machines": {"vscode": '"burnline: Report by Machine"', "neovim": ":Burnline machines"},
     "prices --update": {"vscode": '"burnline: Update Prices"', "neovim": ":Burnline update-prices"},
     "refresh": {"vscode": '"burnline: Refresh Limits"', "neovim": ":Burnline refresh"},
     "report": {"vscode": '"burnline: Report by Day"', "neovim": ":Burnline report"},
     "report --by session": {"neovim": ":Burnline report session"},
+    "sync": {"vscode": '"burnline: Sync Now"', "neovim": ":Burnline sync"},
 }
 _MOST_NAMES = 3
 _LONGEST_NAME = 60

@@ -140,10 +140,11 @@ class Service(Upkeep):
             lambda history: (history, reports.select(history, filters, zone)), filters.folder
         )
         with history.reading(self.clock()):
-            projects = history.projects()
+            projects, origins, own = history.projects(), history.origins(), history.machine
             history.shipping()
             for event in export.events(history.db, selection, with_actions=with_actions):
                 event.project = event.project and projects.name_of(event.project)
+                event.machine, event.origin = event.machine or own, event.origin or origins.get(event.project or "")
                 yield event
 
     def machines(self, params: MachinesParams) -> Machines:
@@ -174,6 +175,12 @@ class Service(Upkeep):
         diagnosis.problems[:0] = checkup.findings(self.store, repairs)
         diagnosis.problems += doctor.side_problems(self.side_readings)
         return diagnosis
+
+    def follow_repositories(self, folder: str | None = None) -> None:
+        """A query's folder can stand for another machine's project, of which this disk knows nothing."""
+        for each in [folder] if folder else self.folders:
+            if not workspace.name_elsewhere(each):
+                super().follow_repositories(each)
 
     def moment(self, params: Params, block_start: int | None = None) -> Moment:
         now, zone = self.clock(), named_zone(params.timezone) if params.timezone else self.config.zone

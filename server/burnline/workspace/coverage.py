@@ -8,8 +8,9 @@ from burnline.domain.model import is_elsewhere, plain_path, valid_text
 from burnline.system import wsl
 from burnline.system.paths import canonical_directory, comparable, is_local, one_spelling
 from burnline.workspace.folders import Workspace, resolve
-from burnline.workspace.other_machines import Clone, Clones
+from burnline.workspace.other_machines import Clone, Clones, Home
 from burnline.workspace.patience import patiently
+from burnline.workspace.uris import folder_elsewhere
 
 
 class ProjectIndex:
@@ -62,6 +63,15 @@ class ProjectIndex:
         name = self.name_of(project)
         return tuple(sorted({project, *self._by_name.get(name, ())}))
 
+    def folder_of(self, name: str) -> str:
+        """Give the folder for a project's name in a report: the name itself, unless only other machines have it."""
+
+        def is_only_there(project: str) -> bool:
+            return is_elsewhere(project) and self._clones.home_of(project) == Home(self._names[project])
+
+        stored = [project for project in self._names if self.name_of(project) == name]
+        return folder_elsewhere(name) if stored and all(map(is_only_there, stored)) else name
+
     def covered_by(self, workspace: Workspace) -> tuple[str, ...]:
         """List a folder's own project, and those below it or below one of its worktrees."""
         return self._matching(workspace, below=True)
@@ -93,12 +103,19 @@ class ProjectIndex:
         aliased: dict[str, str] = {}
         by_length = sorted(self._aliases.items(), key=lambda alias: len(alias[0]))  # the longest has the last word
         for old, new in by_length:
-            spellings = (_comparable(os.path.expanduser(old)), _comparable(with_links_resolved(old)))
+            spellings = self._spellings_of(old, projects)
             target = canonical_directory(valid_text(resolve(new).project))
             # Another machine's project follows the alias of its home here, unless it has one itself.
             names |= {each: target for each, home in homes.items() if comparable(home.name).startswith(spellings)}
             aliased |= {each: target for each in projects if comparable(plain_path(each)).startswith(spellings)}
         return names | aliased
+
+    def _spellings_of(self, alias: str, added: Iterable[str]) -> tuple[str, ...]:
+        """Spell an alias's path with its links resolved too, unless only other machines have worked there."""
+        written = _comparable(os.path.expanduser(alias))
+        below = [each for each in (*self._names, *added) if comparable(plain_path(each)).startswith(written)]
+        is_only_there = below and all(map(is_elsewhere, below))
+        return (written,) if is_only_there else (written, _comparable(with_links_resolved(alias)))
 
 
 def _comparable(path: str) -> str:

@@ -14,7 +14,7 @@ from burnline.system.paths import canonical_directory, comparable, is_foreign
 from burnline.workspace import git
 from burnline.workspace.history import history_of
 from burnline.workspace.patience import patiently
-from burnline.workspace.uris import to_path
+from burnline.workspace.uris import name_elsewhere, to_path
 
 
 class Workspace(Struct, frozen=True):
@@ -38,6 +38,8 @@ class Workspace(Struct, frozen=True):
         return patiently(("tip", self.git_dir), partial(_tip, self.git_dir)) if self.git_dir else None
 
     def claude_project_dir(self, log_folders: Iterable[str]) -> str | None:
+        if name_elsewhere(self.folder):
+            return None
         real_folder = patiently(("real", self.folder), partial(os.path.realpath, self.folder)) or self.folder
         for path in dict.fromkeys((self.project, real_folder)):
             for logs in log_folders:
@@ -62,6 +64,8 @@ _last_resolved: dict[str, Workspace] = {}
 
 def resolve(uri_or_path: str) -> Workspace:
     """Find a folder's repository and worktrees. While the disk does not answer, they are what they were last."""
+    if name := name_elsewhere(uri_or_path):
+        return Workspace(uri_or_path, name, (name,), None)
     folder = wsl.as_seen_here(to_path(uri_or_path))
     if is_foreign(folder):
         return Workspace(folder, canonical_directory(folder), (folder,), None)

@@ -4,9 +4,21 @@ import os
 import re
 from pathlib import Path
 
+from burnline.domain.model import project_elsewhere
 from burnline.system.paths import file_uri
 
 _DRIVE_PATH = re.compile(r"/[a-zA-Z]:")
+_ELSEWHERE = project_elsewhere(0, "")
+
+
+def folder_elsewhere(name: str) -> str:
+    """Give what stands for the folder of a project that only other machines have. It is never looked for."""
+    return _ELSEWHERE + name
+
+
+def name_elsewhere(folder: str) -> str | None:
+    """Give the name of the project that `folder_elsewhere` made this from, if it did."""
+    return folder.removeprefix(_ELSEWHERE) if folder.startswith(_ELSEWHERE) else None
 
 
 def to_path(uri_or_path: str) -> str:
@@ -25,4 +37,6 @@ def to_path(uri_or_path: str) -> str:
 
 
 def to_uri(uri_or_path: str) -> str:
+    if name := name_elsewhere(uri_or_path):
+        return name
     return uri_or_path if uri_or_path.startswith("file:") else file_uri(Path(to_path(uri_or_path)).absolute())

@@ -6,7 +6,7 @@ local server = require("burnline.server")
 local ARGUMENTS = {
   report = {
     "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch",
-    "billing", "commit", "pullRequest",
+    "billing", "commit", "pullRequest", "machine",
   },
   dashboard = { "all" },
   connect = { "claude" },
@@ -43,9 +43,10 @@ local function show(query, params, options)
   end)
 end
 
----@param outcome { ok: boolean, message: string }
+---@param outcome { ok: boolean, message: string, problems: string[]? }
 local function tell(outcome)
-  vim.notify("burnline: " .. outcome.message, outcome.ok and vim.log.levels.INFO or vim.log.levels.WARN)
+  local message = table.concat({ outcome.message, unpack(outcome.problems or {}) }, "\n")
+  vim.notify("burnline: " .. message, outcome.ok and vim.log.levels.INFO or vim.log.levels.WARN)
 end
 
 ---@type table<string, fun(...: string)>
@@ -214,6 +215,22 @@ function subcommands.disconnect(target)
   ask("burnline/install", { target = target or "claude", remove = true }, tell)
 end
 
+function subcommands.sync(folder, machine)
+  if folder then
+    ask("burnline/install", { target = "sync", folder = vim.fn.fnamemodify(folder, ":p"), machine = machine }, tell)
+  else
+    ask("burnline/sync", nil, tell)
+  end
+end
+
+function subcommands.unsync()
+  ask("burnline/install", { target = "sync", remove = true }, tell)
+end
+
+function subcommands.machines()
+  show("machines")
+end
+
 function subcommands.doctor()
   show("doctor")
 end
@@ -240,6 +257,11 @@ end
 ---@return string[]
 function M.complete(lead, line)
   local subcommand = line:match("Bu%a*%s+(%S+)%s")
+  if subcommand == "sync" then
+    return vim.tbl_map(function(folder)
+      return vim.fn.escape(folder, " ")
+    end, vim.fn.getcompletion(lead, "dir"))
+  end
   local choices = not subcommand and names() or ARGUMENTS[subcommand] or {}
   if subcommand == "explain" then
     choices = explain.choices(server.status)

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 
-from burnline.domain.model import to_datetime
+from burnline.domain.model import plain_path, to_datetime
 from burnline.ledger import billing, rollups
 from burnline.ledger.queries import rates
 from burnline.ledger.queries.usage import COST, HAS_COST, Selection, arguments, conditions
@@ -24,7 +24,8 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
             CASE WHEN {_IS_ACTION} THEN NULL WHEN {HAS_COST} THEN 'logged' WHEN r.input IS NULL THEN 'unpriced'
                 ELSE 'estimated' END,
             s.directory, u.logged >= {rollups.IS_LOWER_BOUND}, {billing.OF_SCOPE}, s.side_call,
-            (SELECT new FROM branch_entries WHERE id = commit_at(s.id, u.at)), pull_request_at(s.id, u.at)
+            (SELECT new FROM branch_entries WHERE id = commit_at(s.id, u.at)), pull_request_at(s.id, u.at),
+            s.machine, (SELECT origin FROM repositories WHERE id = s.repository)
         FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
         WHERE {conditions(selection)} AND (NOT {_IS_ACTION} OR :with_actions) ORDER BY 1, 2
     """
@@ -37,5 +38,5 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
         end = first + SLOTS_PER_DAY
         for at, kind, subagent, *rest in db.execute(query, given | {"first": first, "end": end}):
             event = Event(to_datetime(at), kind, bool(subagent), *rest)
-            event.lower_bound = bool(event.lower_bound)
+            event.root, event.lower_bound = plain_path(event.root), bool(event.lower_bound)
             yield event

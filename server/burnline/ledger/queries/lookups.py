@@ -3,6 +3,8 @@
 import sqlite3
 from collections.abc import Sequence
 
+import msgspec
+
 from burnline.domain.model import END_OF_TIME, Billing, Tariff
 from burnline.ledger import billing, roots
 from burnline.ledger.rollups import IS_REQUEST
@@ -66,6 +68,15 @@ def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tupl
         """
         places |= {session: (source, project, branch) for session, source, project, branch in db.execute(query, some)}
     return places
+
+
+def machines_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, str]:
+    """Read the stored name of the machine that made most of each session's requests."""
+    query = """
+        SELECT session, machine FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
+        WHERE session IN (SELECT value FROM json_each(?)) GROUP BY 1, 2 ORDER BY sum(requests), 2 DESC
+    """
+    return dict(db.execute(query, (msgspec.json.encode(sessions).decode(),)).fetchall())
 
 
 def place_of(db: sqlite3.Connection, scope: int) -> tuple[str, str | None, int, str | None]:

@@ -11,7 +11,19 @@ from burnline.results import AccountState, Block, CommitRow, ProjectBranchRow, P
 from burnline.sources import has_blocks
 
 _COMMAND = "burnline.navigate"
-_SCOPE = ("timezone", "folder", "project", "branch", "commit", "source", "provider", "range", "since", "until")
+_SCOPE = (
+    "timezone",
+    "folder",
+    "project",
+    "branch",
+    "commit",
+    "source",
+    "provider",
+    "machine",
+    "range",
+    "since",
+    "until",
+)
 _WHOLE_PROJECT = dict.fromkeys(("folder", "branch", "pullRequest", "commit"))
 
 
@@ -89,6 +101,8 @@ class Links:
                 return self.session(row.key)
             case "source":
                 return self.within(source=row.key)
+            case "machine":
+                return self.within(machine=row.key)
             case "day":
                 return self.day(date.fromisoformat(row.key))
             case "week":

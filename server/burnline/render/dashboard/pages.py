@@ -22,16 +22,26 @@ from burnline.render.documents.summary import STANDS_FOR_IT
 from burnline.render.status import setup_notes
 from burnline.render.steps import FrontEnd
 from burnline.render.writers.document import Document, Heading, Paragraph
-from burnline.results import AccountState, Blocks, CommitRow, Explanation, Report, Row, Session, Totals
+from burnline.results import AccountState, Blocks, CommitRow, Explanation, MachineRow, Report, Row, Session, Totals
 
 _RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
 _GROUPINGS = {"projectBranch": "branch", "pullRequest": "pull request", "source": "agent"}
 
 
 class Pages:
-    def __init__(self, place: PageParams, now: int, zone: tzinfo, projects: Projects, *, is_live: bool) -> None:
+    def __init__(
+        self,
+        place: PageParams,
+        now: int,
+        zone: tzinfo,
+        projects: Projects,
+        *,
+        is_live: bool,
+        machines: Sequence[MachineRow] = (),
+    ) -> None:
+        """`machines` is empty where there is only one."""
         self._place, self._now, self._zone, self._projects, self._is_live = place, now, zone, projects, is_live
-        self._links = Links(place, is_live=is_live)
+        self._links, self._machines = Links(place, is_live=is_live), machines
 
     def overview(self, data: Breakdown) -> str:
         place, now, zone = self._place, self._now, self._zone
@@ -59,11 +69,12 @@ class Pages:
 
     def report(self, result: Report) -> str:
         by, limit = self._place.by, self._place.limit
+        entries = rows.of_report(by, result.rows[:limit], self._links, self._zone)
         return self._render(
             "table",
             title=f"Usage by {_GROUPINGS.get(by, by)}",
             overall=result.totals,
-            entries=rows.of_report(by, result.rows[:limit], self._links, self._zone),
+            entries=rows.with_news(entries, self._machines, self._now) if by == "machine" else entries,
             total=result.totals,
             has_more=len(result.rows) > limit,
             unbound=unbound_keys(result),
@@ -170,6 +181,7 @@ class Pages:
             "is_live": self._is_live,
             "links": self._links,
             "projects": self._projects,
+            "machines": [machine.name for machine in self._machines],
             "scope": self._scope(),
             "as_of": f"{words.day_and_clock(to_datetime(self._now), zone)} {zone}",
             "zone": zone,

@@ -10,8 +10,19 @@ from burnline.render.causes import MISS_NAMES, extra_cost
 from burnline.render.dashboard.charts import Share, shares
 from burnline.render.dashboard.links import Links
 from burnline.render.documents import explanation, reports
+from burnline.render.documents.machines import last_word
 from burnline.render.limits import owner_name
-from burnline.results import Block, CommitRow, Explanation, ProjectBranchRow, PullRequestRow, Row, SessionRow, Totals
+from burnline.results import (
+    Block,
+    CommitRow,
+    Explanation,
+    MachineRow,
+    ProjectBranchRow,
+    PullRequestRow,
+    Row,
+    SessionRow,
+    Totals,
+)
 from burnline.sources import label
 
 _TURNS = 5
@@ -32,6 +43,12 @@ def of_report(by: str, rows: Sequence[Row], links: Links, zone: tzinfo) -> list[
         return Entry(name, detail, row, links.row(by, row), hover)
 
     return [entry(row) for row in rows if row.has_usage or by == "tool"]
+
+
+def with_news(entries: Sequence[Entry], machines: Sequence[MachineRow], now: int) -> list[Entry]:
+    """Add to each machine's entry when it was last heard from."""
+    news = {machine.name: last_word(machine, now, "heard from ") for machine in machines}
+    return [entry._replace(detail=news.get(entry.name, "")) for entry in entries]
 
 
 def of_blocks(blocks: Sequence[Block], links: Links, zone: tzinfo) -> list[Entry]:
@@ -132,7 +149,7 @@ def _session_name_and_detail(row: SessionRow, zone: tzinfo) -> tuple[str, str]:
     """One without a title goes by its place."""
     place = _place(row)
     started = words.day_and_clock(row.first_at, zone) if row.first_at else ""
-    facts = reports.short_id(row.key or ""), started, label(row.source) if row.source else ""
+    facts = reports.short_id(row.key or ""), started, label(row.source) if row.source else "", reports.on_machine(row)
     return (row.title, _joined(*facts, place)) if row.title else (place or "Untitled", _joined(*facts))
 
 

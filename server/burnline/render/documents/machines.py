@@ -1,7 +1,7 @@
 """The machines as a document, and what a sync or an import brought."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 
 from burnline.domain.model import MINUTE, to_instant
 from burnline.params import MachinesParams
@@ -32,8 +32,7 @@ def _table(result: Machines, now: int, zone: tzinfo) -> Table:
         return [f"{row.requests:,}", words.tokens(row.tokens.total), words.cost_cell(row)]
 
     def times(row: MachineRow) -> list[str]:
-        heard = "this machine" if row.is_this else _ago(row.heard_at, now) if row.heard_at else ""
-        return [heard, words.day_and_clock(row.last_at, zone) if row.last_at else ""]
+        return [last_word(row, now), words.day_and_clock(row.last_at, zone) if row.last_at else ""]
 
     columns = [
         Column("Machine", numeric=False),
@@ -47,9 +46,12 @@ def _table(result: Machines, now: int, zone: tzinfo) -> Table:
     return Table(columns, [[row.name, *times(row), *figures(row)] for row in result.machines], footer)
 
 
-def _ago(moment: datetime, now: int) -> str:
-    age = now - to_instant(moment)
-    return f"{words.rough_duration(age)} ago" if age >= MINUTE else "just now"
+def last_word(machine: MachineRow, now: int, lead: str = "") -> str:
+    """Say how long ago another machine was heard from, after `lead`."""
+    if not machine.heard_at:
+        return "this machine" if machine.is_this else ""
+    age = now - to_instant(machine.heard_at)
+    return lead + (f"{words.rough_duration(age)} ago" if age >= MINUTE else "just now")
 
 
 def after_sync(result: Machines, before: Mapping[str, int], now: int) -> list[str]:
@@ -57,7 +59,7 @@ def after_sync(result: Machines, before: Mapping[str, int], now: int) -> list[st
 
     def news(row: MachineRow) -> str:
         added = row.requests - before.get(row.name, 0)
-        heard = f", heard from {_ago(row.heard_at, now)}" if row.heard_at else ""
+        heard = last_word(row, now, ", heard from ")
         return (
             f"{row.name}: {words.plural(row.requests, 'request')} ({f'{added:,}' if added > 0 else 'none'} new){heard}."
         )

@@ -17,11 +17,12 @@ from burnline.results import (
     PullRequestRow,
     Report,
     Row,
+    Session,
     SessionRow,
     Totals,
 )
 from burnline.sources import label
-from burnline.workspace import to_path
+from burnline.workspace import name_elsewhere, to_path
 
 NOTHING = "No usage found. `burnline doctor` shows where burnline looked."
 _BAR_CELLS = 8
@@ -123,11 +124,16 @@ def row_name(by: str, row: Row, zone: tzinfo | None = None) -> str:
     if isinstance(row, PullRequestRow):
         return f"{row.key} ⎇ {row.branch}" if row.branch else row.key
     if isinstance(row, SessionRow):
-        parts = [short_id(row.key), _date(row.last_at, zone) if zone else "", _project(row)]
+        parts = [short_id(row.key), _date(row.last_at, zone) if zone else "", _project(row), on_machine(row)]
         return " · ".join(filter(None, [*parts, words.clipped(row.title or "", 60)]))
     if isinstance(row, ProjectBranchRow):
         return f"{words.base_name(row.project) if row.project else words.NONE} ⎇ {row.branch or words.NONE}"
     return words.short_path(row.key) if by in ("project", "directory") else row.key
+
+
+def on_machine(session: SessionRow | Session) -> str:
+    """Name a session's machine, if that is another one."""
+    return f"on {session.machine}" if session.machine else ""
 
 
 def short_id(session: str) -> str:
@@ -148,6 +154,7 @@ def session_names(rows: Sequence[Row], zone: tzinfo, *, in_one_project: bool, in
         "Session": [short_id(row.key or "") for row in sessions],
         "Date": [_date(row.last_at, zone) for row in sessions],
         "Agent": [label(row.source or "") for row in sessions if in_full],
+        "Machine": [row.machine or "" for row in sessions],
         "Project": [_project(row) for row in sessions if not in_one_project],
         "Branch": [row.branch or "" for row in sessions if in_full or in_one_project],
         "Title": [row.title or "" for row in sessions],
@@ -210,7 +217,11 @@ def left_out(count: int, noun: str) -> Document:
 
 
 def describe_filters(params: Filters) -> str:
-    folder = [words.base_name(os.path.abspath(to_path(params.folder)))] if params.folder else []
+    folder = (
+        [words.base_name(name_elsewhere(params.folder) or os.path.abspath(to_path(params.folder)))]
+        if params.folder
+        else []
+    )
     values = {"pull request": params.pull_request, "commit": params.commit and short_commit(params.commit)}
     plain = "branch", "source", "provider", "machine", "session", "since", "until"
     values |= {name: getattr(params, name) for name in plain}

@@ -5,7 +5,7 @@ from datetime import tzinfo
 from burnline.domain.model import to_instant
 from burnline.render import conversation, models, words
 from burnline.render.causes import side_call_name
-from burnline.render.documents.reports import left_out, price_notes, short_id, tool_table, usage_table
+from burnline.render.documents.reports import left_out, on_machine, price_notes, short_id, tool_table, usage_table
 from burnline.render.writers.document import Document, Facts, Heading, Paragraph
 from burnline.results import Session, SessionChoice, SessionRow, Totals
 from burnline.sources import label
@@ -52,6 +52,8 @@ def _session_facts(result: Session, zone: tzinfo) -> list[tuple[str, str]]:
         costs = (f"{side_call_name(row.key)} {words.cost(row)}" for row in result.side_calls)
         facts.append(("Side calls", " · ".join(costs)))
     facts.append(("Interruptions", f"{result.interrupted:,}"))
+    if result.machine:
+        facts.append(("Machine", result.machine))
     if result.project:
         facts.append(("Project", words.short_path(result.project)))
     if result.branches:
@@ -72,7 +74,9 @@ def session_choice(row: SessionRow, zone: tzinfo) -> SessionChoice:
     """A session as a line in an editor's picker."""
     when = words.day_and_clock(row.last_at, zone) if row.last_at else None
     place = row.branch or (row.project and words.base_name(row.project))
-    detail = " · ".join(filter(None, [words.cost(row), words.plural(row.requests, "request"), when, place]))
+    detail = " · ".join(
+        filter(None, [words.cost(row), words.plural(row.requests, "request"), when, place, on_machine(row)])
+    )
     label = f"{short_id(row.key or '')} {row.title or ''}".strip()
     return SessionChoice(row.key or "", words.printable(label), words.printable(detail))
 

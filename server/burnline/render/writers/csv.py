@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import astuple
 
 from burnline.render.words import printable
-from burnline.results import Blocks, Event, Report, Tokens, Totals
+from burnline.results import Blocks, Event, Report, Row, Tokens, Totals
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # also their full-width forms
 _TOTALS = ("requests", *Tokens.__struct_encode_fields__, "costUsd", "unpricedRequests", "toolCalls", "interrupted")
@@ -19,13 +19,17 @@ _NAMES = {
     "commit": ("key", "subject", "at", "project", "branch"),
     "pullRequest": ("key", "url", "project", "branch"),
 }
+_ADDED_LAST = {"session": ("machine",), "project": ("origin",)}
 
 
 def report(result: Report, by: str) -> Iterator[str]:
-    names = _NAMES.get(by, ("key",))
+    def cells(row: Row) -> list[object]:
+        first, added = ([getattr(row, name, None) for name in each] for each in (names, last))
+        return [*first, *_totals(row), row.lower_bound_requests, *added]
+
+    names, last = _NAMES.get(by, ("key",)), _ADDED_LAST.get(by, ())
     header = [by if name == "key" else name for name in names]
-    rows = ([*(getattr(row, name) for name in names), *_totals(row), row.lower_bound_requests] for row in result.rows)
-    return _lines([*header, *_TOTALS, "lowerBoundRequests"], rows)
+    return _lines([*header, *_TOTALS, "lowerBoundRequests", *last], map(cells, result.rows))
 
 
 def blocks(result: Blocks) -> Iterator[str]:

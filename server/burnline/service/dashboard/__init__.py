@@ -49,7 +49,7 @@ def _draw(service: Service, place: PageParams, moment: Moment, history: History)
     from burnline.render.dashboard.pages import Pages
 
     figures = Figures(service, history, place, moment)
-    pages = Pages(place, moment.now, moment.zone, figures.projects(), is_live=True)
+    pages = Pages(place, moment.now, moment.zone, figures.projects(), is_live=True, machines=figures.machines)
     match place.view:
         case "overview":
             return pages.overview(figures.overview())

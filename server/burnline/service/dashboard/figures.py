@@ -21,7 +21,7 @@ from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.limits import blocks, outlook, plans, status
 from burnline.service.moment import Moment
-from burnline.service.reports import conversations, explain, reports
+from burnline.service.reports import conversations, explain, machines, reports
 from burnline.sources import SOURCES
 
 _DAYS = 30
@@ -47,6 +47,8 @@ class Figures:
         self._service, self._history, self._place, self._moment = service, history, place, moment
         self._has_dates = bool(place.since or place.until)
         self.selection = reports.select(history, place, moment.zone)  # whatever the range
+        self._project_folder = place.project and history.projects().folder_of(place.project)
+        self.machines = machines.listed(history, None).machines if len(machines.names(history)) > 1 else []
         if place.project is not None:
             index, stored = history.projects(), lookups.projects_after(history.db, 0)
             named = tuple(path for _, path in stored if index.name_of(path) == place.project)
@@ -124,7 +126,7 @@ class Figures:
         return None
 
     def explanation(self, place: PageParams) -> Explanation:
-        folder = place.project or next(iter(self._service.folders), None)
+        folder = self._project_folder or next(iter(self._service.folders), None)
         params = replace(place, limit=_RANKED_ROWS)
         return self._summarised(explain.explain(self._history, params, self._moment, folder, self.selection))
 
@@ -163,7 +165,7 @@ class Figures:
 
     def _status(self) -> Status:
         service, place = self._service, self._place
-        folder = place.project or place.folder
+        folder = self._project_folder or place.folder
         folders = [folder] if folder else service.folders
         settings, roots = service.config.settings, service.indexer.roots
         current = status.gather(self._history, settings, self._moment, folders, roots, connections=service.connections)
@@ -183,6 +185,8 @@ class Figures:
     def _usage(self, selection: Selection) -> Usage:
         history = self._history
         rankings = {name: self._ranking(selection, by) for name, by in _RANKINGS.items()}
+        if self.machines:
+            rankings["machine"] = self._ranking(selection, "machine")
         parts = history.in_parts("cost parts", selection, partial(usage.cost_parts, history.db))
         whole = CostParts(*map(sum, zip(*map(astuple, parts), strict=True)))
         return Usage(history.total(selection), rankings, whole, reports.subagent_totals(history, selection))

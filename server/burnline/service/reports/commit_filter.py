@@ -11,7 +11,7 @@ from burnline.ledger.places import commits
 from burnline.ledger.queries.usage import Selection
 from burnline.params import BadParameterError
 from burnline.service.history import History
-from burnline.workspace import git_program, revisions, to_path
+from burnline.workspace import git_program, name_elsewhere, revisions, to_path
 from burnline.workspace.patience import patiently
 from burnline.workspace.sites import site_of
 
@@ -36,6 +36,8 @@ def of_commit(history: History, selection: Selection, given: str, folder: str | 
 def _in_folder(revision: str, folder: str | None) -> str:
     if not folder:
         raise BadParameterError("commit", f"{revision} needs a folder, as in --folder .")
+    if name := name_elsewhere(folder):
+        raise BadParameterError("commit", f"{revision} names nothing, since {name} is on another machine")
     if not (git_dir := site_of(os.path.abspath(to_path(folder))).git_dir):
         raise BadParameterError("commit", f"{revision} names nothing, since {folder} is in no git repository")
     if not (commit := patiently(("revision", git_dir), lambda: revisions.resolve(git_dir, revision))):

@@ -1,8 +1,11 @@
 """What each machine has used, and when it was last heard from."""
 
+from collections.abc import Sequence
+
 from burnline.domain.model import THIS_MACHINE, to_datetime, valid_text
 from burnline.domain.sums import Tally
 from burnline.ledger import machines
+from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.results import MachineRow, Machines
 from burnline.service.history import History
@@ -25,6 +28,9 @@ def names(history: History) -> list[str]:
     return [*dict.fromkeys([history.machine, *machines.names(history.db)])]
 
 
-def if_another(history: History, stored: str) -> str | None:
-    """Give a stored machine's name, unless it is this one."""
-    return None if stored == THIS_MACHINE or stored == history.machine else stored
+def of_sessions(history: History, sessions: Sequence[str]) -> dict[str, str]:
+    """Name the machine of each session that is another machine's."""
+    if not machines.names(history.db):
+        return {}
+    own = THIS_MACHINE, history.machine
+    return {session: name for session, name in lookups.machines_of(history.db, sessions).items() if name not in own}

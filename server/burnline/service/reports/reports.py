@@ -19,6 +19,7 @@ from burnline.params import Filters, Grouping
 from burnline.results import ProjectBranchRow, ProjectRow, Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
 from burnline.service.limits import context
+from burnline.service.reports import machines
 from burnline.service.reports.ranking import costliest_first, latest_first, rank
 from burnline.system.paths import one_spelling
 
@@ -130,10 +131,11 @@ def recent_sessions(history: History, selection: Selection, limit: int) -> list[
 def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
     keys, projects = [key for key, _ in sessions], history.projects()
     titles, places = lookups.titles(history.db, keys), lookups.places_of(history.db, keys)
-    rows = []
+    elsewhere, rows = machines.of_sessions(history, keys), []
     for key, tally in sessions:
         source, project, branch = places[key]
         place = {"source": source, "project": project and projects.name_of(project), "branch": branch}
+        place["machine"] = elsewhere.get(key)
         first_at, last_at = (at and to_datetime(at) for at in (tally.first_at, tally.last_at))
         rows.append(SessionRow.of(tally, key=key, title=titles.get(key), last_at=last_at, first_at=first_at, **place))
     return rows
@@ -189,4 +191,5 @@ def session(history: History, session_id: str) -> Session | None:
         turns=analysis.turn_rows(),
         not_known=analysis.not_known,
         side_calls=side_call_rows(history, selection),
+        machine=machines.of_sessions(history, [session_id]).get(session_id),
     )
