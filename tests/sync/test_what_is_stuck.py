@@ -42,6 +42,7 @@ def test_doctor_names_the_machines_and_the_one_whose_clock_was_wrong(home):
         found = laptop.ask("doctor")
         assert (found["machine"], found["syncFolder"]) == ("laptop", str(home.path / "shared"))
         assert found["otherMachines"] == [{"name": "desktop", "heardAt": logs.NOON}]
+        assert [*reasons(laptop)] == ["machine desktop"]
         assert reasons(laptop)["machine desktop"].startswith("1 request dated in the future")
         assert "2026-05-04 12:00 UTC" in laptop.output("doctor")
 

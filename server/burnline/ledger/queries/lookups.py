@@ -48,10 +48,10 @@ def session_id(db: sqlite3.Connection, wanted: str) -> str | None:
 
 
 def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int, int, int]]:
-    """List the logs with requests after a time: each one's id, the number of those, and the time of the last."""
+    """List this machine's logs with requests after a time: each one's id, their number, and the time of the last."""
     query = f"""
         SELECT log, count(*), max(at) FROM requests e CROSS JOIN scopes ON scopes.id = scope
-        WHERE slot >= ? AND at > ? AND {IS_REQUEST} GROUP BY log
+        WHERE slot >= ? AND at > ? AND {IS_REQUEST} AND +machine = '' GROUP BY log
     """
     return db.execute(query, (at // SLOT, at)).fetchall()
 
