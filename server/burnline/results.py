@@ -558,6 +558,7 @@ class Event(Result):
     side_call: str | None = None
     commit: str | None = None
     pull_request: str | None = None
+    id: str = ""
     machine: str = ""
     origin: str | None = None
 

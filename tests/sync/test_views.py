@@ -13,6 +13,7 @@ import pytest
 from burnline.params import Filters, PageParams, SessionsParams, parse
 from burnline.service import dashboard
 from burnline.service.views import QUERIES
+from support.logs import claude_path, response, tool_use
 from support.machines import on
 
 AUDITED = """
@@ -78,6 +79,26 @@ def test_an_export_names_machine_and_origin_and_no_stored_name(laptop):
     assert "@" not in text
     last_columns = {[*row.items()][-1] for row in table(laptop.output("report", "project", "--csv"))}
     assert last_columns == {("origin", origin) for origin in ("", "acme/app", "globex/app")}
+
+
+def test_an_exported_id_lasts_while_a_request_grows_and_is_the_same_on_every_machine(home):
+    def exported(machine):
+        with machine.serving() as service:
+            service.sync()
+            return {event.id: event.output for event in service.events(Filters(), with_actions=True)}
+
+    def answer(number, output):
+        usage = {"input_tokens": 1, "output_tokens": output}
+        return response(number, usage=usage, content=[tool_use(f"t{number}", "Read")])
+
+    with on(home, "desktop") as desktop:
+        desktop.write(claude_path(), answer(1, 5), answer(2, 7))
+        before = exported(desktop)
+        desktop.append(claude_path(), answer(2, 70))
+        after = exported(desktop)
+    assert (before.keys(), sorted(after.values())) == (after.keys(), [0, 0, 5, 70])
+    with on(home, "laptop") as laptop:
+        assert exported(laptop) == after
 
 
 def test_the_dashboard_ranks_and_filters_by_machine_and_opens_a_project_named_by_its_origin(laptop):

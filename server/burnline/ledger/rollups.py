@@ -19,10 +19,11 @@ HAS_COST = 1
 IS_LOWER_BOUND = 2
 _PROMPT = "coalesce(nullif(last_prompt, 0), input + cache_read + cache_write)"
 _IS_SUM = f"role = {Role.REST} OR traits & {Trait.TURN}"  # then its input is no context size
+_KEYS = ", printf('%016x%016x', family, member) AS key", ", printf('%016x', key)"
 
 
-def requests(join: str, where: str) -> str:
-    """Build SQL for single requests (`e`), in the shape of rollup rows."""
+def requests(join: str, where: str, more: str = "") -> str:
+    """Build SQL for single requests (`e`), in the shape of rollup rows, and with `more` columns."""
     return f"""
         SELECT e.slot, e.scope, e.tariff,
             CASE WHEN {_PROMPT} <= (SELECT min(above) FROM bands WHERE above > 0) OR {_IS_SUM} THEN 0
@@ -34,17 +35,18 @@ def requests(join: str, where: str) -> str:
             coalesce(nullif(declared_total, 0), input + output + cache_read + cache_write) AS total, searches,
             logged_cost + shared_cost AS logged_cost, 0 AS tool_calls, 0 AS interrupted,
             CASE WHEN stands_for THEN at END AS first_at, CASE WHEN stands_for THEN at END AS last_at,
-            NULL AS tool, at, traits, last_prompt, last_cached
+            NULL AS tool, at, traits, last_prompt, last_cached {more}
         FROM {join} requests e WHERE {where} AND {COUNTED}
     """
 
 
-def entries(where: str, join: str = "") -> str:
-    """Build SQL for single requests and actions (`e`), in the shape of rollup rows."""
+def entries(where: str, join: str = "", *, with_keys: bool = False) -> str:
+    """Build SQL for single requests and actions (`e`), in the shape of rollup rows. A key is given as text."""
+    of_request, of_action = _KEYS if with_keys else ("", "")
     return f"""
-        {requests(join, where)} UNION ALL
+        {requests(join, where, of_request)} UNION ALL
         SELECT e.slot, e.scope, e.tariff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.0, tool IS NOT NULL, tool IS NULL,
-            NULL, NULL, tool, at, 0, 0, 0
+            NULL, NULL, tool, at, 0, 0, 0 {of_action}
         FROM {join} actions e WHERE {where}
     """
 

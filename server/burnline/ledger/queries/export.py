@@ -14,7 +14,8 @@ _IS_ACTION = "(u.tool_calls OR u.interrupted)"
 
 
 def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) -> Iterator[Event]:
-    entries = rollups.entries(where="e.slot >= :first AND e.slot < :end AND e.at >= :since AND e.at < :until")
+    in_span = "e.slot >= :first AND e.slot < :end AND e.at >= :since AND e.at < :until"
+    entries = rollups.entries(in_span, with_keys=True)
     query = f"""
         SELECT u.at, CASE WHEN u.tool_calls THEN 'toolCall' WHEN u.interrupted THEN 'interruption'
                 WHEN u.requests = 1 THEN 'request' ELSE 'rest' END,
@@ -25,7 +26,7 @@ def events(db: sqlite3.Connection, selection: Selection, *, with_actions: bool) 
                 ELSE 'estimated' END,
             s.directory, u.logged >= {rollups.IS_LOWER_BOUND}, {billing.OF_SCOPE}, s.side_call,
             (SELECT new FROM branch_entries WHERE id = commit_at(s.id, u.at)), pull_request_at(s.id, u.at),
-            s.machine, (SELECT origin FROM repositories WHERE id = s.repository)
+            u.key, s.machine, (SELECT origin FROM repositories WHERE id = s.repository)
         FROM ({entries}) u CROSS JOIN scopes s ON s.id = u.scope {rates.JOIN}
         WHERE {conditions(selection)} AND (NOT {_IS_ACTION} OR :with_actions) ORDER BY 1, 2
     """
