@@ -32,7 +32,11 @@ _ABOUT_THE_SYSTEM = [
     )
 ]
 # Those among them that try out the rules at length, through the same calls to the system as their neighbours.
-_ABOUT_THE_RULES = "test_context_share.py", "test_random_git.py", "test_random_rewrites.py"
+_ABOUT_THE_RULES = {
+    *("test_connecting.py", "test_context_share.py", "test_follower.py"),
+    *("test_branches.py", "test_random_git.py", "test_random_rewrites.py", "test_removed_worktrees.py"),
+}
+_SIGNS_OF_THE_SYSTEM = b"mark.system", b"mark.windows", b"short_paths_only"
 
 
 def pytest_addoption(parser):
@@ -44,6 +48,15 @@ def pytest_configure():
     for number in (signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGINT)):
         if signal.getsignal(number) == signal.SIG_IGN:
             signal.signal(number, lambda *_: None)
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Spares `--system-only` the import of files with no test for it, which is slow under Wine."""
+    if config.getoption("system_only") and collection_path.match("test_*.py"):
+        is_placed = any(map(collection_path.is_relative_to, _ABOUT_THE_SYSTEM))
+        if not is_placed and not any(sign in collection_path.read_bytes() for sign in _SIGNS_OF_THE_SYSTEM):
+            return True
+    return None
 
 
 def pytest_collection_modifyitems(config, items):
