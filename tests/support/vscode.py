@@ -170,7 +170,11 @@ class VSCode(contextlib.ExitStack):
         _persistently(attempt)
 
     def choose_from_menu(self, text):
-        self.pick(text, lambda: self.item.click(timeout=_TRY_MS))
+        def open_menu():
+            self.item.click(timeout=_TRY_MS)
+            self.page.locator(".quick-input-box input").fill(text, timeout=_TRY_MS)  # only rows in view are drawn
+
+        self.pick(text, open_menu)
 
     def run_command(self, title):
         self.quick_open(f">{title}", title)
