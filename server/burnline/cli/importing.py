@@ -1,20 +1,18 @@
 """`burnline import`."""
 
 from argparse import Namespace
-from collections import Counter
 from pathlib import Path
 
 from burnline.cli import output
 from burnline.cli.startup import indexed_service
 from burnline.errors import CommandError
 from burnline.ledger import machines
-from burnline.ledger.queries import lookups
-from burnline.ledger.safety.importing import current_copy
 from burnline.params import check_machine_name
 from burnline.render import words
 from burnline.render.documents.machines import after_import
 from burnline.render.steps import FrontEnd
 from burnline.service import Service
+from burnline.service.sharing_check import failure_of
 
 
 def run(options: Namespace) -> None:
@@ -30,6 +28,8 @@ def run(options: Namespace) -> None:
                 failures.append(error)
             else:
                 output.print_text("".join(f"{words.printable(FrontEnd().text(line))}\n" for line in lines))
+        if service.sharing.failure:
+            output.warn(f"{failure_of(service.sharing)}.")
     for failure in failures[:-1]:
         output.warn(str(failure))
     if failures:
@@ -37,10 +37,6 @@ def run(options: Namespace) -> None:
 
 
 def _merge(service: Service, path: Path, machine: str | None) -> list[str]:
-    with current_copy(path) as other:
-        maker, counts = machines.own(other), lookups.requests_by_machine(other)
-    _, added = service.import_from(path, machine)
-    own, owners = service.sharing.machine().name, Counter[str]()
-    for name, count in counts.items():
-        owners[name or machine or (maker.name if maker else own)] += count
+    owners, added = service.import_by_machine(path, machine)
+    own = service.sharing.machine().name
     return after_import(str(path), owners, added, own, {*machines.names(service.store.db, forgotten=True)} - {own})

@@ -7,9 +7,9 @@ from burnline.ledger.safety.importing import merge_from
 from burnline.ledger.store import Connection
 
 
-def merge(db: Connection, path: Path, machine: str | None = None) -> int:
+def merge(db: Connection, path: Path) -> int:
     """Merge a ledger's file in, and return how many requests it holds. Raises CommandError."""
-    held, _ = merge_from(db, path, machine)
+    held, _ = merge_from(db, path)
     match_with_disk(db)
     return held
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -157,7 +158,13 @@ class Upkeep:
 
         Returns how many requests it holds, and how many of them are new here.
         """
+        owners, added = self.import_by_machine(path, machine)
+        return owners.total(), added
+
+    def import_by_machine(self, path: Path, machine: str | None = None) -> tuple[Counter[str], int]:
+        """Merge another ledger in. Returns how many requests of each machine it holds, and how many are new here."""
         from burnline.ingest import importing
+        from burnline.ledger.safety.importing import current_copy, merge_copy
 
         # Into a blank ledger it goes before the logs, since it knew their folders before some were removed.
         if not self._recovering(lambda: lookups.is_empty(self.store.db)):
@@ -166,9 +173,11 @@ class Upkeep:
             raise CommandError("nothing was imported, since the ledger cannot be written")
         before = lookups.request_count(self.store.db)
         self.sharing.machine()
-        held = importing.merge(self.store.db, path, machine)
+        with current_copy(path) as other:
+            owners = merge_copy(self.store.db, other, machine)
+        importing.match_with_disk(self.store.db)
         self.index()
-        return held, min(held, lookups.request_count(self.store.db) - before)
+        return owners, min(owners.total(), lookups.request_count(self.store.db) - before)
 
     def new_reports(self, *, even_unchanged: bool = False, at_most: int | None = None) -> list[PluginReport]:
         """What the plugins have left. The homes that it comes from are roots from now on."""

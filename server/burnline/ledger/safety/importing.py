@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -23,22 +24,30 @@ from burnline.system.paths import sqlite_uri
 _FAILED_WRITES = sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_FSYNC
 
 
-def merge_from(db: sqlite3.Connection, path: Path, machine: str | None = None) -> tuple[int, int]:
-    """Merge a file in. Return how many requests it holds, and by how many this ledger grew. Raises CommandError.
+def merge_from(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
+    """Merge a file in. Return how many requests it holds, and by how many this ledger grew. Raises CommandError."""
+    with current_copy(path) as other:
+        before = lookups.request_count(db)
+        return merge_copy(db, other).total(), lookups.request_count(db) - before
+
+
+def merge_copy(db: sqlite3.Connection, other: sqlite3.Connection, machine: str | None = None) -> Counter[str]:
+    """Merge a `current_copy` in, and count its requests by the names of their machines.
 
     Its own usage is that of `machine`, else of the one that it names. An earlier format names none, and is this one's.
     """
-    with current_copy(path) as other:
-        before, own = lookups.request_count(db), machines.own(db) or Machine(THIS_MACHINE)
-        theirs = machines.own(other) or own
-        theirs = replace(theirs, name=machine or theirs.name, heard_at=lookups.last_request_here(other))
-        titles.withhold_from_cursors(other, [log.id for log in files.logs(other)])
-        for parcels in unpacking.in_groups(packing.everything(other, theirs)):
-            unpacking.take_in(db, parcels, own.name, is_sent=False)
-        if theirs.name == own.name:
-            with writing(db, queue=True):
-                _await_corrections(db, other)
-        return lookups.request_count(other), lookups.request_count(db) - before
+    own = machines.own(db) or Machine(THIS_MACHINE)
+    theirs = machines.own(other) or own
+    theirs = replace(theirs, name=machine or theirs.name, heard_at=lookups.last_request_here(other))
+    titles.withhold_from_cursors(other, [log.id for log in files.logs(other)])
+    for parcels in unpacking.in_groups(packing.everything(other, theirs)):
+        unpacking.take_in(db, parcels, own.name, is_sent=False)
+    if theirs.name == own.name:
+        with writing(db, queue=True):
+            _await_corrections(db, other)
+    counts = Counter(lookups.requests_by_machine(other))
+    counts[theirs.name] += counts.pop(THIS_MACHINE, 0)
+    return counts
 
 
 def _await_corrections(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
