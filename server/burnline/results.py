@@ -404,6 +404,7 @@ class Folder(Result):
     uncommitted: Totals = field(default_factory=lambda: Totals.of(Tally()))
     tracks_commits: bool = False  # its branch has a reflog, without which nothing counts as uncommitted
     pull_request: PullRequest | None = None
+    session_machine: str | None = None  # that of `session`, if it is another one
 
 
 class OtherMachine(Result):

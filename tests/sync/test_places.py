@@ -55,9 +55,11 @@ def test_clones_of_one_origin_are_one_project_also_when_cloned_later(turn):
         assert laptop.tokens_by("pullRequest") == {"acme/shop#42": 11}
         assert laptop.tokens_by("commit") == {made: 10, None: 1}
         assert laptop.spent(folder=str(here), branch="login") == (2, 11)
+        assert laptop.ask("status", folder=str(here))["folders"][0]["sessionMachine"] is None
     with turn("box") as box:
         assert box.tokens_by("project") == {str(there): 11}
         assert box.tokens_by("pullRequest") == {"acme/shop#42": 11}
+        assert "Session a on laptop" in box.ask("status", folder=str(there))["tooltip"]
 
 
 def test_of_two_clones_here_the_one_with_the_same_name_takes_it(turn):

@@ -54,7 +54,9 @@ def sync(service: Service) -> Syncing:
     except CommandError as error:
         return Syncing(False, valid_text(str(error)))
     lines = after_sync(service.machines(MachinesParams()), before, service.clock())
-    troubles = [f"{each.path} does not count yet: {each.reason}" for each in service.sharing.troubles()]
+    troubles = [
+        f"{words.short_path(each.path)} does not count yet: {each.reason}" for each in service.sharing.troubles()
+    ]
     return Syncing(True, "\n".join(lines), troubles)
 
 

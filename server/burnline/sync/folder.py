@@ -93,10 +93,10 @@ class SharedFolder:
                     advance()
             _share(draft, around, 0o600 | shared & 0o044)
             os.replace(draft, target)
-        except OSError:
+        except OSError as error:
             with contextlib.suppress(OSError):
                 os.unlink(draft)
-            raise
+            raise OSError(error.errno, f"{error.strerror}, in its subfolder {name.partition('/')[0]}") from error
         return name
 
 

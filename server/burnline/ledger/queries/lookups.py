@@ -1,7 +1,8 @@
 """Names in the ledger, and the times of single requests."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import msgspec
 
@@ -56,18 +57,20 @@ def logs_with_requests_after(db: sqlite3.Connection, at: int) -> list[tuple[int,
     return db.execute(query, (at // SLOT, at)).fetchall()
 
 
-def places_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, tuple[str, str | None, str | None]]:
-    """Read each session's source, and the project and branch of most of its requests."""
-    places: dict[str, tuple[str, str | None, str | None]] = {}
-    for start in range(0, len(sessions), _SESSIONS_AT_ONCE):
-        some = sessions[start : start + _SESSIONS_AT_ONCE]
-        query = f"""
-            SELECT session, s.source, project, branch
-            FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
-            WHERE session IN ({", ".join("?" * len(some))}) GROUP BY 1, 2, 3, 4 ORDER BY sum(requests), 3, 4
-        """
-        places |= {session: (source, project, branch) for session, source, project, branch in db.execute(query, some)}
-    return places
+def places_of(
+    db: sqlite3.Connection, sessions: Sequence[str], name_of: Callable[[str], str] = str
+) -> dict[str, tuple[str, str | None, str | None]]:
+    """Read each session's source, and the project and branch of most of its requests. `name_of` names a project."""
+    query = """
+        SELECT session, s.source, project, branch, sum(requests)
+        FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
+        WHERE session IN (SELECT value FROM json_each(?)) GROUP BY 1, 2, 3, 4
+    """
+    counts = Counter[tuple[str, str, str | None, str | None]]()
+    for session, source, project, branch, requests in db.execute(query, (msgspec.json.encode(sessions).decode(),)):
+        counts[session, source, project and name_of(project), branch] += requests
+    ranked = sorted(counts, key=lambda place: (counts[place], place[2] or "", place[3] or ""))
+    return {session: (source, project, branch) for session, source, project, branch in ranked}
 
 
 def machines_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, str]:

@@ -243,7 +243,9 @@ def _folder_rows(folder: Folder) -> Rows:
     if folder.tracks_commits:
         rows.append(("After the last commit", folder.uncommitted))
     if folder.session:
-        rows.append((f"Session {short_id(folder.session.id)} {folder.session.title or ''}".strip(), folder.session))
+        where = folder.session_machine and f"on {folder.session_machine}"
+        name = " ".join(filter(None, ["Session", short_id(folder.session.id), where, folder.session.title]))
+        rows.append((name, folder.session))
     return rows
 
 

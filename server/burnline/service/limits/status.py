@@ -22,6 +22,7 @@ from burnline.service.limits import blocks, budgets, context, outlook, plans
 from burnline.service.limits.connections import Connections
 from burnline.service.moment import Moment
 from burnline.service.reports import reports
+from burnline.service.reports.machines import of_sessions
 from burnline.settings import Settings
 from burnline.sources import SOURCES
 
@@ -184,6 +185,7 @@ def _folder(
         branch_totals=Totals.of(history.total(Selection(projects=history.projects().own(space), branch=branch))),
         block_totals=Totals.of(Tally.sum(in_blocks)),
         session=session,
+        session_machine=of_sessions(history, [session.id]).get(session.id) if session else None,
         is_session_elsewhere=bool(session) and len(space.checkouts) > 1 and not own_session,
         shown=_shown_account(history, space, own_session),
     )

@@ -130,12 +130,11 @@ def recent_sessions(history: History, selection: Selection, limit: int) -> list[
 
 def _session_rows(history: History, sessions: list[tuple[str, Tally]]) -> list[SessionRow]:
     keys, projects = [key for key, _ in sessions], history.projects()
-    titles, places = lookups.titles(history.db, keys), lookups.places_of(history.db, keys)
+    titles, places = lookups.titles(history.db, keys), lookups.places_of(history.db, keys, projects.name_of)
     elsewhere, rows = machines.of_sessions(history, keys), []
     for key, tally in sessions:
         source, project, branch = places[key]
-        place = {"source": source, "project": project and projects.name_of(project), "branch": branch}
-        place["machine"] = elsewhere.get(key)
+        place = {"source": source, "project": project, "branch": branch, "machine": elsewhere.get(key)}
         first_at, last_at = (at and to_datetime(at) for at in (tally.first_at, tally.last_at))
         rows.append(SessionRow.of(tally, key=key, title=titles.get(key), last_at=last_at, first_at=first_at, **place))
     return rows
