@@ -40,6 +40,7 @@ MODULES = {
     "ledger.netting": ["ledger.counting.totals_against_records", "_released.kept.ledger_netting"],
     "ledger.overlaps": ["ledger.counting.session_recount"],
     "ledger.places": ["ledger.places.rescoping"],
+    "ledger.places.commits": ["_released.kept.ledger_places_commits"],
     "ledger.rates": ["ledger.queries.rates"],
     "ledger.renames": ["ledger.places.branch_renames"],
     "ledger.replacement": ["ledger.safety.replaced_file"],

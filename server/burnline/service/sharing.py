@@ -73,7 +73,7 @@ class Sharing:
         """Stop noting what is to be sent. A later folder is sent all of the ledger."""
         from burnline.ledger import unsent
         from burnline.sync import sending
-        from burnline.sync.round import copies_of
+        from burnline.sync.visit import copies_of
 
         with writing(self._store.db, queue=True):
             unsent.stop_watching(self._store.db)

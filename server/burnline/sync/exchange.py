@@ -12,7 +12,7 @@ from burnline.ledger.shared_files import SharedFile
 from burnline.ledger.store import Store
 from burnline.sync.folder import SharedFolder
 from burnline.sync.pace import COMMAND, Pace
-from burnline.sync.round import Round, copies_of
+from burnline.sync.visit import Visit, copies_of
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 10 * SECOND, HOUR
 _STUCK_AFTER = 2 * MINUTE  # until then a file may be on its way
@@ -39,8 +39,8 @@ class Exchange:
         with self._noting_failure("read"):
             if not self._has_work(pace):
                 return False
-            with self._round(pace, progress) as round:
-                return round is not None and self._take_in(round, pace)
+            with self._visit(pace, progress) as visit:
+                return visit is not None and self._take_in(visit, pace)
         return False
 
     def send(self, pace: Pace = COMMAND) -> None:
@@ -52,14 +52,14 @@ class Exchange:
             return
         from burnline.sync import sending
 
-        with self._noting_failure("written"), self._round(pace) as round:
-            if round:
-                with writing(db, queue=not round.is_brief):
+        with self._noting_failure("written"), self._visit(pace) as visit:
+            if visit:
+                with writing(db, queue=not visit.is_brief):
                     claims.hold(db, _LAST_SENDING, now)
-                if not sending.send_news(round):  # the next status line goes on
+                if not sending.send_news(visit):  # the next status line goes on
                     with writing(db):
                         claims.release(db, _LAST_SENDING)
-                sending.tidy(round)
+                sending.tidy(visit)
 
     def troubles(self) -> list[Trouble]:
         """List what keeps the folder, or a file in it, from being used."""
@@ -90,22 +90,22 @@ class Exchange:
     def _start_claim(self) -> str:
         return f"send as {self._machine().name}"
 
-    def _take_in(self, round: Round, pace: Pace) -> bool:
+    def _take_in(self, visit: Visit, pace: Pace) -> bool:
         from burnline.sync import receiving, sending
 
-        known, listed = shared_files.known(round.db), self.folder.files()
+        known, listed = shared_files.known(visit.db), self.folder.files()
         if self._must_start_anew(known, listed):  # before taking in, so that nothing is sent back
-            sending.start_anew(round)
-            with writing(round.db, queue=not round.is_brief):
-                claims.hold(round.db, self._start_claim(), round.now)
-                claims.release(round.db, _LAST_SENDING)
-        has_met_own = receiving.take_in(round, [*self._unread(known, listed, pace)])
+            sending.start_anew(visit)
+            with writing(visit.db, queue=not visit.is_brief):
+                claims.hold(visit.db, self._start_claim(), visit.now)
+                claims.release(visit.db, _LAST_SENDING)
+        has_met_own = receiving.take_in(visit, [*self._unread(known, listed, pace)])
         # Only once all is read is it known whether a merged file holds what has vanished.
-        read = shared_files.known(round.db)
+        read = shared_files.known(visit.db)
         if all(path in read and (read[path].is_taken_in or read[path].problem) for path in listed):
             with self._noting_failure("written"):
-                sending.replace_vanished(round, known.keys() - listed)
-                sending.tidy(round)
+                sending.replace_vanished(visit, known.keys() - listed)
+                sending.tidy(visit)
         return has_met_own
 
     def _unread(self, known: dict[str, SharedFile], listed: set[str], pace: Pace) -> Iterator[SharedFile]:
@@ -122,14 +122,14 @@ class Exchange:
                 yield file._replace(size=size, modified=modified)
 
     @contextlib.contextmanager
-    def _round(self, pace: Pace, progress: Callable[[float], None] = lambda share: None) -> Iterator[Round | None]:
+    def _visit(self, pace: Pace, progress: Callable[[float], None] = lambda share: None) -> Iterator[Visit | None]:
         """Take the turn among this ledger's processes. There is none while another one has it."""
         with locks.if_free(self._store.path.with_name("sync.lock"), pace.lock_seconds) as is_free:
             if not is_free and pace.retries_all:
                 raise OSError(0, "another burnline process is using it, and does not finish")
             deadline = None if pace.seconds is None else time.monotonic() + pace.seconds
             copies = copies_of(self._store)
-            yield Round(self._store.db, self.folder, self._machine(), copies, deadline, progress) if is_free else None
+            yield Visit(self._store.db, self.folder, self._machine(), copies, deadline, progress) if is_free else None
 
     @contextlib.contextmanager
     def _noting_failure(self, verb: str) -> Iterator[None]:

@@ -8,8 +8,8 @@ _SEND_EVERY = 30 * SECOND
 
 
 class Pace(Struct, frozen=True):
-    lock_seconds: float = 5.0  # the wait for another process's round
-    seconds: float | None = None  # after which a round starts nothing more
+    lock_seconds: float = 5.0  # the wait for another process's visit
+    seconds: float | None = None  # after which a visit starts nothing more
     pause: int = _SEND_EVERY  # since any process last sent
     retries_all: bool = False
 

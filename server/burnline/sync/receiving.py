@@ -11,28 +11,28 @@ from burnline.ledger.shared_files import SharedFile
 from burnline.sync import file_format
 from burnline.sync.file_format import BadFileError
 from burnline.sync.folder import NoAnswerError
-from burnline.sync.round import Round
+from burnline.sync.visit import Visit
 
-_MOST_STALLS = 3  # each costs a wait and a thread; the next round goes on behind them
+_MOST_STALLS = 3  # each costs a wait and a thread; the next visit goes on behind them
 _LONG_BACKLOG_BYTES = 256 << 10
 
 
-def take_in(round: Round, files: Sequence[SharedFile]) -> bool:
+def take_in(visit: Visit, files: Sequence[SharedFile]) -> bool:
     """Take in files, and note why any cannot be. Tell whether one was of this machine's own name."""
-    receiver = _Receiver(round, sum(file.size for file in files))
-    with bulk_mode(round.db) if receiver.is_long else nullcontext():
+    receiver = _Receiver(visit, sum(file.size for file in files))
+    with bulk_mode(visit.db) if receiver.is_long else nullcontext():
         parcels = receiver.parcels(sorted(files, key=lambda file: file.modified))  # of two titles, the later stays
-        for group in ([each] for each in parcels) if round.is_brief else unpacking.in_groups(parcels):
+        for group in ([each] for each in parcels) if visit.is_brief else unpacking.in_groups(parcels):
             receiver.store(group)
         receiver.store([])
-    write.restore_former_owners(round.db)
+    write.restore_former_owners(visit.db)
     return receiver.has_met_own
 
 
 class _Receiver:
-    def __init__(self, round: Round, backlog: int) -> None:
-        self.is_long, self.has_met_own = backlog >= _LONG_BACKLOG_BYTES and not round.is_brief, False
-        self._round, self._backlog = round, backlog
+    def __init__(self, visit: Visit, backlog: int) -> None:
+        self.is_long, self.has_met_own = backlog >= _LONG_BACKLOG_BYTES and not visit.is_brief, False
+        self._visit, self._backlog = visit, backlog
         self._done = self._stalls = 0
         self._met: set[int] = set()
         self._unnoted_parcels: list[int] = []
@@ -42,25 +42,25 @@ class _Receiver:
         """Yield the new parcels of the files that are whole. `store` notes how far that has come."""
         for file in files:
             if self.is_long:
-                self._round.progress(self._done / self._backlog)
+                self._visit.progress(self._done / self._backlog)
             try:
                 yield from self._parcels_in(file)
             except (OSError, BadFileError) as error:
                 self._stalls += isinstance(error, NoAnswerError)
                 problem = f"it cannot be read: {error.strerror}" if isinstance(error, OSError) else str(error)
-                now = self._round.now
+                now = self._visit.now
                 failed = file._replace(problem=problem, failing_since=file.failing_since or now, tried_at=now)
                 self._unnoted_files.append((failed, []))
             self._done += file.size
-            if self._round.is_over or self._stalls >= _MOST_STALLS:
+            if self._visit.is_over or self._stalls >= _MOST_STALLS:
                 return
 
     def store(self, parcels: list[Parcel]) -> None:
         """Store parcels, and only then note them as taken in: to read one twice does no harm."""
-        db, queue = self._round.db, not self._round.is_brief
+        db, queue = self._visit.db, not self._visit.is_brief
         if parcels:
-            self.has_met_own |= any(parcel.machine == self._round.machine.name for parcel in parcels)
-            unpacking.take_in(db, parcels, self._round.machine.name, is_sent=True, queue=queue)
+            self.has_met_own |= any(parcel.machine == self._visit.machine.name for parcel in parcels)
+            unpacking.take_in(db, parcels, self._visit.machine.name, is_sent=True, queue=queue)
         with writing(db, queue=queue):
             shared_files.note_parcels(db, self._unnoted_parcels)
             for file, held in self._unnoted_files:
@@ -68,8 +68,8 @@ class _Receiver:
         self._unnoted_parcels, self._unnoted_files = [], []
 
     def _parcels_in(self, file: SharedFile) -> Iterator[Parcel]:
-        db, data = self._round.db, self._round.folder.read(file.path)
-        held = shared_files.parcels_in(db, file.path)  # if an earlier round has checked it
+        db, data = self._visit.db, self._visit.folder.read(file.path)
+        held = shared_files.parcels_in(db, file.path)  # if an earlier visit has checked it
         if not held or held != [*map(file_format.id_of, file_format.read(data))]:
             held = file_format.check(data)
         whole = SharedFile(file.path, len(data), file.modified)
@@ -77,7 +77,7 @@ class _Receiver:
         if new := shared_files.new_among(db, held) - self._met:
             for line, parcel in zip(file_format.read(data), held, strict=True):
                 if parcel in new and parcel not in self._met:
-                    if self._met and self._round.is_over:
+                    if self._met and self._visit.is_over:
                         return
                     self._met.add(parcel)
                     self._unnoted_parcels.append(parcel)

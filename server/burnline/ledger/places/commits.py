@@ -116,10 +116,6 @@ def branch_today(renames: Iterable[Rename], branch: str, entry: BranchEntry) -> 
     return branch
 
 
-def copy_from(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
-    _take_in(db, other.execute(f"SELECT repository, branch, {_ENTRY} FROM branch_entries"))
-
-
 def hand_over(db: sqlite3.Connection, old: int, new: int) -> None:
     """Give one repository's entries to another."""
     query = f"SELECT ?, branch, {_ENTRY} FROM branch_entries WHERE repository = ?"
@@ -169,10 +165,6 @@ def described(db: sqlite3.Connection, rows: Collection[int]) -> Iterable[tuple[i
         FROM json_each(?) CROSS JOIN branch_entries e ON e.id = value
     """
     return db.execute(query, (str([*rows]),))
-
-
-def rows_starting(db: sqlite3.Connection, prefix: str) -> list[int]:
-    return [row for row, *_ in starting(db, prefix)]
 
 
 def starting(db: sqlite3.Connection, prefix: str) -> list[tuple[int, str, int, str]]:

@@ -37,10 +37,6 @@ def record(db: sqlite3.Connection, links: Iterable[OwnLink]) -> None:
     db.executemany(_RECORD, map(astuple, links))
 
 
-def copy_from(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
-    record(db, _where(other, "1"))
-
-
 def hand_over(db: sqlite3.Connection, old: int, new: int) -> None:
     """Give one repository's links to another."""
     record(db, [replace(each, repository=new) for each in _where(db, "repository = ?", old)])

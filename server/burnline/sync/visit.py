@@ -1,4 +1,4 @@
-"""What one round of taking in and sending works with."""
+"""What one visit to the shared folder works with, to take in or to send."""
 
 import time
 from collections.abc import Callable
@@ -16,7 +16,7 @@ def copies_of(store: Store) -> Path:
     return store.path.with_name("sent")
 
 
-class Round(Struct):
+class Visit(Struct):
     db: Connection
     folder: SharedFolder
     machine: Machine  # this one, heard from now
