@@ -12,6 +12,7 @@ from burnline.ledger import unsent
 from burnline.sync import sending
 from burnline.sync.folder import SharedFolder
 from support.billed_histories import ClaudeHistory
+from support.logs import without
 from support.machines import files_in, on
 from support.older_parsers import Older, blind, other_keys, phantoms, too_high
 from support.strategies import log_files, seeded
@@ -24,9 +25,10 @@ class Killed(BaseException):
     """Ends a process between two steps, with none of its clean-up for errors."""
 
 
-def figures(machine, groupings=GROUPINGS):
+def figures(machine):
     with machine.serving() as service:
-        return {by: machine.ask_of(service, "report", by=by)["rows"] for by in groupings}
+        reports = {by: machine.ask_of(service, "report", by=by)["rows"] for by in GROUPINGS}
+    return {by: [without(row, "machine") for row in rows] for by, rows in reports.items()}
 
 
 class World:
