@@ -37,6 +37,7 @@ class World:
     def __init__(self, home, rng):
         self._home, self._rng = home, rng
         self.names = {disk: disk for disk in NAMES}
+        self._may_rename, self._ages = rng.random() < 0.5, {}
         self.faults = {disk: rng.choice([None, too_high, other_keys, phantoms, blind]) for disk in NAMES}
 
     def on(self, disk):
@@ -58,9 +59,15 @@ class World:
             patch.setattr(*self._rng.choice(steps), kill)
             self.sync(disk)
 
+    def _oldest_first(self, folder):
+        """Lists files in an order that does not rest on their names, which differ from run to run."""
+        for file in sorted(files_in(folder), key=lambda file: file.stat().st_mtime_ns):
+            self._ages.setdefault(file.name, len(self._ages))
+        return sorted(files_in(folder), key=lambda file: self._ages[file.name])
+
     def carry_some(self):
         source, target = (self._home.path / f"{disk}-folder" for disk in self._rng.sample(NAMES, 2))
-        for file in (file for file in files_in(source) if self._rng.random() < 0.6):
+        for file in (file for file in self._oldest_first(source) if self._rng.random() < 0.6):
             copy, data = target / file.relative_to(source), file.read_bytes()
             way = self._rng.choice(["whole", "whole", "twice", "half"])
             if way == "twice" and "conflict" not in copy.name:
@@ -84,7 +91,7 @@ class World:
                 self.killed_sync(disk)
             case 1:
                 self.faults[disk] = None  # an upgrade
-            case 2:
+            case 2 if self._may_rename:
                 self.names[disk] = f"{self._rng.choice('az')}-{disk}"
             case _:
                 self.carry_some()
