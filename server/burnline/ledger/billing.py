@@ -25,7 +25,8 @@ IS_BILLED = f"{_IS_ANY_BILLED} AND (SELECT {OF_SCOPE} FROM scopes s WHERE s.id =
 # Of two balances at one instant the lower is the later, whichever is stored first.
 _ADD_REPORT = """
     INSERT INTO limit_reports VALUES (?, ?, ?, ?, ?, ?)
-    ON CONFLICT DO UPDATE SET credits = excluded.credits WHERE excluded.credits < credits
+    ON CONFLICT (session, window_minutes, at, is_full, resets_at)
+    DO UPDATE SET credits = excluded.credits WHERE excluded.credits < credits
 """
 _REPORTS = "SELECT * FROM limit_reports WHERE session = ? ORDER BY window_minutes, at, is_full, resets_at"
 _ON_PLAN_OR_EXTRA = f"""id IN (
