@@ -185,7 +185,8 @@ def test_prs_names_what_was_created_and_binds_nothing(home, shop):
     home.append(claude_path(shop, "shop"), pr_created(42, at("10:11"), shop, "main", "shop"))
     log_link(home, shop, 9, "10:12")  # only looked at
     text = " ".join(home.output("prs").split())
-    assert f"linked to no branch: {PR}. In its repository, run `burnline link KEY --branch NAME`" in text
+    assert f"linked to no branch: {PR}. In its repository, run `" in text
+    assert " link KEY --branch NAME`" in text  # after the program's path, where PATH lacks it
     page = home.editor(shop).request("burnline/page", {"view": "report", "by": "pullRequest"})["html"]
     assert f"linked to no branch: {PR}." in page
     assert home.ask("report", by="pullRequest", until="2026-05-01")["unbound"] == []
