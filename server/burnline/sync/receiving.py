@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 
-from burnline.ledger import shared_files, write
+from burnline.ledger import shared_files
 from burnline.ledger.connection import bulk_mode, writing
 from burnline.ledger.exchange import unpacking
 from burnline.ledger.exchange.parcel import Parcel
@@ -25,7 +25,6 @@ def take_in(visit: Visit, files: Sequence[SharedFile]) -> bool:
         for group in ([each] for each in parcels) if visit.is_brief else unpacking.in_groups(parcels):
             receiver.store(group)
         receiver.store([])
-    write.restore_former_owners(visit.db)
     return receiver.has_met_own
 
 
