@@ -83,6 +83,14 @@ def test_repositories_that_shared_a_path_go_by_their_origins(turn):
         assert laptop.tokens_by("project") == {str(laptop.path / "all"): 11}
 
 
+def test_a_session_whose_id_holds_a_null_character_keeps_its_title(turn):
+    with turn("box") as box:
+        box.write(logs.claude_path(), logs.response(1, sessionId="a\0b"), logs.titled("Odd", "a\0b"))
+    with turn("laptop") as laptop:
+        (row,) = laptop.ask("report", by="session")["rows"]
+        assert (row["key"], row["title"], row["machine"]) == ("a\0b", "Odd", "box")
+
+
 def test_a_path_without_git_is_one_project(turn):
     for name, tokens in (("box", 1), ("laptop", 10)):
         with turn(name) as machine:

@@ -3,9 +3,10 @@
 import os
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from burnline.ledger import schema
 from burnline.ledger.safety import write_ahead_log
@@ -13,6 +14,7 @@ from burnline.ledger.safety.replaced_file import ReplacedLedgerError, Sentry
 from burnline.system.locations import make_private_folder
 
 _RETRY_SECONDS = 0.02
+_VALUES_AT_ONCE = 500
 _EVERYDAY = """
     PRAGMA synchronous = NORMAL; PRAGMA cache_size = -3000;
     PRAGMA wal_autocheckpoint = 500; PRAGMA journal_size_limit = 8000000;
@@ -63,6 +65,14 @@ def connect(path: Path | None, patience: float) -> sqlite3.Connection:
         db.close()
         raise
     return db
+
+
+def select_among(db: sqlite3.Connection, query: str, values: Collection[object]) -> Iterator[Any]:
+    """Run a query in parts, with some of the values for its `{}`. `json_each` would cut a text at a null character."""
+    listed = [*values]
+    for start in range(0, len(listed), _VALUES_AT_ONCE):
+        some = listed[start : start + _VALUES_AT_ONCE]
+        yield from db.execute(query.format(", ".join("?" * len(some))), some)
 
 
 def prepare_to_write(db: sqlite3.Connection) -> None:

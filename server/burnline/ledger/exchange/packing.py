@@ -3,12 +3,13 @@
 import os
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
-import msgspec
 from msgspec.structs import replace
 
 from burnline.domain.model import THIS_MACHINE, Machine, id_on, plain_path, valid_text
 from burnline.ledger import machines
+from burnline.ledger.connection import select_among
 from burnline.ledger.exchange.facts import FACTS, OF_CLONES, OF_REPOSITORIES, Fact
 from burnline.ledger.exchange.parcel import Clone, Parcel
 from burnline.ledger.names import Names
@@ -49,12 +50,12 @@ def pack(db: sqlite3.Connection, own: Machine, keys: Mapping[str, Collection[Key
 _CLONE_TABLES = {fact.table for fact in OF_CLONES}
 
 
-def _rows(db: sqlite3.Connection, fact: Fact, keys: Collection[Key]) -> sqlite3.Cursor:
+def _rows(db: sqlite3.Connection, fact: Fact, keys: Collection[Key]) -> Iterator[Any]:
     query = f"""
         SELECT {fact.machine}, {", ".join(f"e.{column}" for column in fact.columns)}
-        FROM {fact.table} e WHERE e.{fact.key} IN (SELECT value FROM json_each(?)) AND {fact.condition}
+        FROM {fact.table} e WHERE e.{fact.key} IN ({{}}) AND {fact.condition}
     """
-    return db.execute(query, (msgspec.json.encode([*keys]).decode(),))
+    return select_among(db, query, sorted(keys))
 
 
 def _complete(db: sqlite3.Connection, parcel: Parcel, machine: str, clones: set[int]) -> None:

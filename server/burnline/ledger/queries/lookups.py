@@ -4,10 +4,9 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-import msgspec
-
 from burnline.domain.model import END_OF_TIME, Billing, Tariff
 from burnline.ledger import billing, roots
+from burnline.ledger.connection import select_among
 from burnline.ledger.rollups import IS_REQUEST
 from burnline.ledger.schema import SLOT
 
@@ -64,10 +63,10 @@ def places_of(
     query = """
         SELECT session, s.source, project, branch, sum(requests)
         FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
-        WHERE session IN (SELECT value FROM json_each(?)) GROUP BY 1, 2, 3, 4
+        WHERE session IN ({}) GROUP BY 1, 2, 3, 4
     """
     counts = Counter[tuple[str, str, str | None, str | None]]()
-    for session, source, project, branch, requests in db.execute(query, (msgspec.json.encode(sessions).decode(),)):
+    for session, source, project, branch, requests in select_among(db, query, sessions):
         counts[session, source, project and name_of(project), branch] += requests
     ranked = sorted(counts, key=lambda place: (counts[place], place[2] or "", place[3] or ""))
     return {session: (source, project, branch) for session, source, project, branch in ranked}
@@ -77,9 +76,9 @@ def machines_of(db: sqlite3.Connection, sessions: Sequence[str]) -> dict[str, st
     """Read the stored name of the machine that made most of each session's requests."""
     query = """
         SELECT session, machine FROM scopes s CROSS JOIN daily u INDEXED BY daily_by_scope ON u.scope = s.id
-        WHERE session IN (SELECT value FROM json_each(?)) GROUP BY 1, 2 ORDER BY sum(requests), 2 DESC
+        WHERE session IN ({}) GROUP BY 1, 2 ORDER BY sum(requests), 2 DESC
     """
-    return dict(db.execute(query, (msgspec.json.encode(sessions).decode(),)).fetchall())
+    return dict(select_among(db, query, sessions))
 
 
 def place_of(db: sqlite3.Connection, scope: int) -> tuple[str, str | None, int, str | None]:
