@@ -16,9 +16,4 @@ def run(options: Namespace) -> None:
             result = link(service, params)
         except BadParameterError as error:  # it has no flag to be named by
             raise CommandError(error.reason) from None
-    if options.format == "json":
-        output.print_json(result)
-    elif result.ok:
-        print(result.message)
-    if not result.ok:
-        raise CommandError(result.message)
+    output.print_outcome(result, as_json=options.format == "json")

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
+from burnline.errors import CommandError
 from burnline.render.words import printable
 from burnline.render.writers.document import Document
+from burnline.results import Linking, Refresh
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -30,6 +32,16 @@ def print_text(text: str) -> None:
 
 def print_json(result: object) -> None:
     print_text(json_line(result, indent=2 if sys.stdout.isatty() else -1))
+
+
+def print_outcome(result: Linking | Refresh, *, as_json: bool) -> None:
+    """Print how an action went, and raise CommandError if it failed."""
+    if as_json:
+        print_json(result)
+    elif result.ok:
+        print(result.message)
+    if not result.ok:
+        raise CommandError(result.message)
 
 
 def json_line(result: object, indent: int = -1) -> str:

@@ -6,7 +6,6 @@ from argparse import Namespace
 from burnline.claude_code.refresh import homes_to_refresh, outcome, refresh_limits
 from burnline.cli import output
 from burnline.cli.startup import indexed_service
-from burnline.errors import CommandError
 
 
 def run(options: Namespace) -> None:
@@ -15,9 +14,4 @@ def run(options: Namespace) -> None:
         if sys.stderr.isatty():
             print("Asking Claude Code, which can take a minute or more…", file=sys.stderr)
         result = outcome(service, refresh_limits(service.config.settings, homes), started, homes)
-    if options.format == "json":
-        output.print_json(result)
-    elif result.ok:
-        print(result.message)
-    if not result.ok:
-        raise CommandError(result.message)
+    output.print_outcome(result, as_json=options.format == "json")
