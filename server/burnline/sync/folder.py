@@ -54,19 +54,19 @@ class SharedFolder:
         return status.st_size, status.st_mtime_ns
 
     def read(self, name: str) -> bytes:
-        return self._ask(name, lambda: [_read(extended(self.full_path(name)))])[0]
+        return self._ask(name, lambda: _read(extended(self.full_path(name))))
 
     def write(self, name: str, data: bytes) -> None:
-        self._ask(name, lambda: [self._write(name, data)])
+        self._ask(name, lambda: self._write(name, data))
 
     def delete(self, name: str) -> None:
         with contextlib.suppress(FileNotFoundError):
-            self._ask(name, lambda: [os.unlink(extended(self.full_path(name)))])  # type: ignore[func-returns-value]
+            self._ask(name, lambda: os.unlink(extended(self.full_path(name))))
 
     def _ask(self, name: str, work: Callable[[], T]) -> T:
-        if (answer := patiently(("shared", self.path, name), work)) is None:
+        if not (answer := patiently(("shared", self.path, name), lambda: [work()])):  # the work itself can give None
             raise NoAnswerError
-        return answer
+        return answer[0]
 
     def _list(self) -> set[str]:
         found: set[str] = set()
@@ -76,7 +76,7 @@ class SharedFolder:
                 raise OSError(errno.E2BIG, f"it holds over {_MOST_FILES:,} files; give burnline a folder of its own")
         return found
 
-    def _write(self, name: str, data: bytes) -> str:
+    def _write(self, name: str, data: bytes) -> None:
         """Write a file whole, under a hidden name first. The folder itself is never made: it may be unmounted."""
         around, target = os.stat(extended(self.path)), extended(self.full_path(name))
         subfolder, file_name = os.path.split(target)
@@ -97,7 +97,6 @@ class SharedFolder:
             with contextlib.suppress(OSError):
                 os.unlink(draft)
             raise OSError(error.errno, f"{error.strerror}, in its subfolder {name.partition('/')[0]}") from error
-        return name
 
 
 def _share(path: str, around: os.stat_result, mode: int) -> None:

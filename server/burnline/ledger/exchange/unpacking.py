@@ -84,9 +84,7 @@ def _merge_repository(db: sqlite3.Connection, machine: str, clone: Clone) -> Non
 
 def _is_later(db: sqlite3.Connection, theirs: Repository, ours: Repository, has_left: Sequence[str]) -> bool:
     """Tell whether a parcel has later word of a repository. Up to format 3 only the paths that it has left tell."""
-    if theirs.changed_at and ours.changed_at:
-        return theirs.changed_at > ours.changed_at
-    if theirs.path == ours.path or theirs.machine:
+    if (theirs.changed_at and ours.changed_at) or theirs.path == ours.path or theirs.machine:
         return theirs.changed_at > ours.changed_at
     return ours.path in has_left and theirs.path not in repositories.former_paths_of(db, ours.id)
 
