@@ -94,13 +94,27 @@ class ExplainParams(Filters, frozen=True):
     limit: Annotated[int, Meta(ge=0)] = 100
 
 
-Range = Literal["today", "week", "month", "all"]
+class CheckParams(Params, frozen=True):
+    need: Annotated[float, Meta(ge=0, le=100)] = 10
+    window: Literal["5h", "week", "month"] | None = None
+    source: str | None = None
+    account: str | None = None
+    folder: str | None = None
+
+
+class PlanParams(Params, frozen=True):
+    source: str | None = None
+    account: str | None = None
+    since: date | None = None
+
+
+Range = Literal["today", "week", "month", "lastMonth", "all"]
 
 
 class PageParams(ExplainParams, frozen=True):
     """A place in the dashboard."""
 
-    view: Literal["overview", "report", "blocks", "block", "session", "explain"] = "overview"
+    view: Literal["overview", "report", "blocks", "block", "session", "explain", "plan"] = "overview"
     range: Range = "all"
     project: str | None = None  # exactly one, as a report names it; a folder covers those below it too
     by: Grouping = "day"
@@ -195,7 +209,13 @@ def parse(given: object, kind: type[ParamsT]) -> ParamsT:
     return kind(**values)
 
 
-_CHOICES = {"by": GROUPINGS, "source": tuple(SOURCES), "period": ("block", "week"), "order": ("cost", "recent")}
+_CHOICES = {
+    "by": GROUPINGS,
+    "source": tuple(SOURCES),
+    "period": ("block", "week"),
+    "order": ("cost", "recent"),
+    "window": ("5h", "week", "month"),
+}
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
@@ -206,6 +226,8 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
         return spellings[value.lower()]
     if name in ("since", "until"):
         return _date(value)
+    if name == "need":
+        return _percentage(value)
     value = msgspec.convert(value, kind, strict=False)
     if name == "timezone":
         return named_zone(value).key
@@ -214,6 +236,13 @@ def _checked(name: str, value: Any, kind: Any) -> Any:
             raise ValueError("a path cannot hold a null character")
         return value
     return valid_text(value) if isinstance(value, str) else value
+
+
+def _percentage(value: object) -> float:
+    number = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?%?", str(value).strip())
+    if not number or float(number[1]) > 100:
+        raise ValueError(f"{value!r} is not a percentage from 0 to 100, such as 20%")
+    return float(number[1])
 
 
 def _date(value: object) -> date:

@@ -98,3 +98,4 @@ class Settings(Section, frozen=True):
     show_remaining: bool = False
     sync_folder: Folder | None = None
     machine: MachineName | None = None
+    plan_fees: dict[str, Dollars] = {}

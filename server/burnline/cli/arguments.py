@@ -16,6 +16,8 @@ ParamsT = TypeVar("ParamsT", bound=params.Params)
 _PARAMETERS = {
     "by": ("KEY", f"group by {', '.join(params.GROUPINGS)} (default: day)"),
     "period": ("SPAN", "block or week (default: what the leading limit covers), unless a session or dates are given"),
+    "need": ("PERCENT", "how much of each limit and budget must be left (default: 10)"),
+    "window": ("SPAN", "only one limit, and no budget: 5h, week or month"),
     "account": ("NAME", "only this account (default: this folder's)"),
     "limit": ("N", "the newest or costliest N rows (default: a screenful; all in JSON and CSV)"),
     "order": ("HOW", "of sessions, commits or pull requests: recent (the default of tables) or cost"),
