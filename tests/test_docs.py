@@ -25,7 +25,7 @@ def examples(name, language):
 
 
 def test_the_protocol_page_lists_exactly_the_custom_methods():
-    assert set(re.findall(r"`(burnline/\w+)`", page("protocol.md"))) == {
+    assert set(re.findall(r"`(burnline/\w+)`", page("reference/protocol.md"))) == {
         *methods.REQUESTS,
         methods.STATUS_CHANGED,
         methods.ALERT,
@@ -38,7 +38,7 @@ def test_the_protocol_page_lists_exactly_the_custom_methods():
 def test_the_example_client_runs(home, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     home.write(claude_path(), fresh_response(1, costUSD=4.2))
-    (client,) = examples("protocol.md", "python")
+    (client,) = examples("reference/protocol.md", "python")
     done = subprocess.run([sys.executable, "-c", client], capture_output=True, encoding="utf-8", timeout=60, check=True)
     assert done.stdout.startswith("$4.20")
 
@@ -48,24 +48,24 @@ def test_the_python_examples_run(home):
     log = home.write(claude_path(), response(1, costUSD=4.2), late)
     printed = [
         subprocess.run([sys.executable, "-c", example, log], capture_output=True, text=True, check=True).stdout
-        for example in examples("python.md", "python")
+        for example in examples("reference/python.md", "python")
     ]
     assert printed == ["claude-sonnet-4-5: $5.20\n0 today\n", "12:00 to 17:00 UTC\n18:00 to 23:00 UTC\n"]
 
 
 def test_every_setting_and_placeholder_is_documented():
     names = [*Settings.__struct_encode_fields__, *(f"{{{name}}}" for name in TEMPLATE_FIELDS)]
-    assert [name for name in names if f"`{name}`" not in page("settings.md")] == []
+    assert [name for name in names if f"`{name}`" not in page("reference/settings.md")] == []
 
 
-@pytest.mark.parametrize("example", examples("settings.md", "toml"))
+@pytest.mark.parametrize("example", examples("reference/settings.md", "toml"))
 def test_example_settings_are_valid(home, example):
     home.configure(example)
     assert config.load().complaints == []
 
 
 def test_links_between_pages_lead_somewhere():
-    for file in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/*.md")]:
+    for file in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/**/*.md")]:
         for target in re.findall(r"\]\((?!https?:|#|command:)([^)#]+)", file.read_text(encoding="utf-8")):
             assert (file.parent / target).exists(), f"{file.name} links to {target}"
 

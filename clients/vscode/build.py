@@ -32,7 +32,9 @@ def platform_name() -> str:
     """VS Code's name for the platform that this Python runs as."""
     machine = sysconfig.get_platform().rpartition("-")[2] if sys.platform == "win32" else os.uname().machine
     if sys.platform not in ("linux", "darwin", "win32") or machine not in PROCESSORS:
-        sys.exit(f"There is no package for {sys.platform} on {machine}. Build the universal one: see docs/editors.md.")
+        sys.exit(
+            f"There is no package for {sys.platform} on {machine}. Build the universal one: docs/reference/editors.md."
+        )
     is_musl = "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or "")
     return f"{'alpine' if is_musl else sys.platform}-{PROCESSORS[machine]}"
 

@@ -14,7 +14,7 @@ from burnline.sync import file_format
 from support.machines import files_in, on
 
 FORMATS = Path(__file__).parent / "formats"
-PAGE = Path(__file__).parents[2] / "docs" / "sync-format.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "sync-format.md"
 CLAUDE, CODEX, PI = 27_050, 770, 55
 FIRST_RESPONSE = 25_400
 

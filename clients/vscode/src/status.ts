@@ -1,4 +1,4 @@
-// The part of the server's status that the extension uses. The whole shape is in docs/protocol.md.
+// The part of the server's status that the extension uses. The whole shape is in docs/reference/protocol.md.
 // An older server leaves out the optional fields.
 
 export type Severity = "ok" | "warning" | "critical";

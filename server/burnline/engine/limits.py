@@ -1,4 +1,4 @@
-"""What a limit's last reading says about now. docs/limits.md has the method and its measured error."""
+"""What a limit's last reading says about now. docs/reference/limits.md has the method and its measured error."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 

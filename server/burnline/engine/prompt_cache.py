@@ -1,4 +1,4 @@
-"""How long a prompt stays cached, and what it cost when it was not. docs/sessions.md has the rules."""
+"""How long a prompt stays cached, and what it cost when it was not. docs/reference/sessions.md has the rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple

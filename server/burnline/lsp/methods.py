@@ -1,4 +1,4 @@
-"""Defines every custom method. docs/protocol.md describes them, and a test keeps the two in step."""
+"""Defines every custom method. docs/reference/protocol.md describes them, and a test keeps the two in step."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""What queries return. Each `Result` is public JSON: see docs/protocol.md."""
+"""What queries return. Each `Result` is public JSON: see docs/reference/protocol.md."""
 
 from burnline.results.limits import (
     Basis,

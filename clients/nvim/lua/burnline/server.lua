@@ -4,7 +4,7 @@ local alerts = require("burnline.alerts")
 local config = require("burnline.config")
 local focus = require("burnline.focus")
 
----@class burnline.Status The whole shape is in docs/protocol.md.
+---@class burnline.Status The whole shape is in docs/reference/protocol.md.
 ---@field text string
 ---@field severity "ok"|"warning"|"critical"
 ---@field items? { text: string, severity: string, explain: table? }[] The most urgent first.

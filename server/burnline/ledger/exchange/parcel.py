@@ -1,4 +1,4 @@
-"""The bundle in which facts travel between ledgers. docs/sync-format.md describes it, and it is released."""
+"""The bundle in which facts travel between ledgers. docs/reference/sync-format.md describes it, and it is released."""
 
 from msgspec import Struct
 
