@@ -73,6 +73,13 @@ COMMANDS = {
         bare_word="period",
         formats=("json", "markdown"),
     ),
+    "plan": Command(
+        "queries:run",
+        "what your plan covered, how full its limits got, and whether a smaller one would do",
+        ("", "--source claude --since 2026-01"),
+        params.PlanParams,
+        formats=("json", "markdown"),
+    ),
     "summary": Command(
         "queries:run",
         "this branch's cost, as Markdown for a pull request",

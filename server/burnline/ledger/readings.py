@@ -12,6 +12,7 @@ from burnline.domain.model import (
     MINUTE,
     UNNAMED_WINDOW,
     Account,
+    Figure,
     LimitReport,
     Reading,
     StopCause,
@@ -21,6 +22,7 @@ from burnline.ledger.connection import writing
 from burnline.ledger.queries import lookups
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
+_FIRST_AT = "observed_at"
 _REPORTS_KEPT = 35 * DAY  # past the reset of any window
 _QUIET = 10 * MINUTE
 
@@ -219,6 +221,25 @@ def resets(
         """,
         {"since": since, "source": source, "minutes": window_minutes, "seen_by": seen_by, **roots.argument(in_roots)},
     ).fetchall()
+
+
+def are_any(db: sqlite3.Connection, account: Account) -> bool:
+    query = f"SELECT 1 FROM readings WHERE source = :source AND {roots.condition(account.roots)}"
+    return db.execute(query, {"source": account.source, **roots.argument(account.roots)}).fetchone() is not None
+
+
+def figures(db: sqlite3.Connection, account: Account, since: int, seen_by: int) -> list[Figure]:
+    """List the figures of an account's windows that reset after `since`, whoever reported them."""
+    rows = db.execute(
+        f"""
+        SELECT window_minutes, model, resets_at, used_percent, min({_FIRST_AT}), max(observed_at)
+        FROM readings INDEXED BY readings_by_reset
+        WHERE resets_at > :since AND source = :source AND {_FIRST_AT} <= :seen_by AND {roots.condition(account.roots)}
+        GROUP BY 3, 1, 2, 4
+        """,
+        {"since": since, "seen_by": seen_by, "source": account.source, **roots.argument(account.roots)},
+    )
+    return [Figure(*row) for row in rows]
 
 
 def last_reset(db: sqlite3.Connection, account: Account, window_minutes: int, until: int) -> int:

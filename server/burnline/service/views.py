@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.queries.usage import Selection
-from burnline.render.documents import blocks, machines, reports, sessions, summary
+from burnline.render.documents import blocks, machines, plan, reports, sessions, summary
 from burnline.render.documents.doctor import doctor
 from burnline.render.documents.explanation import explanation
 from burnline.render.status.overview import activity, overview
@@ -18,6 +18,7 @@ from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.limits.blocks import account_of
 from burnline.service.moment import Moment
+from burnline.service.reports.plans import plans
 from burnline.service.reports.reports import branch_grouping, report, select
 from burnline.service.reports.summary import summary as summarise
 
@@ -58,6 +59,7 @@ QUERIES = {
         p.ExplainParams, Service.explain, lambda result, params, moment: explanation(result, params, moment.zone)
     ),
     "summary": Query(p.SummaryParams, summarise, lambda result, _, moment: summary.view(result, moment.zone)),
+    "plan": Query(p.PlanParams, plans, lambda result, _, moment: plan.view(result, moment.now, moment.zone)),
     "doctor": Query(p.DoctorParams, Service.doctor, lambda result, *_: doctor(result)),
     "machines": Query(
         p.MachinesParams,

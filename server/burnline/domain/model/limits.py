@@ -83,6 +83,17 @@ class Reading(Struct, frozen=True, array_like=True):
         return id_on(split_root(self.root)[0], self.key)
 
 
+class Figure(Struct, frozen=True, gc=False):
+    """One level of one window, with the first and the last time at which a reading gave it."""
+
+    window_minutes: int
+    model: str | None
+    resets_at: int
+    used_percent: float
+    first_at: int
+    last_at: int
+
+
 class Account(Struct, frozen=True):
     """One subscription to an agent, and the roots whose logs it pays for."""
 
