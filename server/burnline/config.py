@@ -9,7 +9,8 @@ from typing import Any, get_args, get_origin
 import msgspec
 from msgspec.structs import FieldInfo
 
-from burnline.settings import TEMPLATE_FIELDS, Folder, Settings
+from burnline.errors import choices_of, one_of
+from burnline.settings import TEMPLATE_FIELDS, Currency, Dollars, Folder, Settings
 from burnline.sources import SOURCES
 from burnline.system import locations
 from burnline.system.zones import named_zone, system_zone
@@ -18,8 +19,15 @@ _PREFIX = "BURNLINE_"
 _LOCATION_VARIABLES = ("BURNLINE_CONFIG_DIR", "BURNLINE_DATA_DIR", "BURNLINE_CACHE_DIR")
 # A project's own files can supply an editor's settings, so these never come from an editor.
 _PRIVATE = ("webhooks", "claude_command", "prices_url", "sync_folder", "machine")
-_EXPECTED = {"machine": "expected a name of up to 64 characters, with no colon, slash or backslash"}
-_CASELESS_VALUES = ("kind", "period")
+_EXPECTED = {
+    "machine": "expected a name of up to 64 characters, with no colon, slash or backslash",
+    "planFees": 'expected a table of dollars a month, such as { claude = 100, "claude/work" = 200 }',
+}
+_CURRENCY_EXAMPLE = '{ symbol = "€", perUsd = 0.92 }'
+_CURRENCY_PARTS = {
+    "symbol": "symbol takes 1 to 12 characters, with no digit and no space in front",
+    "perUsd": "perUsd takes what one US dollar buys, a number above 0 and up to a billion",
+}
 _BACKSLASH_HINT = "put a Windows path in 'single quotes', or use forward slashes"
 
 
@@ -82,14 +90,14 @@ class _Merger:
                 name = variable.removeprefix(_PREFIX)
                 field = _fields(Settings).get(loose_name(name))
                 try:
-                    structured = field is not None and get_origin(field.type) in (list, dict)
+                    structured = field and (get_origin(field.type) in (list, dict) or field.name == "currency")
                     self.add(variable, {name: msgspec.json.decode(text) if structured else text})
                 except (msgspec.DecodeError, RecursionError) as error:
                     self.complaints.append(Complaint(variable, f"{error}. It is ignored."))
 
     def add(self, origin: str, layer: Mapping[str, Any], *, trusted: bool = True) -> None:
         for name, value in layer.items():
-            if value is None or value == "":
+            if value is None or value == "" or (name, value) == ("currency", {}):  # an editor's default
                 continue
             if not (field := _fields(Settings).get(loose_name(name))):
                 self.complaints.append(Complaint(origin, f"{name} is not a setting{_suggestion(name)}"))
@@ -107,9 +115,9 @@ class _Merger:
             value = self.values.get(field.name, {}) | dict(self._valid_items(origin, field, value))
         else:
             try:
-                value = _checked(name, _convert(value, field.type))
+                value = _currency(value) if name == "currency" else _checked(name, _convert(value, field.type))
             except (ValueError, msgspec.ValidationError) as error:
-                self.complaints.append(Complaint(origin, f"{name}: {_EXPECTED.get(name, error)}. It is ignored."))
+                self.complaints.append(Complaint(origin, f"{name}: {_ignored(_EXPECTED.get(name, str(error)))}"))
                 return
         self.values[field.name], self.origins[name] = value, origin
 
@@ -122,23 +130,51 @@ class _Merger:
                     yield _convert(key, str), _convert([item] if isinstance(item, str) else item, list[Folder])
                 elif field.name == "project_aliases":
                     yield _convert(key, Folder), _convert(item, Folder)
+                elif field.name == "plan_fees":
+                    yield _plan_fee(key, item)
                 else:
                     yield key, _convert(item, get_args(field.type)[-1])
             except (ValueError, msgspec.ValidationError) as error:
-                self.complaints.append(
-                    Complaint(origin, f"{field.encode_name}, {key}: {_explained(error)}. It is ignored.")
-                )
+                self.complaints.append(Complaint(origin, f"{field.encode_name}, {key}: {_ignored(_explained(error))}"))
 
 
 def _convert(value: Any, kind: Any) -> Any:
     if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, msgspec.Struct):
-        fields = _fields(kind)
-        value = {(field.encode_name if (field := fields.get(loose_name(k))) else k): v for k, v in value.items()}
-        value |= {key: value[key].strip().lower() for key in _CASELESS_VALUES if isinstance(value.get(key), str)}
+        value = dict(_part_of(kind, key, part) for key, part in value.items())
     parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     if any(isinstance(part, str) and re.search(r"[\x00-\x1f]", part) for part in parts):
         raise ValueError(f"it holds a control character; {_BACKSLASH_HINT}")
     return msgspec.convert(value, kind, strict=False)
+
+
+def _part_of(section: type[msgspec.Struct], key: str, value: Any) -> tuple[str, Any]:
+    """Put the spelling of a key right, and that of a choice."""
+    fields = _fields(section)
+    field = fields.get(loose_name(key)) or fields[loose_name(one_of([f.encode_name for f in fields.values()], key))]
+    try:
+        return field.encode_name, one_of(choices, value) if (choices := choices_of(field.type)) else value
+    except ValueError as error:
+        raise ValueError(f"{field.encode_name} {error}") from None
+
+
+def _currency(value: Any) -> Currency:
+    try:
+        currency: Currency = _convert(value, Currency)
+    except msgspec.ValidationError as error:
+        rule = next((f"{rule}, as in" for name, rule in _CURRENCY_PARTS.items() if name in str(error)), None)
+        raise ValueError(f"{rule or 'expected a table such as'} {_CURRENCY_EXAMPLE}") from None
+    if not "".join(currency.symbol.split()).isprintable():
+        raise ValueError("symbol holds a character that cannot be shown")
+    return currency
+
+
+def _plan_fee(account: str, fee: Any) -> tuple[str, float]:
+    source, slash, label = account.partition("/")
+    name = one_of(list(SOURCES), source) + slash + label
+    try:
+        return name, _convert(fee, Dollars)
+    except msgspec.ValidationError:
+        raise ValueError("expected the fee in US dollars a month, as a number such as 200") from None
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -158,6 +194,10 @@ def _explained(error: Exception) -> str:
     if "matching regex" in str(error):
         return "the URL must start with https:// or http://" if "http" in str(error) else "expected an absolute path"
     return re.sub(r"\S*/\S*", "(hidden)", str(error))
+
+
+def _ignored(reason: str) -> str:
+    return f"{reason}{'' if reason.endswith('?') else '.'} It is ignored."
 
 
 def _source_name(name: str) -> str:

@@ -1,14 +1,15 @@
 """The parameters of each query, validated alike for both front ends."""
 
 import re
-from datetime import date
+from datetime import date, timedelta, tzinfo
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import msgspec
 from msgspec import Meta, Struct
 
+from burnline.domain import periods
 from burnline.domain.model import END_OF_TIME, MACHINE_NAME, valid_text
-from burnline.errors import suggestion
+from burnline.errors import choices_of, one_of
 from burnline.settings import Hour
 from burnline.sources import SOURCES
 from burnline.system.zones import named_zone
@@ -34,6 +35,7 @@ Grouping = Literal[
 GROUPINGS: tuple[str, ...] = get_args(Grouping)
 
 _YEARS = range(1970, 8000)
+_MONTH = r"(\d{4})[-/.](\d\d?)"
 
 
 class BadParameterError(ValueError):
@@ -62,7 +64,11 @@ class _OfMachine(_Shipped, frozen=True, kw_only=True):
     machine: str | None = None
 
 
-class Filters(_OfMachine, frozen=True):
+class _OfMonth(_OfMachine, frozen=True, kw_only=True):
+    month: str | None = None  # such as 2026-11, last or this; `in_days` turns it into dates
+
+
+class Filters(_OfMonth, frozen=True):
     folder: str | None = None
     branch: str | None = None
     source: str | None = None
@@ -106,6 +112,8 @@ class PlanParams(Params, frozen=True):
     source: str | None = None
     account: str | None = None
     since: date | None = None
+    until: date | None = None
+    month: str | None = None
 
 
 Range = Literal["today", "week", "month", "lastMonth", "all"]
@@ -129,6 +137,7 @@ class BlocksParams(Params, frozen=True):
     until: date | None = None
     block_start: Hour | None = None
     limit: Annotated[int, Meta(ge=0)] | None = None
+    month: str | None = None
 
 
 class SessionParams(Params, frozen=True):
@@ -209,23 +218,36 @@ def parse(given: object, kind: type[ParamsT]) -> ParamsT:
     return kind(**values)
 
 
-_CHOICES = {
-    "by": GROUPINGS,
-    "source": tuple(SOURCES),
-    "period": ("block", "week"),
-    "order": ("cost", "recent"),
-    "window": ("5h", "week", "month"),
-}
+def in_days(params: ParamsT, now: int, zone: tzinfo) -> ParamsT:
+    """Replace a `month` with its days, as far as `since` and `until` allow. Raises BadParameterError."""
+    if not isinstance(params, Filters | BlocksParams | PlanParams) or params.month is None:
+        return params
+    try:
+        month = month_named(_month(params.month), periods.local_date(now, zone))
+    except ValueError as error:
+        raise BadParameterError("month", str(error)) from None
+    first, last = _date(month), _date(month, is_end=True)
+    if params.since and params.since > last:
+        raise BadParameterError("month", f"{month} is before since, {params.since}")
+    if params.until and params.until < first:
+        raise BadParameterError("month", f"{month} is after until, {params.until}")
+    days = {"since": max(first, params.since or first), "until": min(last, params.until or last)}
+    return msgspec.structs.replace(params, month=None, **days)
+
+
+def month_named(name: str, today: date) -> str:
+    """Spell `this` or `last` as 2026-11. Any other text stays as it is."""
+    days = {"this": today, "last": today.replace(day=1) - timedelta(days=1)}
+    return f"{days[name]:%Y-%m}" if name in days else name
 
 
 def _checked(name: str, value: Any, kind: Any) -> Any:
-    if choices := _CHOICES.get(name):
-        spellings = {choice.lower(): choice for choice in choices}
-        if str(value).lower() not in spellings:
-            raise ValueError(f"{value!r} is not one of {', '.join(choices)}{suggestion(str(value), choices)}")
-        return spellings[value.lower()]
+    if choices := tuple(SOURCES) if name == "source" else choices_of(kind):
+        return one_of(choices, value)
     if name in ("since", "until"):
-        return _date(value)
+        return _date(value, is_end=name == "until")
+    if name == "month":
+        return _month(value)
     if name == "need":
         return _percentage(value)
     value = msgspec.convert(value, kind, strict=False)
@@ -245,10 +267,22 @@ def _percentage(value: object) -> float:
     return float(number[1])
 
 
-def _date(value: object) -> date:
-    parts = re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))", str(value).strip())
+def _month(value: object) -> str:
+    text = str(value).strip().lower()
+    if named := re.fullmatch(r"(this|last)(?:[-_ ]?month)?", text):
+        return named[1]
+    if not (parts := re.fullmatch(_MONTH, text)) or not int(parts[1]) or not 1 <= int(parts[2]) <= 12:
+        raise ValueError(f"{value!r} is not a month such as 2026-11, last or this")
+    return f"{int(parts[1]):04}-{int(parts[2]):02}"
+
+
+def _date(value: object, *, is_end: bool = False) -> date:
+    """A month stands for its first day, or for its last at the end of a range."""
+    parts = re.fullmatch(rf"{_MONTH}(?:[-/.](\d\d?))?|(\d{{4}})(\d\d)(\d\d)", str(value).strip())
     if not parts:
-        raise ValueError(f"{value!r} is not a date such as 2026-06-01")
-    year, month, day = (int(part) for part in parts.groups() if part)
-    stated = date(year, month, day)
+        raise ValueError(f"{value!r} is not a date such as 2026-06-01, or a month such as 2026-06")
+    year, month, *day = (int(part) for part in parts.groups() if part)
+    stated = date(year, month, day[0] if day else 1)
+    if is_end and not day and year in _YEARS:
+        stated = periods.last_of_month(stated)
     return min(max(stated, date(_YEARS.start, 1, 2)), date(_YEARS.stop, 1, 1))

@@ -13,6 +13,7 @@ SomeDollars = Annotated[float, Meta(ge=1e-6, le=1e9)]
 Folder = Annotated[str, Meta(pattern=r"^(~|[/\\]|[a-zA-Z]:[/\\])")]
 Url = Annotated[str, Meta(pattern=r"^https?://[^\s/]\S*$")]
 MachineName = Annotated[str, Meta(pattern=MACHINE_NAME)]
+Symbol = Annotated[str, Meta(pattern=r"^[^\s\d]\D{0,11}$")]  # a digit would read as part of the amount
 PullRequestPattern = Annotated[str, Meta(pattern=r"[#*]|^\d+$")]  # nothing else could match
 
 TEMPLATE_FIELDS = (
@@ -66,6 +67,11 @@ class BudgetRule(Section, frozen=True):
     pull_request: PullRequestPattern | None = None
 
 
+class Currency(Section, frozen=True):
+    symbol: Symbol
+    per_usd: Annotated[float, Meta(ge=1e-9, le=1e9)]
+
+
 class Webhook(Section, frozen=True):
     kind: Literal["discord", "slack"]
     url: Url
@@ -99,3 +105,4 @@ class Settings(Section, frozen=True):
     sync_folder: Folder | None = None
     machine: MachineName | None = None
     plan_fees: dict[str, Dollars] = {}
+    currency: Currency | None = None

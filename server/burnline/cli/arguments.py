@@ -2,10 +2,11 @@
 
 import argparse
 import re
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar
 
 from burnline import __version__, params
-from burnline.cli import habits
+from burnline.cli import habits, output
 from burnline.cli.commands import COMMANDS, Command
 from burnline.sources import SOURCES
 from burnline.workspace import name_elsewhere
@@ -32,11 +33,24 @@ _PARAMETERS = {
     "machine": ("NAME", "only this machine, as `burnline machines` names it"),
     "forget": ("NAME", "remove another machine's usage, and ignore it from now on"),
     "remember": ("NAME", "stop ignoring a forgotten machine"),
-    "since": ("DATE", "from this day on, such as 2026-06-01, yesterday, 7d or 2w"),
-    "until": ("DATE", "up to and including this day"),
+    "month": ("MONTH", "only this month: 2026-11, last or this"),
+    "since": ("DATE", "from this day or month on, such as 2026-06-01, 2026-06, yesterday, 7d or 2w"),
+    "until": ("DATE", "up to and including this day or month"),
     "blockStart": ("HOUR", "start the current block at this hour, 0 to 23"),
     "timezone": ("ZONE", "such as Europe/Rome (default: the system's)"),
 }
+_ONE_FILTER = "folder", "project"
+
+
+class _KeepLast(argparse.Action):
+    """Stores a value, and says so if it replaces another: people expect two filters to add up."""
+
+    def __call__(self, _: object, options: argparse.Namespace, value: Any, typed: str | None = None) -> None:
+        for name in _ONE_FILTER if self.dest in _ONE_FILTER else [self.dest]:
+            if (earlier := getattr(options, name, None)) is not None:
+                output.warn(f"{flag(name)} is given twice: the last counts, {value!r}, and not {earlier!r}")
+                setattr(options, name, None)
+        setattr(options, self.dest, value)
 
 
 def flag(parameter: str) -> str:
@@ -85,7 +99,7 @@ def parser(typed: str | None = None) -> argparse.ArgumentParser:
 
 def _declare(added: argparse.ArgumentParser, command: Command) -> None:
     if command.params:
-        _add_parameters(added, command.params)
+        _add_parameters(added, command.params, command.formats)
     if word := command.bare_word:
         added.add_argument("word", nargs="?", metavar=_PARAMETERS[word][0], help=f"short for {flag(word)}")
         added.set_defaults(word_is=word)
@@ -95,14 +109,17 @@ def _declare(added: argparse.ArgumentParser, command: Command) -> None:
         _add_formats(added, *command.formats)
 
 
-def _add_parameters(command: argparse.ArgumentParser, kind: type[params.Params]) -> None:
+def _add_parameters(command: argparse.ArgumentParser, kind: type[params.Params], formats: tuple[str, ...]) -> None:
+    add, fields = partial(command.add_argument, action=_KeepLast), kind.__struct_encode_fields__
     for name, (placeholder, summary) in _PARAMETERS.items():
-        if name in kind.__struct_encode_fields__:
-            command.add_argument(flag(name), dest=name, metavar=placeholder, help=summary)
-    if "folder" in kind.__struct_encode_fields__:
-        command.add_argument("--project", metavar="NAME", help="the same as --folder, or a project's name or origin")
-    if "provider" in kind.__struct_encode_fields__:  # these stood for it before another flag began so
-        command.add_argument("--p", "--pr", "--pro", dest="provider", help=argparse.SUPPRESS)
+        if name in fields:
+            add(flag(name), dest=name, metavar=placeholder, help=summary)
+    if "folder" in fields:
+        add("--project", metavar="NAME", help="the same as --folder, or a project's name or origin")
+    if "provider" in fields:  # these stood for it before another flag began so
+        add("--p", "--pr", "--pro", dest="provider", help=argparse.SUPPRESS)
+    if "machine" in fields and "markdown" not in formats:  # likewise
+        add("--m", dest="machine", help=argparse.SUPPRESS)
 
 
 def _add_formats(command: argparse.ArgumentParser, *formats: str) -> None:

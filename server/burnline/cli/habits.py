@@ -62,15 +62,18 @@ def as_grouping(typed: str | None) -> str | None:
 
 
 def as_date(typed: str | None, timezone: str | None) -> str | None:
-    """`7d` is 7 days ago, and `2w` two weeks. Any other text stays as it is."""
+    """`7d` is 7 days ago, and `2w` two weeks. `last` and `this` are months. Any other text stays as it is."""
     text = (typed or "").strip().lower()
     span = re.fullmatch(r"(\d{1,4}) ?(d|w)(?:ays?|eeks?)?(?: ago)?", text)
-    if not span and text not in _NAMED_DAYS:
+    if not span and text not in (*_NAMED_DAYS, "last", "this"):
         return typed
     from burnline import config
     from burnline.domain import periods
+    from burnline.params import month_named
     from burnline.service.moment import wall_clock
 
-    days = int(span[1]) * (7 if span[2] == "w" else 1) if span else _NAMED_DAYS[text]
     today = periods.local_date(wall_clock(), config.load({"timezone": timezone}).zone)
+    if not span and text not in _NAMED_DAYS:
+        return month_named(text, today)
+    days = int(span[1]) * (7 if span[2] == "w" else 1) if span else _NAMED_DAYS[text]
     return (today - timedelta(days=days)).isoformat()

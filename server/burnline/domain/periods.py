@@ -22,6 +22,10 @@ def first_day(unit: Unit, day: date) -> date:
     return day.replace(day=1) if unit == "month" else day
 
 
+def last_of_month(day: date) -> date:
+    return first_day("month", day.replace(day=28) + timedelta(days=4)) - timedelta(days=1)
+
+
 def period_of(unit: Unit, at: int, zone: tzinfo) -> tuple[str, int, int]:
     """The key, start and end of the period that holds a time."""
     first = first_day(unit, local_date(at, zone))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, tzinfo
 
 from burnline.domain.model import DAY, HOUR, MINUTE, valid_text
+from burnline.render import currency
 from burnline.results import Budget, Totals
 from burnline.system.paths import base_name as base_name
 
@@ -34,12 +35,45 @@ def inert(text: str) -> str:
 
 
 def dollars(usd: float) -> str:
-    return "<$0.01" if 0 < usd < 0.005 else f"${usd:,.2f}"
+    """Write an amount of dollars in the user's currency."""
+    return f"<{currency.written(currency.least())}" if _is_too_small(usd) else currency.written(currency.local(usd))
+
+
+def _is_too_small(usd: float) -> bool:
+    return 0 < currency.local(usd) < currency.least() / 2
+
+
+def round_dollars(usd: float) -> str:
+    """Like `dollars`, but a whole amount has no decimals."""
+    return dollars(usd).removesuffix("." + "0" * currency.decimals())
+
+
+def money_ticks(highest_usd: float) -> tuple[float, list[str]]:
+    """Give the top of an axis in dollars, and the labels of its even steps from 0, which are round in the currency."""
+    rough = max(currency.local(highest_usd or 1), 4 * currency.least()) / 4
+    magnitude = 10.0 ** math.floor(math.log10(rough))
+    step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor >= rough)
+    count = max(1, math.ceil(4 * rough / step - 1e-9))
+
+    def label(amount: float) -> str:
+        if amount >= 10_000:
+            return currency.symbol() + tokens(amount)
+        return currency.written(amount, None if step < 1 else 0)
+
+    return count * step / currency.local(1), [label(number * step) for number in range(count + 1)]
+
+
+def exchange_rate() -> str:
+    """The note that gives the user's rate. It is empty without one."""
+    if not (own := currency.chosen()):
+        return ""
+    rate = f"{own.per_usd:,.10f}".rstrip("0").rstrip(".")
+    return f"Amounts are at your rate of {own.symbol}{rate} to the US dollar."
 
 
 def about(usd: float) -> str:
     """An estimate. One that is under a cent needs no second mark."""
-    return f"~{dollars(usd)}".replace("~<", "<")
+    return dollars(usd) if _is_too_small(usd) else f"~{dollars(usd)}"
 
 
 def at_least(totals: Totals | Budget) -> str:
@@ -48,12 +82,16 @@ def at_least(totals: Totals | Budget) -> str:
 
 
 def priced_part(totals: Totals) -> str:
-    amount = dollars(totals.cost_usd)
-    return at_least(totals) + (amount.replace("<$0.01", "$0.00") if totals.lower_bound_requests else amount)
+    mark = at_least(totals)
+    return mark + dollars(0 if mark and _is_too_small(totals.cost_usd) else totals.cost_usd)
 
 
 def who_pays(sums: Iterable[Totals], covered: str = API_PRICES) -> str:
     """The note below some costs. `covered` is for those that a plan pays, or may pay."""
+    return f"{_payer(sums, covered)} {exchange_rate()}".strip()
+
+
+def _payer(sums: Iterable[Totals], covered: str) -> str:
     costs = [totals for totals in sums if totals.cost_usd]
     if not any(totals.billed_usd for totals in costs):
         return covered
@@ -80,7 +118,8 @@ def short_cost(totals: Totals) -> str:
     """`+` stands for requests with no price."""
     if totals.unpriced_requests and not totals.cost_usd:
         return "unpriced"
-    amount = f"{at_least(totals)}${totals.cost_usd:,.0f}" if totals.cost_usd >= 1000 else priced_part(totals)
+    local = currency.local(totals.cost_usd)
+    amount = at_least(totals) + currency.written(local, 0) if local >= 1000 else priced_part(totals)
     return f"{amount}+" if totals.unpriced_requests else amount
 
 

@@ -19,6 +19,7 @@ from burnline.ledger.places.repositories import known as known_repositories
 from burnline.ledger.queries import lookups
 from burnline.ledger.store import LedgerError, Store
 from burnline.pricing.book import PriceBook
+from burnline.render import currency
 from burnline.service.history import History
 from burnline.service.limits.connections import Connections
 from burnline.service.moment import wall_clock
@@ -194,6 +195,7 @@ class Upkeep:
 
     def query(self, question: Callable[[History], T], folder: str | None = None) -> T:
         """`folder` is one that the question is about, besides the open ones."""
+        currency.use(self.config.settings.currency)
 
         def ask() -> T:
             with (history := self._current_history()).reading(self.clock()):
@@ -215,6 +217,7 @@ class Upkeep:
 
     def _adopt(self, config: Config) -> None:
         self.config = config
+        currency.use(config.settings.currency)
         self.prices = PriceBook(config.settings.prices)
         self.indexer = Indexer(self.store, self._find_roots())
         self.side_readings = SideReadings(self.store, self.indexer.roots)

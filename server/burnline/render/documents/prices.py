@@ -12,7 +12,7 @@ def price_list(result: PriceList) -> Document:
     titles = ("Input", "Output", "Read", "Write", "Write 1h")
     columns = [Column("Model", numeric=False), *map(Column, titles), Column("List", numeric=False)]
     document: Document = [
-        Heading("Dollars per million tokens, and for reading and writing the cache"),
+        Heading("US dollars per million tokens, and for reading and writing the cache"),
         Table(columns, [_cells(row) for row in result.models]),
     ]
     if any(row.listed_by == LISTED_BY for row in result.models):

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, tzinfo
 
 from msgspec.structs import replace
 
+from burnline.domain import periods
 from burnline.params import Filters, ReportParams
 from burnline.render import models, words
 from burnline.render.writers.document import Column, Document, Heading, Paragraph, Table
@@ -223,9 +224,18 @@ def describe_filters(params: Filters) -> str:
         else []
     )
     values = {"pull request": params.pull_request, "commit": params.commit and short_commit(params.commit)}
-    plain = "branch", "source", "provider", "machine", "session", "since", "until"
+    plain = "branch", "source", "provider", "machine", "session"
     values |= {name: getattr(params, name) for name in plain}
-    return ", ".join(folder + [f"{name} {value}" for name, value in values.items() if value is not None])
+    named = [f"{name} {value}" for name, value in values.items() if value is not None]
+    return ", ".join([*folder, *named, *_dates(params)])
+
+
+def _dates(params: Filters) -> list[str]:
+    month, since, until = params.month, params.since, params.until
+    if not month and since and since.day == 1 and until == periods.last_of_month(since):
+        return [f"month {since:%Y-%m}"]
+    days = [f"{name} {day}" for name, day in (("since", since), ("until", until)) if day]
+    return [f"{month} month" if month in ("this", "last") else f"month {month}", *days] if month else days
 
 
 def _with_shares(table: Table, amounts: Sequence[float], in_footer: float, whole: float) -> Table:

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import msgspec
 from msgspec.structs import astuple
 
+from burnline.render import currency
 from burnline.render.words import printable
 from burnline.results import Blocks, Event, Report, Row, Tokens, Totals
 
@@ -25,11 +26,15 @@ _ADDED_LAST = {"session": ("machine",), "project": ("origin",)}
 def report(result: Report, by: str) -> Iterator[str]:
     def cells(row: Row) -> list[object]:
         first, added = ([getattr(row, name, None) for name in each] for each in (names, last))
+        if own:
+            added.append((usd := _cost(row)) and usd * own.per_usd)
         return [*first, *_totals(row), row.lower_bound_requests, *added]
 
-    names, last = _NAMES.get(by, ("key",)), _ADDED_LAST.get(by, ())
+    names, last, own = _NAMES.get(by, ("key",)), _ADDED_LAST.get(by, ()), currency.chosen()
     header = [by if name == "key" else name for name in names]
-    return _lines([*header, *_TOTALS, "lowerBoundRequests", *last], map(cells, result.rows))
+    return _lines(
+        [*header, *_TOTALS, "lowerBoundRequests", *last, *(["localCost"] if own else [])], map(cells, result.rows)
+    )
 
 
 def blocks(result: Blocks) -> Iterator[str]:
@@ -42,8 +47,11 @@ def events(found: Iterable[Event]) -> Iterator[str]:
 
 
 def _totals(row: Totals) -> list[object]:
-    usd = None if row.unpriced_requests and not row.cost_usd else row.cost_usd  # unpriced is not $0
-    return [row.requests, *astuple(row.tokens), usd, row.unpriced_requests, row.tool_calls, row.interrupted]
+    return [row.requests, *astuple(row.tokens), _cost(row), row.unpriced_requests, row.tool_calls, row.interrupted]
+
+
+def _cost(row: Totals) -> float | None:
+    return None if row.unpriced_requests and not row.cost_usd else row.cost_usd  # unpriced is not $0
 
 
 def _lines(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:

@@ -39,7 +39,7 @@ def explain(
         space = workspace.resolve(folder)
         own = history.account_in(space, history.own_session(space))
         accounts.sort(key=lambda account: account != own or history.accounts.is_idle(account))
-    has_period = params.session is None and params.since is None and params.until is None
+    has_period = (params.session, params.since, params.until, params.month) == (None, None, None, None)
     unit = params.period or "block"
     if has_period and not params.period and (weekly := _first_if_weekly(history, accounts, moment)):
         unit, accounts = "week", [weekly]

@@ -15,7 +15,7 @@ from burnline.domain.model import END_OF_TIME, THIS_MACHINE, to_datetime
 from burnline.domain.sums import Tally
 from burnline.ledger.queries import lookups, usage
 from burnline.ledger.queries.usage import Selection
-from burnline.params import Filters, Grouping
+from burnline.params import Filters, Grouping, in_days
 from burnline.results import ProjectBranchRow, ProjectRow, Report, Row, Session, SessionRow, Totals
 from burnline.service.history import History
 from burnline.service.limits import context
@@ -27,7 +27,7 @@ _TURNS_IN_SUMMARY = 5
 
 
 def select(history: History, filters: Filters, zone: tzinfo) -> Selection:
-    projects = None
+    filters, projects = in_days(filters, history.now, zone), None
     if filters.folder:
         space, index = workspace.resolve(filters.folder), history.projects()
         projects = index.covered_by(space) if filters.branch is None else index.own(space)
