@@ -129,6 +129,7 @@ class PageParams(ExplainParams, frozen=True):
     at: Annotated[int, Meta(ge=0, le=END_OF_TIME)] = 0  # a time within the block
     can_go_back: bool = False
     from_top: bool = False
+    source_is_filter: bool = False  # beside an `account`, it is otherwise only a part of that account's name
 
 
 class BlocksParams(Params, frozen=True):

@@ -120,9 +120,8 @@ def test_an_alert_before_a_costly_expiry_is_opt_in_and_comes_once(home, setting,
     for clock in ("10:56", "10:57"):
         home.now = at(clock)
         settle(follower)
-    assert [text[-52:] for _, text in follower.heard] == [
-        "cold in 4m. The next prompt would then cost ~$3.00.".rjust(52)
-    ] * alerts
+    told = "Prompt within 4m to keep the prompt cache of session one. A later prompt would cost ~$3.00."
+    assert [text for _, text in follower.heard] == [told] * alerts
 
 
 def test_the_window_that_claude_code_reports_comes_first(home):

@@ -40,7 +40,7 @@ def alert(alert: Alert, now: int, zone: tzinfo, *, remaining: bool = False) -> M
         case LiveSession(title, context):
             name = words.clipped(title, 60) if title else short_id(context.session)
             left, usd = conversation.warm_for(context, now), words.about(context.cold_resume_usd or 0)
-            text = f"The prompt cache of session {name} goes cold in {left}. The next prompt would then cost {usd}."
+            text = f"Prompt within {left} to keep the prompt cache of session {name}. A later prompt would cost {usd}."
         case Budget():
             text = f"{limits.budget_name(subject)} {state(subject.used_percent)}: {limits.budget_spent(subject)}."
         case _:
