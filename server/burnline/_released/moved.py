@@ -63,7 +63,7 @@ MODULES = {
     "render.items": ["render.status.items"],
     "render.layout": ["render.writers.layout"],
     "render.markdown": ["render.writers.markdown"],
-    "render.overview": ["render.status.overview"],
+    "render.overview": ["render.status.overview", "_released.kept.render_status_overview"],
     "render.prices": ["render.documents.prices"],
     "render.reports": ["render.documents.reports", "render.documents.blocks", "render.documents.sessions"],
     "render.sessions": ["render.documents.sessions"],

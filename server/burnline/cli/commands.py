@@ -37,6 +37,13 @@ COMMANDS = {
         options={"--watch": _switch("keep it live until q is pressed, and send the webhooks")},
         formats=("json", "markdown"),
     ),
+    "top": Command(
+        "top:run",
+        "the sessions in use, by what they burn now; live in a terminal",
+        ("", "--json"),
+        params.Params,
+        formats=("json", "markdown"),
+    ),
     "report": Command(
         "queries:run",
         "usage by day, project, branch and more; also daily, weekly, monthly",

@@ -1,78 +1,66 @@
-"""`burnline status --watch`: a follower with a terminal for an editor."""
+"""`burnline status --watch`."""
 
-import gc
 import sys
-from queue import Empty, SimpleQueue
+from collections.abc import Callable
 
 from rich.console import Console
 from rich.live import Live
 
 from burnline.cli import keys, output
-from burnline.cli.startup import current_folder
-from burnline.live.follower import Follower
+from burnline.cli.following import TICK_SECONDS, Feed, following
 from burnline.params import StatusParams
 from burnline.render.steps import FrontEnd
 from burnline.render.writers import terminal
-from burnline.render.writers.document import Document, Heading, Paragraph
-from burnline.results import Severity, Status
+from burnline.render.writers.document import Document, Heading
+from burnline.results import Status
+from burnline.service import Service
 from burnline.service.views import live_view
-from burnline.system import signals
-
-_RESIZE_CHECK_SECONDS = 0.25
-
-
-class _Listener:
-    def __init__(self) -> None:
-        self.statuses: SimpleQueue[Status] = SimpleQueue()
-        self.notes: list[str] = []
-
-    def status_changed(self, status: Status) -> None:
-        self.statuses.put(status)
-
-    def announce(self, severity: Severity, message: str) -> None:
-        self.notes.append(message)
-
-    def index_progressed(self, share: float | None) -> None:
-        """The status itself says that it is indexing."""
-
-    def settings_changed(self) -> None:
-        """A setting that shows here changes the status."""
 
 
 def run(params: StatusParams, *, as_json: bool) -> None:
-    gc.enable()
-    listener, console = _Listener(), Console()
-    flags = {"timezone": params.timezone, "blockStart": params.block_start}
-    follower = Follower(listener, [params.folder] if params.folder else current_folder(), flags, alerts=False)
+    console = Console()
+    with following(params) as feed:
+        if as_json:
+            _print_lines(feed, output.json_line)
+        elif console.is_terminal:
+            _draw_until_quit(feed, console)
+        else:
+            _print_documents(feed)
 
-    def document(status: Status) -> Document:
-        view = follower.submit(lambda service: live_view(service, status), urgent=True).result()
-        return FrontEnd().document([Heading(status.text), *map(Paragraph, listener.notes[-3:]), *view])
 
-    try:
-        follower.start()  # in here: Python 3.11 can skip `finally` on a signal if a loop comes first
-        while as_json or not console.is_terminal:
-            try:
-                status = listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS)  # on Windows, no signal ends a wait
-            except Empty:
-                continue
-            if as_json:
-                output.print_text(output.json_line(status))
-            else:
-                output.print_document(document(status))
+def print_lines(params: StatusParams, line_of: Callable[[Service, Status], str]) -> None:
+    """Print a line whenever the status gives another one."""
+    with following(params) as feed:
+        _print_lines(feed, lambda status: feed.ask(lambda service: line_of(service, status)))
+
+
+# The loops have functions of their own: Python 3.11 can skip a clean-up on a signal if a loop comes first in its block.
+def _print_lines(feed: Feed, line_of: Callable[[Status], str]) -> None:
+    last = None
+    for status in feed.statuses():
+        if (line := line_of(status)) != last:
+            output.print_text(last := line)
             sys.stdout.flush()
-        with Live(console=console, screen=True, auto_refresh=False) as live, keys.pressed() as pressed:
-            shown: Document = []
-            size = None
-            while "q" not in pressed().lower():
-                try:
-                    shown = document(listener.statuses.get(timeout=_RESIZE_CHECK_SECONDS))
-                except Empty:
-                    if console.size == size:
-                        continue
+
+
+def _print_documents(feed: Feed) -> None:
+    for status in feed.statuses():
+        output.print_document(_document(feed, status))
+        sys.stdout.flush()
+
+
+def _draw_until_quit(feed: Feed, console: Console) -> None:
+    with Live(console=console, screen=True, auto_refresh=False) as live, keys.pressed(TICK_SECONDS) as pressed:
+        shown: Document = []
+        size = None
+        while "q" not in keys.named(pressed()):
+            if status := feed.newest():
+                shown = _document(feed, status)
+            if status or console.size != size:
                 size = console.size
                 live.update(terminal.draw(shown, size.width), refresh=True)
-    finally:
-        follower.stop()
-        if follower.is_alive():
-            follower.join(signals.GRACE_SECONDS)
+
+
+def _document(feed: Feed, status: Status) -> Document:
+    view = feed.ask(lambda service: live_view(service, status))
+    return FrontEnd().document([Heading(status.text), *feed.notes(), *view])

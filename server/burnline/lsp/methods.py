@@ -20,9 +20,10 @@ from burnline.params import (
     StatusParams,
     parse,
 )
-from burnline.render.documents import sessions
+from burnline.render.documents import sessions, top
 from burnline.render.steps import FrontEnd
 from burnline.render.writers import markdown
+from burnline.render.writers.document import Document
 from burnline.service import Service, dashboard, linking, sync_setup
 from burnline.service.views import QUERIES, Query
 
@@ -58,15 +59,24 @@ def _view(given: Any, front_end: FrontEnd = _TERMINAL) -> Work:
         raise BadParameterError("of", f"{view.of!r} is not one of {', '.join(QUERIES)}")
     params = parse(view.params, QUERIES[view.of].params)
 
-    def draw(service: Service) -> dict[str, str]:
-        document = front_end.document(QUERIES[view.of].document(service, params))
+    def write(document: Document) -> str:
         if view.format == "markdown":
-            return {"text": markdown.write(document)}
+            return markdown.write(front_end.document(document))
         from burnline.render.writers import terminal
 
-        return {"text": terminal.plain(document, view.width)}
+        return terminal.plain(front_end.document(document), view.width)
 
-    return draw
+    if view.of == "top":
+        return lambda service: _top_view(service, params, write)
+    return lambda service: {"text": write(QUERIES[view.of].document(service, params))}
+
+
+def _top_view(service: Service, params: Params, write: Callable[[Document], str]) -> dict[str, object]:
+    """Also tell which session is on which line, so that a shim can open it."""
+    result = service.top(params)
+    document, ids = top.view(result, service.clock()), [row.id for row in result.sessions]
+    first_line = write(top.down_to_the_rows(document)).count("\n") - len(ids) + 1 if ids else None
+    return {"text": write(document), "sessions": ids, "firstLine": first_line}
 
 
 def _sessions(given: Any) -> Work:

@@ -40,6 +40,7 @@ from burnline.results.reports import (
     SessionRow,
     Summary,
 )
+from burnline.results.room import Check, Top, TopRow
 from burnline.results.sessions import (
     CacheMisses,
     Context,
@@ -63,6 +64,7 @@ __all__ = [
     "Budget",
     "BurnRate",
     "CacheMisses",
+    "Check",
     "CommitRow",
     "Context",
     "CostCheck",
@@ -107,6 +109,8 @@ __all__ = [
     "Summary",
     "Syncing",
     "Tokens",
+    "Top",
+    "TopRow",
     "Totals",
     "TurnRow",
     "Yardstick",

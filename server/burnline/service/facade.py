@@ -37,6 +37,7 @@ from burnline.results import (
     SessionChoice,
     SessionRow,
     Status,
+    Top,
 )
 from burnline.service.history import History
 from burnline.service.limits import blocks, outlook, status
@@ -122,6 +123,12 @@ class Service(Upkeep):
         )
         result.summary = causes.summary(result, moment.zone)
         return result
+
+    def top(self, params: Params) -> Top:
+        from burnline.render.documents.top import describe
+        from burnline.service.reports.top import ranked
+
+        return self.query(lambda history: describe(ranked(history, self.config.settings), history.now))
 
     def sessions(self, params: SessionsParams) -> list[SessionChoice]:
         from burnline.render.documents.sessions import session_choice

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from burnline import params as p
 from burnline.domain.model import MINUTE, to_instant
 from burnline.ledger.queries.usage import Selection
-from burnline.render.documents import blocks, machines, plan, reports, sessions, summary
+from burnline.render.documents import blocks, machines, plan, reports, sessions, summary, top
 from burnline.render.documents.doctor import doctor
 from burnline.render.documents.explanation import explanation
-from burnline.render.status.overview import activity, overview
+from burnline.render.status.overview import overview, tools_used
 from burnline.render.writers.document import Document
 from burnline.results import Report, Status
 from burnline.service.facade import Service
@@ -22,7 +22,7 @@ from burnline.service.reports.plans import plans
 from burnline.service.reports.reports import branch_grouping, report, select
 from burnline.service.reports.summary import summary as summarise
 
-_ACTIVE_SESSION = 30 * MINUTE
+_RECENT_TOOLS = 30 * MINUTE
 _LIVE_ROWS = 5
 _RECENT_BLOCKS = 12
 _SCREENFUL = 14
@@ -50,6 +50,7 @@ QUERIES = {
         Service.status,
         lambda result, _, moment: overview(result, next(iter(result.folders), None), moment.now, moment.zone),
     ),
+    "top": Query(p.Params, Service.top, lambda result, _, moment: top.view(result, moment.now)),
     "report": Query(
         p.ReportParams, Service.report, lambda result, params, moment: reports.report(result, params, moment.zone)
     ),
@@ -88,17 +89,17 @@ def with_projects_apart(service: Service, params: p.ReportParams) -> p.ReportPar
 
 
 def live_view(service: Service, status: Status) -> Document:
-    """The overview, with the active block's tools and the sessions of the last half hour."""
+    """The overview, with the sessions that burn the most, and the tools of the active block or the last half hour."""
     moment = service.moment(p.Params())
-    recent = Selection(since=moment.now - _ACTIVE_SESSION)
     folder = next(iter(status.folders), None)
     lead = next(iter(status.seen_from(folder).blocks), None)
 
-    def gather(history: History) -> tuple[Report, Report]:
-        block = recent
+    def tools(history: History) -> Report:
+        span = Selection(since=moment.now - _RECENT_TOOLS)
         if lead:
-            block = Selection.of(account_of(history, lead), to_instant(lead.start), to_instant(lead.end))
-        tools = report(history, block, "tool", moment.zone, _LIVE_ROWS)
-        return tools, report(history, recent, "session", moment.zone, _LIVE_ROWS)
+            span = Selection.of(account_of(history, lead), to_instant(lead.start), to_instant(lead.end))
+        return report(history, span, "tool", moment.zone, _LIVE_ROWS)
 
-    return overview(status, folder, moment.now, moment.zone, activity(*service.query(gather)))
+    busiest = service.top(p.Params()).sessions[:_LIVE_ROWS]
+    table = top.table(busiest, moment.now) if busiest else None
+    return overview(status, folder, moment.now, moment.zone, tools_used(service.query(tools)), sessions=table)

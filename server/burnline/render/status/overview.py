@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from burnline.domain.model import to_instant
 from burnline.render import limits, steps, words
-from burnline.render.documents.reports import row_name, short_id
+from burnline.render.documents.reports import short_id
 from burnline.render.limits import time_left
 from burnline.render.models import merged
 from burnline.render.status import context_item, other_machines, setup_notes
@@ -32,8 +32,9 @@ def overview(
     live: Document | None = None,
     *,
     in_editor: bool = False,
+    sessions: Table | None = None,
 ) -> Document:
-    """Lay out the whole status. `live` is what the terminal's live view adds, which also times each block."""
+    """Lay out the whole status. The terminal's live view adds `live` and `sessions`, and also times each block."""
     document = _notices(status)
     if status.state == "ready" and status.is_blank:
         looked = "No usage of a coding agent found yet. `burnline doctor` shows where it looked."
@@ -43,6 +44,7 @@ def overview(
     status = _urgent_first(_own_first(status.for_people(), folder))
     elapsed = [] if live is None else [_elapsed(block, now) for block in status.blocks]
     document += _gauges([*limits.gauges(status, now, zone), *elapsed])
+    document += [sessions] if sessions else []
     document += [*_stops(status, now), *_setup(status), *_unpriced(status)]
     for part in _leading_windows(status, folder):
         document += _window(part, now, zone) if isinstance(part, Limit) else [*_block(part, now, zone), *_models(part)]
@@ -184,11 +186,9 @@ def _unpriced(status: Status) -> Document:
     return [Paragraph(f"No price is known for {steps.names(status.unpriced_models)}: run `burnline prices --update`.")]
 
 
-def activity(tools: Report, sessions: Report) -> Document:
-    facts = [("Active session", f"{row_name('session', row)}: {words.cost(row)} in 30m") for row in sessions.rows]
-    if tools.rows:
-        facts.append(("Tools", " · ".join(f"{row.key} {row.tool_calls:,}" for row in tools.rows)))
-    return [Facts(facts)] if facts else []
+def tools_used(tools: Report) -> Document:
+    calls = " · ".join(f"{row.key} {row.tool_calls:,}" for row in tools.rows)
+    return [Facts([("Tools", calls)])] if calls else []
 
 
 def _elapsed(block: Block, now: int) -> Gauge:

@@ -77,13 +77,13 @@ def live_sessions(
     latest.sort(key=lambda each: each[1] != own)
     contexts = (of_session(history, session) for _, session in latest[:_LISTED_SESSIONS])
     return [
-        LiveSession(lookups.title(history.db, context.session), context, _severity(context, settings, history.now))
+        LiveSession(lookups.title(history.db, context.session), context, severity_of(context, settings, history.now))
         for context in contexts
         if context
     ]
 
 
-def _severity(context: Context, settings: Settings, now: int) -> Severity:
+def severity_of(context: Context, settings: Settings, now: int) -> Severity:
     fullness = 100 * context.tokens / context.window if context.tokens and context.window else 0
     costly = _COSTLY_USD if settings.cache_alert_usd is None else settings.cache_alert_usd
     return worst(
