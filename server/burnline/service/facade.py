@@ -25,6 +25,7 @@ from burnline.params import (
     SessionParams,
     SessionsParams,
     StatusParams,
+    in_days,
 )
 from burnline.results import (
     Blocks,
@@ -82,6 +83,7 @@ class Service(Upkeep):
 
     def blocks(self, params: BlocksParams) -> Blocks:
         moment = self.moment(params, params.block_start)
+        params = in_days(params, moment.now, moment.zone)
         since, until = reports.date_range(params.since, params.until, moment.zone)
 
         def find(history: History) -> Blocks:

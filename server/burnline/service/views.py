@@ -34,6 +34,8 @@ class Query(NamedTuple):
     show: Callable[[Any, Any, Moment], Document]
 
     def document(self, service: Service, params: p.Params) -> Document:
+        moment = service.moment(params)
+        params = p.in_days(params, moment.now, moment.zone)
         if isinstance(params, p.BlocksParams) and (params.since, params.limit) == (None, None):
             params = replace(params, limit=_RECENT_BLOCKS)
         asked = params
