@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from burnline.render import currency
 from support import git, midday, release
 from support.home import Home
 from support.systems import IS_WINDOWS, IS_WINE
@@ -107,6 +108,12 @@ def shared_cache(tmp_path_factory):
 def zone_folders(tmp_path_factory):
     """Where Python looks for zones. In the first one, UTC is far from midnight."""
     return midday.install(tmp_path_factory.mktemp("zones"), int(time.time()))
+
+
+@pytest.fixture(autouse=True)
+def in_dollars():
+    """A thread keeps the currency of the service that it last asked, which an earlier test may have made."""
+    currency.use(None)
 
 
 @pytest.fixture(scope="session")

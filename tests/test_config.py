@@ -1,7 +1,7 @@
 import platformdirs
 import pytest
 
-from burnline import config
+from burnline import config, params
 from burnline.system import locations
 
 
@@ -27,6 +27,22 @@ def test_each_layer_beats_the_one_before(home, monkeypatch):
         ('roots.nobody = ["x"]', "nobody"),
         ('roots.claude = ["C:\\temp"]', "single quotes"),
         ("prices.x = {input = 1}", "output"),
+        ("prices.x = {input = 1, outpt = 1}", "did you mean output? It is ignored."),
+        ('budgets = [{period = "monthly", usd = 1}]', "block, day, week, month, total; did you mean month?"),
+        ('budgets = [{period = "Daily", usd = 1}]', "did you mean day?"),
+        ("budgets = [{period = 1, usd = 1}]", "period 1 is not one of block"),
+        ('webhooks = [{kind = "teams", url = "https://a.invalid"}]', "kind 'teams' is not one of discord, slack"),
+        ('currency = "EUR"', 'a table such as { symbol = "€", perUsd = 0.92 }'),
+        ('currency = {symbol = "€"}', "perUsd takes what one US dollar buys"),
+        ('currency = {symbol = "€", perUsd = 0}', "above 0"),
+        ('currency = {symbol = "€", perUsd = nan}', "above 0"),
+        ('currency = {symbol = "€", perUsd = true}', "above 0"),
+        ('currency = {symbol = "€", rate = 1}', "'rate' is not one of symbol, perUsd"),
+        ('currency = {symbol = "1", perUsd = 1}', "no digit"),
+        ('currency = {symbol = "\\u202e", perUsd = 1}', "cannot be shown"),
+        ("planFees = 200", '"claude/work" = 200'),
+        ("planFees.cluade = 200", "did you mean claude?"),
+        ('planFees.claude = "€90"', "in US dollars a month"),
     ],
 )
 def test_a_bad_setting_is_named_and_the_rest_applies(home, line, named):
@@ -34,6 +50,21 @@ def test_a_bad_setting_is_named_and_the_rest_applies(home, line, named):
     loaded = config.load()
     assert loaded.settings == config.Settings(poll=True)
     assert named in complaints(loaded)
+
+
+def test_currency_and_fees_come_from_every_layer(home, monkeypatch):
+    home.configure('currency = {Symbol = "€", per_usd = "0.9"}\nplanFees = {"Claude/Work" = 100}')
+    loaded = config.load({"currency": {}})
+    assert (loaded.settings.currency, loaded.settings.plan_fees) == (config.Currency("€", 0.9), {"claude/Work": 100})
+    assert loaded.complaints == []
+    monkeypatch.setenv("BURNLINE_CURRENCY", '{"symbol": "CHF ", "perUsd": 0.8}')
+    assert config.load().settings.currency == config.Currency("CHF ", 0.8)
+
+
+def test_a_parameter_with_choices_lists_them():
+    with pytest.raises(params.BadParameterError, match="today, week, month, lastMonth, all; did you mean lastMonth"):
+        params.parse({"range": "last month"}, params.PageParams)
+    assert params.parse({"range": "LASTMONTH"}, params.PageParams).range == "lastMonth"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
