@@ -32,10 +32,31 @@ COMMANDS = {
     "status": Command(
         "queries:run",
         "limits, the active block and this project",
-        ("", "--watch", "--json"),
+        ("", "--watch", "--line tmux", "--json"),
         params.StatusParams,
-        options={"--watch": _switch("keep it live until q is pressed, and send the webhooks")},
+        options={
+            "--watch": _switch("keep it live until q is pressed, and send the webhooks"),
+            "--line": _value(
+                "BAR",
+                "only one line: plain (the default), tmux or waybar",
+                nargs="?",
+                const="plain",
+                choices=["plain", "tmux", "waybar"],
+            ),
+        },
         formats=("json", "markdown"),
+    ),
+    "check": Command(
+        "check:run",
+        "is there room? Exits with 0 for yes, 1 for no, and 3 if nothing is known",
+        ("--need 20% && claude -p ...", "--source codex --window 5h", "--need 50 --wait 6h"),
+        params.CheckParams,
+        options={
+            "--wait": _value(
+                "DURATION", "wait for room, at most this long, such as 90s or 1h30m", nargs="?", const="forever"
+            )
+        },
+        formats=("json",),
     ),
     "top": Command(
         "top:run",

@@ -14,6 +14,11 @@ def run(options: Namespace) -> None:
     if query.params is ReportParams:
         options.by, options.word = habits.as_grouping(options.by), habits.as_grouping(options.word)
     params = arguments.parameters(options, query.params)
+    if isinstance(params, StatusParams) and getattr(options, "line", None):
+        from burnline.cli import one_line
+
+        one_line.run(options, params)
+        return
     if isinstance(params, StatusParams) and options.watch:
         from burnline.cli import watch
 

@@ -30,3 +30,9 @@ def current(db: sqlite3.Connection, now: int) -> list[SpendReading]:
             AND observed_at <= ?1 + {CLOCK_SKEW} ORDER BY observed_at
     """
     return [SpendReading(*row) for row in db.execute(query, (now,))]
+
+
+def lapsed(db: sqlite3.Connection, now: int) -> list[SpendReading]:
+    """List the figures whose reset has passed, oldest first."""
+    query = "SELECT * FROM spend_readings WHERE resets_at <= ? ORDER BY observed_at"
+    return [SpendReading(*row) for row in db.execute(query, (now,))]

@@ -80,10 +80,10 @@ def stopped(status: Status, shown: AccountState | None) -> str:
 
 def stop_notes(status: Status, now: int) -> list[str]:
     """Say in full what has stopped each account."""
-    return [_stop_note(stop, now) for stop in status.stops]
+    return [stop_note(stop, now) for stop in status.stops]
 
 
-def _stop_note(stop: Stop, now: int) -> str:
+def stop_note(stop: Stop, now: int) -> str:
     ago = words.duration(max(now - now % MINUTE - to_instant(stop.observed_at), MINUTE))
     return f"{owner_name(stop)} was stopped {ago} ago: {_STOPS[stop.cause][1]}. No reset of a limit ends that."
 

@@ -16,6 +16,7 @@ from burnline.ledger.queries import lookups
 from burnline.ledger.queries.usage import Selection
 from burnline.params import (
     BlocksParams,
+    CheckParams,
     DoctorParams,
     ExplainParams,
     Filters,
@@ -29,6 +30,7 @@ from burnline.params import (
 )
 from burnline.results import (
     Blocks,
+    Check,
     Diagnosis,
     Event,
     Explanation,
@@ -125,6 +127,21 @@ class Service(Upkeep):
         )
         result.summary = causes.summary(result, moment.zone)
         return result
+
+    def check(self, params: CheckParams) -> Check:
+        from burnline.render.room import line
+        from burnline.service.limits.room import gather
+
+        folder = params.folder or next(iter(self.folders), None)
+
+        def answer(history: History) -> Check:
+            moment = replace(self.moment(params), now=history.now)  # a window that resets between two times is lost
+            room = gather(history, self.config.settings, moment, params, folder)
+            return Check(
+                room.is_enough, line(room, params.source, params.window, moment.now, moment.zone), room.retry_at
+            )
+
+        return self.query(answer, params.folder)
 
     def top(self, params: Params) -> Top:
         from burnline.render.documents.top import describe

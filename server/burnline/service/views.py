@@ -12,7 +12,7 @@ from burnline.render.documents import blocks, machines, plan, reports, sessions,
 from burnline.render.documents.doctor import doctor
 from burnline.render.documents.explanation import explanation
 from burnline.render.status.overview import overview, tools_used
-from burnline.render.writers.document import Document
+from burnline.render.writers.document import Document, Paragraph
 from burnline.results import Report, Status
 from burnline.service.facade import Service
 from burnline.service.history import History
@@ -52,6 +52,7 @@ QUERIES = {
         Service.status,
         lambda result, _, moment: overview(result, next(iter(result.folders), None), moment.now, moment.zone),
     ),
+    "check": Query(p.CheckParams, Service.check, lambda result, *_: [Paragraph(result.message)]),
     "top": Query(p.Params, Service.top, lambda result, _, moment: top.view(result, moment.now)),
     "report": Query(
         p.ReportParams, Service.report, lambda result, params, moment: reports.report(result, params, moment.zone)

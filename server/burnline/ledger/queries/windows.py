@@ -3,8 +3,8 @@
 import sqlite3
 from collections.abc import Iterator
 
-from burnline.domain.model import FIVE_HOUR_MINUTES, MINUTE, Account
-from burnline.ledger import roots
+from burnline.domain.model import FIVE_HOUR_MINUTES, MINUTE, UNNAMED_WINDOW, Account, Reading
+from burnline.ledger import readings, roots
 from burnline.ledger.queries.lookups import Timeline
 
 _PROMPTLY = 5 * MINUTE  # a later report drops a window that has reset meanwhile
@@ -24,7 +24,7 @@ def last_request_with_longer_reading(
         ORDER BY observed_at DESC LIMIT 1
     """
     given = {"source": account.source, "has_lone_refusals": has_lone_refusals, **roots.argument(account.roots)}
-    lengths = [*_longer_windows(db, account.source)]
+    lengths = [*_lengths_over(db, account.source, FIVE_HOUR_MINUTES)]
     while True:
         rows = (db.execute(query, given | {"minutes": minutes, "seen_by": seen_by}).fetchone() for minutes in lengths)
         read_at = max((row[0] for row in rows if row), default=None)
@@ -36,9 +36,17 @@ def last_request_with_longer_reading(
         seen_by = requested + _PROMPTLY
 
 
-def _longer_windows(db: sqlite3.Connection, source: str) -> Iterator[int]:
-    """List the lengths of an agent's windows of over 5 hours, with one step in the index for each."""
+def last_readings(db: sqlite3.Connection, account: Account, seen_by: int) -> list[Reading]:
+    """Find the newest reading of each account-wide limit that an account has ever had."""
+    return [
+        reading
+        for minutes in _lengths_over(db, account.source, UNNAMED_WINDOW)
+        for reading in readings.latest(db, account.source, minutes, None, seen_by, 1, account.roots)
+    ]
+
+
+def _lengths_over(db: sqlite3.Connection, source: str, minutes: int) -> Iterator[int]:
+    """List the lengths of an agent's windows that are longer than that, with one step in the index for each."""
     query = "SELECT min(window_minutes) FROM readings WHERE source = ? AND window_minutes > ?"
-    minutes = FIVE_HOUR_MINUTES
     while minutes := db.execute(query, (source, minutes)).fetchone()[0]:
         yield minutes
