@@ -102,8 +102,8 @@ def test_a_limit_that_the_plan_has_lost_is_not_carried_on(home):
 def test_a_limit_of_one_model_does_not_count(home):
     home.now = NOON
     home.write(claude_path(), response(1, at(-1)))
-    opus = {"utilization": 100, "resets_at": at(DAY)}
-    home.write(".claude.json", cached_usage(5, at(HOUR), NOON, seven_day_opus=opus))
+    opus = {"kind": "weekly_scoped", "percent": 100, "resets_at": at(DAY), "scope": {"model": {"display_name": "Opus"}}}
+    home.write(".claude.json", cached_usage(5, at(HOUR), NOON, limits=[opus]))
     assert len(home.ask("status")["limits"]) == 2
     assert verdict(home) == (True, None)
 
