@@ -9,7 +9,7 @@ import pytest
 from burnline import config
 from burnline.claude_code import plugin_files, plugin_setup, upgrade
 from burnline.ingest import importing
-from burnline.system import locations
+from burnline.system import locations, own_folders
 from support.logs import claude_path, response
 
 pytestmark = pytest.mark.posix("macOS has symbolic links")
@@ -20,7 +20,7 @@ def mac(home, monkeypatch):
     for kind in ("CONFIG", "DATA"):
         monkeypatch.delenv(f"BURNLINE_{kind}_DIR")
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home.path / "xdg" / kind.lower()))
-    monkeypatch.setattr(locations, "_IS_MACOS", True)
+    monkeypatch.setattr(own_folders, "IS_MACOS", True)
     home.old = home.path / "xdg/data/burnline"
     home.new = home.path / "Library/Application Support/burnline"
     return home

@@ -88,6 +88,28 @@ def test_install_keeps_everything_and_remove_undoes_it(home):
     assert json.loads(real.read_bytes()) == old
 
 
+@pytest.mark.parametrize(("own", "installed"), [({}, 15), ({"refreshInterval": 3}, 3)])
+def test_install_has_an_idle_line_renewed_and_leaves_ones_own_interval(home, own, installed):
+    before = {"statusLine": {"type": "command", "command": "date", **own}}
+    file = home.write(".claude/settings.json", before)
+    statusline_setup.install()
+    assert json.loads(file.read_bytes())["statusLine"]["refreshInterval"] == installed
+    statusline_setup.remove()
+    assert json.loads(file.read_bytes()) == before
+
+
+def test_doctor_advises_the_interval_for_an_earlier_install(home):
+    def advice():
+        return [each for each in home.ask("doctor")["setup"] if "idle" in each]
+
+    command = installed_over(home, "")
+    home.write(".claude/settings.json", {"statusLine": {"type": "command", "command": command}})
+    (told,) = advice()
+    assert "install statusline" in told
+    assert "renewed every 15 seconds" in statusline_setup.install()
+    assert advice() == []
+
+
 def test_install_makes_the_file_and_refuses_one_that_it_cannot_parse(home):
     file = home.path / ".claude" / "settings.json"
     home.output("install", "statusline")

@@ -14,6 +14,8 @@ from burnline.sources.claude import homes
 from burnline.sources.claude.status_command import AFTER, ENCODED_AFTER, runs_burnline, without_burnline
 from burnline.system import running
 
+_REFRESH = "refreshInterval"  # without it, Claude Code runs a status line only when its own session moves
+_REFRESH_SECONDS = 15
 # How `install` starts a command on this system. Git Bash's `/c/` is Windows' own.
 _WRITTEN_HERE = r"(& )?'?([A-Za-z]:/|//)" if sys.platform == "win32" else r"'?/(?![A-Za-z]?/)"
 
@@ -25,6 +27,9 @@ def install() -> str:
     settings, entry = _read(file)
     previous = without_burnline(entry.get("command"))
     updated = entry | {"type": "command", "command": previous if runs_burnline(previous) else _command(previous)}
+    is_installed = updated == entry
+    if entry.get(_REFRESH) is None:
+        updated[_REFRESH] = _REFRESH_SECONDS
     if updated == entry:
         return f"burnline is already the status line in {file}."
     kept = (
@@ -33,6 +38,8 @@ def install() -> str:
         else ""
     )
     backup = settings_file.write(file, settings | {"statusLine": updated})
+    if is_installed:
+        return f"The status line in {file} is now renewed every {_REFRESH_SECONDS} seconds.{backup}"
     return f"burnline is now the status line in {file}.{kept}{backup}\nA new session reports its limits."
 
 
@@ -46,6 +53,8 @@ def remove() -> str:
         return f"burnline is not the status line in {file}."
     if settings_file.is_of_other_side(file) and not re.match(_WRITTEN_HERE, entry["command"]):
         raise settings_file.OtherSideError(file, "install statusline --remove")
+    if entry.get(_REFRESH) == _REFRESH_SECONDS:
+        del entry[_REFRESH]
     if previous:
         settings["statusLine"] = entry | {"command": previous}
     else:

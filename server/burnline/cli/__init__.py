@@ -4,9 +4,10 @@ import gc
 import io
 import os
 import sys
-from contextlib import suppress
-from importlib import import_module
-from typing import Any, NoReturn
+
+TYPE_CHECKING = False  # a remembered status line passes here, and `typing` is slow to load
+if TYPE_CHECKING:
+    from typing import NoReturn
 
 _SIGNALLED = 128
 _INTERRUPTED = 130
@@ -19,16 +20,16 @@ class _Stopped(KeyboardInterrupt):
         self.status = status
 
 
-def _stop(status: int) -> NoReturn:
+def _stop(status: int) -> "NoReturn":
     raise _Stopped(status)
 
 
-def program() -> NoReturn:
+def program() -> "NoReturn":
     """Like `main`, but it spares the interpreter's tidying up, which takes a tenth of a status line's time."""
     os._exit(_exit_status())
 
 
-def main() -> NoReturn:
+def main() -> "NoReturn":
     code = _exit_status()
     if code > _SIGNALLED or "watchfiles" in sys.modules:
         os._exit(code)  # a normal exit can abort in the thread that waits for file events
@@ -45,7 +46,6 @@ def _exit_status() -> int:
 
         sys.stdout = pipes.breaking_as_on_posix(sys.stdout)
     try:
-        _load_msgspec()
         code = _run()
         sys.stdout.flush()
     except KeyboardInterrupt as stop:
@@ -56,32 +56,37 @@ def _exit_status() -> int:
         print(f"burnline: {error}", file=sys.stderr)
         code = 1
     if code < _SIGNALLED:  # or a reader that has stalled would hold the process
-        with suppress(OSError):
+        try:  # noqa: SIM105, since contextlib is slow to load
             sys.stdout.flush()
+        except OSError:
+            pass
     return code
 
 
-def _load_msgspec() -> None:
-    """Hide typing_extensions from it meanwhile: it can do without, and that import is a tenth of a command's start."""
-    modules: dict[str, Any] = sys.modules
-    if "typing_extensions" not in modules:
-        modules["typing_extensions"] = None
-        try:
-            import_module("msgspec")
-        finally:
-            del modules["typing_extensions"]
-
-
 def _run() -> int:
-    if sys.argv[1:] == ["statusline"]:  # it runs all the time, and needs no parser
-        from burnline.cli import statusline
+    match sys.argv[1:]:  # as `install` spells it, the status line needs no parser
+        case ["statusline"]:
+            after = None
+        case ["statusline", "--after", command] if not command.startswith("-"):
+            after = command
+        case ["statusline", "--encoded-after", command] if not command.startswith("-"):
+            from urllib.parse import unquote
 
-        statusline.show(after=None)
-        return 0
-    return _parse_and_run()
+            after = unquote(command)
+        case _:
+            return _parse_and_run()
+    from burnline.cli import statusline
+
+    statusline.show(after)
+    return 0
 
 
 def _parse_and_run() -> int:
+    from importlib import import_module
+
+    from burnline.cli import loading
+
+    loading.load_msgspec()
     from burnline.cli import arguments, habits, output
     from burnline.errors import CommandError
     from burnline.params import BadParameterError

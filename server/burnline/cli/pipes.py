@@ -2,11 +2,14 @@
 
 import errno
 import io
-from typing import Any
+
+TYPE_CHECKING = False  # a remembered status line passes here, and `typing` is slow to load
+if TYPE_CHECKING:
+    from typing import Any
 
 
 class _Output(io.RawIOBase):
-    def __init__(self, raw: Any) -> None:
+    def __init__(self, raw: "Any") -> None:
         self._raw = raw
 
     def writable(self) -> bool:
@@ -15,7 +18,7 @@ class _Output(io.RawIOBase):
     def fileno(self) -> int:
         return int(self._raw.fileno())
 
-    def write(self, data: Any) -> Any:
+    def write(self, data: "Any") -> "Any":
         try:
             return self._raw.write(data)
         except OSError as error:

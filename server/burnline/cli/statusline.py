@@ -1,29 +1,15 @@
-"""`burnline statusline`. Claude Code runs it very often, so it waits for nothing and always prints a line."""
+"""`burnline statusline`. Claude Code runs it very often, so it loads next to nothing while nothing has changed."""
 
-import contextlib
-import os
 import sys
-from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from burnline import config
-from burnline.claude_code import context_share, statusline
-from burnline.cli import output
-from burnline.ledger.connection import is_passing
-from burnline.ledger.store import Store
-from burnline.render.status import statusline_text
-from burnline.render.status.status_text import SEPARATOR
-from burnline.service import Service
-from burnline.service.history import History
-from burnline.sources.claude.limits import StatusLineInput, from_status_line
-from burnline.system import locations
-from burnline.workspace import patience
+from burnline.claude_code.remembered_line import Line, Memory
 
+TYPE_CHECKING = False  # `typing` is slow to load
 if TYPE_CHECKING:
     from argparse import Namespace
+    from collections.abc import Callable
 
-_LOCK_PATIENCE_SECONDS = 0.02
-_DISK_PATIENCE_SECONDS = 0.5
+_BETWEEN_LINES = " · "
 _OTHER_COMMAND_SECONDS = 5
 _MAX_INPUT_BYTES = 4 << 20
 
@@ -34,46 +20,46 @@ def run(options: "Namespace") -> None:
 
 def show(after: str | None) -> None:
     data = b"" if not sys.stdin or sys.stdin.isatty() else sys.stdin.buffer.read(_MAX_INPUT_BYTES)
-    other_output = _start(after, data) if after else str
-    given = from_status_line(data)
-    remaining = False
-    try:
-        loaded = config.load()
-        remaining = loaded.settings.show_remaining
-        usage, shown = _usage(given, loaded)
-    except Exception as error:  # an empty status line would help nobody; Claude Code's debug log shows stderr
-        output.warn(f"{type(error).__name__}: {error}")
-        usage = statusline_text.fallback_part(given, remaining=remaining, is_stuck=not is_passing(error))
-        shown = context_share.as_shown(given)
-    output.print_text(SEPARATOR.join(filter(None, [other_output(), statusline_text.line(usage, shown)])) + "\n")
+    memory = Memory(data, after)
+    if line := memory.recall():
+        parts = _output_of(line.other_command, data), line.text
+    else:
+        parts = _work_out(memory, after, data)
+    sys.stdout.buffer.write(f"{_BETWEEN_LINES.join(filter(None, parts))}\n".encode())
 
 
-def _usage(given: StatusLineInput, loaded: config.Config) -> tuple[str, StatusLineInput]:
-    """Word the usage, and put the input's share of the context right."""
-    patience.hurry(_DISK_PATIENCE_SECONDS)
-    store = Store(locations.data_dir(), _LOCK_PATIENCE_SECONDS)
-    with contextlib.closing(Service(loaded, store=store)) as service:
-        status, session, moment = statusline.report(service, given)
-        template, colour = service.config.settings.status_template, not os.environ.get("NO_COLOR")
-        usage = statusline_text.usage_part(status, session, template, moment.now, moment.zone, colour=colour)
-        history = History(service.store.db, service.prices, service.config.settings)
-        with history.reading(moment.now):
-            return usage, context_share.as_shown(given, history)
+def _work_out(memory: Memory, after: str | None, data: bytes) -> tuple[str, str]:
+    from burnline.cli import loading
+
+    loading.load_msgspec()
+    other_command, other_output = _start(after, data) if after else ([], str)
+    from burnline.cli import fresh_line
+
+    fresh = fresh_line.work_out(data, is_repeat=memory.is_repeat)
+    if fresh.basis:
+        memory.keep(Line(fresh.text, other_command), fresh.basis, fresh.since, fresh.until)
+    return other_output(), fresh.text
 
 
-def _start(command: str, data: bytes) -> Callable[[], str]:
+def _start(command: str, data: bytes) -> "tuple[list[str], Callable[[], str]]":
     """Run the status line that was there before, meanwhile, in the shell that Claude Code would use."""
-    import subprocess
     from concurrent.futures import ThreadPoolExecutor
 
     from burnline.claude_code import shell
+
+    in_a_shell = shell.to_run(command)
+    return in_a_shell, ThreadPoolExecutor(1).submit(_output_of, in_a_shell, data).result
+
+
+def _output_of(command: list[str], data: bytes) -> str:
+    if not command:
+        return ""
+    import subprocess
+
     from burnline.system import children
 
-    def capture() -> str:
-        try:
-            _, shown = children.run(shell.to_run(command), _OTHER_COMMAND_SECONDS, input=data)
-        except (OSError, subprocess.TimeoutExpired):
-            return ""
-        return shown.decode(errors="replace").rstrip()
-
-    return ThreadPoolExecutor(1).submit(capture).result
+    try:
+        _, shown = children.run(command, _OTHER_COMMAND_SECONDS, input=data)
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    return shown.decode(errors="replace").rstrip()

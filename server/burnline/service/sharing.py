@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from burnline.domain.model import Machine
 from burnline.errors import CommandError
-from burnline.ledger import machines
+from burnline.ledger import machines, shared_files, unsent
 from burnline.ledger.connection import writing
 from burnline.ledger.store import Store
 from burnline.service.limits.accounts import default_home
@@ -60,6 +60,18 @@ class Sharing:
         if self._exchange:
             self._exchange.send(pace)
 
+    def is_in_step(self) -> bool:
+        """Tell whether nothing is left to take in or to send."""
+        if not self._exchange:
+            return True
+        if self.failure or unsent.is_any(self._store.db):
+            return False
+        seen = {path for path, file in shared_files.known(self._store.db).items() if file.is_taken_in or file.problem}
+        try:
+            return self._exchange.folder.files() == seen
+        except OSError:
+            return False
+
     def require_success(self) -> None:
         """Raise CommandError unless the last exchange went through."""
         if not self.folder:
@@ -71,7 +83,6 @@ class Sharing:
 
     def stop(self) -> None:
         """Stop noting what is to be sent. A later folder is sent all of the ledger."""
-        from burnline.ledger import unsent
         from burnline.sync import sending
         from burnline.sync.visit import copies_of
 

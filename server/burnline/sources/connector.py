@@ -35,11 +35,13 @@ class Connection(Struct, frozen=True):
 
     plugin: bool = False
     status_line: bool = False
+    lags_when_idle: bool = False  # the status line is run only when its own session moves
 
 
 class Connector(ABC):
     setup_advice: ClassVar[str]
     silence_causes: ClassVar[str]
+    lag_advice: ClassVar[str] = ""
 
     @abstractmethod
     def plugin_folder(self) -> Path:

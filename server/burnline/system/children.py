@@ -8,9 +8,10 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from threading import Thread
-from typing import IO
 
-from burnline.system import running
+TYPE_CHECKING = False  # a remembered status line can pass here, and `typing` is slow to load
+if TYPE_CHECKING:
+    from typing import IO
 
 Child = subprocess.Popen[bytes]
 
@@ -25,6 +26,8 @@ _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 def start(module: str, *arguments: str) -> Child:
     """Run a module's `main`. It talks over pipes alone, so it ends with its parent and inherits no lock."""
+    from burnline.system import running
+
     # -P keeps the working directory, which is someone's project, off the import path.
     # The frozen program has no -c: see clients/vscode/scripts/frozen_main.py.
     run_main = ["--child", module] if running.IS_FROZEN else ["-P", "-c", _RUN_MAIN.format(module)]
@@ -102,14 +105,14 @@ def _exchange(child: Child, input: bytes, timeout: float, most_bytes: int) -> by
 def _talk(child: Child, input: bytes, most_bytes: int, *, hangs_up: bool) -> tuple[Thread, list[bytes]]:
     """Threads take over the pipes, since another process can hold one open long after the child has died."""
 
-    def write(pipe: IO[bytes]) -> None:
+    def write(pipe: "IO[bytes]") -> None:
         with contextlib.suppress(OSError), pipe:
             pipe.write(input)
             if not hangs_up:
                 pipe.flush()
                 reader.join()
 
-    def read(pipe: IO[bytes]) -> None:
+    def read(pipe: "IO[bytes]") -> None:
         with pipe:
             kept.append(pipe.read(most_bytes))
             while pipe.read(MAX_OUTPUT_BYTES):

@@ -9,34 +9,20 @@ import sys
 from pathlib import Path
 from typing import AnyStr
 
+from burnline.system import own_folders
+
 SMALL_FILE_BYTES = 4 << 20
-_IN_HOME = {"config": ".config", "data": ".local/share", "cache": ".cache"}
-_IN_LIBRARY = {"config": "Application Support", "data": "Application Support", "cache": "Caches"}
-_IS_MACOS = sys.platform == "darwin"
 
 
 def _folder(kind: str) -> Path:
-    return Path(os.environ.get(f"BURNLINE_{kind.upper()}_DIR") or _usual_folder(kind)).expanduser().absolute()
-
-
-def _usual_folder(kind: str) -> str:
-    """Loading platformdirs takes a twentieth of a status line's time, so the plain case on Linux goes without."""
-    if _IS_MACOS:  # platformdirs obeys XDG_* there, which a terminal sees and an editor from the Dock does not
-        return f"~/Library/{_IN_LIBRARY[kind]}/burnline"
-    if sys.platform == "linux":
-        parent = os.environ.get(f"XDG_{kind.upper()}_HOME") or os.path.join(os.environ.get("HOME", ""), _IN_HOME[kind])
-        if os.path.isabs(parent):
-            return os.path.join(parent, "burnline")
-    import platformdirs
-
-    return str(getattr(platformdirs, f"user_{kind}_dir")("burnline", appauthor=False))
+    return Path(own_folders.of_kind(kind)).expanduser().absolute()
 
 
 def former_folders(kind: str) -> list[Path]:
     """The folders for "config" or "data" that an earlier release has used on macOS, by way of XDG_*."""
-    if not _IS_MACOS or os.environ.get(f"BURNLINE_{kind.upper()}_DIR"):
+    if not own_folders.IS_MACOS or os.environ.get(f"BURNLINE_{kind.upper()}_DIR"):
         return []
-    parents = os.environ.get(f"XDG_{kind.upper()}_HOME", "").strip(), f"~/{_IN_HOME[kind]}"
+    parents = os.environ.get(f"XDG_{kind.upper()}_HOME", "").strip(), f"~/{own_folders.IN_HOME[kind]}"
     folders = (os.path.join(os.path.expanduser(parent), "burnline") for parent in parents)
     existing = [os.path.realpath(folder) for folder in folders if os.path.isabs(folder) and os.path.isdir(folder)]
     return [Path(folder) for folder in dict.fromkeys(existing) if folder != os.path.realpath(_folder(kind))]
@@ -52,7 +38,7 @@ def former_config_files() -> list[Path]:
 
 def config_file() -> Path:
     usual = usual_config_file()
-    return next(iter(former_config_files()), usual) if _IS_MACOS and not os.path.exists(usual) else usual
+    return next(iter(former_config_files()), usual) if own_folders.IS_MACOS and not os.path.exists(usual) else usual
 
 
 def data_dir() -> Path:

@@ -11,6 +11,7 @@ T = TypeVar("T")
 _SECONDS_WHILE_STUCK = 0.25  # one dead mount can hold many projects
 _seconds = 2.0
 _is_hurried = False
+_has_run_out = False
 _late: dict[Hashable, "_Helper"] = {}
 _free: list["_Helper"] = []
 
@@ -52,6 +53,11 @@ def is_hurried() -> bool:
     return _is_hurried
 
 
+def has_run_out() -> bool:
+    """Tell whether any work of this process has stalled."""
+    return _has_run_out
+
+
 def advance(next_step_seconds: float = 0.0) -> None:
     """Tell whoever waits for this work that it has made a step, so that the wait starts anew."""
     if not _is_hurried and isinstance(helper := current_thread(), _Helper):
@@ -63,6 +69,7 @@ def patiently(question: Hashable, work: Callable[[], T]) -> T | None:
 
     Its late result is dropped, since the disk may have changed by then. Until it ends, the question gets None.
     """
+    global _has_run_out
     if late := _late.pop(question, None):
         if not late.outcome():
             _late[question] = late
@@ -73,7 +80,7 @@ def patiently(question: Hashable, work: Callable[[], T]) -> T | None:
     helper.deadline = time.monotonic() + (min(_seconds, _SECONDS_WHILE_STUCK) if is_stuck else _seconds)
     helper.calls.put(work)
     if not (outcome := helper.outcome()):
-        _late[question] = helper
+        _late[question], _has_run_out = helper, True
         return None
     result, error = outcome
     _free.append(helper)

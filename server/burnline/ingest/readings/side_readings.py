@@ -18,11 +18,16 @@ from burnline.system import locations
 MAX_CACHE_FILE_BYTES = 32 << 20
 
 
+def inbox_of(store: Store) -> Path:
+    """Give the folder in which readings wait while the ledger is busy."""
+    return store.path.with_name("inbox")
+
+
 class SideReadings:
     def __init__(self, store: Store, roots: Sequence[Root]) -> None:
         self.unreadable: dict[Path, str] = {}
         self._store = store
-        self._inbox = store.path.with_name("inbox")
+        self._inbox = inbox_of(store)
         homes = dict.fromkeys((SOURCES[root.source], os.fsdecode(root.home)) for root in roots)
         self._files = [(Path(file), source, home) for source, home in homes for file in source.reading_files(home)]
         self._signatures: dict[Path, tuple[int, int] | None] = {}

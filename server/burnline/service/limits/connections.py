@@ -63,7 +63,13 @@ class Connections:
             if self._is_silent(home, accounts)
         ]
         missing = [CONNECTORS[source].setup_advice for source in self.missing(accounts)]
-        return missing + (silent or [*map(setup_notes.awaited, self.awaited(accounts))])
+        lagging = [
+            f"The status line in {short_path(valid_text(home.settings_file))} is not renewed while its session is idle,"
+            f" so it can show an old figure. {CONNECTORS[home.source].lag_advice}"
+            for home in self._homes
+            if self._settings(home).lags_when_idle
+        ]
+        return missing + (silent or [*map(setup_notes.awaited, self.awaited(accounts))]) + lagging
 
     @cached_property
     def _homes(self) -> list[_Home]:

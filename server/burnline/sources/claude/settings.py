@@ -18,8 +18,9 @@ class _Environment(Struct):
     plugins: str | None = field(default=None, name=PLUGINS_VARIABLE)
 
 
-class _StatusLine(Struct):
+class _StatusLine(Struct, rename="camel"):
     command: str | None = None
+    refresh_interval: object = None
 
 
 class _Settings(Struct, rename="camel"):
@@ -39,8 +40,9 @@ def connection_in(text: str) -> Connection:
     except (ValueError, RecursionError, msgspec.DecodeError):
         return Connection()
     plugins = (settings.env.plugins if settings.env else None) or ""
-    command = settings.status_line.command if settings.status_line else None
-    return Connection(any(map(is_our_plugin, plugins.split(os.pathsep))), runs_burnline(command))
+    line = settings.status_line or _StatusLine()
+    has_plugin, has_line = any(map(is_our_plugin, plugins.split(os.pathsep))), runs_burnline(line.command)
+    return Connection(has_plugin, has_line, lags_when_idle=has_line and line.refresh_interval is None)
 
 
 def is_our_plugin(folder: str) -> bool:
