@@ -15,7 +15,7 @@ from contextlib import closing
 from pathlib import Path
 
 import psutil
-from run import BURNLINE, STATUS_INPUT, Editor, Home, cpu_percent, enter, generate, logs, run, timed
+from run import BURNLINE, Editor, Home, cpu_percent, enter, generate, logs, new_status_input, run, timed
 
 from burnline import config
 from burnline.service import Service
@@ -91,12 +91,14 @@ def measure(folder, gigabytes, larger):
         for case, shared in (("without", None), ("with", "shared")):
             become(folder, "laptop", shared)
             spent[f"Later report {case} the folder, ms"].append(timed(report))
-            spent[f"Status line {case} the folder, ms"].append(timed(run, *BURNLINE, "statusline", input=STATUS_INPUT))
+            spent[f"Status line {case} the folder, ms"].append(
+                timed(run, *BURNLINE, "statusline", input=new_status_input())
+            )
     figures |= {name: 1000 * statistics.median(spent[name]) for name in sorted(spent)}
     with closing(Editor(BURNLINE, [Path("/code/project-1")])) as editor:
         editor.status()
         time.sleep(5)  # for the scan that follows the first status
-        figures["Idle CPU of a window, %"] = cpu_percent(psutil.Process(editor.process.pid), 60)
+        figures["Idle CPU of a window, %"] = cpu_percent([psutil.Process(editor.process.pid)], 60)
 
     if larger:
         for name in NAMES:

@@ -1,6 +1,7 @@
 """Measures burnline beside ccusage, on generated Claude Code logs under a scratch home. It needs Linux or macOS.
 
 python tests/bench/run.py --ccusage PATH [--gb 1] [--one-file]
+python tests/bench/run.py --idle [--gb 1]
 python tests/bench/run.py --workspaces 2000 [--gb 1]
 """
 
@@ -29,6 +30,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from burnline.demo import logs as demo
 from burnline.domain.model import DAY, SECOND
 from burnline.service.moment import wall_clock
+from burnline.system import running
 from support import editor_storage as storage
 from support import logs, release
 from support.editor import Editor
@@ -38,7 +40,7 @@ BURNLINE = [str(Path(sys.executable).with_name("burnline"))]
 MODELS = ("claude-opus-4-7", "claude-sonnet-4-6", "claude-haiku-4-5-20251001")
 CODE = 'def total(items):\n    return sum(item["price"] for item in items)  # in cents\n' * 2000
 ROUNDS = 5
-STATUS_INPUT = b'{"cwd": "/code/project-1"}'
+APPENDS = 40
 
 
 def generate(home, gigabytes, one_file, code=Path("/code"), note=lambda chat: None, seed=0):
@@ -84,6 +86,11 @@ def generate_storage(home, workspaces):
             home.write(storage.chat_path(chat, name), storage.whole(), *map(storage.added, turns))
 
 
+def new_status_input():
+    """Differs each time, so that the line is worked out and not remembered."""
+    return json.dumps({"cwd": "/code/project-1", "prompt_id": os.urandom(8).hex()}).encode()
+
+
 def timed(action, *arguments, **options):
     start = time.perf_counter()
     action(*arguments, **options)
@@ -105,10 +112,14 @@ def peak_mebibytes(command):
     return peak / 2**20
 
 
-def cpu_percent(process, seconds):
-    before = sum(process.cpu_times()[:2])
+def cpu_seconds(processes):
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
+def cpu_percent(processes, seconds):
+    before = cpu_seconds(processes)
     time.sleep(seconds)
-    return 100 * (sum(process.cpu_times()[:2]) - before) / seconds
+    return 100 * (cpu_seconds(processes) - before) / seconds
 
 
 def cpu_milliseconds(*command, input=b""):
@@ -127,7 +138,7 @@ def measure_storage(folder, gigabytes, workspaces):
     for _, (case, home) in itertools.product(range(4 * ROUNDS), homes.items()):
         enter(home)
         spent[f"Later report {case}, CPU ms"].append(cpu_milliseconds(*BURNLINE, "report", "--json"))
-        spent[f"Status line {case}, CPU ms"].append(cpu_milliseconds(*BURNLINE, "statusline", input=STATUS_INPUT))
+        spent[f"Status line {case}, CPU ms"].append(cpu_milliseconds(*BURNLINE, "statusline", input=new_status_input()))
     figures = {name: statistics.median(spent[name]) for name in sorted(spent)}
     with ExitStack() as editors, ThreadPoolExecutor() as pool:
         idle = {}
@@ -136,7 +147,7 @@ def measure_storage(folder, gigabytes, workspaces):
             editor = editors.enter_context(closing(Editor(BURNLINE, [Path("/code/project-1")])))
             editor.status()
             time.sleep(5)  # for the scan that follows the first status
-            idle[f"Idle CPU {case}, %"] = pool.submit(cpu_percent, psutil.Process(editor.process.pid), 120)
+            idle[f"Idle CPU {case}, %"] = pool.submit(cpu_percent, [psutil.Process(editor.process.pid)], 120)
         return figures | {name: percent.result() for name, percent in idle.items()}
 
 
@@ -155,7 +166,7 @@ def measure_commands(home, ccusage, tokens):
         times["ccusage claude daily"].append(timed(run, ccusage, "claude", "daily", "--json", "--offline"))
         times["First report"].append(timed(report))
         times["Later report"].append(timed(report))
-        times["Status line"] += [timed(run, *BURNLINE, "statusline", input=STATUS_INPUT) for _ in range(3)]
+        times["Status line"] += [timed(run, *BURNLINE, "statusline", input=new_status_input()) for _ in range(3)]
     return {name: statistics.median(values) for name, values in times.items()}
 
 
@@ -223,9 +234,57 @@ def measure_server(home):
         )
         times["Explain request"] = statistics.median(timed(editor.request, "burnline/explain") for _ in range(5))
         server = psutil.Process(editor.process.pid)
-        figures = {"Idle CPU after use, %": cpu_percent(server, 120), "Idle CPU later, %": cpu_percent(server, 120)}
+        figures = {"Idle CPU after use, %": cpu_percent([server], 120), "Idle CPU later, %": cpu_percent([server], 120)}
         figures["Server memory, MiB"] = server.memory_info().rss / 2**20
     return times, figures
+
+
+def measure_idle_pane(home):
+    """A session that says the same again, but for its duration, beside a Python that does nothing."""
+    log = home / logs.claude_path("/code/project-1", "idle")
+    log.parent.mkdir(parents=True, exist_ok=True)
+    log.write_bytes(logs.encode(logs.fresh_response("idle", "/code/project-1", sessionId="idle")))
+    commands = {
+        "Idle status line": [*BURNLINE, "statusline"],
+        "Idle status line, as installed": [*running.command(), "statusline"],
+        "Idle status line, after another": [*running.command(), "statusline", "--after", "echo other"],
+    }
+    ratios = defaultdict(list)
+    for (name, command), call in itertools.product(commands.items(), range(5 * ROUNDS)):
+        more = {"transcript_path": str(log), "cwd": "/code/project-1", "cost": {"total_duration_ms": call}}
+        given = logs.status_line_input(10, "idle", **more).encode()
+        ratios[name].append(timed(run, *command, input=given) / timed(run, sys.executable, "-c", "pass"))
+    return {f"{name}, × Python": statistics.median(each) for name, each in ratios.items()}
+
+
+def measure_windows(home, count):
+    """So many windows on one project, the first with the focus. Returns their CPU seconds an append, and idle in %."""
+    project, log = Path("/code/project-1"), home / logs.claude_path("/code/project-1", f"windows-{count}")
+    log.parent.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        editors = [stack.enter_context(closing(Editor(BURNLINE, [project]))) for _ in range(count)]
+        for editor in editors:
+            editor.notify("burnline/focus", {"state": "unfocused" if editor is not editors[0] else "focused"})
+            before = sum(block["requests"] for block in editor.status()["blocks"])
+        servers = [psutil.Process(editor.process.pid) for editor in editors]
+        time.sleep(5)  # for the scan that follows the first status
+        start = cpu_seconds(servers)
+        for number in range(1, APPENDS + 1):
+            with log.open("ab") as file:
+                file.write(logs.encode(logs.fresh_response(f"{count}-{number}", project)))
+            editors[0].block_with(before + number)
+            time.sleep(0.5)
+        for editor in editors:
+            editor.block_with(before + APPENDS)
+        busy = (cpu_seconds(servers) - start) / APPENDS
+        time.sleep(5)
+        return busy, cpu_percent(servers, 60)
+
+
+def measure_idling(home):
+    (one, _), (ten, idle) = measure_windows(home, 1), measure_windows(home, 10)
+    windows = {"CPU for an append, ten windows / one": ten / one, "Idle CPU of ten windows, %": idle}
+    return measure_idle_pane(home) | windows
 
 
 def main():
@@ -234,10 +293,18 @@ def main():
     parser.add_argument("--gb", type=float, default=1)
     parser.add_argument("--one-file", action="store_true", help="only measure a first index of one huge log")
     parser.add_argument("--workspaces", type=int, help="only measure what so many folders in VS Code's storage add")
+    parser.add_argument("--idle", action="store_true", help="only measure an idle status line, and ten windows")
     options = parser.parse_args()
     if options.workspaces:
         with tempfile.TemporaryDirectory() as folder:
             show({}, measure_storage(Path(folder), options.gb, options.workspaces))
+        return
+    if options.idle:
+        with tempfile.TemporaryDirectory() as folder:
+            enter(Path(folder))
+            generate(Path(folder), options.gb, one_file=False)
+            run(*BURNLINE, "report", "--json")
+            show({}, measure_idling(Path(folder)))
         return
     if not options.ccusage:
         parser.error("--ccusage is required")
@@ -250,15 +317,15 @@ def main():
             times = measure_commands(home, options.ccusage, tokens) | measure_first_start(home)
             times |= measure_upgrades(home, tokens)
             server_times, server_figures = measure_server(home)
-            times, figures = times | server_times, figures | server_figures
+            times, figures = times | server_times, figures | server_figures | measure_idling(home)
     show(times, figures)
 
 
 def show(times, figures):
     for name, seconds in times.items():
-        print(f"{name:40} {seconds:8.3f} s {seconds / times['ccusage claude daily']:8.3f} × ccusage")
+        print(f"{name:44} {seconds:8.3f} s {seconds / times['ccusage claude daily']:8.3f} × ccusage")
     for name, value in figures.items():
-        print(f"{name:40} {value:8.2f}")
+        print(f"{name:44} {value:8.2f}")
 
 
 if __name__ == "__main__":

@@ -74,25 +74,35 @@ def remembered_files(home):
     return sorted(home.path.glob("cache/status-lines/*"))
 
 
-def test_a_remembered_line_loads_next_to_nothing_and_still_runs_the_other_one(home, pane, monkeypatch):
-    def loaded(*arguments):
-        done = home.run(*arguments, input=pane.given())
+def when_remembered(pane, *arguments):
+    """Run the command until it does without the ledger. Returns its line, and the modules that it loaded."""
+
+    def run():
+        done = pane.home.run("statusline", *arguments, input=pane.given(), env=profiled)
         after_start = done.stderr.rpartition("| runpy\n")[2]
-        return done.stdout, {line.rpartition("|")[2].strip() for line in after_start.splitlines()}
+        modules = {line.rpartition("|")[2].strip() for line in after_start.splitlines()}
+        return "sqlite3" not in modules and (done.stdout, modules)
 
-    def when_remembered(*arguments):
-        return eventually(lambda: "msgspec" not in (call := loaded("statusline", *arguments))[1] and call, 120)
+    pane.settle()
+    profiled = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    return eventually(run, 120)
 
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    line, modules = when_remembered()
+
+def test_a_remembered_line_loads_next_to_nothing(pane):
+    line, modules = when_remembered(pane)
     assert line.startswith("5h 10% · ")
-    assert "burnline.cli.statusline" in modules
-    assert modules & SLOW_TO_LOAD == set()
+    assert ("burnline.cli.statusline" in modules, modules & SLOW_TO_LOAD) == (True, set())
 
-    home.write("other", b"first")
-    assert when_remembered("--after", "cat other")[0].startswith("first · 5h 10% · ")
-    home.write("other", b"second")
-    assert loaded("statusline", "--after", "cat other")[0].startswith("second · 5h 10% · ")
+
+@pytest.mark.posix("a POSIX shell")
+@pytest.mark.parametrize(
+    "after", [("--after", "echo >>runs; wc -l <runs"), ("--encoded-after", "echo%20>>runs;wc%20-l<runs")]
+)
+def test_the_other_status_line_is_run_each_time(home, pane, after):
+    line, _ = when_remembered(pane, *after)
+    runs = len((home.path / "runs").read_bytes())
+    assert runs > 1
+    assert line.lstrip().startswith(f"{runs} · 5h 10% · ")
 
 
 def test_each_change_renews_it(home, pane, monkeypatch):

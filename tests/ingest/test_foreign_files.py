@@ -107,8 +107,9 @@ def test_a_half_written_document_keeps_its_result_and_is_named_only_if_it_stays_
     assert home.spent() == (1, 1100)
     whole = encode({"messages": [cline_message("m2")]})
     path = home.write(cline_path(), whole[:-20])
-    os.utime(path, (time.time() + 4,) * 2)  # so that it stays fresh on a slow machine
-    assert (problems(home), home.spent()) == ([], (1, 1100))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("burnline.ingest.jobs._WRITING_NS", 10**15)  # so that it stays fresh on a slow machine
+        assert (problems(home), home.spent()) == ([], (1, 1100))
     age(path)
     assert [reason.split(" at ")[0] for reason in problems(home)] == ["invalid JSON"]
     home.write(cline_path(), whole)

@@ -1,8 +1,10 @@
+import json
 from contextlib import suppress
 
 import psutil
 import pytest
 
+from burnline.system import children
 from pricing.test_update import TABLE
 from support.home import eventually
 from support.logs import SONNET_USD, claude_path, fresh_response, minutes_ago, response
@@ -111,12 +113,12 @@ def hanging_update(home):
 
 
 def test_a_slow_fetch_holds_nothing_up_and_a_second_request_joins_it(home):
-    editor, first, children = hanging_update(home)
+    editor, first, fetching = hanging_update(home)
     second = editor.begin(UPDATE)
     home.append(claude_path(home.path), fresh_response(2, home.path, model="claude-new"))
     editor.block_with(2)
     assert editor.request("burnline/report")["totals"]["requests"] == 2
-    for child in children:
+    for child in fetching:
         with suppress(psutil.NoSuchProcess):  # on Windows, a launcher ends with its program
             child.kill()
     for request in (first, second):
@@ -124,17 +126,13 @@ def test_a_slow_fetch_holds_nothing_up_and_a_second_request_joins_it(home):
 
 
 def test_the_fetch_ends_with_the_server(home):
-    editor, _, children = hanging_update(home)
-    assert children
-    editor.process.kill()
-
-    def has_ended(child):
-        try:
-            return child.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    eventually(lambda: all(map(has_ended, children)), 20)  # sooner than its own time-out would end it
+    web = home.web(HANG)
+    with children.start("burnline.pricing.update") as fetch:
+        fetch.stdin.write(f"{json.dumps(web.url)}\n".encode())
+        fetch.stdin.flush()
+        eventually(lambda: not web.replies)
+        fetch.stdin.close()  # as the server's end does
+        assert (fetch.stdout.read(), fetch.wait()) == (b"", 1)  # its own time-out would have given an answer
 
 
 def test_model_names_stay_text(home):

@@ -2,7 +2,6 @@
 
 import json
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 HANG = object()
@@ -12,13 +11,12 @@ class WebServer:
     """A reply is HANG, raw bytes, or (status, headers, body). After the last one, all requests get 204."""
 
     def __init__(self, *replies):
-        self.replies, self.posts, self.times = list(replies), [], []
+        self.replies, self.posts = list(replies), []
         self._closing = threading.Event()
         outer = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
-                outer.times.append(time.time())
                 outer.posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
                 self.do_GET()
 

@@ -48,8 +48,8 @@ def of_database(path: str) -> object:
     The process must not have the database open: closing a file drops all of its locks on that file.
     """
     journal = of_file(f"{path}-wal")
-    # Times can be coarse, and a journal is overwritten in place, so the headers are read. The index's counts commits.
-    pending = (journal, _start_of(f"{path}-shm", 48)) if journal and journal[0] else None
+    # Times can be coarse, and opening a journal changes its own. So the headers are read: its index's counts commits.
+    pending = (journal[0], _start_of(f"{path}-shm", 48)) if journal and journal[0] else None
     return of_file(path), _start_of(path, 100), pending
 
 
