@@ -50,6 +50,10 @@ class Focus:
         self.wants_another_look = len(ready) < len(self._due_since)
         return ready
 
+    def is_foremost(self) -> bool:
+        """Tell whether this window has the focus. Many terminals never report its loss, so the latest claim counts."""
+        return self._state == "focused" and not self._windows_ahead()
+
     def close(self) -> None:
         self._lock.close()
         self._focused_ns = 0

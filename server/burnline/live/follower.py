@@ -1,27 +1,22 @@
 """Keeps a status current for as long as a front end runs. One thread owns the service, and does all its work."""
 
 import logging
+import math
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 from burnline import config
 from burnline.claude_code import upgrade
-from burnline.domain.model import DAY
-from burnline.ingest import budget
-from burnline.ingest.readings import plugin_reports
-from burnline.ingest.watching.watcher import Watcher
-from burnline.ledger.store import LedgerError
 from burnline.live import memory
 from burnline.live.clock_watch import ClockWatch
 from burnline.live.dispatcher import Dispatcher, Offer
+from burnline.live.duty import Duty
 from burnline.live.focus import Focus, State
 from burnline.live.jobs import Jobs
-from burnline.live.pacing import PacedCheck
+from burnline.live.pacing import PacedCheck, unless_ledger_fails
 from burnline.live.publisher import Publisher
 from burnline.results import Severity, Status
 from burnline.service.facade import Service
@@ -35,10 +30,10 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _TICK_SECONDS = 1.5
-_CACHE_READ_SECONDS = 4.0  # Claude Code rewrites that large file often
+_STANDBY_TICK_SECONDS = 2.0  # and so the most that a window lags behind the leader
 _SHARED_LOOK_SECONDS = 8.0  # file events are not to be had from mounts and clouds
+_STANDBY_SHARED_LOOK_SECONDS = 60.0  # only to know whether the folder fails
 _LARGE_SCAN_SECONDS = 0.02
-_IN_USE = 7 * DAY
 
 
 class Listener(Protocol):
@@ -73,19 +68,18 @@ class Follower(threading.Thread):
         self._service = Service(config.load(settings), folders, clock=clock)
         self._service.on_progress, self._service.is_watched = self._while_indexing, True
         self._service.pace = pace.WINDOW
-        self._reports_root = plugin_reports.root_to_watch()
-        self._watcher = self._new_watcher()
         self._publisher = Publisher(self._service, listener.status_changed)
         self._focus = Focus(focus)
         self._dispatcher = Dispatcher(
             self._service, listener.announce, self.submit, alerts=alerts, offer=offer, focus=self._focus
         )
         self._wake = threading.Event()
+        self._duty = Duty(self._service, self._focus, self._wake.set)
         self._stopped = False
         self._jobs, self._urgent_jobs = Jobs(), Jobs()
-        self._changed_paths: deque[set[bytes]] = deque()
         self._clock_watch = ClockWatch(clock)
-        self._cache_read_at = self._next_look_meanwhile = self._next_shared_look = 0.0
+        self._next_look_meanwhile, self._shared_look_at = 0.0, -math.inf
+        self._ledger_version: object = None
         self._step_began = 0
         self._look_for_roots = PacedCheck(self._service.look_for_roots)
         self._links_changed = PacedCheck(self._service.links_changed, longest_pause_seconds=300)  # one for each project
@@ -111,7 +105,12 @@ class Follower(threading.Thread):
 
     def set_focus(self, state: State) -> None:
         at_ns = time.time_ns()
-        self.submit(lambda _: self._focus.change(state, at_ns), urgent=True)
+
+        def change(_: Service) -> None:
+            self._focus.change(state, at_ns)
+            self._duty.note_focus(state)
+
+        self.submit(change, urgent=True)
 
     def set_settings(self, settings: object) -> None:
         self._editor_settings, self._config_signature = settings, None
@@ -138,13 +137,14 @@ class Follower(threading.Thread):
                 log.exception("Following the logs failed; trying again.")
                 self._urgent_jobs.fail(error)
                 self._jobs.fail(error)
+                self._duty.lead.give_up()  # another window may fare better
                 time.sleep(_TICK_SECONDS)
             self._clock_watch.note_end_of_work()
-            self._wake.wait(_TICK_SECONDS)
-        with _unless_ledger_fails():
+            self._wake.wait(_TICK_SECONDS if self._duty.tail else _STANDBY_TICK_SECONDS)
+        self._duty.lay_down()
+        with unless_ledger_fails():
             self._service.sharing.send(pace.LAST_WORDS)
         self._focus.close()
-        self._watcher.close()
         self._service.close()
 
     def _step(self) -> None:
@@ -154,17 +154,19 @@ class Follower(threading.Thread):
         self._follow_clock()
         self._follow_config()
         self._follow_folders()
+        self._service.needs_scan |= self._service.store.reconnect()
+        self._duty.review()
         self._follow_logs()
-        self._follow_side_readings()
         self._urgent_jobs.run(self._service, urgent)
         self._publisher.update()
         self._jobs.run(self._service, waiting)
         self._service.prices.close()  # a catalog that was warmed up in vain
         self._tidy_up(after_work=bool(waiting))
         self._dispatcher.tell_problems()
-        with _unless_ledger_fails():
+        with unless_ledger_fails():
             self._dispatcher.act_on(self._publisher)
-            self._service.sharing.send(pace.WINDOW)
+            if self._duty.tail:
+                self._service.sharing.send(pace.WINDOW)
 
     def _tidy_up(self, *, after_work: bool) -> None:
         """Give memory back a tick after work, when its results have been sent and freed."""
@@ -174,18 +176,16 @@ class Follower(threading.Thread):
 
     def _follow_clock(self) -> None:
         if self._clock_watch.has_jumped():  # after sleep, events may be lost and the time zone another
-            self._service.needs_scan, self._config_signature = True, None
+            self._service.needs_scan |= self._duty.tail is not None
+            self._config_signature = None
 
     def _follow_config(self) -> None:
         signature = [*map(locations.signature, self._config_paths)]
         if signature == self._config_signature:
             return
         service, self._config_signature = self._service, signature
-        polled = service.config.settings.poll
         service.configure(config.load(self._editor_settings))
-        if polled != service.config.settings.poll:
-            self._watch_anew()
-        self._next_shared_look = 0.0
+        self._shared_look_at = -math.inf
         self._publisher.invalidate()
         self._listener.settings_changed()
 
@@ -197,45 +197,32 @@ class Follower(threading.Thread):
             self._publisher.invalidate()
         self._follow_repositories()
 
-    def _watch_anew(self) -> None:
-        self._watcher.close()
-        self._watcher = self._new_watcher()
-
     def _follow_logs(self) -> None:
-        if self._watched_roots != self._service.indexer.roots:
-            self._watch_anew()
-        service, watcher = self._service, self._watcher
-        paths = watcher.poll() if self.status else set()  # the first status does not wait for the watches
-        paths |= service.indexer.retries.take_due() | self._take_changed_paths()
-        service.needs_scan |= service.store.reconnect()
-        is_anywhere = any(root.folder in paths for root in service.indexer.roots if not root.is_single)
-        if service.needs_scan or watcher.is_scan_due() or is_anywhere:
-            watcher.note_files(service.index())
-            with _unless_ledger_fails():
-                watcher.note_uses(service.indexer.used_since(service.clock() - _IN_USE))
-            watcher.note_scan(service.indexer.scan_seconds)
-            self._is_untidy |= service.indexer.scan_seconds > _LARGE_SCAN_SECONDS
-        elif paths:
-            watcher.note_files(service.index(paths))
+        if self._duty.tail:
+            has_scanned = self._duty.tail.read_logs(is_first=not self.status)
+            self._duty.tail.read_limits()
+        elif has_scanned := self._service.needs_scan or self._is_backlog_elsewhere():
+            self._service.index()
+        self._is_untidy |= has_scanned and self._service.indexer.scan_seconds > _LARGE_SCAN_SECONDS
         self._follow_shared_folder()
         if not self.status:
             self._wake.set()
         elif self.status.state == "indexing":
             self._listener.index_progressed(None)
 
-    def _follow_shared_folder(self) -> None:
-        if self._service.sharing.folder and self.status and time.monotonic() >= self._next_shared_look:
-            self._next_shared_look = time.monotonic() + _SHARED_LOOK_SECONDS
-            with _unless_ledger_fails():
-                self._service.take_in_shared()
+    def _is_backlog_elsewhere(self) -> bool:
+        """Tell whether a long index is under way. This window then joins it, or its figures would pass for whole."""
+        with unless_ledger_fails():
+            before, self._ledger_version = self._ledger_version, self._service.store.version()
+            return before != self._ledger_version and self._service.indexer.is_busy_elsewhere()
+        return False
 
-    def _follow_side_readings(self) -> None:
-        with _unless_ledger_fails():
-            self._service.side_readings.collect_inbox()
-            self._service.collect_reports()
-            if time.monotonic() - self._cache_read_at >= _CACHE_READ_SECONDS:
-                self._cache_read_at = time.monotonic()
-                self._service.side_readings.collect_cached()
+    def _follow_shared_folder(self) -> None:
+        pause = _SHARED_LOOK_SECONDS if self._duty.tail else _STANDBY_SHARED_LOOK_SECONDS
+        if self._service.sharing.folder and self.status and time.monotonic() - self._shared_look_at >= pause:
+            self._shared_look_at = time.monotonic()
+            with unless_ledger_fails():
+                self._service.take_in_shared()
 
     def _while_indexing(self, share: float) -> None:
         if self._stopped:
@@ -246,39 +233,10 @@ class Follower(threading.Thread):
         self._listener.index_progressed(share)
 
     def _follow_meanwhile(self) -> None:
-        """Take in the work that goes on during a long index. The paths stay queued, for a full reading afterwards."""
-        if time.monotonic() < self._next_look_meanwhile:
-            return
-        self._next_look_meanwhile, service = time.monotonic() + _TICK_SECONDS, self._service
-        paths = self._watcher.poll() | self._take_changed_paths()
-        self._changed_paths.append(paths)
-        with _unless_ledger_fails():
-            whole_roots = {root.folder for root in service.indexer.roots}
-            service.indexer.index(paths - whole_roots, budget.meanwhile(self._step_began))
-            service.plugin_reports.take_in(service.plugin_reports.read(service.indexer.roots), service.side_readings)
-
-    def _take_changed_paths(self) -> set[bytes]:
-        paths: set[bytes] = set()
-        while self._changed_paths:
-            paths |= self._changed_paths.popleft()
-        return {path for path in paths if not self._reports_root.holds(path)}  # those events only wake this thread
-
-    def _new_watcher(self) -> Watcher:
-        def on_change(paths: set[bytes]) -> None:
-            self._changed_paths.append(paths)
-            self._wake.set()
-
-        self._watched_roots = self._service.indexer.roots
-        return Watcher([*self._watched_roots, self._reports_root], on_change, poll=self._service.config.settings.poll)
-
-
-@contextmanager
-def _unless_ledger_fails() -> Iterator[None]:
-    """Put off work to the next tick if the ledger fails. Indexing and queries are what recover it."""
-    try:
-        yield
-    except LedgerError as error:
-        log.info("Put off: %s", error)
+        if self._duty.tail and time.monotonic() >= self._next_look_meanwhile:
+            self._next_look_meanwhile = time.monotonic() + _TICK_SECONDS
+            self._duty.lead.renew()
+            self._duty.tail.read_meanwhile(self._step_began)
 
 
 class _StoppedError(Exception):

@@ -1,7 +1,13 @@
-"""Repeats a check as often as its own cost allows."""
+"""Spreads a window's work over its ticks: a check as often as its cost allows, and what fails until the next one."""
 
+import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from burnline.ledger.store import LedgerError
+
+log = logging.getLogger(__name__)
 
 _PAUSE = 4000  # times the check's duration, which caps its share of a core
 
@@ -18,3 +24,12 @@ class PacedCheck:
         answer = self._check()
         self._due_at = time.monotonic() + min(_PAUSE * (time.process_time() - started), self._longest_pause)
         return bool(answer)
+
+
+@contextmanager
+def unless_ledger_fails() -> Iterator[None]:
+    """Put off work to the next tick if the ledger fails. Indexing and queries are what recover it."""
+    try:
+        yield
+    except LedgerError as error:
+        log.info("Put off: %s", error)

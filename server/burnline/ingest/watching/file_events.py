@@ -22,13 +22,16 @@ _HAS_WATCH_PER_FOLDER = sys.platform == "linux"  # elsewhere one watch covers a 
 class FileEvents(threading.Thread):
     """Calls `on_change` with the paths that changed, or with the roots' folders if anything may have."""
 
-    def __init__(self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None]) -> None:
+    def __init__(
+        self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None], *, follows_a_gap: bool = True
+    ) -> None:
         super().__init__(name="burnline-watch", daemon=True)
         self.stopped = False
         self.is_partial = False  # some folders may have no watch
         self.unheard: set[Root] = set()  # the roots that are watched, but have not sent an event yet
         self._roots, self._on_change = roots, on_change
         self._folders = {root.folder for root in roots}
+        self._follows_a_gap = follows_a_gap
         self._checks = 0
         self._heard_at = time.monotonic()
 
@@ -86,7 +89,8 @@ class FileEvents(threading.Thread):
         self._checks += 1
         if self._checks == 1:  # the only sign that the watches are in place
             self.unheard = set(self._roots)
-            self._on_change(self._folders)  # for what was written until now
+            if self._follows_a_gap:
+                self._on_change(self._folders)  # for what was written until now
         if self._checks % 2:
             quiet = time.monotonic() - self._heard_at
             time.sleep(next(pause for up_to, pause in _PAUSES if quiet < up_to))

@@ -16,13 +16,17 @@ from burnline.ingest.watching.recent_logs import RecentLogs
 _PAUSE_WITH_EVENTS = 4000
 _PAUSE_WITHOUT_EVENTS = 50
 _MIN_PAUSE_SECONDS = 1.5
+_RELIEF_PAUSE_SECONDS = 10.0  # so that going to and fro between windows costs no scans
 _MISSES_FOR_SILENCE = 2  # one change can be from just before the watches were in place
 
 
 class Watcher:
     """Calls `on_change` from its own thread, with paths that may have changed."""
 
-    def __init__(self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None], *, poll: bool) -> None:
+    def __init__(
+        self, roots: Sequence[Root], on_change: Callable[[set[bytes]], None], *, poll: bool, relieves: bool = False
+    ) -> None:
+        """`relieves` says that another watcher is still at work, so that this one's start leaves no gap to scan."""
         self._roots, self._on_change, self._poll = roots, on_change, poll
         self._watched: dict[Root, int] = {}
         self._misses: Counter[Root] = Counter()
@@ -32,6 +36,8 @@ class Watcher:
         self._newest: list[LogFile] = []
         self._stamps: dict[tuple[Root, bytes], tuple[int, int] | None] = {}
         self._scanned_at = self._scan_seconds = 0.0
+        self._starts_seamlessly = relieves
+        self._first_scan_at = time.monotonic() + relieves * _RELIEF_PAUSE_SECONDS
 
     def close(self) -> None:
         if self._events:
@@ -58,6 +64,8 @@ class Watcher:
         self._logs.note(uses)
 
     def is_scan_due(self) -> bool:
+        if not self._scanned_at:
+            return time.monotonic() >= self._first_scan_at
         is_all_in_rounds = self._rounds and not self._watched
         pause = _PAUSE_WITH_EVENTS if self.has_events() or is_all_in_rounds else _PAUSE_WITHOUT_EVENTS
         return time.monotonic() - self._scanned_at >= max(_MIN_PAUSE_SECONDS, pause * self._scan_seconds)
@@ -65,6 +73,7 @@ class Watcher:
     def poll(self) -> set[bytes]:
         """Find the recent logs and folders that changed, and the roots that appeared."""
         changed = self._follow_roots() | self._logs.changed() | self._go_round()
+        self._starts_seamlessly = False
         for (root, path), known in self._stamps.items():
             if (current := stamp_of(root, path)) != known:
                 self._stamps[root, path] = current
@@ -83,7 +92,7 @@ class Watcher:
         """Advance the rounds. A root counts as changed at first, for what was written until now."""
         new = {root: rounds.Round(root) for root in self._roots if root.is_polled and root not in self._rounds}
         self._rounds |= new
-        return {root.folder for root in new} | rounds.advance(self._rounds.values())
+        return {root.folder for root in new if not self._starts_seamlessly} | rounds.advance(self._rounds.values())
 
     def _follow_roots(self) -> set[bytes]:
         folders = (root for root in self._roots if not root.is_single and not root.is_polled)
@@ -94,7 +103,7 @@ class Watcher:
         self._watched, self._misses = existing, Counter()
         if self._poll or not existing:
             return {root.folder for root in existing}
-        self._events = FileEvents(list(existing), self._on_change)
+        self._events = FileEvents(list(existing), self._on_change, follows_a_gap=not self._starts_seamlessly)
         self._events.start()
         return set()
 
