@@ -32,8 +32,8 @@ def network_warning(folder: Path) -> str | None:
     if not _is_on_network(os.path.realpath(folder)):
         return None
     return (
-        f"The ledger's folder {folder} is on a network drive. Using it from two machines at once can damage it. "
-        "Move the folder to a local disk, and name it in BURNLINE_DATA_DIR."
+        "Move the ledger's folder to a local disk, and name it in BURNLINE_DATA_DIR. "
+        f"{folder} is on a network drive, and using it from two machines at once can damage it."
     )
 
 
