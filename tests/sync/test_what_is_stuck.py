@@ -69,3 +69,9 @@ def test_doctor_finds_a_folder_that_cannot_be_written(home):
         laptop.work("a", 1)
         (home.path / "shared" / "laptop").write_text("in the subfolder's place")
         assert "cannot be written" in reasons(laptop)[str(home.path / "shared")]
+
+
+def test_the_status_of_a_first_look_comes_before_the_machine_has_a_name(home):
+    with on(home, "laptop") as laptop, laptop.serving() as service:
+        service.is_indexing = True
+        assert laptop.ask_of(service, "status")["warnings"] == []

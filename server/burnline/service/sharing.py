@@ -40,7 +40,7 @@ class Sharing:
         return self._exchange.failure if self._exchange else None
 
     def troubles(self) -> list["Trouble"]:
-        return self._exchange.troubles() if self._exchange else []
+        return self._exchange.troubles(self._clock()) if self._exchange else []
 
     def machine(self) -> Machine:
         """Give this machine, as heard from now. The first call stores its name, so make that outside a reading."""

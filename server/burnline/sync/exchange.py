@@ -61,9 +61,9 @@ class Exchange:
                         claims.release(db, _LAST_SENDING)
                 sending.tidy(visit)
 
-    def troubles(self) -> list[Trouble]:
+    def troubles(self, now: int) -> list[Trouble]:
         """List what keeps the folder, or a file in it, from being used."""
-        now, path = self._machine().heard_at, valid_text(self.folder.path)
+        path = valid_text(self.folder.path)
         return [Trouble(path, reason) for reason in self._failures.values()] + [
             Trouble(valid_text(self.folder.full_path(file.path)), file.problem, _is_stuck(file, now))
             for file in sorted(shared_files.known(self._store.db).values())
