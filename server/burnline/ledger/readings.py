@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Sequence
+from functools import cache
 
 from msgspec.structs import astuple, replace
 
@@ -22,23 +23,27 @@ from burnline.ledger.connection import writing
 from burnline.ledger.queries import lookups
 
 _COLUMNS = ", ".join(Reading.__struct_fields__)
-_FIRST_AT = "observed_at"
+_FIRST_AT = "coalesce(first_at, observed_at)"
 _REPORTS_KEPT = 35 * DAY  # past the reset of any window
 _QUIET = 10 * MINUTE
+_IS_LATER = "(excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)"
+# A better parser's times replace all those of an earlier one.
+_MERGE = f"""
+    INSERT INTO readings SELECT ?1, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?9
+    WHERE NOT EXISTS (SELECT 1 FROM retractions WHERE family = ?2 AND member = ?9 AND revision > ?11)
+    ON CONFLICT (id) DO UPDATE SET
+        first_at = CASE WHEN excluded.revision > revision THEN ?9 ELSE min(?9, {_FIRST_AT}) END,
+        observed_at = CASE WHEN {_IS_LATER} THEN ?9 ELSE observed_at END,
+        resets_at = CASE WHEN {_IS_LATER} THEN excluded.resets_at ELSE resets_at END,
+        revision = excluded.revision
+    WHERE {_IS_LATER} OR (excluded.revision = revision AND ?9 < {_FIRST_AT})
+"""
 
 
 def insert(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
-    """Keep one row per figure, window and reporter, with the last time that it was seen, unless that is retracted."""
-    db.executemany(
-        """
-        INSERT INTO readings SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10
-        WHERE NOT EXISTS (SELECT 1 FROM retractions WHERE family = ?11 AND member = ?8 AND revision > ?10)
-        ON CONFLICT (id) DO UPDATE
-        SET observed_at = excluded.observed_at, resets_at = excluded.resets_at, revision = excluded.revision
-        WHERE (excluded.revision, excluded.observed_at, excluded.resets_at) > (revision, observed_at, resets_at)
-        """,
-        [(reading.key, *astuple(reading), reading.plain_key) for reading in readings],
-    )
+    """Keep one row per figure, window and reporter, with the first and the last sighting that is not retracted."""
+    keys = cache(lambda figure: (figure.key, figure.plain_key))  # most readings repeat a figure
+    db.executemany(_MERGE, [(*keys(replace(reading, observed_at=0)), *astuple(reading)) for reading in readings])
 
 
 def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
@@ -51,7 +56,7 @@ def record(db: sqlite3.Connection, readings: Sequence[Reading]) -> None:
             sessions: set[str] = set()
             for reading in sorted(readings, key=lambda reading: reading.observed_at):
                 sessions |= billing.add_reports(db, _bearing_on_extra_usage(db, reading))
-                insert(db, _dated(db, reading))
+                insert(db, _new_sightings(db, reading))
                 if reading.reporter:
                     _note_report(db, reading)
             billing.settle(db, sessions)
@@ -84,8 +89,16 @@ def _as_report(reading: Reading) -> LimitReport:
 def _is_news(db: sqlite3.Connection, reading: Reading) -> bool:
     if reading.reporter and not _is_repeat(_previous_report(db, reading), reading):
         return True
-    query = "SELECT 1 FROM readings WHERE id = ? AND observed_at >= ?"
-    return any(not db.execute(query, (each.key, each.observed_at)).fetchone() for each in _dated(db, reading))
+    return bool(_new_sightings(db, reading))
+
+
+def _new_sightings(db: sqlite3.Connection, report: Reading) -> list[Reading]:
+    """Date a report, unless it adds nothing. A repeat is dated back, but does not make its figure any older."""
+    query = f"SELECT 1 FROM readings WHERE id = ? AND {_FIRST_AT} <= ? AND observed_at >= ?"
+    dated = _dated(db, report)
+    return [
+        each for each in dated if not db.execute(query, (each.key, report.observed_at, each.observed_at)).fetchone()
+    ]
 
 
 def _dated(db: sqlite3.Connection, report: Reading) -> list[Reading]:

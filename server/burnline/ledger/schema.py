@@ -3,6 +3,7 @@
 import sqlite3
 
 from burnline.domain.model import DAY, MINUTE
+from burnline.ledger import unsent
 
 # Every time zone's midnight falls on a quarter of an hour, so sums per slot serve any zone.
 SLOT = 15 * MINUTE
@@ -293,6 +294,25 @@ MIGRATIONS = (
     );
     CREATE TABLE parcels (id INTEGER PRIMARY KEY)
     """,
+    f"""
+    -- Where this is null, the last time stands in.
+    ALTER TABLE readings ADD COLUMN first_at INTEGER;
+    -- The logs that can still tell it are read again, as those of an earlier parser are:
+    -- Codex's, and those of Claude Code that were in use during a window with a refusal.
+    UPDATE files SET revision = 3
+        WHERE source = 'codex' AND revision = 4 AND EXISTS (SELECT 1 FROM readings WHERE source = 'codex');
+    CREATE TEMP TABLE refused AS SELECT resets_at - window_minutes * {MINUTE} AS since, observed_at AS until
+        FROM readings WHERE source = 'claude' AND reporter = '' AND used_percent >= 100 AND model IS NULL;
+    CREATE TEMP TABLE begun (log INTEGER PRIMARY KEY, at INTEGER);
+    INSERT INTO begun SELECT log, min(started) FROM scopes
+        WHERE source = 'claude' AND EXISTS (SELECT 1 FROM refused) GROUP BY log;
+    UPDATE files SET revision = 3 WHERE source = 'claude' AND revision = 4 AND EXISTS (
+        SELECT 1 FROM refused WHERE (since <= modified / 1000000 OR size < 0)
+            AND until >= coalesce((SELECT at FROM begun WHERE log = files.id), 0)
+    );
+    DROP TABLE refused;
+    DROP TABLE begun
+    """,
 )
 VERSION = len(MIGRATIONS)
 
@@ -325,4 +345,12 @@ def migrate(db: sqlite3.Connection) -> None:
         for step in MIGRATIONS[stored_version(db) :]:  # read again: another window may have been first
             for statement in step.split(";"):  # executescript would commit
                 db.execute(statement)
+        _watch_all_columns(db, "readings")
         db.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _watch_all_columns(db: sqlite3.Connection, table: str) -> None:
+    """Renew a table's trigger in a ledger that syncs, since it names the columns of the format that it was made in."""
+    if unsent.is_watched(db):
+        columns = [name for _, name, *_ in db.execute(f"PRAGMA table_info({table})")]
+        unsent.watch(db, table, "id", columns, inserts=False)

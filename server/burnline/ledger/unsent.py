@@ -27,6 +27,7 @@ def watch(db: sqlite3.Connection, table: str, key: str, columns: Iterable[str], 
     """Have a table's changes noted from now on, under the value of their column `key`."""
     note = f"BEGIN INSERT INTO unsent (fact, first) VALUES ('{table}', new.{key}); END"
     differs = " OR ".join(f"old.{column} IS NOT new.{column}" for column in columns)
+    db.execute(f"DROP TRIGGER IF EXISTS unsent_changed_{table}")
     db.execute(f"CREATE TRIGGER unsent_changed_{table} AFTER UPDATE ON {table} WHEN {differs} {note}")
     if inserts:
         db.execute(f"CREATE TRIGGER unsent_new_{table} AFTER INSERT ON {table} {note}")

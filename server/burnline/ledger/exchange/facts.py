@@ -50,6 +50,7 @@ _OF_ROOT = "CASE WHEN root GLOB '@*:*' THEN substr(root, 2, instr(root, ':') - 2
 _OF_REPOSITORY = "(SELECT machine FROM repositories WHERE id = e.repository)"
 _OF_SENDER = "''"
 _REQUESTS, _ACTIONS = events.REQUESTS, events.ACTIONS
+_READINGS = _fact("readings", "id", _OF_ROOT, Reading)
 _CHANGING = "path", "first_entry", "birth", "instance", "default_branch", "origin"
 
 # These three only say that their repository's `Clone` has to go.
@@ -79,20 +80,26 @@ OF_LOGS = (
     _fact("retractions", "family", _OF_SENDER, Retraction),
     _fact("parts", "name", _OF_SENDER, Part),
     _fact("spans", "family", _OF_TOTAL, Span),
-    _fact("readings", "id", _OF_ROOT, Reading),
+    _READINGS,
     _fact("links", "id", _OF_SCOPE, Link),
     *OF_SESSIONS,
     *EVENTS,
 )
 FACTS = (*OF_CLONES, *OF_REPOSITORIES, *OF_LOGS)
+# A figure that was seen more than once travels as two readings, which any release can merge.
+_FIRST_SIGHTINGS = _READINGS._replace(
+    columns=tuple(column.replace("observed_at", "first_at") for column in _READINGS.columns),
+    condition="first_at < observed_at",
+)
+PACKED = (*FACTS, _FIRST_SIGHTINGS)
 
 
 def note_all_as_unsent(db: sqlite3.Connection) -> None:
     """Note all facts as unsent, and from now on each that is new or changes. It needs a write transaction."""
     unsent.stop_watching(db)
     for fact in FACTS:
-        logged = (column for column in fact.columns if column != "shared_cost")
-        unsent.watch(db, fact.table, fact.key, logged, inserts=fact not in EVENTS)
+        sent = {column for each in PACKED if each.table == fact.table for column in each.columns}
+        unsent.watch(db, fact.table, fact.key, sorted(sent - {"shared_cost"}), inserts=fact not in EVENTS)
         if fact not in EVENTS:
             unsent.note_table(db, fact.table, fact.key)
     for table in (_REQUESTS, _ACTIONS):

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from burnline.domain.model import THIS_MACHINE, Machine, id_on, plain_path, valid_text
 from burnline.ledger import machines
 from burnline.ledger.connection import select_among
-from burnline.ledger.exchange.facts import FACTS, OF_CLONES, OF_REPOSITORIES, Fact
+from burnline.ledger.exchange.facts import FACTS, OF_CLONES, OF_REPOSITORIES, PACKED, Fact
 from burnline.ledger.exchange.parcel import Clone, Parcel
 from burnline.ledger.names import Names
 from burnline.ledger.places import branch_renames, repositories
@@ -31,7 +31,7 @@ def pack(db: sqlite3.Connection, own: Machine, keys: Mapping[str, Collection[Key
     known = {machine.name: machine for machine in machines.others(db)} | {THIS_MACHINE: own}
     parcels: dict[str, Parcel] = {}
     clones: dict[str, set[int]] = {}
-    for fact in (fact for fact in FACTS if fact.table in keys):
+    for fact in (fact for fact in PACKED if fact.table in keys):
         for machine, *fields in _rows(db, fact, keys[fact.table]):
             if machine is None:  # in a ledger that was recovered from damage
                 continue
