@@ -88,13 +88,23 @@ def test_the_verdict_sets_whole_months_against_the_fee_and_tells_this_one_apart(
     assert text(home).startswith(
         "Codex plan, since 2026-03-01 "
         "In March and April the plan covered $6.00 at API prices, 1.5 times their fees of $4.00. "
-        "May is not over: so far the plan has covered $1.00, 50% of its fee of $2.00. "
+        "May is not over: so far it has covered $1.00, 50% of its fee of $2.00. "
         "It stopped you once at the 5-hour limit, for up to 4 hours of waiting. "
         "Half of it would have stopped you in 2 of 7 five-hour windows, and a quarter in 4 of 7. Month"
     )
     longer = text(home, since=date(2026, 1, 1))
     assert "2026-01 from Jan 24 $1.00" in longer
+    assert "In January, counted only from Jan 24, it covered $1.00, 50% of its fee" in longer
     assert "From February 2026 to April 2026 the plan covered $6.00" in longer
+
+
+def test_a_month_or_a_last_day_ends_the_range(home, log):
+    for day in (-100, -50, -20, -10, -1):
+        log.fill(day * DAY, 50)
+    april = plan(home, month="last")
+    assert ([month["key"] for month in april["months"]], len(april["windows"])) == (["2026-04"], 2)
+    assert "In April the plan covered $2.00 at API prices, 1.0 times its fee of $2.00. No" in text(home, month="last")
+    assert "In April, counted only to Apr 20, it covered $1.00" in text(home, until=date(2026, 4, 20))
 
 
 def test_a_whole_window_is_the_cost_up_to_the_first_sighting_of_its_peak_over_the_rise(home, log):

@@ -36,6 +36,7 @@ class Plan(Result):
     smaller: list[SmallerPlan]
     account_label: str = ""
     since: date | None = None
+    until: date | None = None
     first_at: datetime | None = None  # its first request ever, before which the logs tell nothing
     waited_minutes: int = 0  # the time in which two limits were full counts once
     unseen_percent: float = 0.0  # of its requests, those in no window that a reading tells of

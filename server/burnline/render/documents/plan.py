@@ -9,7 +9,7 @@ from statistics import median
 from burnline.domain import periods
 from burnline.domain.model import DAY, MINUTE
 from burnline.render import words
-from burnline.render.documents.plan_verdict import Month, covered, length_name, months_of, times_fee
+from burnline.render.documents.plan_verdict import Month, covered, days_of, length_name, months_of, times_fee, topics
 from burnline.render.documents.plan_verdict import verdict as verdict
 from burnline.render.limits import agent_name
 from burnline.render.steps import names
@@ -23,9 +23,10 @@ CAVEAT = (
     "That looks like a smaller limit, and another mix of models moves it too, so a fall does not show a cut."
 )
 _NO_PLAN = (
-    "No plan is known: no account has had a reading of its limits, or has a fee. "
+    "No plan is known: that takes a reading of an account's limits, or a fee. "
     "Run `burnline install claude` to get Claude's readings, or add a fee under [planFees] in config.toml."
 )
+_PRICES = "What a plan covers is at API prices; a subscription is not billed this way."
 _MOST_ROWS = 14
 _MOST_MARKS = 24
 _BAR = 8
@@ -34,8 +35,8 @@ _WHOLE = Column("Whole window"), Column("", numeric=False, optional=True, pictur
 
 def view(result: Plans, now: int, zone: tzinfo) -> Document:
     document = [part for plan in result.accounts for part in _account(plan, now, zone)]
-    if months := [month for plan in result.accounts for month in plan.months]:
-        document += [Paragraph(words.who_pays(months), quiet=True)]
+    if result.accounts:
+        document += [Paragraph(f"{_PRICES} {words.exchange_rate()}".strip(), quiet=True)]
     if any(plan.windows for plan in result.accounts):
         document += [Paragraph(CAVEAT, quiet=True)]
     return [*(document or [Heading("Plan")]), *map(Paragraph, notes(result))]
@@ -55,8 +56,8 @@ def notes(result: Plans) -> list[str]:
 
 
 def _account(plan: Plan, now: int, zone: tzinfo) -> Iterator[Part]:
-    yield Heading(f"{agent_name(plan.source, plan.account_label)} plan, since {plan.since}")
-    yield Paragraph(" ".join(verdict(plan, now, zone)))
+    yield Heading(f"{agent_name(plan.source, plan.account_label)} plan, {days_of(plan)}")
+    yield from (Paragraph(" ".join(topic)) for topic in topics(plan, now, zone))
     if months := months_of(plan, now, zone):
         yield _months(months, plan.fee_usd)
     for minutes in sorted({window.window_minutes for window in plan.windows}):
@@ -131,7 +132,9 @@ def _by_period(windows: Sequence[PlanWindow], unit: periods.Unit, zone: tzinfo) 
         ]
         for name, own in groups.items()
     ]
-    pictures = (Column(title, numeric=False, picture=True) for title in (unit.capitalize(), "Peaks"))
+    pictures = (
+        Column(title, numeric=False, picture=True) for title in ("Week of" if unit == "week" else "Month", "Peaks")
+    )
     return _without_empty_columns([*pictures, Column("Full"), Column("Waited", optional=True), *_WHOLE], rows)
 
 

@@ -22,6 +22,7 @@ class Month(NamedTuple):
     first: date
     totals: Totals
     counted_from: date  # later than `first`, if the range or the logs begin within it
+    counted_to: date | None  # if the range ends within it, before today
     is_over: bool
 
     @property
@@ -29,24 +30,38 @@ class Month(NamedTuple):
         return _covered_part(self.totals).cost_usd
 
     @property
+    def bounds(self) -> str:
+        """The days that are counted, if the range or the logs cut the month."""
+        start = f"from {_day(self.counted_from)}" if self.counted_from > self.first else ""
+        return f"{start} to {_day(self.counted_to)}".strip() if self.counted_to else start
+
+    @property
     def part(self) -> str:
         """Which part of the month is counted, unless all of it is."""
-        start = f"from {self.counted_from:%b} {self.counted_from.day}" if self.counted_from > self.first else ""
-        return start if self.is_over else f"{start}, so far".removeprefix(", ")
+        return self.bounds if self.is_over or self.counted_to else f"{self.bounds}, so far".removeprefix(", ")
+
+
+def _day(day: date) -> str:
+    return f"{day:%b} {day.day}"
 
 
 def months_of(plan: Plan, now: int, zone: tzinfo) -> list[Month]:
-    """List the months from the start of the range or of the logs until today, with those that had no usage."""
-    if not plan.first_at:
+    """List the months of the range since the logs began, with those that had no usage unless none had any."""
+    if not plan.first_at or not plan.months:
         return []
     today, rows = periods.local_date(now, zone), {row.key: row for row in plan.months}
-    day, found = max(plan.since or date.min, plan.first_at.astimezone(zone).date()), []
-    while day <= today:
-        first = day.replace(day=1)
-        following = (first + timedelta(days=31)).replace(day=1)
-        found.append(Month(first, rows.get(f"{first:%Y-%m}") or Totals.of(Tally()), day, following <= today))
-        day = following
+    day, end = max(plan.since or date.min, plan.first_at.astimezone(zone).date()), min(today, plan.until or today)
+    found = []
+    while day <= end:
+        first, last = day.replace(day=1), periods.last_of_month(day)
+        totals = rows.get(f"{first:%Y-%m}") or Totals.of(Tally())
+        found.append(Month(first, totals, day, end if end < min(last, today) else None, last < today))
+        day = last + timedelta(days=1)
     return found
+
+
+def days_of(plan: Plan) -> str:
+    return f"from {plan.since} to {plan.until}" if plan.until else f"since {plan.since}"
 
 
 def covered(months: Sequence[Totals]) -> str:
@@ -69,22 +84,29 @@ def times_fee(usd: float, fee: float) -> str:
 
 def verdict(plan: Plan, now: int, zone: tzinfo) -> list[str]:
     """Say what the plan covered beside its fee, how often it stopped the work, and how a smaller one would do."""
-    return [*_worth(plan, months_of(plan, now, zone)), *_stops(plan), *_smaller(plan), *_lacking(plan)]
+    return [sentence for topic in topics(plan, now, zone) for sentence in topic]
+
+
+def topics(plan: Plan, now: int, zone: tzinfo) -> list[list[str]]:
+    """Give the verdict's sentences on the money, on the limits, and on what is not known."""
+    found = [*_worth(plan, months_of(plan, now, zone))], [*_stops(plan), *_smaller(plan)], [*_lacking(plan)]
+    return [topic for topic in found if topic]
 
 
 def _worth(plan: Plan, months: Sequence[Month]) -> Iterator[str]:
     """Set the months against the fee. One that is counted in part is told apart, and its fee is not scaled down."""
-    if not plan.months or not months:
+    if not months:
         fee = f", for a fee of {words.dollars(plan.fee_usd)} a month" if plan.fee_usd else ""
-        yield f"The logs hold no usage of this plan since {plan.since}{fee}."
-        return
+        yield f"The logs hold no usage of this plan {days_of(plan)}{fee}."
     whole = [month for month in months if not month.part]
-    if first := whole or [month for month in months if month.is_over]:
-        yield f"{_when(first)} the plan covered {_beside_fee(first, plan.fee_usd, ' at API prices')}."
-    if not (last := months[-1]).is_over:
-        start = f"since {last.counted_from:%b} {last.counted_from.day}" if last.counted_from > last.first else "so far"
-        amount = _beside_fee([last], plan.fee_usd, "" if first else " at API prices")
-        yield f"{last.first:%B} is not over: {start} the plan has covered {amount}."
+    groups = [whole] if whole else []
+    for number, group in enumerate(groups + [[month] for month in months if month.part]):
+        subject, prices = ("it", "") if number else ("the plan", " at API prices")
+        amount, month = _beside_fee(group, plan.fee_usd, prices), group[0]
+        if month.is_over or month.counted_to:
+            yield f"{_when(group)} {subject} covered {amount}."
+        else:
+            yield f"{month.first:%B} is not over: {month.bounds or 'so far'} {subject} has covered {amount}."
     if billed := sum(month.billed_usd for month in plan.months):
         yield f"Another {words.dollars(billed)} was billed apart, for an API key or extra usage."
 
@@ -92,7 +114,7 @@ def _worth(plan: Plan, months: Sequence[Month]) -> Iterator[str]:
 def _when(months: Sequence[Month]) -> str:
     first, last = months[0], months[-1]
     if len(months) == 1:
-        return f"In {first.first:%B}" + (f", counted only {first.part}," if first.part else "")
+        return f"In {first.first:%B}" + (f", counted only {first.bounds}," if first.bounds else "")
     if len(months) == 2:
         return f"In {first.first:%B} and {last.first:%B}"
     return f"From {first.first:%B %Y} to {last.first:%B %Y}"

@@ -12,13 +12,13 @@ from burnline.ledger import readings
 from burnline.ledger.queries import usage
 from burnline.ledger.queries.lookups import Timeline
 from burnline.ledger.queries.usage import Selection
-from burnline.params import PlanParams
+from burnline.params import PlanParams, in_days
 from burnline.results.plans import Plan, Plans, PlanWindow, SmallerPlan
 from burnline.service.facade import Service
 from burnline.service.history import History
 from burnline.service.limits.plans import has_only_longer_limits
 from burnline.service.moment import Moment
-from burnline.service.reports.reports import report
+from burnline.service.reports.reports import date_range, report
 from burnline.sources import SOURCES
 
 _SMALLER = 50, 25
@@ -27,17 +27,19 @@ _LEAST_RISE = 10  # readings are whole percents, so a smaller rise is too much r
 
 def plans(service: Service, params: PlanParams) -> Plans:
     moment, fees = service.moment(params), service.config.settings.plan_fees
+    params = in_days(params, moment.now, moment.zone)
     return service.query(lambda history: _gather(history, params, fees, moment))
 
 
 def _gather(history: History, params: PlanParams, fees: Mapping[str, float], moment: Moment) -> Plans:
-    since = params.since or _month_before_last(periods.local_date(moment.now, moment.zone))
+    today = periods.local_date(moment.now, moment.zone)
+    since = params.since or _month_before_last(min(today, params.until or today))
     accounts = [account for source in SOURCES for account in history.accounts.of_source(source)]
     of_source = [account for account in accounts if params.source in (None, account.source)]
     chosen = [account for account in of_source if params.account in (None, account.name, _key(account))]
     with_fees = ((account, fees.get(_key(account), fees.get(account.source))) for account in chosen)
     found = [
-        _plan(history, account, fee, since, moment)
+        _plan(history, account, fee, since, params.until, moment)
         for account, fee in with_fees
         if fee is not None or readings.are_any(history.db, account)
     ]
@@ -58,9 +60,13 @@ def _month_before_last(today: date) -> date:
     return (last_month.replace(day=1) - timedelta(days=1)).replace(day=1)
 
 
-def _plan(history: History, account: Account, fee: float | None, since: date, moment: Moment) -> Plan:
-    start, now = periods.midnight(since, moment.zone), moment.now
-    windows = windows_in(readings.figures(history.db, account, start, now + CLOCK_SKEW))
+def _plan(
+    history: History, account: Account, fee: float | None, since: date, until: date | None, moment: Moment
+) -> Plan:
+    (start, end), now = date_range(since, until, moment.zone), moment.now
+    reported = windows_in(readings.figures(history.db, account, start, now + CLOCK_SKEW))
+    windows = [window for window in reported if window.start < end]
+    with_billed = Selection(account.source, since=start, until=end, roots=account.roots)
     on_plan = Selection.of(replace(account, has_readings=True))  # old refusals alone show a plan too
     waits = [_wait(history, on_plan, window, now) for window in windows]
     counted = [_counted(history, on_plan, window, wait, now) for window, wait in zip(windows, waits, strict=True)]
@@ -69,14 +75,15 @@ def _plan(history: History, account: Account, fee: float | None, since: date, mo
         source=account.source,
         account=account.name,
         fee_usd=fee,
-        months=report(history, Selection(account.source, since=start, roots=account.roots), "month", moment.zone).rows,
+        months=report(history, with_billed, "month", moment.zone).rows,
         windows=counted,
         smaller=_smaller(counted),
         account_label=account.label,
         since=since,
+        until=until,
         first_at=to_datetime(first_at) if first_at else None,
         waited_minutes=round(covered_time(waits) / MINUTE),
-        unseen_percent=_unseen_percent(history, account, on_plan.within(start), windows),
+        unseen_percent=_unseen_percent(history, account, on_plan.within(start, end), windows),
     )
 
 
