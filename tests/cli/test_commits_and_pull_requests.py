@@ -148,11 +148,12 @@ def test_a_budget_counts_the_pull_request_that_it_names(home, shop, rule, spent,
     assert [budget["spentUsd"] for budget in home.ask("status", folder=str(shop))["budgets"]] == spent
 
 
-def test_a_budget_shows_on_the_branch_item_of_its_own_pull_request(home, shop):
+def test_a_budget_shows_in_the_window_of_its_own_pull_request(home, shop):
     home.configure("[[budgets]]\npullRequest = '*'\nperiod = 'total'\nusd = 10")
-    item = branch_item(home, shop)
-    assert (item["text"], item["severity"]) == ("⎇ $7.00 · budget 80%", "warning")
-    assert r"Total budget of acme/shop\#42 · $8.00 of $10.00" in item["tooltip"]
+    item = home.ask("status", folder=str(shop))["items"][0]
+    assert (item["text"], item["severity"]) == ("budget 80%", "warning")
+    for each in (item, branch_item(home, shop)):
+        assert r"Total budget of acme/shop\#42 · $8.00 of $10.00" in each["tooltip"]
     home.git(shop, "switch", "main")
     assert home.ask("status", folder=str(shop))["budgets"] == []
 

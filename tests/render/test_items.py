@@ -55,13 +55,24 @@ def test_without_a_block_or_git(home, shop):
     assert status(home, plain)["text"] == "$20.46 today · $0.00 here"
 
 
-def test_a_budget_colours_the_item_that_it_concerns(home, shop):
+def test_a_budget_that_runs_out_has_its_own_item_and_colours_no_other(home, shop):
+    def all_items():
+        return [(item["id"], item["text"], item["severity"]) for item in status(home, shop)["items"][:3]]
+
     read(home)
+    home.configure('budgets = [{period = "day", usd = 100}]')
+    assert [name for name, *_ in items(home, shop)] == ["limit", "branch"]
     home.configure('budgets = [{period = "total", usd = 25, branch = "main"}, {period = "day", usd = 22}]')
-    assert items(home, shop) == [
-        ("limit", "5h 36% · 2h56m · budget 93%", "critical"),
-        ("branch", "⎇ $20.46 · budget 81%", "warning"),
+    assert all_items() == [
+        ("budget", "budget 93%", "critical"),
+        ("limit", "5h 36% · 2h56m · wk 48%", "ok"),
+        ("branch", "⎇ $20.46", "ok"),
     ]
+    found = status(home, shop)
+    assert all(spent in found["items"][0]["tooltip"] for spent in ("$20.46 of $22.00", "$20.46 of $25.00"))
+    assert (found["text"], found["severity"]) == ("5h 36% · 2h56m · budget 93% · ⎇ $20.46 · budget 81%", "critical")
+    read(home, percent=90)
+    assert [name for name, *_ in all_items()] == ["limit", "budget", "branch"]
 
 
 def test_an_own_template_is_one_item(home, shop):

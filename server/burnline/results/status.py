@@ -28,7 +28,7 @@ class AccountState(Result):
 class Item(Result):
     """A part of the status, for an editor that shows each on its own."""
 
-    id: str  # "limit", "branch", "context", or "warning" and a number for a further limit that runs out
+    id: str  # "limit", "budget", "branch", "context", or "warning" and a number for a further limit that runs out
     text: str
     tooltip: str
     severity: Severity = "ok"

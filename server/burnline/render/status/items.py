@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from datetime import tzinfo
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from msgspec.structs import replace
 
-from burnline.render.status import context_item, overview, short_text
+from burnline.render import limits
+from burnline.render.status import concerns, context_item, overview, short_text
 from burnline.render.status.status_text import fill, has_figures, limit_segments, status_text, while_indexing
 from burnline.render.steps import FrontEnd
 from burnline.render.writers import markdown
-from burnline.render.writers.document import Document
-from burnline.results import Folder, Item, Status, worst
+from burnline.render.writers.document import Document, Gauges
+from burnline.results import Folder, Item, Severity, Status
 from burnline.settings import BRANCH_TEMPLATE, DEFAULT_TEMPLATE
 from burnline.sources import has_blocks
 
@@ -50,14 +51,16 @@ def _words(scene: Scene, template: str) -> tuple[str, str, list[Item]]:
     whole = tooltip(overview.overview(status, folder, now, zone, in_editor=True))
     if template != DEFAULT_TEMPLATE or not has_figures(seen):
         return text, whole, [Item("limit", text, whole, seen.worst_severity(), _explain_own(scene))]
-    return text, whole, [*_limits(scene), *filter(None, [_branch(scene), _context(scene)])]
+    allowances = [*_limits(scene), *filter(None, [_budget(scene)])]
+    allowances.sort(key=lambda item: get_args(Severity).index(item.severity), reverse=True)
+    return text, whole, [*allowances, *filter(None, [_branch(scene), _context(scene)])]
 
 
 def _limits(scene: Scene) -> Iterator[Item]:
     status, seen, folder, now, zone = scene
     budgets = [budget for budget in seen.budgets if not (folder and budget.is_local)]
     status, numbers = replace(status, budgets=budgets), count(1)
-    for text, severity, limit in limit_segments(replace(seen, budgets=budgets), folder, now):
+    for text, severity, limit in limit_segments(replace(seen, budgets=[]), folder, now):
         if limit:
             as_its_own = replace(status, accounts=sorted(status.accounts, key=lambda account: not account.owns(limit)))
             details = tooltip(overview.of_limits(as_its_own, None, now, zone))
@@ -72,6 +75,17 @@ def _explain_own(scene: Scene) -> dict[str, str] | None:
     return {"source": shown.source, "account": shown.account} if shown and has_blocks(shown.source) else None
 
 
+def _budget(scene: Scene) -> Item | None:
+    """Make one item for the budgets, while any is running out. It names the fullest, and its tooltip lists all."""
+    _, seen, _, now, zone = scene
+    budgets = sorted(seen.budgets, key=concerns.fullness, reverse=True)
+    if not budgets or budgets[0].severity == "ok":
+        return None
+    gauges = limits.gauges(replace(seen, limits=[], spend_limits=[], blocks=[], budgets=budgets), now, zone)
+    text = concerns.money_text(budgets[0], seen.show_remaining)
+    return Item("budget", text, tooltip([Gauges(gauges)]), budgets[0].severity)
+
+
 def _branch(scene: Scene) -> Item | None:
     _, seen, folder, now, zone = scene
     if not folder:
@@ -79,9 +93,8 @@ def _branch(scene: Scene) -> Item | None:
     budgets = [budget for budget in seen.budgets if budget.is_local]
     return Item(
         "branch",
-        fill(BRANCH_TEMPLATE, short_text.values(seen, folder, now)),
+        fill(BRANCH_TEMPLATE, short_text.values(replace(seen, budgets=[]), folder, now)),
         tooltip(overview.of_folder(replace(seen, budgets=budgets), folder, now, zone)),
-        worst(budget.severity for budget in budgets),
     )
 
 
