@@ -68,7 +68,7 @@ def test_install_makes_the_folder_and_syncs_and_remove_leaves_it(home):
         laptop.work("mine", 1)
         file = laptop.configure("# Mine\n")
         said = laptop.output("install", "sync", "--machine", "book", "cloud/burnline", cwd=home.path)
-        assert "BURNLINE_MACHINE is set to laptop, which overrides config.toml" in said
+        assert said.startswith("Unset BURNLINE_MACHINE: it is set to laptop, which overrides config.toml")
         assert file.read_text() == f'# Mine\nsyncFolder = {json.dumps(str(folder))}\nmachine = "book"\n'
         assert sys.platform == "win32" or stat.S_IMODE(folder.stat().st_mode) == 0o700
         sent = files_in(folder)

@@ -72,8 +72,8 @@ def test_what_stays_unpriced_is_named_with_what_to_do(home, name, place):
     home.write(claude_path(home.path, "old"), response(1, minutes_ago(3 * 24 * 60), model="acme-old"))
     editor = start(home, name)
     assert editor.status()["unpricedModels"] == ["claude-new", "zeta-1"]
-    left = f"No price is known yet for zeta-1 and acme-old: add their rates {place}."
-    assert editor.request(UPDATE) == {"ok": True, "message": f"Fetched the prices of 1 model. {left}"}
+    left = f"Add rates for zeta-1 and acme-old {place}: no price is known yet."
+    assert editor.request(UPDATE) == {"ok": True, "message": f"{left} Fetched the prices of 1 model."}
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_a_failure_says_why_and_can_be_tried_again(home):
     failed = editor.request(UPDATE)
     assert not failed["ok"]
     assert failed["message"].startswith("The prices were not updated, and the old ones stay: the server answered HTTP")
-    assert "claude-new: add its rates" in failed["message"]
+    assert "Add rates for claude-new" in failed["message"]
     assert editor.request(UPDATE)["ok"]
 
 

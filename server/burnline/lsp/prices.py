@@ -26,15 +26,15 @@ def fetch(url: str | None) -> Refresh:
 
 
 def outcome(service: Service, fetched: Refresh, editor: steps.Editor | None) -> Refresh:
-    """Word the result of a fetch, with what is still unpriced and what to do about it."""
+    """Word the result of a fetch. What to do about unpriced models leads, unless a fetch may yet price them."""
     sentences = [f"{fetched.message[0].upper()}{fetched.message[1:].removesuffix('.')}."]
     unpriced = _unpriced_models(service)
     if service.prices.failure:
         sentences.append(service.prices.failure)
     elif unpriced:
-        rates = "its rates" if len(unpriced) == 1 else "their rates"
         place = "to the setting burnline.prices" if editor == "vscode" else "under [prices] in config.toml"
-        sentences.append(f"No price is known yet for {steps.names(unpriced)}: add {rates} {place}.")
+        step = f"Add rates for {steps.names(unpriced)} {place}: no price is known yet."
+        sentences.insert(0 if fetched.ok else 1, step)
     elif fetched.ok:
         sentences.append("Every model in use has a price.")
     return Refresh(fetched.ok, inert(" ".join(sentences)))

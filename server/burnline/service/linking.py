@@ -46,7 +46,7 @@ def link(service: Service, params: LinkParams) -> Linking:
 def _apply(service: Service, params: LinkParams, written: Written) -> str:
     space, repository = _repository_of(service, params.folder or next(iter(service.folders), None))
     if not (name := written.hosted_as or repository.origin):
-        raise CommandError(f"This repository has no origin, so write the pull request as OWNER/NAME#{written.number}.")
+        raise CommandError(f"Write the pull request as OWNER/NAME#{written.number}: this repository has no origin.")
     key = f"{name}#{written.number}"
 
     def earlier_links(history: History) -> list[OwnLink]:
@@ -76,7 +76,7 @@ def _apply(service: Service, params: LinkParams, written: Written) -> str:
 
 def _repository_of(service: Service, folder: str | None) -> tuple[Workspace, Repository]:
     if not folder:
-        raise CommandError("No folder is open, so there is no branch to link.")
+        raise CommandError("Open a folder first: without one, there is no branch to link.")
     space = workspace.resolve(folder)
     if not os.path.isdir(space.folder):
         raise CommandError(f"{space.folder} is not a folder.")
@@ -90,10 +90,10 @@ def _branch(history: History, space: Workspace, repository: Repository, given: s
     """Choose the branch to bind. The default one has to be named, since a slip there would take all its history."""
     current = space.branch()
     if not (branch := given or current) or branch == DETACHED:
-        raise CommandError("A pull request needs a branch. Switch to its branch, or name that.")
+        raise CommandError("Switch to its branch, or name that: a pull request needs a branch.")
     defaults = (repository.default_branch,) if repository.default_branch else USUAL_DEFAULT_BRANCHES
     if not given and branch in defaults:
-        raise CommandError(f"{branch} is the default branch. Switch to the pull request's branch, or name that.")
+        raise CommandError(f"Switch to the pull request's branch, or name that: {branch} is the default branch.")
     if branch != current and not history.shipping().branch(repository.id, branch).starts:
         used = [*filter(None, history.grouped(Selection(projects=history.projects().own(space)), "branch"))]
         if branch not in used:

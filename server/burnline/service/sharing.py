@@ -75,7 +75,7 @@ class Sharing:
     def require_success(self) -> None:
         """Raise CommandError unless the last exchange went through."""
         if not self.folder:
-            raise CommandError("there is no shared folder. Choose one with `burnline install sync FOLDER`")
+            raise CommandError("run `burnline install sync FOLDER` first: there is no shared folder")
         if self._store.obstacle:
             raise CommandError("nothing was sent, since the ledger cannot be written")
         if self.failure:

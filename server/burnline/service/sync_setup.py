@@ -37,10 +37,10 @@ def install(service: Service, params: InstallParams) -> Installation:
         return Installation(False, valid_text(str(error)), [])
     former, overrides = service.sharing.folder, _adopt(service, wanted)
     if params.remove:
-        return Installation(True, valid_text("\n".join([_stop(service, former), *overrides])), changed)
+        return Installation(True, valid_text("\n".join([*overrides, _stop(service, former)])), changed)
     done, synced = [f"Set {' and '.join(wanted)} in {path}." for path in changed], sync(service)
     return Installation(
-        synced.ok, valid_text("\n".join([*done, *overrides, synced.message, *synced.problems])), changed
+        synced.ok, valid_text("\n".join([*overrides, synced.message, *synced.problems, *done])), changed
     )
 
 
@@ -80,7 +80,7 @@ def _make(folder: str) -> None:
         raise CommandError(f"{folder} cannot be used: {error.strerror}") from error
     if len(files) > _MOST_STRAY_FILES and not any(name.endswith(_OWN_ENDING) for name in files):
         own = os.path.join(folder, "burnline")
-        raise CommandError(f"{folder} holds {len(files):,} other files. Give burnline its own folder, such as {own}")
+        raise CommandError(f"Give burnline its own folder, such as {own}: {folder} holds {len(files):,} other files")
 
 
 def _adopt(service: Service, wanted: dict[str, str | None]) -> list[str]:
@@ -92,7 +92,7 @@ def _adopt(service: Service, wanted: dict[str, str | None]) -> list[str]:
     service.configure(replace(service.config, settings=settings))
     in_force = {"syncFolder": settings.sync_folder, "machine": settings.machine}
     return [
-        f"{loaded.origins[name]} is set to {in_force[name]}, which overrides config.toml until you unset it."
+        f"Unset {loaded.origins[name]}: it is set to {in_force[name]}, which overrides config.toml."
         for name, value in wanted.items()
         if in_force[name] not in (value, None)
     ]
