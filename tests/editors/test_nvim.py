@@ -9,7 +9,7 @@ from burnline.params import GROUPINGS
 from editors.conftest import AWKWARD_TITLE
 from editors.install import REPOSITORY
 from support.home import eventually
-from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago
+from support.logs import cached_response, cached_usage, claude_path, compaction, fresh_response, minutes_ago, response
 from support.machines import on
 from support.plugin import measure
 from support.processes import burnline_processes
@@ -48,6 +48,9 @@ class Neovim:
         self.api.input("q")
         eventually(lambda: len(self.api.windows) == 1)
         return text
+
+    def heading_becomes(self, text):
+        assert eventually(lambda: text in self.lua("vim.fn.getline(1)"))
 
     def notified(self, text):
         assert eventually(lambda: any(text in note for note in self.lua("notes")))
@@ -110,16 +113,33 @@ def test_a_pull_request_opens_to_its_commits_and_is_copied(shipped, start):
     nvim.api.exec_lua("vim.ui.select = function(items, o, choose) o.format_item(items[1]); choose(items[1]) end")
     assert nvim.float_after("Burnline pr") == view
     assert "$2.00 for 1 request" in nvim.float_after("Burnline commit")
-    nvim.api.command("Burnline pr 42")
-    eventually(lambda: nvim.lua("vim.bo.filetype") == "burnline")
-    nvim.api.input("/bug<CR><CR>")
-    eventually(lambda: "Agent cost of commit" in nvim.api.current.buffer[0])
+    nvim.api.command("edit one.txt | edit two.txt | Burnline pr 42")
+    nvim.heading_becomes("Agent cost of pull request")
+    nvim.api.input("/bug<CR>")
+    for way_back in ("<C-o>", "<BS>"):
+        nvim.api.input("<CR>")
+        nvim.heading_becomes("Agent cost of commit")
+        nvim.api.input(way_back)
+        nvim.heading_becomes("Agent cost of pull request")
+        assert AWKWARD_TITLE in nvim.api.current.line
+    for keys in ("<C-o>", "<Tab>", "<C-^>", ":bnext\r", ":edit one.txt\r"):
+        nvim.api.command(f"silent! normal {nvim.api.replace_termcodes(keys)}")
+        assert (nvim.lua("vim.bo.filetype"), len(nvim.api.windows)) == ("burnline", 2)
+    for way_out in ("vq", "<C-w>w", ":edit! one.txt<CR>"):
+        nvim.api.input(way_out)
+        eventually(lambda: len(nvim.api.windows) == 1)
+        assert nvim.api.current.buffer.name.endswith("two.txt")
+        nvim.api.command("Burnline pr 42")
+        nvim.heading_becomes("Agent cost of pull request")
     assert nvim.api.funcs.getcompletion("Burnline report ", "cmdline") == [*GROUPINGS]
 
     nvim.api.exec_lua("""
         local function copy(lines) copied = table.concat(lines, "\\n") end
         vim.g.clipboard = { copy = { ["+"] = copy, ["*"] = copy }, paste = { ["+"] = print, ["*"] = print } }
     """)
+    nvim.api.command("Burnline copy unused")
+    nvim.notified("Nothing was copied")
+    assert nvim.lua("copied") is None
     nvim.api.command("Burnline copy")
     assert "pull request `acme/shop#42`" in eventually(lambda: nvim.lua("copied"))
 
@@ -269,6 +289,7 @@ def test_each_item_has_its_own_readable_colour(home, shop, start):
     line = nvim.statusline("colored")
     groups = [part["group"] for part in line["highlights"]]
     assert groups[:4] == ["BurnlineCritical", "StatusLine", "BurnlineWarning", "StatusLine"]
+    assert nvim.lua("require'burnline'.status(19)") == "5h 96%% · budget 83%%"
     assert line["str"] == nvim.statusline()["str"]
     for background in ("dark", "light"):
         nvim.api.command(f"set background={background} | colorscheme default")
@@ -312,7 +333,7 @@ def test_a_shared_folder_brings_another_machines_usage(home, shop, start):
         desktop.sync()
     nvim = start(shop)
     nvim.api.command("Burnline sync")
-    nvim.notified("Choose one with :Burnline sync FOLDER")
+    nvim.notified("run :Burnline sync FOLDER first")
     (folder,) = nvim.api.funcs.getcompletion("Burnline sync ../my", "cmdline")
     nvim.api.command(f"Burnline sync {folder} laptop")
     nvim.notified("as laptop.\ndesktop: 1 request (1 new)")
@@ -321,3 +342,24 @@ def test_a_shared_folder_brings_another_machines_usage(home, shop, start):
     assert all(text in nvim.float_after("Burnline machines") for text in ("this machine", "desktop"))
     nvim.api.command("Burnline unsync")
     nvim.notified("Stopped syncing")
+
+
+def test_a_month_narrows_a_command_and_the_plan_stands_beside_its_fee(home, shop, start):
+    home.write(claude_path(shop, "may"), response(9, "2026-05-15T12:00:00Z", costUSD=7, cwd=shop, sessionId="may"))
+    nvim = start(shop, "lua vim.g.burnline = { settings = { planFees = { claude = 123 } } }")
+    for command in ("report", "report model", "blocks", "explain", "plan claude"):
+        view = nvim.float_after(f"Burnline {command} 2026-05")
+        assert "$7.00" in view
+        assert "$5.00" not in view
+        months = nvim.api.funcs.getcompletion(f"Burnline {command} 2", "cmdline")
+        assert len(months) == 12
+        assert nvim.api.funcs.getcompletion(f"Burnline {command} l", "cmdline") == ["last"]
+    assert "$123" in nvim.float_after("Burnline plan")
+    assert "$7.00" not in nvim.float_after("Burnline report last model")
+    nvim.api.exec_lua("vim.ui.open = function(path) opened = path end")
+    nvim.api.command("Burnline dashboard all 2026-05")
+    page = Path(eventually(lambda: nvim.lua("opened"))).read_text(encoding="utf-8")
+    assert "$7.00" in page
+    assert "$12.00" not in page
+    nvim.api.command("Burnline report 2026-13")
+    nvim.notified("month")

@@ -3,6 +3,7 @@
 import pytest
 
 from burnline.params import GROUPINGS
+from editors.conftest import AWKWARD_TITLE
 from editors.test_nvim import start  # noqa: F401
 from support.day import Day
 from support.home import eventually
@@ -139,3 +140,40 @@ def test_a_report_opens_on_the_recent_rows(home, day, open_in):
     in_view = "\n".join(nvim.lua("vim.fn.getline('w0', 'w$')"))
     assert home.json("report")["rows"][-1]["key"] in in_view
     assert "Usage by day" in in_view
+
+
+COUNT_REQUESTS = """
+    local server = require("burnline.server")
+    local request = server.request
+    asked = 0
+    server.request = function(...) asked = asked + 1; request(...) end
+"""
+
+
+def test_top_is_live_while_it_shows_and_a_row_opens_its_session(day, open_in):
+    def line_of(text):
+        return eventually(lambda: nvim.api.funcs.search(text, "nw"))
+
+    nvim = open_in(day.fix, columns=80)
+    nvim.api.command("Burnline top")
+    first = line_of("The large job")
+    assert nvim.api.funcs.line(".") == first
+    day.a_session_spends(AWKWARD_TITLE, 50)
+    assert line_of("300.00") == first
+    assert "The large job" in nvim.api.current.line  # the cursor went with its session
+    assert nvim.api.current.window.width <= 78
+
+    nvim.api.input("k<CR>")
+    line_of("$50.00 for 1 request")
+    day.a_session_spends("Begun meanwhile", 100)
+    nvim.api.input("<C-o>")
+    assert line_of("Begun meanwhile") == first
+    assert "300.00" in nvim.api.current.line
+
+    nvim.api.input("q")
+    eventually(lambda: len(nvim.api.windows) == 1)
+    nvim.api.exec_lua(COUNT_REQUESTS)
+    day.codex_reaches(93)
+    nvim.shows("93%")
+    assert nvim.lua("asked") == 0
+    assert nvim.api.funcs.timer_info() == []

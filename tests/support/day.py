@@ -8,6 +8,7 @@ from support.logs import (
     codex_reading,
     codex_start,
     minutes_ago,
+    response,
     titled,
     token_count,
     window,
@@ -29,6 +30,11 @@ class Day:
     def _session(self, name, folder, branch, tokens, minutes):
         line = cached_response(name, minutes_ago(minutes), 0, tokens, cwd=folder, sessionId=name, gitBranch=branch)
         self._home.write(claude_path(folder, name), line, titled(f"The {name} job", name))
+
+    def a_session_spends(self, title, usd):
+        name = f"spends-{usd}"
+        line = response(name, minutes_ago(0), costUSD=usd, cwd=self.app, sessionId=name)
+        self._home.write(claude_path(self.app, name), line, titled(title, name))
 
     def claude_reaches(self, percent):
         self._home.write(".claude.json", cached_usage(percent, self._resets[0]))

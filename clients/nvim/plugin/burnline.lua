@@ -4,7 +4,7 @@ end
 vim.g.loaded_burnline = true
 
 if vim.fn.has("nvim-0.10") == 0 then
-  vim.notify("burnline needs Neovim 0.10 or later", vim.log.levels.ERROR)
+  vim.notify("burnline: Update Neovim to 0.10 or later.", vim.log.levels.ERROR)
   return
 end
 

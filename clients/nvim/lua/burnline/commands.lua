@@ -1,6 +1,7 @@
 local alerts = require("burnline.alerts")
 local explain = require("burnline.explain")
 local float = require("burnline.float")
+local months = require("burnline.months")
 local server = require("burnline.server")
 
 local ARGUMENTS = {
@@ -12,12 +13,15 @@ local ARGUMENTS = {
   connect = { "claude" },
   disconnect = { "claude" },
 }
+local WITH_MONTH = { "report", "blocks", "explain", "dashboard", "plan" }
 local BLOCK_DAYS = 7
 local BY_DATE = { "day", "week", "month" }
 local OF_THIS_PROJECT = { "branch", "commit", "pullRequest" } -- these mean little across projects
 local MOST_CHOICES = 100
 local LINES_AROUND_ROWS = 10 -- a report's heading, total and notes
 local FEWEST_ROWS = 3
+local WIDEST_TOP = 200
+local COMMIT_ROW = "^ *(%x%x%x%x%x%x%x) "
 
 local M = {}
 
@@ -36,10 +40,47 @@ end
 
 ---@param query string
 ---@param params table?
----@param options burnline.FloatOptions?
-local function show(query, params, options)
+---@param on_text fun(text: string)
+local function draw(query, params, on_text)
   ask("burnline/view", { of = query, params = params, format = "text", width = float.width() }, function(view)
-    float.open(view.text, options)
+    on_text(view.text)
+  end)
+end
+
+---@param query string
+---@param params table?
+---@param options table? The other fields of its `burnline.Page`.
+local function show(query, params, options)
+  draw(query, params, function(text)
+    float.open(vim.tbl_extend("error", { text = text }, options or {}))
+  end)
+end
+
+---The same, for a view whose commits can be opened.
+---@param query string
+---@param params table
+---@param back burnline.Page?
+local function show_with_commits(query, params, back)
+  local function open_commit(id, from)
+    show_with_commits("summary", { commit = id }, from)
+  end
+  draw(query, params, function(text)
+    local keys = {}
+    for number, line in ipairs(vim.split(text, "\n")) do
+      keys[number] = not params.commit and line:match(COMMIT_ROW) or nil
+    end
+    float.open({ text = text, keys = keys, back = back, on_enter = { title = "a commit", run = open_commit } })
+  end)
+end
+
+---@param on_content fun(content: burnline.Content)
+local function draw_top(on_content)
+  server.request("burnline/view", { of = "top", format = "text", width = float.width(WIDEST_TOP) }, function(err, view)
+    local keys = {}
+    for position, id in ipairs(err and {} or view.sessions) do
+      keys[view.firstLine + position - 1] = id
+    end
+    on_content({ text = err and err.message or view.text, keys = keys })
   end)
 end
 
@@ -58,6 +99,27 @@ end
 
 function subcommands.session(id)
   show("session", { id = id })
+end
+
+function subcommands.top()
+  local function open_session(id, from)
+    show("session", { id = id }, { back = from })
+  end
+  draw_top(function(content)
+    float.open({
+      text = content.text,
+      keys = content.keys,
+      place = { lnum = vim.fn.min(vim.tbl_keys(content.keys)) },
+      renew = draw_top,
+      on_enter = { title = "a session", run = open_session },
+    })
+  end)
+end
+
+function subcommands.plan(...)
+  local month, words = months.split(...)
+  local source, account = (words[1] or ""):match("^([^/]+)/?(.*)")
+  show("plan", { month = month, source = source, account = account ~= "" and account or nil })
 end
 
 ---@param params table
@@ -82,13 +144,13 @@ function subcommands.explain(...)
 end
 
 function subcommands.alerts()
-  float.open(alerts.in_full(float.width()), { from_end = true })
+  float.open({ text = alerts.in_full(float.width()), from_end = true })
 end
 
 function subcommands.sessions()
   ask("burnline/sessions", nil, function(result)
     if #result.sessions == 0 then
-      return vim.notify("burnline: no session found for this project")
+      return vim.notify("burnline: Try :Burnline report session, as this project has none.")
     end
     vim.ui.select(result.sessions, {
       prompt = "Sessions",
@@ -104,7 +166,7 @@ function subcommands.sessions()
 end
 
 function subcommands.branch(name)
-  show("summary", { branch = name }, { on_commit = subcommands.commit })
+  show_with_commits("summary", { branch = name })
 end
 
 ---Opens one commit or pull request. Without a key, it offers this project's.
@@ -113,14 +175,14 @@ end
 ---@param key string?
 local function open(by, noun, key)
   if key then
-    return show("summary", { [by] = key }, { on_commit = subcommands.commit })
+    return show_with_commits("summary", { [by] = key })
   end
   ask("burnline/report", { by = by, folder = vim.fn.getcwd(), order = "recent", limit = MOST_CHOICES }, function(report)
     local rows = vim.tbl_filter(function(row)
       return type(row.key) == "string"
     end, report.rows)
     if #rows == 0 then
-      return vim.notify(("burnline: no %s found for this project. See :Burnline branch."):format(noun))
+      return vim.notify(("burnline: Try :Burnline branch, as this project has no %s."):format(noun))
     end
     vim.ui.select(rows, {
       prompt = "Open a " .. noun,
@@ -146,12 +208,15 @@ end
 
 function subcommands.copy(branch)
   ask("burnline/summary", { branch = branch }, function(summary)
+    if #summary.sources == 0 then
+      return tell({ ok = false, message = "Name a branch that an agent has worked on. Nothing was copied." })
+    end
     local has_clipboard = vim.fn.has("clipboard") == 1
     vim.fn.setreg('"', summary.markdown, "l")
     if has_clipboard then
       vim.fn.setreg("+", summary.markdown, "l")
     end
-    local message = has_clipboard and "the summary is on the clipboard" or "no clipboard was found; p puts the summary"
+    local message = has_clipboard and "Paste it: the summary is copied." or "Put the summary with p: there is no clipboard."
     tell({ ok = has_clipboard, message = message })
   end)
 end
@@ -176,24 +241,31 @@ function subcommands.unlink(key)
   link({ pullRequest = key, remove = true, folder = vim.fn.getcwd() })
 end
 
-function subcommands.report(by)
-  local is_by_date = vim.list_contains(BY_DATE, by or "day")
-  show("report", {
-    by = by,
-    folder = vim.list_contains(OF_THIS_PROJECT, by) and vim.fn.getcwd() or nil,
-    limit = is_by_date and math.max(FEWEST_ROWS, float.height() - LINES_AROUND_ROWS) or nil,
-  }, { from_end = is_by_date, on_commit = by == "commit" and subcommands.commit or nil })
+function subcommands.report(...)
+  local month, words = months.split(...)
+  local by = words[1] or "day"
+  local folder = vim.list_contains(OF_THIS_PROJECT, by) and vim.fn.getcwd() or nil
+  local params = { by = by, month = month, folder = folder }
+  if by == "commit" then
+    return show_with_commits("report", params)
+  end
+  local is_of_latest_dates = not month and vim.list_contains(BY_DATE, by)
+  params.limit = is_of_latest_dates and math.max(FEWEST_ROWS, float.height() - LINES_AROUND_ROWS) or nil
+  show("report", params, { from_end = is_of_latest_dates })
 end
 
-function subcommands.blocks()
-  show("blocks", { since = os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) }, { from_end = true })
+function subcommands.blocks(month)
+  local since = not month and os.date("%Y-%m-%d", os.time() - BLOCK_DAYS * 24 * 3600) or nil
+  show("blocks", { month = month, since = since }, { from_end = not month })
 end
 
-function subcommands.dashboard(scope)
-  ask("burnline/dashboardFile", { folder = scope ~= "all" and vim.fn.getcwd() or nil }, function(file)
+function subcommands.dashboard(...)
+  local month, words = months.split(...)
+  local folder = words[1] ~= "all" and vim.fn.getcwd() or nil
+  ask("burnline/dashboardFile", { month = month, folder = folder }, function(file)
     local _, failure = vim.ui.open(file.path)
     if failure then
-      vim.notify("burnline: no browser was found. Open " .. file.path, vim.log.levels.WARN)
+      vim.notify(("burnline: Open %s, as no browser was found."):format(file.path), vim.log.levels.WARN)
     end
   end)
 end
@@ -246,7 +318,7 @@ end
 function M.run(arguments)
   local subcommand = subcommands[arguments[1] or "status"]
   if not subcommand then
-    local message = ("burnline: %s is not one of %s"):format(arguments[1], table.concat(names(), ", "))
+    local message = ("burnline: Use one of %s; not %s."):format(table.concat(names(), ", "), arguments[1])
     return vim.notify(message, vim.log.levels.ERROR)
   end
   subcommand(unpack(arguments, 2))
@@ -265,6 +337,12 @@ function M.complete(lead, line)
   local choices = not subcommand and names() or ARGUMENTS[subcommand] or {}
   if subcommand == "explain" then
     choices = explain.choices(server.status)
+  elseif subcommand == "plan" then
+    choices = explain.accounts(server.status)
+  end
+  -- A report's groupings are a long list already.
+  if vim.list_contains(WITH_MONTH, subcommand) and not line:find("%sreport%s+$") then
+    choices = vim.list_extend(line:find("%sreport%s+%S+%s") and {} or { unpack(choices) }, months.choices())
   end
   return vim.tbl_filter(function(choice)
     return vim.startswith(choice, lead)

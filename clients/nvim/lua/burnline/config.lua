@@ -5,8 +5,8 @@
 
 local M = {}
 
-M.MISSING = "burnline: the server %s was not found. Install burnline from its clone with `pipx install .`, "
-  .. "or set `cmd` to where it is (see :help burnline-options). Then run :Burnline restart."
+M.MISSING = "burnline: Install the server from its clone with `pipx install .`, or set `cmd` to where it is "
+  .. "(see :help burnline-options), then run :Burnline restart. %s was not found."
 
 ---@return burnline.Options
 function M.get()

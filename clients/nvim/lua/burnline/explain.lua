@@ -1,5 +1,7 @@
 -- Turns the words of `:Burnline explain` into the server's parameters, and back.
 
+local months = require("burnline.months")
+
 local PERIODS = { "block", "week" }
 
 local M = {}
@@ -44,12 +46,13 @@ end
 ---@param status burnline.Status
 ---@return table
 function M.params(words, status)
-  local params = {}
-  for _, word in ipairs(words) do
+  local month, others = months.split(unpack(words))
+  local params = { month = month }
+  for _, word in ipairs(others) do
     local meaning = vim.list_contains(PERIODS, word) and { period = word } or owner_named(word, status)
     params = vim.tbl_extend("force", params, meaning or { session = word })
   end
-  for _, item in ipairs(not params.session and status.items or {}) do
+  for _, item in ipairs(not (params.session or month) and status.items or {}) do
     if item.explain and (not params.source or is_of(params, item.explain)) then
       params = vim.tbl_extend("keep", params, item.explain)
       break
@@ -84,19 +87,26 @@ function M.next_account(params, status)
   for position, account in ipairs(#accounts > 1 and not params.session and accounts or {}) do
     if is_of(params, account) then
       local following = accounts[position % #accounts + 1]
-      return name_of(following), { period = params.period, source = following.source, account = following.account }
+      local owner = { source = following.source, account = following.account }
+      return name_of(following), vim.tbl_extend("force", params, owner)
     end
   end
 end
 
 ---@param status burnline.Status?
 ---@return string[]
-function M.choices(status)
+function M.accounts(status)
   local names = vim.tbl_map(function(account)
     return as_one_word(name_of(account))
   end, accounts_of(status))
   table.sort(names)
-  return vim.list_extend(vim.deepcopy(PERIODS), names)
+  return names
+end
+
+---@param status burnline.Status?
+---@return string[]
+function M.choices(status)
+  return vim.list_extend(vim.deepcopy(PERIODS), M.accounts(status))
 end
 
 return M

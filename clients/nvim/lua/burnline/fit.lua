@@ -19,11 +19,11 @@ function M.text(text, width)
   return ""
 end
 
----The cells of an item's first part, if it is a limit that is running out.
----@param item { text: string, severity: string?, explain: table? }
+---The cells of an item's first part, if it is a limit or budget that is running out.
+---@param item { id: string?, text: string, severity: string?, explain: table? }
 ---@return integer
 local function claim(item)
-  local is_urgent = item.explain and item.severity ~= "ok"
+  local is_urgent = (item.explain or item.id == "budget") and item.severity ~= "ok"
   return is_urgent and vim.api.nvim_strwidth(SEPARATOR .. vim.split(item.text, SEPARATOR, { plain = true })[1]) or 0
 end
 

@@ -1,11 +1,28 @@
-local COMMIT_ROW = " *(%x%x%x%x%x%x%x) "
+-- Shows one page at a time in a floating window, which holds nothing else and closes when it is left.
+
+local live = require("burnline.live")
+
+local PROSE_WIDTH = 100
+
+---@class burnline.Content
+---@field text string
+---@field keys? table<integer, string> What each line opens, by its number.
+
+---@class burnline.Page: burnline.Content
+---@field from_end? boolean For a list whose newest rows come last.
+---@field on_tab? { title: string, run: fun() } What replaces it on <Tab>.
+---@field on_enter? { title: string, run: fun(key: string, back: burnline.Page) } The same on <CR>, for a key.
+---@field back? burnline.Page The page that it was opened from.
+---@field renew? fun(on_content: fun(content: burnline.Content)) Makes it live.
+---@field place? table Where it was left, as `winsaveview()` tells.
 
 local M = {}
 
 ---The widest text that a window can hold without wrapping.
+---@param most integer? Default: what suits prose.
 ---@return integer
-function M.width()
-  return math.max(20, math.min(100, vim.o.columns - 6))
+function M.width(most)
+  return math.max(20, math.min(most or PROSE_WIDTH, vim.o.columns - 6))
 end
 
 ---The most lines that a window shows at once.
@@ -14,40 +31,50 @@ function M.height()
   return math.max(1, vim.o.lines - 5)
 end
 
+---@param buffer integer
+---@param lines string[]
+local function set_lines(buffer, lines)
+  vim.bo[buffer].modifiable = true
+  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
+  vim.bo[buffer].modifiable = false
+end
+
 ---@param lines string[]
 ---@return integer
 local function scratch_buffer(lines)
   local buffer = vim.api.nvim_create_buf(false, true)
   vim.bo[buffer].modeline = false -- a title could hold one
-  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, lines)
-  vim.bo[buffer].modifiable = false
+  vim.bo[buffer].undolevels = -1
   vim.bo[buffer].bufhidden = "wipe"
+  set_lines(buffer, lines)
   return buffer
 end
 
----@class burnline.FloatOptions
----@field from_end? boolean For a list whose newest rows come last.
----@field on_tab? { title: string, run: fun() } What replaces the window on <Tab>.
----@field on_commit? fun(id: string) What replaces it on <CR>, in a line that starts with a commit's short id.
+---@param page burnline.Page
+---@return string[]
+local function lines_of(page)
+  return vim.tbl_map(function(line)
+    return " " .. line
+  end, vim.split((page.text:gsub("\n+$", "")), "\n"))
+end
 
----@param text string
----@param options burnline.FloatOptions?
-function M.open(text, options)
-  options = options or {}
-  local footer = options.on_tab and (" Tab: %s · q closes "):format(options.on_tab.title) or " q closes "
-  local on_commit = ("\n" .. text):find("\n" .. COMMIT_ROW) and options.on_commit
-  footer = on_commit and " Enter opens a commit ·" .. footer or footer
-  local lines, width = {}, math.min(vim.fn.strdisplaywidth(footer), M.width())
-  for line in vim.gsplit(text, "\n", { trimempty = true }) do
-    table.insert(lines, " " .. line)
-    width = math.max(width, vim.fn.strdisplaywidth(line) + 2)
+---The size, place and footer of a page's window.
+---@param page burnline.Page
+---@return vim.api.keyset.win_config
+local function frame(page)
+  local footer = table.concat({
+    page.on_enter and next(page.keys or {}) and (" Enter opens %s ·"):format(page.on_enter.title) or "",
+    page.on_tab and (" Tab: %s ·"):format(page.on_tab.title) or "",
+    page.back and " Ctrl-O goes back ·" or "",
+    " q closes ",
+  })
+  local lines, width = lines_of(page), math.min(vim.fn.strdisplaywidth(footer), M.width())
+  for _, line in ipairs(lines) do
+    width = math.max(width, vim.fn.strdisplaywidth(line) + 1)
   end
-  local height = math.max(1, math.min(#lines, M.height()))
-
-  local buffer = scratch_buffer(lines)
-  local window = vim.api.nvim_open_win(buffer, true, {
+  local height = math.min(#lines, M.height())
+  return {
     relative = "editor",
-    style = "minimal",
     border = "rounded",
     title = " burnline ",
     footer = footer,
@@ -56,33 +83,118 @@ function M.open(text, options)
     height = height,
     row = math.floor((vim.o.lines - height) / 2) - 2,
     col = math.floor((vim.o.columns - width) / 2) - 1,
+  }
+end
+
+---A window that the user has docked, as with CTRL-W J, is theirs to size and to close.
+---@param window integer?
+---@return boolean
+local function is_floating(window)
+  return window ~= nil and vim.api.nvim_win_is_valid(window) and vim.api.nvim_win_get_config(window).relative ~= ""
+end
+
+---@param window integer?
+local function close(window)
+  if is_floating(window) then
+    pcall(vim.api.nvim_win_close, window, true) -- which the command-line window forbids
+  end
+end
+
+---Keeps files out of the window, and the window from outliving its keys.
+---@param window integer
+---@param buffer integer
+local function confine(window, buffer)
+  vim.cmd.clearjumps()
+  vim.wo[window][0].winfixbuf = true
+  vim.api.nvim_create_autocmd({ "WinLeave", "BufWinLeave" }, {
+    buffer = buffer,
+    callback = vim.schedule_wrap(function()
+      if vim.api.nvim_get_current_buf() ~= buffer or vim.api.nvim_get_current_win() ~= window then
+        close(window)
+      end
+    end),
   })
-  vim.wo[window].wrap = false
+end
+
+---@param page burnline.Page
+---@param buffer integer
+local function map_keys(page, buffer)
+  local function map(keys, run)
+    for _, key in ipairs(keys) do
+      vim.keymap.set(key == "q" and { "n", "x" } or "n", key, run, { buffer = buffer, nowait = true })
+    end
+  end
+  map({ "q", "<Esc>" }, "<Cmd>close<CR>")
+  map({ "<Tab>" }, page.on_tab and page.on_tab.run or "<Nop>")
+  map({ "<C-o>", "<BS>" }, function()
+    if page.back then
+      M.open(page.back)
+    end
+  end)
+  if page.on_enter then
+    map({ "<CR>" }, function()
+      local key = page.keys[vim.fn.line(".")]
+      if key then
+        page.place = vim.fn.winsaveview()
+        page.on_enter.run(key, page)
+      end
+    end)
+  end
+end
+
+---Replaces a page's content. The cursor stays with its row, wherever that goes.
+---@param page burnline.Page
+---@param content burnline.Content
+---@param buffer integer
+local function redraw(page, content, buffer)
+  local window = vim.fn.bufwinid(buffer)
+  if window == -1 then
+    return
+  end
+  local cursor = vim.api.nvim_win_get_cursor(window)
+  local chosen = page.keys[cursor[1]]
+  page.text, page.keys = content.text, content.keys or {}
+  set_lines(buffer, lines_of(page))
+  if is_floating(window) then
+    vim.api.nvim_win_set_config(window, frame(page))
+  end
+  for line, key in pairs(page.keys) do
+    if key == chosen then
+      vim.api.nvim_win_set_cursor(window, { line, cursor[2] })
+    end
+  end
+end
+
+---@type integer?
+local latest
+
+---Shows a page, in place of the one that floats.
+---@param page burnline.Page
+function M.open(page)
+  close(latest)
+  page.keys = page.keys or {}
+  local lines, config = lines_of(page), frame(page)
+  local buffer = scratch_buffer(lines)
+  config.style = "minimal"
+  latest = vim.api.nvim_open_win(buffer, true, config)
+  vim.wo[latest][0].wrap = false
+  vim.wo[latest][0].cursorline = page.on_enter ~= nil and (page.renew or next(page.keys)) ~= nil
+  confine(latest, buffer)
+  map_keys(page, buffer)
   vim.bo[buffer].filetype = "burnline"
   vim.fn.matchadd("Title", [[\%1l.*]])
   vim.fn.matchadd("NonText", [[─\+]])
   vim.fn.matchadd("Special", [[[▁-▏░]\+]])
 
-  for _, key in ipairs({ "q", "<Esc>" }) do
-    vim.keymap.set("n", key, "<Cmd>close<CR>", { buffer = buffer, nowait = true })
-  end
-  if options.on_tab then
-    vim.keymap.set("n", "<Tab>", function()
-      vim.api.nvim_win_close(window, true)
-      options.on_tab.run()
-    end, { buffer = buffer })
-  end
-  if on_commit then
-    vim.keymap.set("n", "<CR>", function()
-      local id = vim.api.nvim_get_current_line():match("^" .. COMMIT_ROW)
-      if id then
-        vim.api.nvim_win_close(window, true)
-        on_commit(id)
-      end
-    end, { buffer = buffer })
-  end
-  if options.from_end then
-    vim.fn.winrestview({ lnum = #lines, topline = #lines - height + 1 })
+  local start = page.from_end and { lnum = #lines, topline = #lines - config.height + 1 } or { lnum = 1 }
+  vim.fn.winrestview(page.place or start)
+  if page.renew then
+    live.follow(buffer, function(done)
+      page.renew(function(content)
+        done()
+        redraw(page, content, buffer)
+      end)
+    end)
   end
 end
 

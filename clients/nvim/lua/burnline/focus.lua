@@ -81,6 +81,11 @@ function M.follow(on_change)
   tell_unless_hidden(state == "unfocused" and state or "focused")
 end
 
+---@return boolean
+function M.is_hidden()
+  return state == "hidden"
+end
+
 ---Notices what no event tells of: that a tmux session was detached, or attached again.
 function M.check()
   look(function(can_be_seen)

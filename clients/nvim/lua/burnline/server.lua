@@ -90,14 +90,14 @@ local on_exit = vim.schedule_wrap(function(code, signal, id)
   release_waiting()
   if code == 0 and signal == 0 then -- stopped on purpose, as by :LspStop
     publish({ text = "burnline stopped", severity = "warning" })
-    return vim.notify("burnline: the server was stopped. :Burnline restart starts it again.", vim.log.levels.WARN)
+    return vim.notify("burnline: Run :Burnline restart, as the server was stopped.", vim.log.levels.WARN)
   end
   crashes = crashes + 1
   vim.defer_fn(function()
     crashes = math.max(0, crashes - 1)
   end, CRASH_MEMORY_MS)
   if crashes > MAX_CRASHES then
-    return fail("burnline stopped", "burnline: the server keeps crashing. See :checkhealth burnline.")
+    return fail("burnline stopped", "burnline: See :checkhealth burnline, as the server keeps crashing.")
   end
   publish(nil)
   M.start()
@@ -159,7 +159,7 @@ function M.start()
   client = id and vim.lsp.get_client_by_id(id) or nil
   if not client then
     waiting = nil
-    return fail("burnline stopped", "burnline: the server could not be started. See :checkhealth burnline.")
+    return fail("burnline stopped", "burnline: See :checkhealth burnline, as the server did not start.")
   end
   vim.api.nvim_create_autocmd("DirChanged", {
     group = vim.api.nvim_create_augroup("burnline.directory", {}),
@@ -192,7 +192,7 @@ end
 function M.request(method, params, callback)
   local function send()
     if not call("request", method, params, callback) then
-      callback({ code = -32099, message = "the server is not running" })
+      callback({ code = -32099, message = "Run :Burnline restart, as the server is not running." })
     end
   end
   M.start()
