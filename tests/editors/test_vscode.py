@@ -5,6 +5,7 @@ import shlex
 import sys
 from pathlib import Path
 
+import msgspec
 import pytest
 from playwright.sync_api import expect
 
@@ -46,6 +47,10 @@ def script(path, body):
     return str(path)
 
 
+def is_uncut(element):
+    return element.evaluate("element => element.scrollWidth <= element.clientWidth")
+
+
 def test_a_working_day(home, shop, start):
     (home.path / "bin" / "burnline").symlink_to(SERVER)
     home.configure('statusTemplate = "{cost} on {branch} {branchCost}"')  # no untouched setting may override it
@@ -76,10 +81,11 @@ def test_a_working_day(home, shop, start):
     eventually(lambda: not burnline_processes(home))
 
 
-def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, start):
+def test_a_critical_limit_and_the_live_session_show_and_the_alert_leads_to_explain(home, shop, start):
     home.configure("claudeCommand = '~/nowhere'")
     code = start(shop, {"burnline.serverPath": SERVER})
     code.shows("⎇ $3.00")
+    code.shows("1.0k · cache ")
     home.write(".claude.json", cached_usage(96))
     code.shows("5h 96%")
     expect(code.item).to_have_class(re.compile("error-kind"))
@@ -91,6 +97,13 @@ def test_a_critical_limit_shows_its_percentage_colour_and_alert(home, shop, star
     code.choose_from_menu("Refresh limits")
     code.notification("Claude Code was not found")
 
+    home.append(claude_path(shop), cached_response(3, minutes_ago(0), 300_000, 12_000, cwd=shop))
+    code.shows("312k · cache ")
+    home.append(claude_path(shop), compaction(minutes_ago(-1)))
+    code.shows("compacted")
+    code.answer("96%", "What Used It?")
+    expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")
+
 
 def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
     def server_sending(name, **more):
@@ -101,7 +114,7 @@ def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
     names = ["limit", "unheard", "context"]
     items = [{"id": name, "text": f"the {name}", "tooltip": f"About {name}", "severity": "ok"} for name in names]
     code = start(shop, {"burnline.serverPath": "~/nowhere"})
-    code.notification("burnline.serverPath was not found")
+    code.notification("Correct or clear the setting burnline.serverPath")
     code.configure({"burnline.serverPath": SERVER})
     code.shows("⎇ $3.00")
     code.configure(server_sending("newer", items=items))
@@ -115,28 +128,16 @@ def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
     code.notification("keeps crashing")
 
 
-def test_accepting_the_offer_brings_the_percentage(home, shop, start):
-    settings = home.path / ".claude" / "settings.json"
-    code = start(shop, {"burnline.serverPath": SERVER})
-    offer = code.notification(OFFER)
-    expect(offer).to_contain_text(".claude/settings.json")
-    expect(code.item).not_to_contain_text("%")
-    assert not settings.exists()
-
-    code.answer(OFFER, "Connect")
-    eventually(settings.exists)
-    home.append(claude_path(shop), fresh_response(3, shop, costUSD=1))
-    measure(home, "one", [("five_hour", 36, 7200)])
-    code.shows("5h 36%")
-
-    code.run_command("burnline: Disconnect Claude Code")
-    eventually(lambda: home.json("status")["setup"] == ["claude"])
-
-
-def test_a_price_update_names_what_it_leaves_unpriced_as_text(home, shop, price_server, start):
+def test_the_first_steps_price_a_model_and_bring_the_percentage(home, shop, price_server, start):
     model = "[a](command:b)$(bug)"
     home.append(claude_path(shop), fresh_response(4, shop, model=model))
     code = start(shop, {"burnline.serverPath": SERVER})
+    update_the_prices(code, model)
+    accept_the_offer(home, shop, code)
+
+
+def update_the_prices(code, model):
+    """The awkward model stays unpriced, and its name stays text."""
     code.shows("⎇ $3.00+")
     tooltip = code.tooltip("branch", f"No price is known for {model} and claude-new")
     assert tooltip.links == [
@@ -152,10 +153,28 @@ def test_a_price_update_names_what_it_leaves_unpriced_as_text(home, shop, price_
 
     code.run_command("burnline: Update Prices")
     code.shows("⎇ $4.00+")
-    expect(code.notification("add its rates").locator(".notification-list-item-message a")).to_have_count(0)
+    expect(code.notification("Add rates for").locator(".notification-list-item-message a")).to_have_count(0)
     code.run_command("burnline: Update Prices")
     code.answer("the old ones stay", "Set Your Own Prices")
     expect(code.page.locator(".settings-editor")).to_contain_text("per million tokens")
+
+
+def accept_the_offer(home, shop, code):
+    settings = home.path / ".claude" / "settings.json"
+    expect(code.notification(OFFER)).to_contain_text(".claude/settings.json")
+    expect(code.item).not_to_contain_text("%")
+    assert not settings.exists()
+
+    code.answer(OFFER, "Connect")
+    eventually(settings.exists)
+    message = code.notification("burnline: Start a new session").locator(".notification-list-item-message")
+    assert is_uncut(message)
+    home.append(claude_path(shop), fresh_response(5, shop, costUSD=1))
+    measure(home, "one", [("five_hour", 36, 7200)])
+    code.shows("5h 36%")
+
+    code.run_command("burnline: Disconnect Claude Code")
+    eventually(lambda: home.json("status")["setup"] == ["claude"])
 
 
 def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
@@ -165,8 +184,10 @@ def test_never_holds_in_other_windows_and_after_a_restart(home, shop, start):
     home.configure("claudeCommand = '~/nowhere'")
     code = start(shop, {"burnline.serverPath": SERVER})
     code.answer(OFFER, "Never")
-    code.open(home.repository("docs"))
+    code.open(None)
     eventually(lambda: times_withheld() == 1)
+    code.run_command("burnline: Copy This Branch's Cost")
+    code.notification("Open a folder first")
     code.close()
 
     code = start(shop, {"burnline.serverPath": SERVER})
@@ -190,6 +211,8 @@ def test_the_items_follow_the_active_editor_and_keep_their_order_in_a_narrow_win
     code.shows("⎇ $3.00")
     code.quick_open("guide.txt", "guide.txt")
     code.shows("⎇ $0.00")
+    code.run_command("burnline: Copy This Branch's Cost")
+    code.notification("nothing was copied")
 
     code.shows("5h 36%")
     branch = code.item_named("branch")
@@ -200,6 +223,16 @@ def test_the_items_follow_the_active_editor_and_keep_their_order_in_a_narrow_win
         expect(branch).to_be_in_viewport(ratio=0.99)
         assert code.item.bounding_box()["x"] < branch.bounding_box()["x"]
 
+    code.page.set_viewport_size({"width": 720, "height": 600})
+    code.configure({"burnline.budgets": [{"period": "total", "usd": 5}]})
+    budget = code.item_named("budget")
+    expect(budget).to_have_text("budget 100%")
+    expect(budget).to_have_class(re.compile("error-kind"))
+    expect(code.item).not_to_have_class(re.compile("-kind"))
+    for item in (budget, code.item, branch):
+        expect(item).to_be_in_viewport(ratio=0.99)
+        assert is_uncut(item.locator(".statusbar-item-label"))
+
 
 INSTALL_SECONDS = 300  # pip is slow beside other tests
 
@@ -208,10 +241,10 @@ def test_the_private_environment_is_offered_made_and_renewed(home, shop, start):
     code = start(shop)
 
     def accept():
-        code.answer("server was not found", "Install")
+        code.answer("Install burnline's server", "Install")
 
     accept()
-    code.notification("No Python was found. Install Python 3.11 or later")
+    code.notification("Install Python 3.11 or later, or name it in the setting burnline.pythonPath. No Python was")
     for python, message in [
         (script(home.path / "old", "echo Python 3.9.2"), "Python 3.9 is too old"),
         (script(home.path / "bare", '[ "$1" = --version ] && echo Python 3.12.0'), "install python3-venv"),
@@ -248,22 +281,13 @@ def test_the_settings_ui_has_every_setting_that_suits_an_editor():
     assert all(
         f"`{{{name}}}`" in declared["burnline.statusTemplate"]["markdownDescription"] for name in TEMPLATE_FIELDS
     )
+    for example in declared["burnline.budgets"]["items"]["defaultSnippets"]:
+        assert msgspec.convert({"budgets": [example["body"]]}, Settings).budgets
+        assert json.dumps(example["body"])[1:-1] in declared["burnline.budgets"]["markdownDescription"]
     not_for_vscode = {"progressStatus", "webhooks", "cooldownMinutes", "claudeCommand", "pricesUrl"}
     not_for_vscode |= {"syncFolder", "machine"}
     names = {name.split(".")[1] for name in declared}
     assert names - {"serverPath", "pythonPath"} == {*Settings.__struct_encode_fields__} - not_for_vscode
-
-
-def test_the_live_session_shows_and_an_alert_leads_to_explain(home, shop, start):
-    code = start(shop, {"burnline.serverPath": SERVER})
-    code.shows("1.0k · cache ")
-    home.append(claude_path(shop), cached_response(3, minutes_ago(0), 300_000, 12_000, cwd=shop))
-    code.shows("312k · cache ")
-    home.append(claude_path(shop), compaction(minutes_ago(-1)))
-    code.shows("compacted")
-    home.write(".claude.json", cached_usage(95))
-    code.answer("95%", "What Used It?")
-    expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")
 
 
 def test_tooltips_of_an_untidy_home_are_legible_and_their_links_work(home, start):

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from editors.conftest import AWKWARD_TITLE
 from editors.test_vscode import SERVER, start  # noqa: F401
 from support.day import Day
 from support.home import eventually
@@ -25,14 +26,24 @@ def code(day, start):  # noqa: F811
     return editor
 
 
-def test_the_bar_shows_the_own_session_and_the_urgent_limit_first(day, code):
+def test_a_day_in_one_window(home, day, code):
+    """Its parts share a start, which costs more than all of them."""
+    the_own_session_shows(code)
+    an_alert_goes_to_the_window_with_the_focus(home, day, code)
+    explain_shows_the_account_that_it_was_asked_from_and_switches(code)
+    the_urgent_limit_comes_first(day, code)
+    top_follows_the_sessions_and_opens_one(day, code)
+
+
+def the_own_session_shows(code):
     code.shows("42.0k · cache")
     code.tooltip("context", re.compile("The small job.*The large job", re.DOTALL))
     code.run_command("burnline: Session Summary")
     expect(code.web_view().locator("h1")).to_have_text("The small job")
 
+
+def the_urgent_limit_comes_first(day, code):
     day.claude_reaches(80)
-    day.codex_reaches(93)
     expect(code.items).to_contain_text(["Codex 5h 93% · 4h", "Claude 5h 80%", "⎇ $", "42.0k"])
     expect(code.item_named("warning1")).to_have_class(re.compile("error-kind"))
     expect(code.item).to_have_class(re.compile("warning-kind"))
@@ -41,13 +52,12 @@ def test_the_bar_shows_the_own_session_and_the_urgent_limit_first(day, code):
     expect(code.item).to_have_class(re.compile("error-kind"))
 
 
-def test_explain_shows_the_account_that_it_was_asked_from_and_switches(day, code):
+def explain_shows_the_account_that_it_was_asked_from_and_switches(code):
     def explains(agent):
         expect(page.locator(".figures dt").first).to_contain_text(f"{agent} block")
         expect(page.locator("#accounts [aria-current]")).to_have_text(agent)
 
     page = code.web_view()
-    day.codex_reaches(93)
     code.answer("93%", "What Used It?")
     explains("Codex")
     claude = page.locator("#accounts a", has_text="Claude")
@@ -62,7 +72,7 @@ def test_explain_shows_the_account_that_it_was_asked_from_and_switches(day, code
     explains("Claude")
 
 
-def test_an_alert_goes_to_the_window_with_the_focus(home, day, code):
+def an_alert_goes_to_the_window_with_the_focus(home, day, code):
     def last_focus():
         return max((file.stat().st_mtime_ns for file in home.path.glob("data/windows/*")), default=0)
 
@@ -81,3 +91,24 @@ def test_an_alert_goes_to_the_window_with_the_focus(home, day, code):
     code.notification("is at 93%")
     expect(code.page.get_by_text("is at 80%")).to_have_count(0)
     assert len(other.shown()) == 1
+
+
+def top_follows_the_sessions_and_opens_one(day, code):
+    rows = code.page.locator(".part.panel .monaco-list-row")
+    code.choose_from_menu("Top sessions")
+    expect(rows).to_have_count(3)
+    expect(rows.first).to_contain_text("The large job")
+    day.a_session_spends(AWKWARD_TITLE, 50)
+    expect(rows.first).to_contain_text(f"{AWKWARD_TITLE}$300.00/h")
+    code.go_through(rows.first, code.web_view().locator("h1", has_text=AWKWARD_TITLE))
+
+    code.run_command("View: Toggle Panel Visibility")
+    expect(rows.first).to_be_hidden()
+    day.a_session_spends("Begun while hidden", 100)
+    code.run_command("burnline: Top Sessions")
+    expect(rows.first).to_contain_text("Begun while hidden")
+
+    code.choose_from_menu("Is the plan right?")
+    expect(code.web_view().locator("h1")).to_contain_text("Plan")
+    code.choose_from_menu("Last month")
+    expect(code.web_view().locator("#ranges [aria-current]")).to_have_text("Last month")

@@ -95,7 +95,9 @@ class VSCode(contextlib.ExitStack):
         draft.replace(self.data / scope / "settings.json")
 
     def open(self, path):
-        self.page.goto(f"{self._address}?{'folder' if path.is_dir() else 'workspace'}={quote(str(path))}")
+        """With None, it opens an empty window."""
+        query = f"{'folder' if path.is_dir() else 'workspace'}={quote(str(path))}" if path else "ew=true"
+        self.page.goto(f"{self._address}?{query}")
         expect(self.item).to_be_visible()
 
     def set_focus(self, has_focus):

@@ -1,14 +1,26 @@
 import * as vscode from "vscode";
+import { MessageType, ShowMessageParams } from "vscode-languageclient/node";
+
+import { showMessage } from "./outcome";
+import { Severity } from "./status";
 
 interface Alert {
   message: string;
-  severity: "ok" | "warning" | "critical";
+  severity: Severity;
   explain: object;
 }
 
-export async function showAlert({ message, severity, explain }: Alert): Promise<void> {
-  const show = severity === "critical" ? "showErrorMessage" : "showWarningMessage";
-  if (await vscode.window[show](`burnline: ${message}`, "What Used It?")) {
-    await vscode.commands.executeCommand("burnline.explain", explain);
-  }
+const SEVERITIES: Partial<Record<MessageType, Severity>> = {
+  [MessageType.Error]: "critical",
+  [MessageType.Warning]: "warning",
+};
+
+export function showAlert({ message, severity, explain }: Alert): void {
+  const run = () => vscode.commands.executeCommand("burnline.explain", explain);
+  showMessage(severity === "critical" ? severity : "warning", message, { title: "What Used It?", run });
+}
+
+/** Shows what else the server says unasked. */
+export function showAnnouncement({ type, message }: ShowMessageParams): void {
+  showMessage(SEVERITIES[type] ?? "ok", message.replace(/^burnline: /, ""));
 }

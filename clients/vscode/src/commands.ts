@@ -2,17 +2,23 @@ import * as vscode from "vscode";
 
 import { Connection } from "./connection";
 import { Dashboard, NAVIGATE } from "./dashboard";
-import { NextStep, Outcome, showOutcome } from "./outcome";
+import { messageOf, NextStep, Outcome, showMessage, showOutcome } from "./outcome";
 import { Pages } from "./pages";
 import { Server } from "./server";
 import { openSettings } from "./settings";
 import { StatusBar, withoutIcons } from "./statusBar";
 import { Syncing } from "./syncing";
+import { OPEN_SESSION, TopView } from "./top";
 
 interface SessionChoice {
   id: string;
   label: string;
   detail: string;
+}
+
+interface Summary {
+  markdown: string;
+  sources: unknown[];
 }
 
 interface Command {
@@ -25,6 +31,19 @@ const SET_PRICES: NextStep = {
   run: () => vscode.commands.executeCommand("workbench.action.openSettings", "@id:burnline.prices"),
 };
 
+const OPEN_FOLDER: NextStep = { title: "Open Folder", run: () => vscode.commands.executeCommand("vscode.openFolder") };
+
+/** Guards a command that is about the open folder's branch. */
+function inFolder(run: Command["run"]): Command["run"] {
+  return async () => {
+    if (vscode.workspace.workspaceFolders?.length) {
+      await run();
+    } else {
+      showMessage("warning", "Open a folder first: this command is about its branch.", OPEN_FOLDER);
+    }
+  };
+}
+
 export function registerCommands(
   server: Server,
   bar: StatusBar,
@@ -34,6 +53,7 @@ export function registerCommands(
   const pages = new Pages();
   const dashboard = new Dashboard(server);
   const syncing = new Syncing(server);
+  const top = new TopView(server);
 
   async function doctor(): Promise<void> {
     await pages.show("Doctor", (await server.request<{ text: string }>("burnline/view", { of: "doctor" })).text);
@@ -60,9 +80,13 @@ export function registerCommands(
   }
 
   async function copySummary(): Promise<void> {
-    const { markdown } = await server.request<{ markdown: string }>("burnline/summary", { folder: bar.folder });
-    await vscode.env.clipboard.writeText(markdown);
-    void vscode.window.showInformationMessage("burnline: this branch's cost is on the clipboard, as Markdown.");
+    const { markdown, sources } = await server.request<Summary>("burnline/summary", { folder: bar.folder });
+    if (sources.length === 0) {
+      showMessage("warning", "Switch to a branch that an agent has worked on: this one has no usage, so nothing was copied.");
+    } else {
+      await vscode.env.clipboard.writeText(markdown);
+      showMessage("ok", "Paste it: this branch's cost is copied.");
+    }
   }
 
   async function link(remove: boolean): Promise<void> {
@@ -98,13 +122,17 @@ export function registerCommands(
   const menu: (Command & vscode.QuickPickItem)[] = [
     { id: "dashboard", label: "$(graph) Dashboard for this project", run: () => dashboard.show({ folder: bar.folder }) },
     { id: "dashboardForAll", label: "$(graph) Dashboard for all projects", run: () => dashboard.show({}) },
+    { id: "top", label: "$(list-ordered) Top sessions right now", run: () => top.show() },
     { id: "explain", label: "$(flame) What is using the limit?", run: explain },
     { id: "session", label: "$(comment) Session summary", run: () => dashboard.show({ view: "session", folder: bar.folder }) },
     { id: "pickSession", label: "$(history) Pick a session…", run: pickSession },
-    { id: "branch", label: "$(git-pull-request) This branch or pull request", run: () => dashboard.show(bar.work) },
-    { id: "copySummary", label: "$(copy) Copy this branch's cost as Markdown", run: copySummary },
-    { id: "link", label: "$(link) Link a pull request to this branch…", run: () => link(false) },
+    { id: "branch", label: "$(git-pull-request) This branch or pull request", run: inFolder(() => dashboard.show(bar.work)) },
+    { id: "copySummary", label: "$(copy) Copy this branch's cost as Markdown", run: inFolder(copySummary) },
+    { id: "link", label: "$(link) Link a pull request to this branch…", run: inFolder(() => link(false)) },
+    { id: "lastMonth", label: "$(calendar) Last month", run: () => dashboard.show({ range: "lastMonth" }) },
+    { id: "plan", label: "$(credit-card) Is the plan right?", run: () => dashboard.show({ view: "plan" }) },
     { id: "reportByDay", label: "$(calendar) Report by day", run: () => report("day") },
+    { id: "reportByMonth", label: "$(calendar) Report by month", run: () => report("month") },
     { id: "reportByBranch", label: "$(git-branch) Report by branch", run: () => report("branch", bar.folder) },
     { id: "reportByProject", label: "$(folder) Report by project", run: () => report("project") },
     { id: "reportByModel", label: "$(hubot) Report by model", run: () => report("model") },
@@ -131,11 +159,12 @@ export function registerCommands(
 
   const unlisted: Command[] = [
     { id: "menu", run: showMenu },
-    { id: "unlink", run: () => link(true) },
+    { id: "unlink", run: inFolder(() => link(true)) },
     { id: "sync", run: () => syncing.now() },
     { id: "stopSync", run: () => syncing.stop() },
     { id: "reportByPullRequest", run: () => report("pullRequest", bar.folder) },
     { id: "reportByCommit", run: () => report("commit", bar.folder) },
+    { id: OPEN_SESSION, run: (place) => dashboard.show({ ...place, view: "session" }) },
     { id: NAVIGATE, run: (place) => dashboard.navigate(place) },
   ];
   const commands = [...menu, ...unlisted].map(({ id, run }) =>
@@ -143,9 +172,9 @@ export function registerCommands(
       try {
         await run(params);
       } catch (error) {
-        void vscode.window.showErrorMessage(`burnline: ${error instanceof Error ? error.message : String(error)}`);
+        showMessage("critical", messageOf(error));
       }
     }),
   );
-  return vscode.Disposable.from(pages, dashboard, ...commands);
+  return vscode.Disposable.from(pages, dashboard, top, ...commands);
 }

@@ -40,11 +40,11 @@ export class PrivateEnvironment {
       await fs.mkdir(this.home, { recursive: true });
       const [python, { file, edition }] = await Promise.all([this.findPython(), this.wheel()]);
       const folder = await fs.mkdtemp(path.join(this.home, edition));
-      let advice = "Python could not make a virtual environment. On Debian and Ubuntu, install python3-venv.";
+      let advice = "On Debian and Ubuntu, install python3-venv. Python could not make a virtual environment.";
       try {
         progress.report({ message: "creating a Python environment" });
         await this.run(python, "-m", "venv", folder);
-        advice = "The server could not be installed. Check that pip can reach its package index; the log has details.";
+        advice = "Check that pip can reach its package index: the server could not be installed. The log has details.";
         progress.report({ message: "installing the server" });
         await this.run(path.join(folder, BIN, "python"), "-m", "pip", "install", "--no-input", file);
       } catch (error) {
@@ -86,7 +86,7 @@ export class PrivateEnvironment {
       }
       problem = version ? `Python ${version[0]} is too old.` : problem;
     }
-    throw new SetupError(`${problem} ${GET_PYTHON}`);
+    throw new SetupError(`${GET_PYTHON} ${problem}`);
   }
 
   private async run(program: string, ...args: string[]): Promise<string> {

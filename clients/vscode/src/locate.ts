@@ -47,7 +47,7 @@ export async function locateServer(
     }
   }
   if (setting) {
-    throw new SetupError("The server named in the setting burnline.serverPath was not found. Correct or clear it.");
+    throw new SetupError("Correct or clear the setting burnline.serverPath: the server that it names was not found.");
   }
   return undefined;
 }

@@ -1,5 +1,7 @@
 import * as vscode from "vscode";
 
+import { Severity } from "./status";
+
 /** The server's answer to a request that does something. */
 export interface Outcome {
   ok: boolean;
@@ -11,8 +13,20 @@ export interface NextStep {
   run: () => unknown;
 }
 
-/** Without a button, VS Code cuts the message to one line. */
+const ONE_LINE = 40; // characters that surely fit in a notification
+const CLOSE: NextStep = { title: "Close", run: () => undefined };
+const SHOW = { ok: "showInformationMessage", warning: "showWarningMessage", critical: "showErrorMessage" } as const;
+
+/** Shows a message in full. Without a button, VS Code would cut it to one line. */
+export function showMessage(severity: Severity, message: string, ...steps: NextStep[]): void {
+  const buttons = steps.length === 0 && message.length > ONE_LINE ? [CLOSE] : steps;
+  void vscode.window[SHOW[severity]](`burnline: ${message}`, ...buttons).then((chosen) => chosen?.run());
+}
+
 export function showOutcome({ ok, message }: Outcome, next?: NextStep): void {
-  const show = ok ? "showInformationMessage" : "showWarningMessage";
-  void vscode.window[show](`burnline: ${message}`, ...(next ? [next] : [])).then((chosen) => chosen?.run());
+  showMessage(ok ? "ok" : "warning", message, ...(next ? [next] : []));
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }

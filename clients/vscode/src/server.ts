@@ -3,9 +3,10 @@ import * as path from "node:path";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
-import { showAlert } from "./alerts";
+import { showAlert, showAnnouncement } from "./alerts";
 import { PrivateEnvironment } from "./environment";
 import { locateServer } from "./locate";
+import { showMessage } from "./outcome";
 import { SetupError } from "./programs";
 import { openSettings, PROGRAM_SETTINGS, serverSettings } from "./settings";
 import { Status } from "./status";
@@ -80,7 +81,7 @@ export class Server {
   async request<T>(method: string, params?: object): Promise<T> {
     await this.starting;
     if (!this.client?.isRunning()) {
-      throw new Error("the server is not running.");
+      throw new Error('Run "burnline: Restart Server": the server is not running.');
     }
     return this.client.sendRequest<T>(method, params ?? {});
   }
@@ -97,7 +98,7 @@ export class Server {
           void this.offerInstall();
         }
       } catch (error) {
-        void this.fail("burnline is not set up", error instanceof SetupError ? error.message : String(error));
+        this.fail("burnline is not set up", error instanceof SetupError ? error.message : String(error));
       }
     }));
   }
@@ -134,6 +135,7 @@ export class Server {
       }
     });
     client.onNotification("burnline/alert", showAlert);
+    client.onNotification(lsp.ShowMessageNotification.type, showAnnouncement);
     this.client = client;
     await client.start().catch(crashed);
     this.tellFocus();
@@ -149,28 +151,24 @@ export class Server {
   private recover(program: string): void {
     this.crashes = [...this.crashes.filter((time) => Date.now() - time < CRASH_MEMORY_MS), Date.now()];
     if (this.crashes.length > MAX_CRASHES) {
-      void this.fail("burnline stopped", "The server keeps crashing. Its log may say why.");
+      this.fail("burnline stopped", "See the log for why the server keeps crashing.");
     } else {
       void this.start(() => program);
     }
   }
 
   private async offerInstall(): Promise<void> {
-    this.bar.showTrouble("Set up burnline", "burnline's server was not found. Click to install it.");
-    const offer = "burnline's server was not found. Install it in a private environment? This downloads its libraries.";
+    this.bar.showTrouble("Set up burnline", "Click to install burnline's server, which was not found.");
+    const offer = "Install burnline's server in a private environment? None was found. This downloads its libraries.";
     if (await vscode.window.showInformationMessage(offer, "Install")) {
       await this.start(async () => (await this.environment.find()) ?? this.environment.create());
     }
   }
 
-  private async fail(text: string, explanation: string): Promise<void> {
+  private fail(text: string, explanation: string): void {
     this.log.error(explanation);
     this.bar.showTrouble(text, `${explanation} Click to try again.`);
-    const choice = await vscode.window.showErrorMessage(`burnline: ${explanation}`, "Show Log", "Open Settings");
-    if (choice === "Show Log") {
-      this.log.show();
-    } else if (choice) {
-      await openSettings();
-    }
+    const showLog = { title: "Show Log", run: () => vscode.commands.executeCommand("burnline.showLog") };
+    showMessage("critical", explanation, showLog, { title: "Open Settings", run: openSettings });
   }
 }

@@ -9,6 +9,7 @@ const SHOW_MACHINES: NextStep = {
   title: "Show Machines",
   run: () => vscode.commands.executeCommand("burnline.reportByMachine"),
 };
+const CHOOSE_FOLDER: NextStep = { title: "Choose Folder", run: () => vscode.commands.executeCommand("burnline.setUpSync") };
 
 /** Sets up the folder that this machine shares with the user's others. */
 export class Syncing {
@@ -38,6 +39,6 @@ export class Syncing {
     const options = { location: vscode.ProgressLocation.Window, title: "Syncing usage" };
     const ask = () => this.server.request<Outcome & { problems?: string[] }>(method, params);
     const { ok, message, problems = [] } = await vscode.window.withProgress(options, ask);
-    showOutcome({ ok, message: [message, ...problems].join(" ") }, SHOW_MACHINES);
+    showOutcome({ ok, message: [message, ...problems].join(" ") }, ok ? SHOW_MACHINES : CHOOSE_FOLDER);
   }
 }
