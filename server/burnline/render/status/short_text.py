@@ -97,7 +97,7 @@ def _spending(block: Block | None, shown: AccountState | None, status: Status) -
         return "idle" if shown and shown.account_label else f"{words.short_cost(status.today)} today"
     if not block.yardstick or not block.yardstick.is_own:
         return words.short_cost(block)
-    allowed = words.dollars(block.yardstick.usd).removesuffix(".00")
+    allowed = words.round_dollars(block.yardstick.usd)
     if status.show_remaining:
         mark = "~" if block.unpriced_requests else ""
         return f"{mark}{words.dollars(max(0, block.yardstick.usd - block.cost_usd))} left of {allowed}"
