@@ -9,12 +9,13 @@ import msgspec
 from msgspec.structs import replace
 
 from burnline.cli import browser, output
+from burnline.demo import desktop
 from burnline.demo.client import Client, ServerError
 from burnline.demo.world import World
 from burnline.errors import CommandError
 from burnline.render import limits, steps, words
 from burnline.render.writers.document import Document, Facts, Gauges, Heading, Paragraph
-from burnline.results import Explanation, Status, Summary
+from burnline.results import Explanation, Machines, Status, Summary
 from burnline.service.moment import wall_clock
 from burnline.system import zones
 
@@ -30,6 +31,7 @@ def run(options: Namespace) -> None:
             raise CommandError(f"--keep: {folder} is not an empty folder")
         world = World(folder, wall_clock())
         world.generate()
+        desktop.add_to(world)
         try:
             editor = stack.enter_context(closing(Client(world.project, world.environment())))
             screen = _screen(world, editor)
@@ -56,6 +58,7 @@ def _screen(world: World, editor: Client) -> Document:
     status = msgspec.convert(second, Status)
     why = msgspec.convert(editor.request("burnline/explain", {}), Explanation)
     folder, shipped = status.folders[0], msgspec.convert(editor.request("burnline/summary", {}), Summary)
+    machines = msgspec.convert(editor.request("burnline/machines", {}), Machines).machines
     commits = words.plural(sum(bool(row.key) for row in shipped.commits), "commit")
     key = shipped.pull_request.key if shipped.pull_request else words.NONE
     gauges = limits.gauges(replace(status, budgets=[]), wall_clock(), zones.system_zone())
@@ -65,13 +68,14 @@ def _screen(world: World, editor: Client) -> Document:
         world.project.name: folder.project_totals,
     }
     return [
-        Heading("burnline on four weeks of made-up Claude Code, Codex and pi logs"),
+        Heading("burnline on made-up Claude Code, Codex and pi logs, from two machines"),
         Facts([("Status bar", first["text"]), ("One response later", status.text)]),
         Gauges([replace(gauge, detail=gauge.detail.partition(", ")[0]) for gauge in gauges]),
         Facts(
             [
                 ("At API prices", " · ".join(f"{name} {words.cost(totals)}" for name, totals in spent.items())),
                 ("Pull request", f"{key} · {commits} · {words.cost(shipped.uncommitted)} after the last commit"),
+                ("Machines", " · ".join(f"{each.name} {words.cost(each)}" for each in machines)),
             ]
         ),
         Heading("What is using the limit up"),
