@@ -40,13 +40,14 @@ def add_to(laptop: World) -> None:
 
 
 def _work(desktop: Computer, now: int) -> None:
-    """It has worked since last month began, and less since the laptop came."""
+    """It has worked since last month began, and on a few days since the laptop came."""
     for project, branch, _ in TASKS:
         desktop.make_repository(project, branch)
     today = now - now % DAY
     last_month = (to_datetime(today).replace(day=1) - timedelta(days=1)).replace(day=1)
-    for midnight in range(to_instant(last_month), today, DAY):
-        desktop.work_for_a_day(midnight, sessions=(2, 3) if midnight < today - DAYS * DAY else (0, 1))
+    arrival = today - DAYS * DAY
+    for midnight in (*range(to_instant(last_month), arrival, DAY), *range(arrival, today, 5 * DAY)):
+        desktop.work_for_a_day(midnight, sessions=(1, 2))
     for model, task, began, ended in _LIVE_SESSIONS:
         desktop.log("claude", desktop.conversation(task, model, now - began * MINUTE, (began - ended) * MINUTE, False))
 
