@@ -7,10 +7,11 @@ from pathlib import Path
 from burnline.demo import past_limits
 from burnline.demo.computer import OPUS, SONNET, TASKS, Computer, toml_path
 from burnline.demo.world import BUDGET, DAYS, World
-from burnline.domain.model import DAY, MINUTE, to_datetime, to_instant
+from burnline.domain.model import DAY, HOUR, MINUTE, to_datetime, to_instant
 from burnline.errors import CommandError
 from burnline.system import running
 
+_TASK_THAT_FILLS_THE_LIMIT = ("billing-api", "main", "Migrate to the new tax tables")
 # Claude sessions: each has its model and task, and the minutes since it began and since its last request.
 _LIVE_SESSIONS = (
     (SONNET, ("billing-api", "topic/refunds", "Retry failed refunds"), 25, 0),
@@ -48,6 +49,8 @@ def _work(desktop: Computer, now: int) -> None:
     arrival = today - DAYS * DAY
     for midnight in (*range(to_instant(last_month), arrival, DAY), *range(arrival, today, 5 * DAY)):
         desktop.work_for_a_day(midnight, sessions=(1, 2))
+    night = to_instant(last_month) + 17 * DAY + HOUR
+    desktop.log("claude", desktop.conversation(_TASK_THAT_FILLS_THE_LIMIT, OPUS, night, 210 * MINUTE, False))
     for model, task, began, ended in _LIVE_SESSIONS:
         desktop.log("claude", desktop.conversation(task, model, now - began * MINUTE, (began - ended) * MINUTE, False))
 
