@@ -58,16 +58,47 @@ def test_every_setting_and_placeholder_is_documented():
     assert [name for name in names if f"`{name}`" not in page("reference/settings.md")] == []
 
 
-@pytest.mark.parametrize("example", examples("reference/settings.md", "toml"))
+SETTINGS_PAGES = ["alerts", "decisions", "limits", "projects", "settings"]
+
+
+@pytest.mark.parametrize(
+    "example", [each for name in SETTINGS_PAGES for each in examples(f"reference/{name}.md", "toml")]
+)
 def test_example_settings_are_valid(home, example):
     home.configure(example)
     assert config.load().complaints == []
 
 
-def test_links_between_pages_lead_somewhere():
+def prose(file):
+    return re.sub(r"^```.*?^```", "", file.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors(file):
+    """Gives the names that GitHub makes of a page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(file), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_to_a_page_and_a_heading_that_exist():
+    broken = []
     for file in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/**/*.md")]:
-        for target in re.findall(r"\]\((?!https?:|#|command:)([^)#]+)", file.read_text(encoding="utf-8")):
-            assert (file.parent / target).exists(), f"{file.name} links to {target}"
+        for link in re.findall(r"\]\((?!https?:|command:)([^)]+)", prose(file)):
+            path, _, anchor = link.partition("#")
+            target = file.parent / (path or file.name)
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{file.relative_to(REPOSITORY)}: {link}")
+    assert broken == []
+
+
+def test_the_index_lists_every_page():
+    pages = {file.relative_to(REPOSITORY / "docs").as_posix() for file in REPOSITORY.glob("docs/**/*.md")}
+    assert pages - set(re.findall(r"\]\(([^)#]+)", page("README.md"))) == {"README.md"}
+
+
+@pytest.mark.parametrize(("folder", "most_words"), [("docs/guide", 6_000), ("docs", 26_500)])
+def test_the_manual_stays_short(folder, most_words):
+    words = sum(len(file.read_text(encoding="utf-8").split()) for file in (REPOSITORY / folder).rglob("*.md"))
+    assert 0 < words <= most_words
 
 
 def test_the_code_map_names_every_package_and_no_file_that_is_gone():
