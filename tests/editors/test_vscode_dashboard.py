@@ -5,7 +5,7 @@ from editors.conftest import AWKWARD_TITLE
 from editors.test_vscode import SERVER, start  # noqa: F401
 from support import editor_storage
 from support.home import eventually
-from support.logs import claude_path, fresh_response
+from support.logs import claude_path, fresh_response, minutes_ago, response
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -14,7 +14,9 @@ BRANCH = "50%{x}$(bug)|b"
 
 @pytest.fixture
 def code(home, shop, start):  # noqa: F811
-    home.write(claude_path("/code/other", "two"), fresh_response(8, "/code/other", costUSD=40, sessionId="two"))
+    other = {"cwd": "/code/other", "costUSD": 0.25, "sessionId": "two"}
+    days = (response(f"day {back}", minutes_ago(24 * 60 * back), **other) for back in range(160))
+    home.write(claude_path("/code/other", "two"), *days)
     editor = start(shop, {"burnline.serverPath": SERVER, "workbench.colorTheme": "Red"})
     editor.shows("⎇ $3.00")
     return editor
@@ -36,6 +38,7 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     expect(page.locator("#cost")).to_have_text("$2.00")
     code.go_through(page.locator("#by-session li a"), page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
+    expect(page.locator("#part")).to_contain_text("which cost $5.00. $2.00 of that is within")
     code.go_through(page.locator("#back"), page.locator("h1", has_text=BRANCH))
     expect(page.locator("h1")).to_have_text(f"shop ⎇ {BRANCH}")
 
@@ -48,6 +51,57 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     assert scrolled() == 0
     code.go_through(page.locator("#projects a", has_text="All projects"), page.locator("#cost", has_text="$46.25"))
     expect(page.locator("#cost")).to_have_text("$46.25")
+
+    filters_are_chips_that_tabs_keep(home, shop, code)
+    back_and_show_more_keep_the_place(code)
+    a_renewal_waits_for_the_keyboard(home, shop, code)
+
+
+def filters_are_chips_that_tabs_keep(home, shop, code):
+    page, heading = code.web_view(), "shop with 1 project inside"
+    clone = home.repository("shop/vendor/lib")
+    home.write(claude_path(clone, "lib"), fresh_response(4, clone, costUSD=10, sessionId="lib"))
+    code.choose_from_menu("Dashboard for this project")
+    expect(page.locator("h1")).to_have_text(heading)
+    code.go_through(page.locator("#projects [aria-current]"), page.locator("#back"))
+    expect(page.locator("h1")).to_have_text(heading)
+    expect(page.locator("#cost")).to_have_text("$16.25")
+
+    expect(page.locator("#ranges")).to_be_in_viewport()
+    code.go_through(page.locator("#ranges a", has_text="Today"), page.locator("h1", has_text="Today"))
+    code.go_through(page.locator("#views a", has_text="Projects"), page.locator("#table"))
+    expect(page.locator("#filters a")).to_have_text(["Today", f"Project: {heading}"])
+    code.go_through(page.locator("#filters a", has_text="Project"), page.locator("#table tr", has_text="other"))
+    code.go_through(page.locator("#filters a"), page.locator("#ranges [aria-current]", has_text="All time"))
+    expect(page.locator("#table tr", has_text="other")).to_contain_text("71%")
+
+
+def back_and_show_more_keep_the_place(code):
+    page = code.web_view()
+    rows = page.locator("#table tbody a")
+    code.go_through(page.locator("#views a", has_text="Days"), page.locator("#more"))
+    code.go_through(page.locator("#more"), rows.nth(159))
+    expect(rows.nth(99)).to_be_in_viewport()
+    code.go_through(rows.nth(130), page.locator("#cost"))
+    expect(page.locator("h1")).to_be_in_viewport()
+    code.go_through(page.locator("#back"), page.locator("#table"))
+    expect(rows.nth(130)).to_be_in_viewport()
+
+
+def a_renewal_waits_for_the_keyboard(home, shop, code):
+    page = code.web_view()
+    rows, total = page.locator("#table tbody a"), page.locator("tfoot")
+    code.page.keyboard.press("Tab")
+    expect(rows.nth(130)).to_be_focused()
+    home.append(claude_path(shop), fresh_response(5, shop, costUSD=1))
+    code.shows("⎇ $4.00")
+    code.page.wait_for_timeout(6000)  # longer than the 5 s between renewals; waiting can only make this stricter
+    code.page.keyboard.press("Tab")
+    expect(rows.nth(131)).to_be_focused()
+    expect(total).to_contain_text("$56.25")
+    code.page.keyboard.press("Enter")
+    code.go_through(page.locator("#back"), total)
+    expect(total).to_contain_text("$57.25")
 
 
 def test_each_command_opens_its_view(home, shop, code):

@@ -142,6 +142,7 @@ def test_each_link_leads_to_a_view_that_equals_the_report(home, draw):
         "block",
         "session",
         "explain",
+        "plan",
     }
     assert {place.get("branch") for place in places} >= {"main", *BRANCHES}
     assert len({place["project"] for place in places if place.get("branch") == "main"}) == 2
@@ -163,7 +164,7 @@ def test_lists_go_newest_first_and_offer_the_rest(home, draw):
         assert re.findall(r'first" title="(.{10})', draw(**links_in(page)[-1])) == days
 
 
-@pytest.mark.parametrize("view", ["overview", "report", "blocks", "block", "session", "explain"])
+@pytest.mark.parametrize("view", ["overview", "report", "blocks", "block", "session", "explain", "plan"])
 def test_an_empty_view_says_so(draw, view):
     assert re.search(r"<h\d>No ", draw(view=view))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date, tzinfo
+from datetime import date, timedelta, tzinfo
 from itertools import pairwise
 
 from msgspec import Struct
@@ -10,7 +10,7 @@ from msgspec import Struct
 from burnline.domain.model import DAY, HOUR, MINUTE, to_datetime, to_instant
 from burnline.domain.sums import Tally
 from burnline.render import words
-from burnline.render.breakdown import Course
+from burnline.render.breakdown import Course, Trend
 from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
 from burnline.render.models import shown_names
@@ -19,6 +19,8 @@ from burnline.results import Block, Totals
 COLOURS = 9  # of the palette in style.css; the next one is grey, for all the others
 _OTHER = "other models"
 _BAR_SHARE = 0.76
+_LEAST_COLUMNS = 8
+_MOST_TICKS = 7
 
 
 class Tick(Struct):
@@ -60,12 +62,26 @@ class Share(Struct):
     detail: str
     link: str = ""
     hover: str = ""  # where it says more than the name
+    percent: str = ""  # of the whole
 
 
-def shares(rows: Sequence[tuple[str, float, str, str]]) -> list[Share]:
-    """From rows of a name, an amount, that amount as text, and a detail."""
-    most = max((amount for _, amount, _, _ in rows), default=0) or 1
-    return [Share(name, 100 * amount / most, figure, detail) for name, amount, figure, detail in rows]
+class Column(Struct):
+    """One bar of a chart whose bars stand side by side."""
+
+    day: date
+    height: float
+    colour: int
+    hover: str
+    link: str = ""
+
+
+def shares(rows: Sequence[tuple[str, float, str, str]], whole: float | None = None) -> list[Share]:
+    """From rows of a name, an amount, that amount as text, and a detail. With no whole, the largest fills its bar."""
+    full = whole or max((amount for _, amount, _, _ in rows), default=0) or 1
+    return [
+        Share(name, 100 * amount / full, figure, detail, percent=words.share(amount, whole) if amount and whole else "")
+        for name, amount, figure, detail in rows
+    ]
 
 
 def _with_spellings_merged(days: Mapping[date, Mapping[str, Tally]]) -> dict[date, dict[str, Tally]]:
@@ -86,14 +102,21 @@ def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
 
 
 def daily(days: Mapping[date, Mapping[str, Tally]], link: Callable[[date], str] = lambda day: "") -> Chart:
-    days = _with_spellings_merged(days)
-    colours = _model_colours(days)
-    totals = [Totals.of(Tally.sum(models.values())) for models in days.values()]
-    top, y_ticks = _dollar_axis(max(total.cost_usd for total in totals))
-    bars, x_ticks, width = [], [], 100 / len(days)
-    for position, ((day, models), total) in enumerate(zip(days.items(), totals, strict=True)):
-        summary = f"{day:%a} {day}: {words.cost(total)}"
-        target = link(day) if total.requests else ""
+    trend = Trend({day: {**models} for day, models in days.items()}, "day", max(days))
+    return over_time(trend, lambda first, last: link(first))
+
+
+def over_time(trend: Trend, link: Callable[[date, date], str]) -> Chart:
+    """Draw a bar for each day, week or month, stacked by model. `link` is given its first and last day."""
+    sums = _with_spellings_merged(trend.sums)
+    colours = _model_colours(sums)
+    totals = [Totals.of(Tally.sum(models.values())) for models in sums.values()]
+    lasts = [*(first - timedelta(days=1) for first in [*sums][1:]), trend.last_day]
+    top, y_ticks = cost_axis(max(total.cost_usd for total in totals))
+    bars, width = [], 100 / len(sums)
+    for position, ((first, models), last, total) in enumerate(zip(sums.items(), lasts, totals, strict=True)):
+        summary = f"{f'{first:%a} {first}' if first == last else f'{first} to {last}'}: {words.cost(total)}"
+        target = link(first, last) if total.requests else ""
         bars.append(Bar(position * width, 0.0, width, 100.0, None, summary, target))
         y = 100.0
         for model in (model for model in colours if model in models):
@@ -101,34 +124,47 @@ def daily(days: Mapping[date, Mapping[str, Tally]], link: Callable[[date], str] 
             y -= height
             hover = f"{summary} · {model}: {words.cost(Totals.of(models[model]))}"
             bars.append(_centred(position, width, y, height, colours[model], hover, target))
-        if (from_last := len(days) - 1 - position) % 5 == 0:
-            x_ticks.append(Tick((position + 0.5) * width, f"{day:%b} {day.day}", minor=from_last % 10 != 0))
+    names = [f"{first:%b %Y}" if trend.unit == "month" else _day_name(first) for first in sums]
     legend = {colour: _OTHER if colour == COLOURS else model for model, colour in colours.items()}
-    return Chart(y_ticks, x_ticks, bars, [*legend.items()])
+    return Chart(y_ticks, _ticks_below(names, width), bars, [*legend.items()])
 
 
 def recent_blocks(blocks: Sequence[Block], zone: tzinfo, link: Callable[[Block], str] = lambda block: "") -> Chart:
-    top, y_ticks = _dollar_axis(max((block.cost_usd for block in blocks), default=0))
+    top, y_ticks = cost_axis(max((block.cost_usd for block in blocks), default=0))
     colours = {owner: min(n, COLOURS) for n, owner in enumerate(sorted({owner_name(block) for block in blocks}))}
-    bars, x_ticks, width = [], [], 100 / max(len(blocks), 8)
-    for position, block in enumerate(blocks):
+
+    def column(block: Block) -> Column:
         window = f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)} ({block.basis})"
         hover = f"{owner_name(block)} {window}: {words.cost(block)}, {words.tokens(block.tokens.total)} tokens"
-        height = 100 * block.cost_usd / top
-        bars.append(Bar(position * width, 0.0, width, 100.0, None, hover, link(block)))
-        bars.append(_centred(position, width, 100 - height, height, colours[owner_name(block)], hover, link(block)))
-        if (from_last := len(blocks) - 1 - position) % 3 == 0:
-            start = block.start.astimezone(zone)
-            x_ticks.append(Tick((position + 0.5) * width, f"{start:%b} {start.day}", minor=from_last % 6 != 0))
-    legend = [(colour, owner) for owner, colour in colours.items()]
-    return Chart(y_ticks, x_ticks, bars, legend)
+        day = block.start.astimezone(zone).date()
+        return Column(day, 100 * block.cost_usd / top, colours[owner_name(block)], hover, link(block))
+
+    return columns([*map(column, blocks)], y_ticks, [(colour, owner) for owner, colour in colours.items()])
+
+
+def columns(found: Sequence[Column], y_ticks: list[Tick], legend: list[tuple[int, str]]) -> Chart:
+    bars, width = [], 100 / max(len(found), _LEAST_COLUMNS)
+    for position, each in enumerate(found):
+        bars.append(Bar(position * width, 0.0, width, 100.0, None, each.hover, each.link))
+        bars.append(_centred(position, width, 100 - each.height, each.height, each.colour, each.hover, each.link))
+    return Chart(y_ticks, _ticks_below([_day_name(each.day) for each in found], width), bars, legend)
+
+
+def _day_name(day: date) -> str:
+    return f"{day:%b} {day.day}"
+
+
+def _ticks_below(names: Sequence[str], width: float) -> list[Tick]:
+    """Name a few of the bars, from the first on."""
+    step = math.ceil(len(names) / _MOST_TICKS) or 1
+    return [Tick((n + 0.5) * width, names[n], minor=n % (2 * step) != 0) for n in range(0, len(names), step)]
 
 
 def block_spend(block: Block, steps: Sequence[tuple[int, float]], now: int, zone: tzinfo) -> Chart:
     """`steps` are times up to now, each with the dollars spent by then."""
     start, end = to_instant(block.start), to_instant(block.end)
     last_at, last_usd = _forecast_end(block, now)
-    top, y_ticks = _dollar_axis(last_usd)
+    top, y_ticks = cost_axis(last_usd)
 
     def point(at: int, usd: float) -> tuple[float, float]:
         return 100 * (min(max(at, start), end) - start) / (end - start), 100 - 100 * usd / top
@@ -179,25 +215,32 @@ def session_course(course: Course, zone: tzinfo) -> tuple[Chart | None, Chart]:
         return Chart(y_ticks, x_ticks, [], line=[*corners], marks=marks)
 
     sizes = [(step.at, step.context) for step in course.steps if step.context]
-    spent = chart([(step.at, step.spent) for step in course.steps], *_dollar_axis(course.steps[-1].spent))
+    spent = chart([(step.at, step.spent) for step in course.steps], *cost_axis(course.steps[-1].spent))
     if not sizes:
         return None, spent
-    top, ticks = _dollar_axis(max(size for _, size in sizes))
-    return chart(sizes, top, [Tick(tick.at, words.tokens(top * (1 - tick.at / 100))) for tick in ticks]), spent
+    return chart(sizes, *_token_axis(max(size for _, size in sizes))), spent
 
 
 def _centred(position: int, width: float, y: float, height: float, colour: int, hover: str, link: str) -> Bar:
     return Bar((position + (1 - _BAR_SHARE) / 2) * width, y, _BAR_SHARE * width, height, colour, hover, link)
 
 
-def _dollar_axis(highest: float) -> tuple[float, list[Tick]]:
-    """A round top for the axis, and its ticks."""
-    rough = max(highest or 1, 0.04) / 4
-    magnitude = 10.0 ** math.floor(math.log10(rough))
-    step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor >= rough)
-    count = max(1, math.ceil(4 * rough / step - 1e-9))
+def cost_axis(highest_usd: float) -> tuple[float, list[Tick]]:
+    """Give a top for the axis in dollars, and ticks that are round in the user's currency."""
+    top, labels = words.money_ticks(highest_usd)
+    return top, _ticks_beside(labels)
 
-    def text(usd: float) -> str:
-        return f"${words.tokens(usd)}" if usd >= 10_000 else f"${usd:,.{2 if step < 1 else 0}f}"
 
-    return count * step, [Tick(100 - 100 * number / count, text(number * step)) for number in range(count + 1)]
+def percent_axis() -> list[Tick]:
+    return _ticks_beside([words.percent(level) for level in range(0, 101, 25)])
+
+
+def _token_axis(highest: int) -> tuple[float, list[Tick]]:
+    magnitude = 10 ** (len(str(highest // 4)) - 1)
+    step = next(magnitude * factor for factor in (1, 2, 5, 10) if 4 * magnitude * factor >= highest)
+    count = math.ceil(highest / step)
+    return count * step, _ticks_beside([words.tokens(number * step) for number in range(count + 1)])
+
+
+def _ticks_beside(labels: Sequence[str]) -> list[Tick]:
+    return [Tick(100 - 100 * number / (len(labels) - 1), text) for number, text in enumerate(labels)]

@@ -1,30 +1,42 @@
 """Each view of the dashboard, as a page."""
 
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import date, timedelta, tzinfo
 from functools import cache, partial
 
 import jinja2
 from msgspec.structs import replace
 
+from burnline.domain import periods
 from burnline.domain.model import to_datetime
 from burnline.domain.sums import Tally
-from burnline.params import Filters, PageParams, Range
+from burnline.params import Filters, PageParams
 from burnline.render import limits, words
 from burnline.render.breakdown import BlockDetail, Breakdown, Course, Projects
 from burnline.render.causes import in_place_of_a_summary
-from burnline.render.dashboard import charts, rows
+from burnline.render.dashboard import charts, filters, plan_charts, rows
 from burnline.render.dashboard.limit_chart import limit_chart
 from burnline.render.dashboard.links import Links, address
-from burnline.render.documents import explanation, reports, sessions
+from burnline.render.documents import explanation, plan, plan_verdict, reports, sessions
 from burnline.render.documents.reports import unbound_keys
 from burnline.render.documents.summary import STANDS_FOR_IT
 from burnline.render.status import setup_notes
 from burnline.render.steps import FrontEnd
 from burnline.render.writers.document import Document, Heading, Paragraph
-from burnline.results import AccountState, Blocks, CommitRow, Explanation, MachineRow, Report, Row, Session, Totals
+from burnline.results import (
+    AccountState,
+    Block,
+    Blocks,
+    CommitRow,
+    Explanation,
+    MachineRow,
+    Report,
+    Row,
+    Session,
+    Totals,
+)
+from burnline.results.plans import Plans
 
-_RANGES: dict[Range, str] = {"today": "Today", "week": "This week", "month": "This month", "all": "All time"}
 _GROUPINGS = {"projectBranch": "branch", "pullRequest": "pull request", "source": "agent"}
 
 
@@ -38,14 +50,16 @@ class Pages:
         *,
         is_live: bool,
         machines: Sequence[MachineRow] = (),
+        dates: tuple[date | None, date | None] = (None, None),
     ) -> None:
-        """`machines` is empty where there is only one."""
+        """`machines` is empty where there is only one. `dates` are the first and last day of the range."""
         self._place, self._now, self._zone, self._projects, self._is_live = place, now, zone, projects, is_live
-        self._links, self._machines = Links(place, is_live=is_live), machines
+        self._links, self._machines = Links(place, is_live=is_live, dates=dates), machines
+        self._dates = dates
 
     def overview(self, data: Breakdown) -> str:
         place, now, zone = self._place, self._now, self._zone
-        is_detail = self._is_live and bool(place.names_work or place.since or place.until)
+        is_detail = self._is_live and bool(place.names_work or filters.dates_name(place))
         curves = [] if is_detail else data.curves
         return self._render(
             "overview",
@@ -61,7 +75,6 @@ class Pages:
                 (limit, limit_chart(limit, curve, now, zone), limits.outlook(limit, now, zone))
                 for limit, curve in ([] if is_detail else data.limit_curves)
             ],
-            daily=charts.daily(data.days, self._links.day),
             recent=charts.recent_blocks(data.blocks, zone, self._links.block),
             summary=self._summary(data.session) if data.session else [],
             course=self._course(data.course),
@@ -102,7 +115,13 @@ class Pages:
             spend=charts.block_spend(block, detail.curve, self._now, self._zone),
         )
 
-    def session(self, session: Session | None, course: Course | None) -> str:
+    def session(
+        self,
+        session: Session | None,
+        course: Course | None,
+        listed: tuple[Totals, Block | Explanation | None] | None = None,
+    ) -> str:
+        """`listed` is its part in the list that led here, with that list's block or period."""
         if not session:
             return self._render("base", title="No session found")
         return self._render(
@@ -110,6 +129,7 @@ class Pages:
             title=session.title or f"Session {reports.short_id(session.id)}",
             overall=session,
             session=session,
+            about_the_part=self._about_the_part(session, *listed) if listed else "",
             summary=self._summary(session),
             course=self._course(course),
         )
@@ -120,39 +140,74 @@ class Pages:
             return is_asked_for or limits.owner_name(account) == result.owner
 
         choices = [(limits.owner_name(each), self._links.account(each), is_shown(each)) for each in accounts]
-        return self._render("explain", title="What used it up", overall=result.totals, result=result, accounts=choices)
+        links = Links(replace(self._place, period=result.period), is_live=self._is_live, dates=self._dates)
+        sessions = rows.of_report("session", result.sessions, links, self._zone)
+        return self._render(
+            "explain",
+            title="What used it up",
+            overall=result.totals,
+            result=result,
+            accounts=choices,
+            costliest=sessions,
+        )
+
+    def plans(self, result: Plans) -> str:
+        now, zone = self._now, self._zone
+        today = periods.local_date(now, zone)
+        return self._render(
+            "plan",
+            title="Is the plan right?",
+            overall=Totals.sum([month for each in result.accounts for month in each.months]),
+            plans=[
+                (
+                    each,
+                    plan.verdict(each, now, zone),
+                    plan_verdict.months_of(each, now, zone),
+                    plan_charts.of_plan(each, zone),
+                )
+                for each in result.accounts
+            ],
+            notes=plan.notes(result),
+            caveat=plan.CAVEAT if any(each.windows for each in result.accounts) else "",
+            a_year_ago=periods.last_of_month(date(today.year - 1, today.month, 1)) + timedelta(days=1),
+        )
 
     def _subject(self, shipped: Row | None) -> str:
-        place, project = self._place, self._projects.chosen
-        where = " ⎇ ".join(filter(None, [project and words.base_name(project), place.branch]))
+        place = self._place
+        where = " ⎇ ".join(filter(None, [filters.chosen_name(self._projects), place.branch]))
         if place.commit:
             where = f"Commit {reports.short_commit(place.commit)}" + (
                 f": {shipped.subject}" if isinstance(shipped, CommitRow) else ""
             )
         elif place.pull_request:
             where = f"Pull request {shipped.key if shipped else place.pull_request}"
-        if place.since and place.since == place.until:
-            return " · ".join(filter(None, [f"{place.since:%A} {place.since}", where]))
-        return where or "Agent usage"
+        return " · ".join(filter(None, [filters.dates_name(place), where])) or "Agent usage"
 
     def _scope(self) -> str:
-        place, project = self._place, self._projects.chosen
+        """Where there are chips, they name the filters."""
         if not self._is_live:
-            return reports.describe_filters(place) or "all projects"
-        if place.view == "session":
+            return reports.describe_filters(self._place) or "all projects"
+        return "all projects" if self._place.view in ("block", "blocks", "plan") else ""
+
+    def _neighbours(self) -> list[tuple[str, str]]:
+        """Link to the months before and after the one that is shown, up to this one."""
+        if not (first := filters.month_of(self._place)):
+            return []
+        before, after = (periods.first_day("month", first + timedelta(days=days)) for days in (-1, 31))
+        found = [(f"← {before:%B}", before), (f"{after:%B} →", after)]
+        today = periods.local_date(self._now, self._zone)
+        return [(text, self._links.month(month)) for text, month in found if month <= today]
+
+    def _about_the_part(self, session: Session, part: Totals, period: Block | Explanation | None) -> str:
+        if (part.requests, words.cost(part)) == (session.requests, words.cost(session)):
             return ""
-        if place.view in ("block", "blocks"):
-            return "all projects"
-        if place.account is not None:  # the page names its account itself
-            place = replace(place, source=None)
-        rest = (
-            replace(place, folder=None, since=None, until=None)
-            if place.since == place.until
-            else replace(place, folder=None)
-        )
-        day = str(place.since) if place.since and place.since == place.until else ""
-        where = words.short_path(project) if project else "all projects"
-        return ", ".join(filter(None, [where, reports.describe_filters(rest), day]))
+        names = [each.text for each in filters.in_force(self._place, self._projects)]
+        if isinstance(period, Block):
+            names = [f"{limits.owner_name(period)} block {rows.block_span(period, self._zone)}"]
+        elif period:
+            names.insert(0, explanation.subject(period, Filters(), self._zone))
+        whole = f"This page shows the whole session, which cost {words.cost(session)}."
+        return f"{whole} {words.cost(part)} of that is within {' and '.join(f'“{name}”' for name in names)}."
 
     def _summary(self, session: Session) -> list[Document]:
         """In sections. The page has its own heading, and its own notes on prices."""
@@ -177,7 +232,11 @@ class Pages:
             "with_commands": FrontEnd("vscode" if self._is_live else None).text,
             "overall": None,  # the totals whose marks the footer explains
             "place": place,
-            "has_dates": bool(place.since or place.until),
+            "accounts": [],
+            "dates": filters.dates_name(place),
+            "is_one_day": self._dates[0] is not None and self._dates[0] == self._dates[1],
+            "in_force": filters.in_force(place, self._projects),
+            "neighbours": self._neighbours(),
             "is_live": self._is_live,
             "links": self._links,
             "projects": self._projects,
@@ -205,7 +264,9 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(words=words, rows=rows, limits=limits, sessions=sessions, Totals=Totals, RANGES=_RANGES)
-    environment.globals.update(in_place_of_a_summary=in_place_of_a_summary)
+    environment.globals.update(words=words, rows=rows, limits=limits, sessions=sessions, Totals=Totals)
+    environment.globals.update(
+        charts=charts, filters=filters, plan_verdict=plan_verdict, in_place_of_a_summary=in_place_of_a_summary
+    )
     environment.filters.update(kind=lambda part: type(part).__name__, base_name=words.base_name)
     return environment

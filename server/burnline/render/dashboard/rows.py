@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date, tzinfo
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from burnline.render import words
 from burnline.render.breakdown import Usage
 from burnline.render.causes import MISS_NAMES, extra_cost
@@ -63,19 +65,20 @@ def block_span(block: Block, zone: tzinfo) -> str:
     return f"{words.day_and_clock(block.start, zone)}–{words.clock(block.end, zone)}"
 
 
-def ranking(entries: Sequence[Entry]) -> list[Share]:
-    most = max((entry.totals.cost_usd for entry in entries), default=0) or 1
+def ranking(entries: Sequence[Entry], whole: Totals | None = None) -> list[Share]:
+    """`whole` is what they are a part of, with the rows that are not shown."""
 
-    def share(entry: Entry) -> Share:
-        totals = entry.totals
-        detail = _joined(entry.detail, words.plural(totals.requests, "request"))
-        return Share(entry.name, 100 * totals.cost_usd / most, words.cost_cell(totals), detail, entry.link, entry.hover)
+    def row(entry: Entry) -> tuple[str, float, str, str]:
+        detail = _joined(entry.detail, words.plural(entry.totals.requests, "request"))
+        return entry.name, entry.totals.cost_usd, words.cost_cell(entry.totals), detail
 
-    return [share(entry) for entry in entries]
+    found = shares([*map(row, entries)], whole.cost_usd if whole else None)
+    return [replace(share, link=entry.link, hover=entry.hover) for share, entry in zip(found, entries, strict=True)]
 
 
-def tools(rows: Sequence[Row]) -> list[Share]:
-    return shares([(row.key or "", row.tool_calls, f"{row.tool_calls:,}", "") for row in rows])
+def tools(rows: Sequence[Row], whole: Totals | None = None) -> list[Share]:
+    calls = [(row.key or "", row.tool_calls, f"{row.tool_calls:,}", "") for row in rows]
+    return shares(calls, whole.tool_calls if whole else None)
 
 
 def bought(usage: Usage) -> list[Share]:
@@ -91,7 +94,7 @@ def bought(usage: Usage) -> list[Share]:
     ]
     rows = [(name, usd, cost(usd), f"{words.tokens(count)} tokens") for name, usd, count in kinds if count]
     others = [("Web searches", parts.searches), ("Logged without rates", parts.unitemised)]
-    return shares(rows + [(name, usd, words.dollars(usd), "") for name, usd in others if usd])
+    return shares(rows + [(name, usd, words.dollars(usd), "") for name, usd in others if usd], usage.whole.cost)
 
 
 def causes(result: Explanation) -> list[Share]:
@@ -108,7 +111,7 @@ def causes(result: Explanation) -> list[Share]:
         (name, row.cost_usd, words.cost_cell(row), words.plural(row.requests, "request"))
         for name, row in explanation.parts(result)
     ]
-    return shares(sorted(misses + parts, key=lambda row: -row[1]))
+    return shares(sorted(misses + parts, key=lambda row: -row[1]), result.totals.cost_usd)
 
 
 def turns(result: Explanation, links: Links, zone: tzinfo) -> list[Share]:
@@ -121,7 +124,8 @@ def turns(result: Explanation, links: Links, zone: tzinfo) -> list[Share]:
                 links.session(turn.session),
             )
             for turn in result.turns[:_TURNS]
-        ]
+        ],
+        result.totals,
     )
 
 
@@ -142,6 +146,8 @@ def _name_and_detail(by: str, row: Row, zone: tzinfo) -> tuple[str, str]:
         return words.base_name(row.key), words.short_path(row.key)
     if by == "day":
         return row.key, f"{date.fromisoformat(row.key):%A}"
+    if by == "month":
+        return f"{date.fromisoformat(f'{row.key}-01'):%B %Y}", ""
     return label(row.key) if by == "source" else row.key, ""
 
 
