@@ -1,6 +1,6 @@
-"""Measures burnline beside ccusage, on generated Claude Code logs under a scratch home. It needs Linux or macOS.
+"""Measures burnline beside its peers, on generated Claude Code logs under a scratch home. It needs Linux or macOS.
 
-python tests/bench/run.py --ccusage PATH [--gb 1] [--one-file]
+python tests/bench/run.py --ccusage PATH [--tokscale PATH] [--gb 1] [--one-file]
 python tests/bench/run.py --idle [--gb 1]
 python tests/bench/run.py --workspaces 2000 [--gb 1]
 """
@@ -170,6 +170,19 @@ def measure_commands(home, ccusage, tokens):
     return {name: statistics.median(values) for name, values in times.items()}
 
 
+def measure_tokscale(home, tokscale):
+    """With an empty cache and then a full one. It is given no network, and waits for no download of prices."""
+    offline = ["/usr/bin/unshare", "--net", "--map-root-user", "/usr/bin/env", "TOKSCALE_PRICING_CACHE_ONLY=1"]
+    command = [*offline, tokscale, "models", "--json", "--client", "claude", "--no-spinner"]
+    times = {"tokscale, first report": [], "tokscale, later report": []}
+    for _ in range(ROUNDS):
+        for cache in home.glob(".c*/tokscale"):
+            shutil.rmtree(cache)
+        for values in times.values():
+            values.append(timed(run, *command))
+    return {name: statistics.median(values) for name, values in times.items()}
+
+
 def measure_first_start(home):
     """With an empty ledger, until the active block shows."""
     log, times = home / logs.claude_path("/code/project-1", "first"), []
@@ -184,29 +197,19 @@ def measure_first_start(home):
     return {"First start to the active block": statistics.median(times)}
 
 
-def measure_upgrade(home, command, earlier_release, tokens):
+def measure_upgrade(home, tokens):
     """An editor's first start on an earlier ledger, whose logs are all read again, and then its dashboard."""
     shutil.rmtree(home / "own")
-    run(*earlier_release, "report", "--json")
+    run(*release.unpack(Path(tempfile.mkdtemp(dir=home)), release.LAST), "report", "--json")
     start, waits = time.perf_counter(), []
-    with closing(Editor(command, [Path("/code/project-1")])) as editor:
+    with closing(Editor(BURNLINE, [Path("/code/project-1")])) as editor:
         while not any(status["state"] == "ready" for status in editor.heard("burnline/statusChanged")):
             waits.append(timed(editor.request, "burnline/status"))
             time.sleep(0.1)
-        times = {"upgrade": time.perf_counter() - start, "slowest status meanwhile": max(waits)}
+        times = {"First start after an upgrade": time.perf_counter() - start, "Slowest status meanwhile": max(waits)}
         first, *later = (timed(editor.request, "burnline/dashboard") for _ in range(4))
         assert editor.request("burnline/report")["totals"]["tokens"]["total"] == tokens
-    return times | {"first dashboard": first, "later dashboard": statistics.median(later)}
-
-
-def measure_upgrades(home, tokens):
-    first, last = (release.unpack(Path(tempfile.mkdtemp(dir=home)), each) for each in (release.FIRST, release.LAST))
-    cases = {"0.1 to 0.2": (last, first), "0.1 to this": (BURNLINE, first), "0.2 to this": (BURNLINE, last)}
-    return {
-        f"{case}: {name}": seconds
-        for case, commands in cases.items()
-        for name, seconds in measure_upgrade(home, *commands, tokens).items()
-    }
+    return times | {"First dashboard": first, "Later dashboard": statistics.median(later)}
 
 
 def measure_server(home):
@@ -290,6 +293,7 @@ def measure_idling(home):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ccusage", type=os.path.abspath, help="its native binary")
+    parser.add_argument("--tokscale", type=os.path.abspath, help="its native binary, for Linux")
     parser.add_argument("--gb", type=float, default=1)
     parser.add_argument("--one-file", action="store_true", help="only measure a first index of one huge log")
     parser.add_argument("--workspaces", type=int, help="only measure what so many folders in VS Code's storage add")
@@ -314,8 +318,9 @@ def main():
         tokens = generate(home, options.gb, options.one_file)
         times, figures = {}, {"First index, peak MiB of all processes": peak_mebibytes([*BURNLINE, "report", "--json"])}
         if not options.one_file:
-            times = measure_commands(home, options.ccusage, tokens) | measure_first_start(home)
-            times |= measure_upgrades(home, tokens)
+            times = measure_commands(home, options.ccusage, tokens)
+            times |= measure_tokscale(home, options.tokscale) if options.tokscale else {}
+            times |= measure_first_start(home) | measure_upgrade(home, tokens)
             server_times, server_figures = measure_server(home)
             times, figures = times | server_times, figures | server_figures | measure_idling(home)
     show(times, figures)
