@@ -2,6 +2,6 @@
 
 from burnline import _released
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _released.install()

@@ -24,7 +24,13 @@ from burnline.workspace.patience import patiently
 def own_files(store: Store) -> list[str]:
     """List burnline's program, settings and prices, and the places where other sessions leave their readings."""
     packages = Path(burnline.__file__).parent.parent  # it changes when anything is installed there
-    files = [sys.executable, packages, store.path, locations.usual_config_file(), *locations.former_config_files()]
+    files = [
+        Path(sys.executable),
+        packages,
+        store.path,
+        locations.usual_config_file(),
+        *locations.former_config_files(),
+    ]
     return _spelled(files, [locations.prices_dir(), locations.reports_dir(), inbox_of(store)])
 
 
