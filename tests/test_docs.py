@@ -4,12 +4,14 @@ import os
 import re
 import subprocess
 import sys
+from inspect import isclass
 from pathlib import Path
 
 import pytest
 
-from burnline import config
+from burnline import config, params, results
 from burnline.lsp import methods
+from burnline.results import plans
 from burnline.settings import TEMPLATE_FIELDS, Settings
 from support.logs import claude_path, fresh_response, response
 
@@ -33,6 +35,20 @@ def test_the_protocol_page_lists_exactly_the_custom_methods():
         methods.REFRESH_LIMITS,
         methods.UPDATE_PRICES,
     }
+
+
+def test_the_protocol_page_names_every_parameter_and_field():
+    classes = [each for module in (params, results, plans, methods) for each in vars(module).values() if isclass(each)]
+    kinds = {kind for kind in classes if issubclass(kind, params.Params | results.Result)} - {results.Event}
+    fields = {(kind.__name__, name) for kind in kinds for name in kind.__struct_encode_fields__}
+    words = set(re.findall(r"\w+", page("reference/protocol.md")))
+    assert {(kind, name) for kind, name in fields if name not in words} == set()
+
+
+def test_the_fields_of_an_export_are_listed_in_their_order():
+    table = page("reference/reports.md").split("## Exports")[1].split("\n\n")[2]
+    listed = [name for row in table.splitlines() for name in re.findall(r"`(\w+)`", row.split("|")[1])]
+    assert listed == [*results.Event.__struct_encode_fields__]
 
 
 def test_the_example_client_runs(home, monkeypatch):
