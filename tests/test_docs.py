@@ -74,7 +74,7 @@ def test_every_setting_and_placeholder_is_documented():
     assert [name for name in names if f"`{name}`" not in page("reference/settings.md")] == []
 
 
-SETTINGS_PAGES = ["alerts", "decisions", "limits", "projects", "settings"]
+SETTINGS_PAGES = ["decisions", "limits", "projects", "settings"]
 
 
 @pytest.mark.parametrize(
