@@ -17,6 +17,7 @@ from rich.console import Console
 from rich.terminal_theme import MONOKAI
 from rich.text import Text
 
+from burnline.demo import desktop
 from burnline.demo.world import World
 from burnline.service.moment import wall_clock
 from editors.install import EXTENSION
@@ -113,6 +114,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         world = World(Path(folder).resolve(), wall_clock())
         world.generate()
+        desktop.add_to(world)
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         environment = world.variables() | {"HOME": folder, "PATH": path, "LANG": "C.UTF-8", "TZ": "Asia/Singapore"}
         subprocess.run(["burnline", "install", "claude"], env=environment, check=True, capture_output=True)

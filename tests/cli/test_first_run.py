@@ -32,12 +32,18 @@ def test_the_demo_fits_a_screen_and_its_commands_run(home, off_path, monkeypatch
     assert "No usage" in status
 
 
-def test_the_demos_world_is_connected(home, monkeypatch):
+def test_the_demos_world_is_connected_and_has_a_second_machine_on_the_same_plan(home, monkeypatch):
     for name, value in re.findall(r"(?m)^  (\w+)=(.*)$", home.output("demo", "--keep", home.path / "kept")):
         monkeypatch.setenv(name, value)
     status = home.json("status")
     assert status["limits"]
     assert status["setup"] == status["awaited"] == []
+    assert [machine["name"] for machine in home.json("machines")["machines"]] == ["laptop", "desktop"]
+    assert len(home.json("report", "project")["rows"]) == 3  # the clones on both are one project
+    assert [row["key"] for row in home.json("report", "billing", "--source", "claude")["rows"]] == ["plan"]
+    assert {row["machine"] for row in home.json("top")["sessions"]} == {None, "desktop"}
+    (account,) = home.json("plan")["accounts"]
+    assert any(window["fullAt"] for window in account["windows"])
 
 
 @pytest.mark.parametrize("day", range(7))

@@ -85,9 +85,10 @@ class Computer:
 
     def log(self, agent: str, chat: Conversation) -> None:
         lines_of, _ = _AGENTS[agent]
-        self.write(agent, lines_of(chat, self._rng))
         if agent == "claude":
+            self.write(agent, [logs.login(chat)])
             self.claude_chats.append(chat)
+        self.write(agent, lines_of(chat, self._rng))
 
     def conversation(
         self, task: tuple[str, str, str], model: str, start: int, length: int, subagents: bool, pause: int = 0

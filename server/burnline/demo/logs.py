@@ -87,6 +87,11 @@ def _claude_lines(turn: Turn, key: str) -> Iterator[Line]:
         yield {"type": "user", "message": {"role": "user", "content": [stop]}}
 
 
+def login(chat: Conversation) -> tuple[str, Line]:
+    """The line that tells that a subscription pays for the session."""
+    return f"{_claude_session(chat)}.jsonl", {"type": "api-request-route", "credential": "login", "sessionId": chat.id}
+
+
 def pull_request_link(chat: Conversation, at: int, repository: str, number: int) -> tuple[str, Line]:
     link = {"prRepository": repository, "prNumber": number, "prUrl": f"https://example.com/{repository}/pull/{number}"}
     line = {"type": "pr-link", "sessionId": chat.id, "timestamp": _time(at)} | link
