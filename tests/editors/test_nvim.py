@@ -252,6 +252,16 @@ def test_a_crashed_server_is_restarted_until_it_keeps_crashing(home, shop, start
     nvim.notified("keeps crashing")
 
 
+def test_a_request_that_a_crash_cuts_off_is_answered(home, shop, start):
+    nvim = start(shop)
+    nvim.shows("⎇ $3.00")
+    (server,) = burnline_processes(home)
+    server.suspend()
+    nvim.api.command("Burnline report")
+    server.kill()
+    nvim.notified("Try again")
+
+
 def test_the_installer_replaces_and_removes_only_its_own_copy(home):
     for _ in range(2):
         home.output("install", "nvim")

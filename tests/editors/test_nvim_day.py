@@ -8,6 +8,7 @@ from editors.test_nvim import start  # noqa: F401
 from support.day import Day
 from support.home import eventually
 from support.logs import claude_path, minutes_ago, response
+from support.processes import burnline_processes
 
 pytestmark = pytest.mark.slow
 
@@ -25,7 +26,7 @@ def day(home):
 def open_in(start):  # noqa: F811
     def open_in(folder, **options):
         nvim = start(folder, **options)
-        nvim.shows("⎇ $")
+        eventually(lambda: "⎇ $" in nvim.lua("require'burnline'.text()"))  # which a narrow status line drops
         return nvim
 
     return open_in
@@ -143,31 +144,33 @@ def test_a_report_opens_on_the_recent_rows(home, day, open_in):
 
 
 COUNT_REQUESTS = """
-    local server = require("burnline.server")
-    local request = server.request
     asked = 0
-    server.request = function(...) asked = asked + 1; request(...) end
+    local client = vim.lsp.get_clients()[1]
+    local request = client.request
+    client.request = function(...) asked = asked + 1; return request(...) end
 """
 
 
-def test_top_is_live_while_it_shows_and_a_row_opens_its_session(day, open_in):
-    def line_of(text):
-        return eventually(lambda: nvim.api.funcs.search(text, "nw"))
+def line_of(nvim, text):
+    return eventually(lambda: nvim.api.funcs.search(f"\\V{text}", "nw"))
 
+
+def test_top_is_live_while_it_shows_and_a_row_opens_its_session(day, open_in):
     nvim = open_in(day.fix, columns=80)
     nvim.api.command("Burnline top")
-    first = line_of("The large job")
+    first = line_of(nvim, "Codex")
     assert nvim.api.funcs.line(".") == first
     day.a_session_spends(AWKWARD_TITLE, 50)
-    assert line_of("300.00") == first
-    assert "The large job" in nvim.api.current.line  # the cursor went with its session
+    assert line_of(nvim, "300.00") == first
+    assert "Codex" in nvim.api.current.line  # the cursor went with its session
     assert nvim.api.current.window.width <= 78
 
     nvim.api.input("k<CR>")
-    line_of("$50.00 for 1 request")
+    nvim.heading_becomes(AWKWARD_TITLE)
+    line_of(nvim, "$50.00 for 1 request")
     day.a_session_spends("Begun meanwhile", 100)
     nvim.api.input("<C-o>")
-    assert line_of("Begun meanwhile") == first
+    assert line_of(nvim, "Begun meanwhile") == first
     assert "300.00" in nvim.api.current.line
 
     nvim.api.input("q")
@@ -177,3 +180,45 @@ def test_top_is_live_while_it_shows_and_a_row_opens_its_session(day, open_in):
     nvim.shows("93%")
     assert nvim.lua("asked") == 0
     assert nvim.api.funcs.timer_info() == []
+
+
+def test_a_title_stays_text_on_one_line_of_top(day, open_in):
+    day.a_session_spends(f"{AWKWARD_TITLE}\n\x1b[31m vim: set sw=7 :", 50)
+    nvim = open_in(day.fix, columns=200)
+    nvim.api.command("Burnline top")
+    assert line_of(nvim, AWKWARD_TITLE) == line_of(nvim, "vim: set sw=7 :")
+    assert nvim.api.current.line.isprintable()
+    nvim.api.command("doautocmd BufReadPost")  # which reads modelines
+    assert nvim.lua("vim.bo.shiftwidth") == 8
+    nvim.api.input("/large<CR><CR>")
+    nvim.heading_becomes("The large job")
+
+
+def test_a_docked_top_fits_rests_while_hidden_and_leaves_a_stopped_server_alone(home, day, open_in):
+    def top():
+        return "\n".join(buffer[:])
+
+    nvim = open_in(day.fix, columns=160)
+    nvim.api.command("Burnline top")
+    line_of(nvim, "The large job")
+    buffer = nvim.api.current.buffer
+    nvim.api.command("wincmd L | vertical resize 75")
+    eventually(lambda: max(map(len, top().splitlines())) <= 75)
+    nvim.api.input("/large<CR><CR>")
+    nvim.heading_becomes("The large job")
+    nvim.api.input("q")
+    eventually(lambda: nvim.api.current.buffer == buffer)
+
+    nvim.api.command("wincmd p | tabnew")
+    nvim.api.exec_lua(COUNT_REQUESTS)
+    day.a_session_spends("Begun meanwhile", 100)
+    eventually(lambda: nvim.lua("require'burnline'.get().today.costUsd") > 100)
+    assert nvim.lua("asked") == 0
+    nvim.api.command("tabclose")
+    eventually(lambda: "Begun meanwhile" in top())
+
+    nvim.api.exec_lua("vim.lsp.stop_client(vim.lsp.get_clients())")
+    eventually(lambda: "Run :Burnline restart" in top())
+    assert not burnline_processes(home)
+    nvim.api.command("Burnline restart")
+    eventually(lambda: "Begun meanwhile" in top())

@@ -20,7 +20,6 @@ local OF_THIS_PROJECT = { "branch", "commit", "pullRequest" } -- these mean litt
 local MOST_CHOICES = 100
 local LINES_AROUND_ROWS = 10 -- a report's heading, total and notes
 local FEWEST_ROWS = 3
-local WIDEST_TOP = 200
 local COMMIT_ROW = "^ *(%x%x%x%x%x%x%x) "
 
 local M = {}
@@ -73,14 +72,19 @@ local function show_with_commits(query, params, back)
   end)
 end
 
+---A failure takes the rows down, as they would be stale.
+---@param width integer
 ---@param on_content fun(content: burnline.Content)
-local function draw_top(on_content)
-  server.request("burnline/view", { of = "top", format = "text", width = float.width(WIDEST_TOP) }, function(err, view)
+local function draw_top(width, on_content)
+  server.request_if_running("burnline/view", { of = "top", format = "text", width = width }, function(err, view)
+    if err then
+      return on_content({ text = err.message })
+    end
     local keys = {}
-    for position, id in ipairs(err and {} or view.sessions) do
+    for position, id in ipairs(view.sessions) do
       keys[view.firstLine + position - 1] = id
     end
-    on_content({ text = err and err.message or view.text, keys = keys })
+    on_content({ text = view.text, keys = keys })
   end)
 end
 
@@ -105,11 +109,12 @@ function subcommands.top()
   local function open_session(id, from)
     show("session", { id = id }, { back = from })
   end
-  draw_top(function(content)
+  server.start()
+  draw_top(float.room(), function(content)
     float.open({
       text = content.text,
       keys = content.keys,
-      place = { lnum = vim.fn.min(vim.tbl_keys(content.keys)) },
+      place = { lnum = vim.fn.min(vim.tbl_keys(content.keys or {})) },
       renew = draw_top,
       on_enter = { title = "a session", run = open_session },
     })
@@ -211,13 +216,12 @@ function subcommands.copy(branch)
     if #summary.sources == 0 then
       return tell({ ok = false, message = "Name a branch that an agent has worked on. Nothing was copied." })
     end
-    local has_clipboard = vim.fn.has("clipboard") == 1
     vim.fn.setreg('"', summary.markdown, "l")
-    if has_clipboard then
-      vim.fn.setreg("+", summary.markdown, "l")
+    if vim.fn.has("clipboard") == 0 then
+      return tell({ ok = false, message = "Put the summary with p: there is no clipboard." })
     end
-    local message = has_clipboard and "Paste it: the summary is copied." or "Put the summary with p: there is no clipboard."
-    tell({ ok = has_clipboard, message = message })
+    vim.fn.setreg("+", summary.markdown, "l")
+    tell({ ok = true, message = "Paste it: the summary is copied." })
   end)
 end
 

@@ -3,6 +3,7 @@
 local live = require("burnline.live")
 
 local PROSE_WIDTH = 100
+local NARROWEST = 20 -- that the server draws
 
 ---@class burnline.Content
 ---@field text string
@@ -11,18 +12,23 @@ local PROSE_WIDTH = 100
 ---@class burnline.Page: burnline.Content
 ---@field from_end? boolean For a list whose newest rows come last.
 ---@field on_tab? { title: string, run: fun() } What replaces it on <Tab>.
----@field on_enter? { title: string, run: fun(key: string, back: burnline.Page) } The same on <CR>, for a key.
+---@field on_enter? { title: string, run: fun(key: string, back: burnline.Page?) } The same on <CR>, for a key.
 ---@field back? burnline.Page The page that it was opened from.
----@field renew? fun(on_content: fun(content: burnline.Content)) Makes it live.
+---@field renew? fun(width: integer, on_content: fun(content: burnline.Content)) Makes it live.
 ---@field place? table Where it was left, as `winsaveview()` tells.
 
 local M = {}
 
----The widest text that a window can hold without wrapping.
----@param most integer? Default: what suits prose.
+---The widest text that a floating window can hold.
 ---@return integer
-function M.width(most)
-  return math.max(20, math.min(most or PROSE_WIDTH, vim.o.columns - 6))
+function M.room()
+  return math.max(NARROWEST, vim.o.columns - 6)
+end
+
+---The width for prose.
+---@return integer
+function M.width()
+  return math.min(PROSE_WIDTH, M.room())
 end
 
 ---The most lines that a window shows at once.
@@ -62,13 +68,15 @@ end
 ---@param page burnline.Page
 ---@return vim.api.keyset.win_config
 local function frame(page)
+  local lines = lines_of(page)
   local footer = table.concat({
+    #lines > M.height() and " Scroll for more ·" or "",
     page.on_enter and next(page.keys or {}) and (" Enter opens %s ·"):format(page.on_enter.title) or "",
     page.on_tab and (" Tab: %s ·"):format(page.on_tab.title) or "",
     page.back and " Ctrl-O goes back ·" or "",
     " q closes ",
   })
-  local lines, width = lines_of(page), math.min(vim.fn.strdisplaywidth(footer), M.width())
+  local width = math.min(vim.fn.strdisplaywidth(footer), M.width())
   for _, line in ipairs(lines) do
     width = math.max(width, vim.fn.strdisplaywidth(line) + 1)
   end
@@ -136,7 +144,7 @@ local function map_keys(page, buffer)
       local key = page.keys[vim.fn.line(".")]
       if key then
         page.place = vim.fn.winsaveview()
-        page.on_enter.run(key, page)
+        page.on_enter.run(key, is_floating(0) and page or nil) -- a docked page stays in view
       end
     end)
   end
@@ -145,16 +153,12 @@ end
 ---Replaces a page's content. The cursor stays with its row, wherever that goes.
 ---@param page burnline.Page
 ---@param content burnline.Content
----@param buffer integer
-local function redraw(page, content, buffer)
-  local window = vim.fn.bufwinid(buffer)
-  if window == -1 then
-    return
-  end
+---@param window integer
+local function redraw(page, content, window)
   local cursor = vim.api.nvim_win_get_cursor(window)
   local chosen = page.keys[cursor[1]]
   page.text, page.keys = content.text, content.keys or {}
-  set_lines(buffer, lines_of(page))
+  set_lines(vim.api.nvim_win_get_buf(window), lines_of(page))
   if is_floating(window) then
     vim.api.nvim_win_set_config(window, frame(page))
   end
@@ -163,6 +167,20 @@ local function redraw(page, content, buffer)
       vim.api.nvim_win_set_cursor(window, { line, cursor[2] })
     end
   end
+end
+
+---@param page burnline.Page
+---@param buffer integer
+local function keep_current(page, buffer)
+  live.follow(buffer, function(window, done)
+    local width = is_floating(window) and M.room() or math.max(NARROWEST, vim.api.nvim_win_get_width(window) - 2)
+    page.renew(width, function(content)
+      done()
+      if vim.fn.winbufnr(window) == buffer then
+        redraw(page, content, window)
+      end
+    end)
+  end)
 end
 
 ---@type integer?
@@ -178,7 +196,7 @@ function M.open(page)
   config.style = "minimal"
   latest = vim.api.nvim_open_win(buffer, true, config)
   vim.wo[latest][0].wrap = false
-  vim.wo[latest][0].cursorline = page.on_enter ~= nil and (page.renew or next(page.keys)) ~= nil
+  vim.wo[latest][0].cursorline = page.renew ~= nil or next(page.keys) ~= nil
   confine(latest, buffer)
   map_keys(page, buffer)
   vim.bo[buffer].filetype = "burnline"
@@ -189,12 +207,7 @@ function M.open(page)
   local start = page.from_end and { lnum = #lines, topline = #lines - config.height + 1 } or { lnum = 1 }
   vim.fn.winrestview(page.place or start)
   if page.renew then
-    live.follow(buffer, function(done)
-      page.renew(function(content)
-        done()
-        redraw(page, content, buffer)
-      end)
-    end)
+    keep_current(page, buffer)
   end
 end
 

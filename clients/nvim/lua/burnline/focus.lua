@@ -8,6 +8,9 @@ local KEY_PAUSE_MS = 2000
 
 local M = {}
 
+---The `User` event that follows when a hidden Neovim can be seen again.
+M.SEEN_AGAIN = "BurnlineSeenAgain"
+
 ---@type fun(state: burnline.Focus)?
 local listener
 ---@type burnline.Focus?
@@ -17,8 +20,12 @@ local is_suspended = false
 
 ---@param new burnline.Focus
 local function tell(new)
+  local is_back = state == "hidden" and new ~= "hidden"
   state, told_at = new, vim.uv.now()
   listener(new)
+  if is_back then
+    vim.api.nvim_exec_autocmds("User", { pattern = M.SEEN_AGAIN, modeline = false })
+  end
 end
 
 ---Neovim keeps its UI in a tmux session that nobody is attached to.

@@ -8,15 +8,16 @@ local REST_MS = 1000 -- between two requests, however fast statuses come
 local M = {}
 
 ---@param buffer integer
----@param renew fun(done: fun())
+---@param renew fun(window: integer, done: fun())
 function M.follow(buffer, renew)
   local is_stale, is_asking = false, false
 
   local function ask()
-    is_asking = is_stale and vim.fn.bufwinid(buffer) ~= -1 and not focus.is_hidden()
+    local window = vim.fn.bufwinid(buffer)
+    is_asking = is_stale and window ~= -1 and not focus.is_hidden()
     is_stale = false
     if is_asking then
-      renew(function()
+      renew(window, function()
         vim.defer_fn(ask, REST_MS)
       end)
     end
@@ -31,8 +32,9 @@ function M.follow(buffer, renew)
 
   local group = vim.api.nvim_create_augroup("burnline.live." .. buffer, {})
   local timer = vim.fn.timer_start(TICK_MS, outdate, { ["repeat"] = -1 })
-  vim.api.nvim_create_autocmd("User", { group = group, pattern = "BurnlineStatus", callback = outdate })
-  vim.api.nvim_create_autocmd({ "VimResized", "TabEnter" }, { group = group, callback = outdate })
+  local events = { "BurnlineStatus", focus.SEEN_AGAIN }
+  vim.api.nvim_create_autocmd("User", { group = group, pattern = events, callback = outdate })
+  vim.api.nvim_create_autocmd({ "VimResized", "WinResized", "TabEnter" }, { group = group, callback = outdate })
   vim.api.nvim_create_autocmd("BufWipeout", {
     group = group,
     buffer = buffer,

@@ -13,6 +13,8 @@ local focus = require("burnline.focus")
 
 local MAX_CRASHES = 3
 local CRASH_MEMORY_MS = 3 * 60 * 1000
+local NOT_RUNNING = { code = -32099, message = "Run :Burnline restart, as the server is not running." }
+local CUT_OFF = { code = -32099, message = "Try again, as the server ended before it answered." }
 
 local M = {}
 
@@ -23,6 +25,8 @@ M.status = nil
 local client
 ---@type fun()[]? Calls that wait for the server to initialise.
 local waiting
+---@type table<function, true> The callbacks of requests under way. Neovim never calls those of a server that ends.
+local unanswered = {}
 ---@type lsp.WorkspaceFolder
 local folder
 local has_tried = false
@@ -82,12 +86,19 @@ local function release_waiting()
   end
 end
 
+local function drop_client()
+  client = nil
+  for answer in pairs(unanswered) do
+    vim.schedule_wrap(answer)(CUT_OFF)
+  end
+  release_waiting()
+end
+
 local on_exit = vim.schedule_wrap(function(code, signal, id)
   if not client or client.id ~= id or vim.v.exiting ~= vim.NIL then
     return
   end
-  client = nil
-  release_waiting()
+  drop_client()
   if code == 0 and signal == 0 then -- stopped on purpose, as by :LspStop
     publish({ text = "burnline stopped", severity = "warning" })
     return vim.notify("burnline: Run :Burnline restart, as the server was stopped.", vim.log.levels.WARN)
@@ -180,27 +191,42 @@ end
 
 function M.restart()
   call("stop")
-  client, crashes = nil, 0
-  release_waiting()
+  crashes = 0
+  drop_client()
   publish(nil)
   M.start()
+end
+
+---Sends a request, and leaves a server that has stopped as it is.
+---@param method string
+---@param params table?
+---@param callback fun(err: lsp.ResponseError?, result: any)
+function M.request_if_running(method, params, callback)
+  local function answer(...)
+    if unanswered[answer] then
+      unanswered[answer] = nil
+      callback(...)
+    end
+  end
+  local function send()
+    unanswered[answer] = true
+    if not call("request", method, params, answer) then
+      answer(NOT_RUNNING)
+    end
+  end
+  if waiting then
+    table.insert(waiting, send)
+  else
+    send()
+  end
 end
 
 ---@param method string
 ---@param params table?
 ---@param callback fun(err: lsp.ResponseError?, result: any)
 function M.request(method, params, callback)
-  local function send()
-    if not call("request", method, params, callback) then
-      callback({ code = -32099, message = "Run :Burnline restart, as the server is not running." })
-    end
-  end
   M.start()
-  if waiting then
-    table.insert(waiting, send)
-  else
-    send()
-  end
+  M.request_if_running(method, params, callback)
 end
 
 return M
