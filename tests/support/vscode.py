@@ -109,22 +109,24 @@ class VSCode(contextlib.ExitStack):
         expect(self.items.filter(has_text=text)).to_be_visible(timeout=1000 * seconds)
 
     def tooltip(self, name, text):
+        return self.tooltip_of(self.item_named(name), text)
+
+    def tooltip_of(self, item, text):
         """What the item's tooltip holds, once it has the text. It is read in one go, as it can close at any moment."""
         hover = self.page.locator(".monaco-hover:visible").filter(has_text=text).first
-        tooltip = SimpleNamespace(**self._hovering(name, hover, lambda: hover.evaluate(_READ_TOOLTIP, timeout=_TRY_MS)))
+        tooltip = SimpleNamespace(**self._hovering(item, hover, lambda: hover.evaluate(_READ_TOOLTIP, timeout=_TRY_MS)))
         assert isinstance(text, re.Pattern) or text in tooltip.text  # the filter ignores case
         return tooltip
 
     def follow_link(self, text, name="status"):
         link = self.page.locator(".monaco-hover:visible").get_by_text(text, exact=True)
-        self._hovering(name, link, lambda: link.click(timeout=_TRY_MS) or True)
+        self._hovering(self.item_named(name), link, lambda: link.click(timeout=_TRY_MS) or True)
 
-    def _hovering(self, name, part, act):
+    def _hovering(self, item, part, act):
         """Hovers until `part` of the tooltip shows and `act` gives a result.
 
         While VS Code starts, and after a resize, a tooltip can close, or another item can slide under the mouse.
         """
-        item = self.item_named(name)
 
         def attempt():
             self.page.mouse.move(300, 300)

@@ -56,15 +56,14 @@ export class TopView implements vscode.TreeDataProvider<Row>, vscode.Disposable 
   }
 
   getTreeItem({ id, label, description, tooltip, severity }: Row): vscode.TreeItem {
-    return {
-      id, // which keeps the selection with its session when the order changes
-      label,
-      description,
-      tooltip: new vscode.MarkdownString(tooltip),
-      iconPath: ICONS[severity],
-      accessibilityInformation: { label: `${label}: ${description}` },
-      command: { title: "Open Session", command: `burnline.${OPEN_SESSION}`, arguments: [{ session: id }] },
-    };
+    const item = new vscode.TreeItem(label);
+    item.id = id; // which keeps the selection with its session when the order changes
+    item.description = description;
+    item.tooltip = new vscode.MarkdownString(tooltip);
+    item.iconPath = ICONS[severity];
+    item.accessibilityInformation = { label: `${label}: ${description}` };
+    item.command = { title: "Open Session", command: `burnline.${OPEN_SESSION}`, arguments: [{ session: id }] };
+    return item;
   }
 
   dispose(): void {
