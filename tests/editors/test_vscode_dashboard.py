@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 from playwright.sync_api import expect
 
@@ -5,7 +7,18 @@ from editors.conftest import AWKWARD_TITLE
 from editors.test_vscode import SERVER, start  # noqa: F401
 from support import editor_storage
 from support.home import eventually
-from support.logs import claude_path, fresh_response, minutes_ago, response
+from support.logs import (
+    claude_path,
+    codex_path,
+    codex_reading,
+    codex_start,
+    fresh_response,
+    minutes_ago,
+    response,
+    token_count,
+    window,
+)
+from support.midday import local_now
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -55,6 +68,7 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     filters_are_chips_that_tabs_keep(home, shop, code)
     back_and_show_more_keep_the_place(code)
     a_renewal_waits_for_the_keyboard(home, shop, code)
+    the_tab_key_moves_on_outside_the_page(code)
 
 
 def filters_are_chips_that_tabs_keep(home, shop, code):
@@ -104,6 +118,25 @@ def a_renewal_waits_for_the_keyboard(home, shop, code):
     expect(total).to_contain_text("$57.25")
 
 
+def the_tab_key_moves_on_outside_the_page(code):
+    """The extension binds Tab to hear of it in the page. Anywhere else, that would take the key away."""
+    code.page.keyboard.press("Control+f")
+    find = code.page.locator(".simple-find-part.visible")
+    expect(find.locator("input")).to_be_focused()
+    for start_at in (
+        find.locator("input"),
+        code.page.locator(".tab.active"),
+        code.page.locator(".editor-actions .action-label").last,
+        code.page.locator(".sidebar .pane-header").first,
+        code.item.locator("a"),
+    ):
+        for key in ("Tab", "Shift+Tab"):
+            start_at.focus()
+            expect(start_at).to_be_focused()
+            code.page.keyboard.press(key)
+            expect(start_at).not_to_be_focused()
+
+
 def test_each_command_opens_its_view(home, shop, code):
     page = code.web_view()
     code.run_command("burnline: Report by Branch")
@@ -125,6 +158,69 @@ def test_each_command_opens_its_view(home, shop, code):
     home.append(claude_path(shop), fresh_response(3, shop, costUSD=1.5))
     expect(page.locator("main")).to_contain_text("$6.50 for 3 requests")
 
+    any_month_opens_with_a_chart_of_its_days(code)
+    the_plan_is_shown_in_the_users_currency(home, code)
+    a_folder_of_projects_has_one_cost(home, code)
+
+
+def any_month_opens_with_a_chart_of_its_days(code):
+    page = code.web_view()
+    last = local_now().date().replace(day=1) - timedelta(days=1)
+    earlier = last.replace(day=1) - timedelta(days=1)
+
+    def shows(heading, end):
+        expect(page.locator("h1")).to_have_text(heading)
+        expect(page.locator("#cost")).to_have_text(f"${end.day / 4:.2f}")
+        days = (end.replace(day=day + 1) for day in range(end.day))
+        expect(page.locator("#daily .hover title")).to_have_text([f"{day:%a} {day}: $0.25" for day in days])
+
+    code.choose_from_menu("Last month")
+    shows("Last month", last)
+    code.go_through(page.locator("#views a", has_text="Months"), page.locator("#table"))
+    expect(page.locator("#table tbody a")).to_have_text([f"{last:%B %Y}"])
+    month = page.locator("#table a", has_text=f"{earlier:%B %Y}")
+    code.go_through(page.locator("#filters a"), month)
+    code.go_through(month, page.locator("#cost"))
+    shows(f"{earlier:%B %Y}", earlier)
+    code.go_through(page.locator("#ranges a", has_text="→"), page.locator("h1", has_text=f"{last:%B}"))
+    shows(f"{last:%B %Y}", last)
+    expect(page.locator("a[title^='command:']")).to_have_count(0)
+
+
+def the_plan_is_shown_in_the_users_currency(home, code):
+    page, resets = code.web_view(), minutes_ago(100)
+    readings = [codex_reading(minutes_ago(age), window(percent, resets)) for age, percent in [(300, 0), (200, 100)]]
+    request = token_count(100_000, 100_000, minutes_ago(250))
+    home.write(codex_path("a"), *codex_start("a", minutes_ago(310)), readings[0], request, readings[1])
+    home.configure("planFees = { codex = 20 }\ncurrency = { symbol = '€', perUsd = 2 }")
+    code.shows("⎇ €9.00")
+    code.choose_from_menu("Is the plan right?")
+    expect(page.locator(".verdict")).to_contain_text("its fee of €40.00")
+    expect(page.locator(".verdict")).to_contain_text("It stopped you once at the 5-hour limit")
+    expect(page.locator(".windows text", has_text="€")).to_have_text(["€0.00", "€0.20", "€0.40", "€0.60"])
+    expect(page.locator("body")).not_to_contain_text("$")
+
+    code.choose_from_menu("Report by branch")
+    code.go_through(page.locator("#table a", has_text="main"), page.locator("#by-source"))
+    agent = page.locator("#filters a", has_text="Agent: Claude")
+    code.go_through(page.locator("#by-source li a"), agent)
+    code.go_through(agent, page.locator("#filters:not(:has-text('Agent'))"))
+    expect(page.locator("#filters a")).to_have_text(["Project: shop", "Branch: main"])
+
+
+def a_folder_of_projects_has_one_cost(home, code):
+    page, heading = code.web_view(), "work with 2 projects inside"
+    for usd in (1, 2):
+        folder = home.repository(f"work/{usd}")
+        home.write(claude_path(folder, usd), fresh_response(10 + usd, folder, costUSD=usd, sessionId=str(usd)))
+    code.open(home.path / "work")
+    code.choose_from_menu("Dashboard for this project")
+    expect(page.locator("h1")).to_have_text(heading)
+    expect(page.locator("#cost")).to_have_text("€6.00")
+    code.go_through(page.locator("#projects [aria-current]"), page.locator("#back"))
+    expect(page.locator("h1")).to_have_text(heading)
+    expect(page.locator("#cost")).to_have_text("€6.00")
+
 
 def test_a_pull_request_opens_to_its_commits_and_is_copied_and_the_editors_own_chats_count(home, shipped, start):  # noqa: F811
     user, now = "vscode/data/User", home.clock()
@@ -143,6 +239,8 @@ def test_a_pull_request_opens_to_its_commits_and_is_copied_and_the_editors_own_c
     code.go_through(page.locator("#by-commit li a"), page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_contain_text(AWKWARD_TITLE)
     expect(page.locator("#cost")).to_have_text("$2.00")
+    code.go_through(page.locator("#by-session li a"), page.locator("#part"))
+    expect(page.locator("#part")).to_contain_text("which cost $6.00. $2.00 of that is within “Project: till” and “Commit")
 
     code.type_into("Link a pull", "acme/shop#7", lambda: code.choose_from_menu("Link a pull request"))
     code.tooltip("branch", "Pull request acme/shop#7")
