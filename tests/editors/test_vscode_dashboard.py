@@ -51,7 +51,7 @@ def test_looking_around_and_back_in_views_that_are_renewed(home, shop, code):
     expect(page.locator("#cost")).to_have_text("$2.00")
     code.go_through(page.locator("#by-session li a"), page.locator("h1", has_text=AWKWARD_TITLE))
     expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
-    expect(page.locator("#part")).to_contain_text("which cost $5.00. $2.00 of that is within")
+    expect(page.locator("#part")).to_contain_text("which cost $5.00. Of that, $2.00 is within")
     code.go_through(page.locator("#back"), page.locator("h1", has_text=BRANCH))
     expect(page.locator("h1")).to_have_text(f"shop ⎇ {BRANCH}")
 
@@ -191,7 +191,9 @@ def the_plan_is_shown_in_the_users_currency(home, code):
     page, resets = code.web_view(), minutes_ago(100)
     readings = [codex_reading(minutes_ago(age), window(percent, resets)) for age, percent in [(300, 0), (200, 100)]]
     request = token_count(100_000, 100_000, minutes_ago(250))
-    home.write(codex_path("a"), *codex_start("a", minutes_ago(310)), readings[0], request, readings[1])
+    home.write(
+        codex_path("a"), *codex_start("a", minutes_ago(310), cwd="/code/other"), readings[0], request, readings[1]
+    )
     home.configure("planFees = { codex = 20 }\ncurrency = { symbol = '€', perUsd = 2 }")
     code.shows("⎇ €9.00")
     code.choose_from_menu("Is the plan right?")
@@ -240,7 +242,9 @@ def test_a_pull_request_opens_to_its_commits_and_is_copied_and_the_editors_own_c
     expect(page.locator("h1")).to_contain_text(AWKWARD_TITLE)
     expect(page.locator("#cost")).to_have_text("$2.00")
     code.go_through(page.locator("#by-session li a"), page.locator("#part"))
-    expect(page.locator("#part")).to_contain_text("which cost $6.00. $2.00 of that is within “Project: till” and “Commit")
+    expect(page.locator("#part")).to_contain_text(
+        "which cost $6.00. Of that, $2.00 is within “Project: till” and “Commit"
+    )
 
     code.type_into("Link a pull", "acme/shop#7", lambda: code.choose_from_menu("Link a pull request"))
     code.tooltip("branch", "Pull request acme/shop#7")

@@ -73,6 +73,17 @@ def test_it_fits_a_narrow_pane_in_both_themes_and_names_stay_text(home, days):
         assert (name if days else "No usage found") in page.inner_text("main")
 
 
+@pytest.mark.slow
+@pytest.mark.browser
+def test_an_axis_has_room_for_a_long_currency(home):
+    home.configure("currency = { symbol = 'CHF ', perUsd = 0.8 }")
+    home.write(claude_path(), response(1, costUSD=2000))
+    with chromium_page(viewport={"width": 400, "height": 800}) as page:
+        open_dashboard(home, page)
+        label = page.locator("#daily text", has_text="CHF 2,000")
+        assert label.bounding_box()["x"] >= page.locator("#daily .chart").bounding_box()["x"]
+
+
 def test_what_the_money_bought_and_what_the_cache_saved(home):
     cache = {"cache_read_input_tokens": 100_000, "cache_creation_input_tokens": 40_000}
     home.write(claude_path(), response(1, usage=cache))

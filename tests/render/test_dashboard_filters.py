@@ -76,6 +76,7 @@ def test_last_month_runs_from_its_first_day_to_its_last(home):
     service = spend(home, **{str(first - timedelta(days=1)): 8, str(first): 1, str(last): 2})
     overview = Page(service, timezone="UTC")
     assert overview.text("lastMonth") == "$3.00"
+    assert overview.click("ranges", "Last month").click("ranges", "←").text("cost") == "$8.00"
     for page in (overview.click("ranges", "Last month"), Page(service, timezone="UTC", month="last")):
         assert page.text("cost") == "$3.00"
         assert (len(page.bars), page.bars[0][4:], page.bars[-1][4:]) == (last.day, f"{first}: $1.00", f"{last}: $2.00")
@@ -127,8 +128,8 @@ def test_no_heading_has_two_costs(home):
         "code with 3 projects inside": {"$7.00"},
         "shop with 1 project inside": {"$3.00"},
         "shop": {"$1.00"},
-        "~/code/shop/vendor/lib": {"$2.00"},
-        "~/code/old/lib": {"$4.00"},
+        "vendor/lib": {"$2.00"},
+        "old/lib": {"$4.00"},
     }
 
 
@@ -139,6 +140,7 @@ def test_each_filter_is_a_chip_that_every_view_keeps_and_that_a_click_removes(ho
     page = start = Page(home.service(), **given)
     chips = ["This month", "Project: shop", "Agent: Claude", "Branch: main", "Session: one"]
     assert start.chips() == chips
+    assert start.heading == "This month · shop ⎇ main · Session one · Claude"
     for tab in TABS:
         page = page.click("views", tab)
         assert sorted(page.chips("filters", "kept")) == sorted(chips), tab
@@ -159,6 +161,21 @@ def test_a_range_holds_for_what_used_it_up(home):
     assert may.click("ranges", "This month").text("cost") == may.click("ranges", "Active block").text("cost") == "$2.00"
 
 
+def test_an_account_chosen_for_some_dates_can_be_left_again(home):
+    home.write(claude_path(), fresh_response(1, costUSD=2))
+    home.write(pi_path("a"), pi_message(minutes_ago(1)))
+    today = Page(home.service(), view="explain", range="today")
+    claude = today.click("accounts", "Claude")
+    costs = [page.text("cost") for page in (today, claude, claude.click("accounts", "All accounts"))]
+    assert costs == ["$2.25", "$2.00", "$2.25"]
+
+
+def test_a_list_says_that_its_rows_open_to_more_than_they_count(home):
+    block = Page(spend(home, **{"2026-05-01": 1, "2026-05-20": 2}), view="blocks").click("table", "2026-05-20")
+    assert "Only the part that was done in this block." in block.text("by-project")
+    assert block.click("by-project", "shop").text("cost") == "$3.00"
+
+
 def test_shares_are_of_the_total_and_not_of_the_rows_shown(home):
     home.write(claude_path(), *(response(n, costUSD=11 if n == 0 else 1, gitBranch=f"b{n}") for n in range(10)))
     service = home.service()
@@ -176,15 +193,15 @@ def test_a_session_tells_which_part_of_it_was_listed(home):
     overview = Page(home.service(), folder=str(shop))
     commit = overview.click("views", "Commits").click("table", "Mend the till")
     lists = {
-        "$0.75 of that is within “Project: shop” and “Commit: ": commit,
-        "$4.00 of that is within “Project: shop” and “Branch: old”.": overview.click("by-branch", "old"),
-        "$4.00 of that is within “May 2026”": overview.click("views", "Months").click("table", "May 2026"),
-        "$1.15 of that is within “Claude block 2": overview.click("views", "Blocks").click("table", ""),
-        "$1.15 of that is within “Claude block ": overview.click("views", "What used it up"),
+        "$0.75 is within “Project: shop” and “Commit: ": commit,
+        "$4.00 is within “Project: shop” and “Branch: old”.": overview.click("by-branch", "old"),
+        "$4.00 is within “May 2026”": overview.click("views", "Months").click("table", "May 2026"),
+        "$1.15 is within “Claude block 2": overview.click("views", "Blocks").click("table", ""),
+        "$1.15 is within “Claude block ": overview.click("views", "What used it up"),
     }
     for why, page in lists.items():
         assert why[:5] in page.text("by-session")
-        assert f"whole session, which cost $5.15. {why}" in page.click("by-session", "").text("part")
+        assert f"whole session, which cost $5.15. Of that, {why}" in page.click("by-session", "").text("part")
     assert overview.click("by-session", "").part("part") == ""
 
 

@@ -1,5 +1,6 @@
 """The filters of a page: which are in force, what each is called, and which of them a view goes by."""
 
+import re
 from datetime import date
 from typing import NamedTuple
 
@@ -29,8 +30,11 @@ class Filter(NamedTuple):
 
 def source_of(place: PageParams) -> str | None:
     """Give the agent that is filtered for, and not one that only names an account or a block."""
-    only_names = (place.account is not None or place.view == "block") and not place.source_is_filter
-    return None if only_names else place.source
+    return place.source if place.source_is_filter or not _is_of_an_account(place) else None
+
+
+def _is_of_an_account(place: PageParams) -> bool:
+    return place.account is not None or place.view == "block"
 
 
 def session_of(place: PageParams) -> str | None:
@@ -49,8 +53,12 @@ def in_force(place: PageParams, projects: Projects) -> list[Filter]:
     if projects.chosen:
         add("project", f"Project: {chosen_name(projects)}", project=None, folder=None)
     if source := source_of(place):
-        names_more = place.account is not None or place.view == "block"
-        add("source", f"Agent: {label(source)}", sourceIsFilter=None, source=source if names_more else None)
+        add(
+            "source",
+            f"Agent: {label(source)}",
+            sourceIsFilter=None,
+            source=source if _is_of_an_account(place) else None,
+        )
     session = session_of(place)
     for kind, name, value in (
         ("branch", "Branch", place.branch),
@@ -71,21 +79,25 @@ def dates_name(place: PageParams) -> str:
     if since and until:
         if since == until:
             return f"{since:%A} {since}"
-        return f"{since:%B %Y}" if month_of(place) else f"{since} to {until}"
+        return f"{since:%B %Y}" if month_of(since, until) else f"{since} to {until}"
     if since or until:
         return f"Since {since}" if since else f"Until {until}"
     return "" if place.range == "all" else RANGES[place.range]
 
 
-def month_of(place: PageParams) -> date | None:
+def month_of(since: date | None, until: date | None) -> date | None:
     """Give the first day of the month, if the dates are exactly one."""
-    since, until = place.since, place.until
     is_whole = since and until and since == until.replace(day=1) and until == periods.last_of_month(until)
     return since if is_whole else None
 
 
 def project_name(project: str, projects: Projects) -> str:
-    return words.short_path(project) if project in projects.ambiguous else words.base_name(project)
+    """Give the shortest end of a project's path that no other project's has."""
+    if project not in projects.ambiguous:
+        return words.base_name(project)
+    others = projects.ambiguous - {project}
+    ends = (project[separator.start() :] for separator in reversed([*re.finditer(r"[/\\]", project)]))
+    return next((end[1:] for end in ends if not any(other.endswith(end) for other in others)), project)
 
 
 def chosen_name(projects: Projects) -> str:
@@ -96,8 +108,15 @@ def chosen_name(projects: Projects) -> str:
 
 def only_a_part(by: str, place: PageParams) -> str:
     """Say so, if a list's rows count less than the pages that they open."""
-    parts = {"commit": "for this commit", "pullRequest": "for this pull request", "branch": "on this branch"}
-    given = {"commit": place.commit, "pullRequest": place.pull_request, "branch": place.branch}
-    others = [text for name, text in parts.items() if given[name] and name != by]
-    is_widened = by == "project" or by in parts
-    return f"Only the part that was done {others[0]}." if others and is_widened and place.view != "block" else ""
+    if by not in ("project", "branch", "pullRequest", "commit"):
+        return ""
+    if place.view == "block":
+        return "Only the part that was done in this block."
+    for kind, value, where in (
+        ("commit", place.commit, "for this commit"),
+        ("pullRequest", place.pull_request, "for this pull request"),
+        ("branch", place.branch, "on this branch"),
+    ):
+        if value and kind != by:
+            return f"Only the part that was done {where}."
+    return ""

@@ -68,6 +68,9 @@ class Links:
         period = self._place.period if has_blocks(account.source) else "week"
         return self.here(**self._whose(account.source, account.account), period=period)
 
+    def all_accounts(self) -> str:
+        return self.here(**self._whose(filters.source_of(self._place), None))
+
     def day(self, day: date) -> str:
         return self.between(day, day)
 

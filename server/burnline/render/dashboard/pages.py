@@ -36,6 +36,7 @@ from burnline.results import (
     Totals,
 )
 from burnline.results.plans import Plans
+from burnline.sources import label
 
 _GROUPINGS = {"projectBranch": "branch", "pullRequest": "pull request", "source": "agent"}
 
@@ -140,6 +141,8 @@ class Pages:
             return is_asked_for or limits.owner_name(account) == result.owner
 
         choices = [(limits.owner_name(each), self._links.account(each), is_shown(each)) for each in accounts]
+        if len(choices) > 1 and not result.period:  # a block or a week is always one account's
+            choices.insert(0, ("All accounts", self._links.all_accounts(), self._place.account is None))
         links = Links(replace(self._place, period=result.period), is_live=self._is_live, dates=self._dates)
         sessions = rows.of_report("session", result.sessions, links, self._zone)
         return self._render(
@@ -161,7 +164,7 @@ class Pages:
             plans=[
                 (
                     each,
-                    plan.verdict(each, now, zone),
+                    plan_verdict.topics(each, now, zone),
                     plan_verdict.months_of(each, now, zone),
                     plan_charts.of_plan(each, zone),
                 )
@@ -173,15 +176,18 @@ class Pages:
         )
 
     def _subject(self, shipped: Row | None) -> str:
+        """Name what the overview sums, so that no heading stands over two costs."""
         place = self._place
-        where = " ⎇ ".join(filter(None, [filters.chosen_name(self._projects), place.branch]))
         if place.commit:
-            where = f"Commit {reports.short_commit(place.commit)}" + (
-                f": {shipped.subject}" if isinstance(shipped, CommitRow) else ""
-            )
+            subject = f": {shipped.subject}" if isinstance(shipped, CommitRow) else ""
+            where = f"Commit {reports.short_commit(place.commit)}{subject}"
         elif place.pull_request:
             where = f"Pull request {shipped.key if shipped else place.pull_request}"
-        return " · ".join(filter(None, [filters.dates_name(place), where])) or "Agent usage"
+        else:
+            where = f"{filters.chosen_name(self._projects)} {f'⎇ {place.branch}' if place.branch else ''}".strip()
+        session = place.session and f"Session {reports.short_id(place.session)}"
+        whose = session, place.source and label(place.source), place.provider, place.machine
+        return " · ".join(filter(None, [filters.dates_name(place), where, *whose])) or "Agent usage"
 
     def _scope(self) -> str:
         """Where there are chips, they name the filters."""
@@ -191,7 +197,7 @@ class Pages:
 
     def _neighbours(self) -> list[tuple[str, str]]:
         """Link to the months before and after the one that is shown, up to this one."""
-        if not (first := filters.month_of(self._place)):
+        if not (first := filters.month_of(*self._dates)):
             return []
         before, after = (periods.first_day("month", first + timedelta(days=days)) for days in (-1, 31))
         found = [(f"← {before:%B}", before), (f"{after:%B} →", after)]
@@ -207,7 +213,7 @@ class Pages:
         elif period:
             names.insert(0, explanation.subject(period, Filters(), self._zone))
         whole = f"This page shows the whole session, which cost {words.cost(session)}."
-        return f"{whole} {words.cost(part)} of that is within {' and '.join(f'“{name}”' for name in names)}."
+        return f"{whole} Of that, {words.cost(part)} is within {' and '.join(f'“{name}”' for name in names)}."
 
     def _summary(self, session: Session) -> list[Document]:
         """In sections. The page has its own heading, and its own notes on prices."""

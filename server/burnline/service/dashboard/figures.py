@@ -69,7 +69,8 @@ class Figures:
         if place.view not in ("overview", "report", "explain"):
             return Projects([], chosen, inside, ambiguous)
         latest = sorted(filter(None, used), key=lambda name: -(used[name].last_at or 0))[:_PROJECT_CHOICES]
-        return Projects(sorted({*latest, *filter(None, [chosen])}), chosen, inside, ambiguous)
+        names = sorted({*latest, *filter(None, [chosen])}, key=lambda name: (base_name(name).casefold(), name))
+        return Projects(names, chosen, inside, ambiguous)
 
     def overview(self, *, with_commits: bool = False) -> Breakdown:
         history, current = self._history, self._status()
