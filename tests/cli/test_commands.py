@@ -95,7 +95,7 @@ def test_watch_follows_the_logs_and_sends_webhooks(busy_home):
     with subprocess.Popen([*BURNLINE, "status", "--watch"], stdout=subprocess.PIPE, encoding="utf-8") as watch:
         try:
             busy_home.write(".claude.json", cached_usage(93))
-            for wanted in ("93% used resets", "block time", "Per hour", "Tools"):
+            for wanted in ("93% used resets", "block time", "Hourly", "Tools"):
                 assert any(wanted in line for line in watch.stdout)
             assert eventually(lambda: server.posts)
         finally:

@@ -14,11 +14,12 @@ from burnline.sources import label
 
 _LONGEST_TITLE = 80
 _SHORT_SPANS = {"week": "wk", "month": "mo"}
-_RATE, _POINTS = "Per hour", "Points"
+_RATE, _POINTS = "Hourly", "Pts"
 _COLUMNS = (
     Column("Id", numeric=False, optional=True, worth=2),
     Column("Session", numeric=False),
     Column("Agent", numeric=False),
+    Column("Machine", numeric=False, optional=True, worth=4),
     Column("Project", numeric=False),
     Column("Last"),
     Column(_RATE),
@@ -48,7 +49,10 @@ def view(result: Top, now: int) -> Document:
     sums = [totals for row in rows for totals in (row, row.recent)]
     notes = [
         f"{_RATE} is the pace of the last 10 minutes.",
-        f"{_POINTS} are what an hour of it takes of the limit." if any(row.points_per_hour for row in rows) else "",
+        f"{_POINTS} are the limit's points that an hour of it takes."
+        if any(row.points_per_hour for row in rows)
+        else "",
+        "* is on another machine." if any(row.machine for row in rows) else "",
         words.who_pays(rows),
         "+ leaves out unpriced requests." if any(each.unpriced_requests and each.cost_usd for each in sums) else "",
         words.LOWER_BOUND if any(each.lower_bound_requests for each in sums) else "",
@@ -73,7 +77,8 @@ def _cells(row: TopRow, now: int) -> list[str]:
     return [
         short_id(row.id) if row.title else "",
         _name(row),
-        _agent(row),
+        label(row.source) + ("*" if row.machine else ""),  # the machine's name is left out where room is short
+        row.machine or "",
         _place(row, ":"),  # as one word, it keeps both ends when it is clipped
         _idle(row, now),
         _rate([row]) if row.recent.has_usage else "–",
