@@ -54,7 +54,7 @@ def catch_up_and_report(service: Service, given: StatusLineInput, *, is_repeat: 
             is_complete = _index_a_little(service, transcript_of(given), moment.now)
             service.side_readings.collect_inbox()
             is_done = _collect_reports(service) and is_complete
-        if is_repeat:
+        if is_repeat and transcript_of(given):  # only its log can tell that a session is idle
             readings = [each for each in readings if repeats.is_worth_recording(service.store.db, each)]
     finally:
         is_recorded = service.side_readings.record(readings)  # after the log, whose last response dates them

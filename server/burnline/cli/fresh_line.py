@@ -54,5 +54,6 @@ def _from_ledger(service: Service, given: StatusLineInput, basis: Basis, *, is_r
     history = History(service.store.db, service.prices, service.config.settings)
     with history.reading(moment.now):
         text = statusline_text.line(usage, context_share.as_shown(given, history))
-    lasts = is_done and not service.prices.failure and not patience.has_run_out()
+    has_unseen_log = given.session_id and not statusline.transcript_of(given)
+    lasts = is_done and not has_unseen_log and not service.prices.failure and not patience.has_run_out()
     return FreshLine(text, basis, moment.now, line_basis.holds_until(status, moment.now) if lasts else moment.now)
