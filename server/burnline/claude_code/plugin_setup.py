@@ -54,7 +54,7 @@ def apply(settings: Settings, *, remove: bool = False, dry_run: bool = False) ->
             ok = False
             lines.append(f"{error}." if isinstance(error, CommandError) else f"{file} was left as it is: {error}.")
     if changed and not remove and not dry_run:
-        lines.append("Start a new session of Claude Code 2.1.287 or later: those that are open do not report limits.")
+        lines.insert(0, "Start a new session of Claude Code 2.1.287 or later: open ones do not report limits.")
     return Installation(ok, valid_text("\n".join(lines)) or "The plugin is not installed.", changed)
 
 

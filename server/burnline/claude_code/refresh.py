@@ -69,7 +69,7 @@ def refresh_limits(settings: Settings, in_homes: Sequence[str] = ()) -> Refresh:
 
 
 def _recent_program(settings: Settings, folder: str) -> str | Refresh:
-    reason = "Claude Code was not found. Put `claude` on PATH, or set claudeCommand in config.toml."
+    reason = "Put `claude` on PATH, or set claudeCommand in config.toml: Claude Code was not found."
     for candidate in program.candidates(settings.claude_command):
         try:
             _, told = children.run([candidate, "--version"], _VERSION_SECONDS, cwd=folder)
@@ -79,7 +79,7 @@ def _recent_program(settings: Settings, folder: str) -> str | Refresh:
         if (version := program.version_in(told.decode(errors="replace"))) >= _OLDEST_VERSION:
             return candidate
         needed, found = (".".join(map(str, each)) for each in (_OLDEST_VERSION, version))
-        reason = f"Refreshing needs Claude Code {needed} or later; this one is {found or 'of an unknown version'}."
+        reason = f"Update Claude Code to {needed} or later: this one is {found or 'of an unknown version'}."
     return Refresh(False, reason)
 
 
@@ -89,7 +89,7 @@ def _ask(claude: str, home: str, folder: str) -> Refresh:
     except (OSError, subprocess.TimeoutExpired) as error:
         return Refresh(False, _reason(error))
     return (
-        Refresh(False, f"Claude Code failed with exit status {code}. Try /usage in it, to see why.") if code else _ASKED
+        Refresh(False, f"Try /usage in Claude Code, to see why it failed with exit status {code}.") if code else _ASKED
     )
 
 

@@ -40,7 +40,7 @@ def install() -> str:
     backup = settings_file.write(file, settings | {"statusLine": updated})
     if is_installed:
         return f"The status line in {file} is now renewed every {_REFRESH_SECONDS} seconds.{backup}"
-    return f"burnline is now the status line in {file}.{kept}{backup}\nA new session reports its limits."
+    return f"Start a new session to see its limits.\nburnline is now the status line in {file}.{kept}{backup}"
 
 
 def remove() -> str:
