@@ -122,6 +122,13 @@ def test_a_small_rise_unpriced_requests_or_usage_elsewhere_give_no_estimate(home
     assert windows(home, "wholeUsd") == [(None,), (10,), (None,), (None,)]
 
 
+def test_unpriced_usage_is_never_told_as_nothing(home):
+    home.now = NOON
+    home.configure("planFees.codex = 20")
+    Rollout(home, model="no-such-model").fill(-DAY, 50)
+    assert ("$0" in (told := text(home)), " 0%" in told, "unpriced" in told) == (False, False, True)
+
+
 def test_resets_within_a_minute_are_one_window_and_an_unused_one_is_none(home, log):
     for minute in range(-210, -200):
         log.read(minute, window(0, at(minute + 300)))

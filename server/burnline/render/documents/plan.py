@@ -9,7 +9,16 @@ from statistics import median
 from burnline.domain import periods
 from burnline.domain.model import DAY, MINUTE
 from burnline.render import words
-from burnline.render.documents.plan_verdict import Month, covered, days_of, length_name, months_of, times_fee, topics
+from burnline.render.documents.plan_verdict import (
+    Month,
+    cost_of,
+    covered,
+    days_of,
+    length_name,
+    months_of,
+    share_of_fee,
+    topics,
+)
 from burnline.render.documents.plan_verdict import verdict as verdict
 from burnline.render.limits import agent_name
 from burnline.render.steps import names
@@ -73,7 +82,7 @@ def _months(months: Sequence[Month], fee: float | None) -> Table:
             f"{month.first:%Y-%m} {month.part}".strip(),
             covered([month.totals]),
             _bar(month.covered_usd, most),
-            *([words.dollars(fee), times_fee(month.covered_usd, fee)] if fee else []),
+            *([words.dollars(fee), share_of_fee(month, fee)] if fee else []),
             *([words.dollars(month.totals.billed_usd)] if has_billed else []),
         ]
 
@@ -106,7 +115,7 @@ def _each_window(windows: Sequence[PlanWindow], zone: tzinfo) -> Table:
             words.percent(window.peak_percent) + ("" if window.has_reset else " so far"),
             words.meter(window.peak_percent / 100 if window.full_at else min(0.9, window.peak_percent / 100), _BAR),
             _waited([window]),
-            words.dollars(window.cost_usd) + ("+" if window.unpriced_requests else ""),
+            cost_of(window),
             *_whole(window.whole_usd, most),
         ]
 

@@ -12,7 +12,7 @@ from burnline.domain.sums import Tally
 from burnline.render import words
 from burnline.render.limits import window_name
 from burnline.results import Totals
-from burnline.results.plans import Plan, SmallerPlan
+from burnline.results.plans import Plan, PlanWindow, SmallerPlan
 from burnline.sources import SOURCES
 
 _UNSEEN_WORTH_SAYING = 5  # percent
@@ -80,6 +80,19 @@ def length_name(minutes: int) -> str:
 
 def times_fee(usd: float, fee: float) -> str:
     return f"{usd / fee:,.1f}×" if usd >= fee else words.share(usd, fee).replace("100%", "99%")
+
+
+def share_of_fee(month: Month, fee: float) -> str:
+    """Set a month against its fee, for a table. With unpriced requests that is the least, or not known at all."""
+    if not month.totals.unpriced_requests:
+        return times_fee(month.covered_usd, fee)
+    return f"{times_fee(month.covered_usd, fee)}+" if month.covered_usd else ""
+
+
+def cost_of(window: PlanWindow) -> str:
+    if not window.unpriced_requests:
+        return words.dollars(window.cost_usd)
+    return f"{words.dollars(window.cost_usd)} + unpriced" if window.cost_usd else "unpriced"
 
 
 def verdict(plan: Plan, now: int, zone: tzinfo) -> list[str]:
