@@ -1,16 +1,17 @@
 """The manual's hook, which has Claude Code refuse a prompt when there is no room."""
 
 import os
+import re
 import shlex
+from pathlib import Path
 
 import pytest
 
 from support.home import BURNLINE
-from support.logs import encode
 
 pytestmark = pytest.mark.agents
 
-HOOK = "burnline check --source claude --need 0 >&2; [ $? -ne 1 ] || exit 2"
+PAGE = Path(__file__).parents[2] / "docs" / "guide" / "limits-and-budgets.md"
 
 
 def test_a_spent_budget_stops_the_prompt_before_any_request(home, provider, programs, claude_among):
@@ -19,8 +20,8 @@ def test_a_spent_budget_stops_the_prompt_before_any_request(home, provider, prog
     launcher.chmod(0o755)
     programs.environment |= {name: value for name, value in os.environ.items() if name.startswith("BURNLINE_")}
     programs.environment["PATH"] = f"{launcher.parent}:{programs.environment['PATH']}"
-    hooks = {"UserPromptSubmit": [{"hooks": [{"type": "command", "command": HOOK}]}]}
-    home.write(".claude/settings.json", encode({"hooks": hooks}))
+    (settings,) = re.findall(r"```json\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    home.write(".claude/settings.json", settings.encode())
 
     def requests_of_a_prompt():
         before = len(provider.bill)

@@ -23,7 +23,8 @@ def line(room: Room, source: str | None, window: str | None, now: int, zone: tzi
     elif not (tightest := room.tightest):
         text = f"There is room: {owner} has reported no {_WINDOWS[window] if window else 'account-wide'} limit."
     elif room.is_enough:
-        text = f"There is room: {_state(tightest, room, now)}."
+        verdict = "There is room" if left(tightest) > 0 else "No room is needed"
+        text = f"{verdict}: {_state(tightest, room, now)}."
     else:
         needed = f" for {room.need:g}%" if room.need else ""
         text = f"No room{needed}: {_state(tightest, room, now)}. {_outlook(room, tightest, now, zone)}"
