@@ -90,7 +90,7 @@ def neovim(world, environment):
     tmux("new", "-d", "-x", "112", "-y", "36", "-c", world.project, f"nvim -u {world.folder / 'init.lua'} README.md")
     try:
         eventually(lambda: BRANCH_COST in tmux("capture-pane", "-p"))
-        tmux("send-keys", ":Burnline session", "Enter")
+        tmux("send-keys", ":Burnline branch", "Enter")
         eventually(lambda: "q closes" in tmux("capture-pane", "-p"))
         screen = tmux("capture-pane", "-p", "-e", "-N")
     finally:
@@ -107,7 +107,9 @@ def dashboard(world, environment):
     subprocess.run(["burnline", "dashboard", "--output", file], env=environment, cwd=world.project, check=True)
     with chromium_page(viewport={"width": 1100, "height": 900}, color_scheme="light", **SHARP) as page:
         page.goto(file.as_uri())
-        page.screenshot(path=IMAGES / "dashboard.png", full_page=True)
+        last = page.locator("section:visible", has_text="Cost by day").last.bounding_box()
+        top = {"x": 0, "y": 0, "width": 1100, "height": last["y"] + last["height"] + 8}
+        page.screenshot(path=IMAGES / "dashboard.png", full_page=True, clip=top)
 
 
 def main():
