@@ -107,7 +107,7 @@ def dashboard(world, environment):
     subprocess.run(["burnline", "dashboard", "--output", file], env=environment, cwd=world.project, check=True)
     with chromium_page(viewport={"width": 1100, "height": 900}, color_scheme="light", **SHARP) as page:
         page.goto(file.as_uri())
-        last = page.locator("section:visible", has_text="Cost by day").last.bounding_box()
+        last = page.locator("#daily").bounding_box()
         top = {"x": 0, "y": 0, "width": 1100, "height": last["y"] + last["height"] + 8}
         page.screenshot(path=IMAGES / "dashboard.png", full_page=True, clip=top)
 
