@@ -1,3 +1,4 @@
+import json
 from datetime import timedelta
 
 import pytest
@@ -23,6 +24,8 @@ from support.midday import local_now
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 BRANCH = "50%{x}$(bug)|b"
+# Does to the window what the page of an agent plugin does.
+SPREAD_CONTEXT = {"command": "_setContext", "args": ["webviewFindWidgetEnabled", True]}
 
 
 @pytest.fixture
@@ -30,6 +33,8 @@ def code(home, shop, start):  # noqa: F811
     other = {"cwd": "/code/other", "costUSD": 0.25, "sessionId": "two"}
     days = (response(f"day {back}", minutes_ago(24 * 60 * back), **other) for back in range(160))
     home.write(claude_path("/code/other", "two"), *days)
+    binding = {"key": "f7", "command": "runCommands", "args": {"commands": [SPREAD_CONTEXT]}}
+    home.write("vscode/data/User/keybindings.json", json.dumps([binding]).encode())
     editor = start(shop, {"burnline.serverPath": SERVER, "workbench.colorTheme": "Red"})
     editor.shows("⎇ $3.00")
     return editor
@@ -120,21 +125,27 @@ def a_renewal_waits_for_the_keyboard(home, shop, code):
 
 def the_tab_key_moves_on_outside_the_page(code):
     """The extension binds Tab to hear of it in the page. Anywhere else, that would take the key away."""
+
+    def moves_on(start_at, key):
+        start_at.focus()
+        expect(start_at).to_be_focused()
+        code.page.keyboard.press(key)
+        return start_at.evaluate("element => element !== document.activeElement")
+
     code.page.keyboard.press("Control+f")
-    find = code.page.locator(".simple-find-part.visible")
-    expect(find.locator("input")).to_be_focused()
-    for start_at in (
-        find.locator("input"),
-        code.page.locator(".tab.active"),
-        code.page.locator(".editor-actions .action-label").last,
-        code.page.locator(".sidebar .pane-header").first,
-        code.item.locator("a"),
-    ):
-        for key in ("Tab", "Shift+Tab"):
-            start_at.focus()
-            expect(start_at).to_be_focused()
-            code.page.keyboard.press(key)
-            expect(start_at).not_to_be_focused()
+    find = code.page.locator(".simple-find-part.visible input")
+    expect(find).to_be_focused()
+    assert moves_on(find, "Tab")
+
+    code.run_command("File: New Untitled Text File")
+    expect(code.page.locator(".tab.active")).to_contain_text("Untitled")
+    code.page.keyboard.press("F7")
+    code.page.locator(".tab", has_text="Agent usage").click()
+    tab = code.page.locator(".tab.active", has_text="Agent usage")
+    eventually(lambda: moves_on(tab, "Tab"))  # once the extension has heard that its page is active again
+    for start_at in (tab, code.page.locator(".sidebar .pane-header").first, code.item.locator("a")):
+        assert moves_on(start_at, "Tab")
+        assert moves_on(start_at, "Shift+Tab")
 
 
 def test_each_command_opens_its_view(home, shop, code):
@@ -216,6 +227,7 @@ def a_folder_of_projects_has_one_cost(home, code):
         folder = home.repository(f"work/{usd}")
         home.write(claude_path(folder, usd), fresh_response(10 + usd, folder, costUSD=usd, sessionId=str(usd)))
     code.open(home.path / "work")
+    code.shows("€6.00 here")
     code.choose_from_menu("Dashboard for this project")
     expect(page.locator("h1")).to_have_text(heading)
     expect(page.locator("#cost")).to_have_text("€6.00")

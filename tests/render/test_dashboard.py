@@ -75,12 +75,14 @@ def test_it_fits_a_narrow_pane_in_both_themes_and_names_stay_text(home, days):
 
 @pytest.mark.slow
 @pytest.mark.browser
-def test_an_axis_has_room_for_a_long_currency(home):
-    home.configure("currency = { symbol = 'CHF ', perUsd = 0.8 }")
-    home.write(claude_path(), response(1, costUSD=2000))
+def test_a_long_currency_is_not_cut(home):
+    home.configure("currency = { symbol = 'IDR ', perUsd = 16000 }")
+    home.write(claude_path(), response(1, costUSD=20_000))
     with chromium_page(viewport={"width": 400, "height": 800}) as page:
         open_dashboard(home, page)
-        label = page.locator("#daily text", has_text="CHF 2,000")
+        assert page.inner_text("#cost") == "IDR 320,000,000"
+        assert page.locator("#cost").evaluate("cost => cost.scrollWidth <= cost.clientWidth")
+        label = page.locator("#daily text", has_text="IDR 400M")
         assert label.bounding_box()["x"] >= page.locator("#daily .chart").bounding_box()["x"]
 
 
@@ -195,8 +197,10 @@ def test_a_browser_has_the_ranges_and_no_links(home):
     with chromium_page(java_script_enabled=False) as page:
         open_dashboard(home, page)
         assert page.locator("a").count() == 0
+        assert page.locator("#ranges").bounding_box()["y"] < 100
         for name, first in firsts.items():
             page.locator("label", has_text=f"This {name}").click()
+            assert page.locator("[id$=cost]:visible").bounding_box()["y"] < 400
             (shown,) = page.locator("[id$=cost]:visible").all_inner_texts()
             assert shown == page.inner_text(f"#{name}")
             assert shown.split()[0] == dollars(home.totals(since=str(first)))

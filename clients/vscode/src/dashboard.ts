@@ -49,7 +49,7 @@ export class Dashboard implements vscode.Disposable {
   private shownStatus = 0;
   private restsUntil = 0;
   private heldUntil = 0;
-  // The manifest binds Tab to it, within this web view only. The page gets the key all the same.
+  // The manifest binds Tab to it, within this web view only. VS Code sees a copy of that key, so the page still gets it.
   private readonly hold = vscode.commands.registerCommand("burnline.holdPage", () => {
     this.heldUntil = Date.now() + HOLD_MS;
   });
@@ -145,11 +145,25 @@ export class Dashboard implements vscode.Disposable {
       }
     };
     const timer = setInterval(renewIfDue, RENEW_MS);
-    panel.onDidChangeViewState(renewIfDue);
+    panel.onDidChangeViewState(() => {
+      confineTabBinding(panel);
+      renewIfDue();
+    });
+    confineTabBinding(panel);
     panel.onDidDispose(() => {
       clearInterval(timer);
       this.panel = undefined;
     });
     return panel;
+  }
+}
+
+/**
+ * Keeps the Tab binding within the web view. It goes by a context key that each web view sets for itself, but that an
+ * agent plugin's page leaves set for the whole window, where the binding would take the key away.
+ */
+function confineTabBinding(panel: vscode.WebviewPanel): void {
+  if (panel.active) {
+    void vscode.commands.executeCommand("setContext", "webviewFindWidgetEnabled", false);
   }
 }

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from burnline.domain.model import DAY, HOUR, MINUTE, to_datetime, to_instant
 from burnline.domain.sums import Tally
-from burnline.render import words
+from burnline.render import currency, words
 from burnline.render.breakdown import Course, Trend
 from burnline.render.causes import MISS_NAMES
 from burnline.render.limits import owner_name
@@ -229,6 +229,11 @@ def cost_axis(highest_usd: float) -> tuple[float, list[Tick]]:
     """Give a top for the axis in dollars, and ticks that are round in the user's currency."""
     top, labels = words.money_ticks(highest_usd)
     return top, _ticks_beside(labels)
+
+
+def longest_label() -> int:
+    """Count the characters that an axis needs room for. All charts leave as much, so that they line up."""
+    return max(len(currency.written(9999, 0)), len(currency.written(0)))
 
 
 def percent_axis() -> list[Tick]:
