@@ -226,3 +226,12 @@ def test_a_plan_opens_with_its_verdict_and_charts_its_windows_in_the_users_curre
     for shown in (page, Page(service), Page(service, view="session")):
         assert "$" not in shown.html
         assert "<€>" not in shown.html
+
+
+def test_a_plan_never_shows_unpriced_usage_as_nothing(home):
+    home.configure("planFees.codex = 20")
+    start, resets = codex_start("a", minutes_ago(200), model="no-such-model"), minutes_ago(-100)
+    readings = (codex_reading(minutes_ago(age), window(percent, resets)) for age, percent in [(190, 0), (170, 50)])
+    home.write(codex_path("a"), *start, token_count(100_000, 100_000, minutes_ago(180)), *readings)
+    main = Page(home.service(), view="plan").html.partition("<main>")[2]
+    assert ("$0" in main, "<td>0%" in main, "50%, unpriced" in main) == (False, False, True)

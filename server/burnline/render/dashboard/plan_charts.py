@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from burnline.render import words
 from burnline.render.dashboard.charts import Chart, Column, columns, cost_axis, percent_axis
-from burnline.render.documents.plan_verdict import length_name
+from burnline.render.documents.plan_verdict import cost_of, length_name
 from burnline.results.plans import Plan, PlanWindow
 
 _ROOM, _FULL, _OPEN, _ESTIMATE = 0, 5, 4, 2  # colours of the palette
@@ -35,8 +35,7 @@ def _peaks(windows: Sequence[PlanWindow], zone: tzinfo) -> Chart:
 
     def column(window: PlanWindow) -> Column:
         full = f", full at {words.day_and_clock(window.full_at, zone)}" if window.full_at else ""
-        cost = words.dollars(window.cost_usd) + (" + unpriced" if window.unpriced_requests else "")
-        figures = f"{words.percent(window.peak_percent)}{full}, {cost}"
+        figures = f"{words.percent(window.peak_percent)}{full}, {cost_of(window)}"
         return _column(window, min(window.peak_percent, 100.0), colour(window), figures, zone)
 
     used = {*map(colour, windows)}
