@@ -74,7 +74,7 @@ def explain_shows_the_account_that_it_was_asked_from_and_switches(code):
 
 def an_alert_goes_to_the_window_with_the_focus(home, day, code):
     def last_focus():
-        return max((file.stat().st_mtime_ns for file in home.path.glob("data/windows/*")), default=0)
+        return max((file.stat().st_mtime_ns for file in home.path.glob("data/windows/*.lock")), default=0)
 
     eventually(last_focus)
     other = home.editor(day.app, capabilities={"experimental": {"burnlineFocus": True}})
