@@ -32,10 +32,11 @@ _ABOUT_THE_SYSTEM = [
         *("test_config.py", "test_zones.py"),
     )
 ]
-# Those among them that try out the rules at length, through the same calls to the system as their neighbours.
+# The files and tests among them that try out the rules at length, through the same calls to the system as their neighbours.
 _ABOUT_THE_RULES = {
     *("test_connecting.py", "test_context_share.py", "test_follower.py"),
     *("test_branches.py", "test_random_git.py", "test_random_rewrites.py", "test_removed_worktrees.py"),
+    *("test_a_lost_table_comes_back", "test_every_commit_of_the_demo_has_work_on_any_day"),
 }
 _SIGNS_OF_THE_SYSTEM = b"mark.system", b"mark.windows", b"short_paths_only"
 
@@ -79,7 +80,7 @@ def _system_can_matter(item):
     """Tells by a test's markers, fixtures or place. A property test is about the rules, wherever it lies."""
     if any(map(item.get_closest_marker, ("system", "windows"))) or "short_paths_only" in item.fixturenames:
         return True
-    is_about_rules = item.path.name in _ABOUT_THE_RULES or hasattr(item.function, "hypothesis")
+    is_about_rules = {item.path.name, item.originalname} & _ABOUT_THE_RULES or hasattr(item.function, "hypothesis")
     return any(map(item.path.is_relative_to, _ABOUT_THE_SYSTEM)) and not is_about_rules
 
 

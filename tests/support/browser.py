@@ -5,13 +5,14 @@ from contextlib import contextmanager
 
 from playwright.sync_api import sync_playwright
 
-_FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1", "--disable-background-networking"]
+_OFFLINE = ["--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1", "--disable-background-networking"]
+_THRIFTY = ["--disable-gpu", "--js-flags=--no-maglev --no-turbofan"]  # no page lives long enough to gain from these
 
 
 @contextmanager
 def chromium_page(**options):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE + _THRIFTY)
         try:
             page = browser.new_page(**options)
             page.set_default_timeout(60_000)

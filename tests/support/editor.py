@@ -5,7 +5,7 @@ import json
 import subprocess
 import threading
 
-PATIENCE = 30
+PATIENCE = 60  # well over the 20 s that can pass between two looks for a new agent
 
 
 def framed(body):
