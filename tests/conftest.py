@@ -32,7 +32,7 @@ _ABOUT_THE_SYSTEM = [
         *("test_config.py", "test_zones.py"),
     )
 ]
-# The files and tests among them that try out the rules at length, through the same calls to the system as their neighbours.
+# Files and tests among them that try out the rules at length, through the same calls to the system as others.
 _ABOUT_THE_RULES = {
     *("test_connecting.py", "test_context_share.py", "test_follower.py"),
     *("test_branches.py", "test_random_git.py", "test_random_rewrites.py", "test_removed_worktrees.py"),

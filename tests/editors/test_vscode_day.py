@@ -28,9 +28,9 @@ def code(day, start):  # noqa: F811
 
 def test_a_day_in_one_window(home, day, code):
     """Its parts share a start, which costs more than all of them."""
-    the_own_session_shows(code)
-    an_alert_goes_to_the_window_with_the_focus(home, day, code)
+    an_alert_goes_to_the_window_with_the_focus(home, day, code)  # first: `set_focus` does not reach into a web view
     explain_shows_the_account_that_it_was_asked_from_and_switches(code)
+    the_own_session_shows(code)
     the_urgent_limit_comes_first(day, code)
     top_follows_the_sessions_and_opens_one(day, code)
 
