@@ -119,6 +119,7 @@ def a_renewal_waits_for_the_keyboard(home, shop, code):
     expect(rows.nth(131)).to_be_focused()
     expect(total).to_contain_text("$56.25")
     code.page.keyboard.press("Enter")
+    expect(page.locator("#cost")).to_be_visible()
     code.go_through(page.locator("#back"), total)
     expect(total).to_contain_text("$57.25")
 

@@ -100,7 +100,7 @@ def top_follows_the_sessions_and_opens_one(day, code):
     expect(rows).to_contain_text(["Codex", "The large job", "The small job"])
     day.a_session_spends(AWKWARD_TITLE, 50)
     expect(rows.first).to_contain_text(f"{AWKWARD_TITLE}$300.00/h")
-    expect(rows.first.locator("a, .codicon-bug")).to_have_count(0)
+    expect(rows.first.locator("a[href], .codicon-bug")).to_have_count(0)
     assert code.tooltip_of(rows.first, AWKWARD_TITLE).links == []
     code.go_through(rows.first, code.web_view().locator("h1", has_text=AWKWARD_TITLE))
 
