@@ -37,6 +37,7 @@ _ABOUT_THE_RULES = {
     *("test_connecting.py", "test_context_share.py", "test_follower.py"),
     *("test_branches.py", "test_random_git.py", "test_random_rewrites.py", "test_removed_worktrees.py"),
     *("test_a_lost_table_comes_back", "test_every_commit_of_the_demo_has_work_on_any_day"),
+    "test_it_gets_past_long_lines_in_any_form_of_log",
 }
 _SIGNS_OF_THE_SYSTEM = b"mark.system", b"mark.windows", b"short_paths_only"
 

@@ -51,28 +51,25 @@ def output(*command, **variables):
 
 
 @pytest.mark.browser
-def test_without_python_the_figure_shows_and_leads_to_its_session(home, shop, start):
+def test_with_no_python_on_the_path(home, shop, price_server, start):
+    """Its parts share a start, which costs more than all of them."""
     code = start()
-    code.open(shop)
-    code.shows("$3.00")
-    home.write(claude_path(shop, "other"), fresh_response(3, shop, costUSD=4))
-    code.shows("$7.00")
-    (server,) = burnline_processes(home)
-    assert server.exe().startswith(str(code.extensions))
-
-    code.follow_link("Dashboard")
-    page = code.web_view()
-    expect(page.locator("#cost")).to_have_text("$9.00")
-    session = page.locator("#by-session li a", has_text=AWKWARD_TITLE)
-    code.go_through(session, page.locator("h1", has_text=AWKWARD_TITLE))
-    expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
+    an_older_server_is_passed_over_and_a_lost_execute_bit_restored(home, shop, code)
+    one_click_prices_a_new_model(price_server, code)
+    the_figure_follows_the_logs_and_leads_to_its_session(home, shop, code)
 
 
-@pytest.mark.browser
-def test_one_click_prices_a_new_model(home, shop, price_server, start):
-    code = start()
+def an_older_server_is_passed_over_and_a_lost_execute_bit_restored(home, shop, code):
+    script(home.path / "bin" / "burnline", "echo burnline 0.1.10")
+    (server,) = code.extensions.glob("*/dist/server/burnline")
+    server.chmod(0o644)
     code.open(shop)
     code.shows("⎇ $3.00+")
+    eventually(lambda: "Using the server from the extension" in code.log())
+    assert f"0.1.10 is older than the extension's own {__version__}" in code.log()
+
+
+def one_click_prices_a_new_model(price_server, code):
     code.tooltip("status", 'No price is known for claude-new: run "burnline: Update Prices".')
     assert price_server.replies  # nothing was fetched unasked
     code.follow_link("Update Prices")
@@ -81,16 +78,19 @@ def test_one_click_prices_a_new_model(home, shop, price_server, start):
     assert "Update Prices" not in code.tooltip("status", "Dashboard").text
 
 
-@pytest.mark.browser
-def test_an_older_server_is_passed_over_and_a_lost_execute_bit_restored(home, shop, start):
-    script(home.path / "bin" / "burnline", "echo burnline 0.1.10")
-    code = start()
-    (server,) = code.extensions.glob("*/dist/server/burnline")
-    server.chmod(0o644)
-    code.open(shop)
-    code.shows("$3.00")
-    eventually(lambda: "Using the server from the extension" in code.log())
-    assert f"0.1.10 is older than the extension's own {__version__}" in code.log()
+def the_figure_follows_the_logs_and_leads_to_its_session(home, shop, code):
+    home.write(claude_path(shop, "other"), fresh_response(4, shop, costUSD=4))
+    code.shows("⎇ $8.00")
+    (server,) = burnline_processes(home)
+    assert server.exe().startswith(str(code.extensions))
+
+    code.run_command("Notifications: Clear All Notifications")
+    code.follow_link("Dashboard")
+    page = code.web_view()
+    expect(page.locator("#cost")).to_have_text("$10.00")
+    session = page.locator("#by-session li a", has_text=AWKWARD_TITLE)
+    code.go_through(session, page.locator("h1", has_text=AWKWARD_TITLE))
+    expect(page.locator("h1")).to_have_text(AWKWARD_TITLE)
 
 
 def test_the_release_smoke_test_passes(home):

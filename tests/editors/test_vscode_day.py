@@ -111,6 +111,6 @@ def top_follows_the_sessions_and_opens_one(day, code):
     expect(rows.first).to_contain_text("Begun while hidden")
 
     code.choose_from_menu("Is the plan right?")
-    expect(code.web_view().locator("h1")).to_contain_text("Plan")
+    expect(code.web_view().locator("h1")).to_have_text("Is the plan right?")
     code.choose_from_menu("Last month")
     expect(code.web_view().locator("#ranges [aria-current]")).to_have_text("Last month")
