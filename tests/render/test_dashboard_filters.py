@@ -235,3 +235,9 @@ def test_a_plan_never_shows_unpriced_usage_as_nothing(home):
     home.write(codex_path("a"), *start, token_count(100_000, 100_000, minutes_ago(180)), *readings)
     main = Page(home.service(), view="plan").html.partition("<main>")[2]
     assert ("$0" in main, "<td>0%" in main, "50%, unpriced" in main) == (False, False, True)
+
+
+def test_the_axis_of_a_short_session_names_no_minute_twice(home):
+    home.write(claude_path(), response(1, "2026-05-04T12:00:40Z"))
+    page = Page(home.service(), view="session", session="one").html
+    assert re.findall(r">(12:\d\d)</text>", page) == ["12:00", "12:01", "12:02", "12:03", "12:04"] * 2

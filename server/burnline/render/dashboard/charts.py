@@ -195,7 +195,7 @@ def _forecast_end(block: Block, now: int) -> tuple[int, float]:
 def session_course(course: Course, zone: tzinfo) -> tuple[Chart | None, Chart]:
     """The context, if it is known, and the dollars spent, on one axis of time."""
     start = course.steps[0].at
-    length = max(course.steps[-1].at - start, MINUTE)
+    length = max(course.steps[-1].at - start, 4 * MINUTE)  # or ticks would share a minute
 
     def x(at: int) -> float:
         return 100 * min(max(at - start, 0), length) / length
