@@ -272,6 +272,8 @@ def test_an_untrusted_workspace_cannot_choose_the_program(home, shop, start):
     home.write("shop/.vscode/settings.json", {"burnline.serverPath": planted})
     code = start(shop, {"security.workspace.trust.startupPrompt": "never"}, trust=False)
     code.shows("⎇ $3.00")
+    code.run_command("burnline: Doctor")  # as text, since Markdown's extension is off here
+    expect(code.page.locator(".view-line", has_text="ledger.sqlite3").first).to_be_visible()
     assert not (home.path / "ran").exists()
 
 

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 
 const SCHEME = "burnline";
+const PREVIEWER = "vscode.markdown-language-features"; // it is built in, but can be switched off
 
 /** Shows the server's Markdown in VS Code's preview, from memory. */
 export class Pages implements vscode.TextDocumentContentProvider, vscode.Disposable {
@@ -17,7 +18,11 @@ export class Pages implements vscode.TextDocumentContentProvider, vscode.Disposa
     const uri = vscode.Uri.from({ scheme: SCHEME, path: `/${title}.md` });
     this.texts.set(uri.path, markdown);
     this.changed.fire(uri);
-    await vscode.commands.executeCommand("markdown.showPreview", uri);
+    if (vscode.extensions.getExtension(PREVIEWER)) {
+      await vscode.commands.executeCommand("markdown.showPreview", uri);
+    } else {
+      await vscode.window.showTextDocument(uri);
+    }
   }
 
   dispose(): void {
