@@ -64,14 +64,14 @@ def vscode(world, environment):
         code.page.screenshot(path=IMAGES / "vscode.png")
 
         code.page.mouse.move(1000, 10)
-        code.page.set_viewport_size({"width": 860, "height": 620})
+        code.page.set_viewport_size({"width": 860, "height": 900})
         show("Explain What Is Using the Limit", "h1")
         code.page.screenshot(path=MEDIA / "explain.png")
         show("Dashboard for This Project", "svg")
         code.page.screenshot(path=MEDIA / "dashboard.png")
         code.run_command("View: Close All Editors")
         hover()
-        code.page.screenshot(path=MEDIA / "status.png", clip={"x": 0, "y": 160, "width": 680, "height": 460})
+        code.page.screenshot(path=MEDIA / "status.png", clip={"x": 0, "y": 440, "width": 680, "height": 460})
 
 
 def icon(*_):
