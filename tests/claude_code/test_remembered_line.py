@@ -161,11 +161,13 @@ def test_it_holds_until_the_next_minute_or_step_of_a_countdown(home, pane):
         assert bool(pane.memory().recall()) == holds
 
 
-def test_an_idle_pane_shows_the_newest_reading_and_writes_nothing(home, pane):
+def test_an_idle_pane_shows_the_newest_reading_and_writes_nothing(home, pane, monkeypatch):
     def stamp():
         with closing(sqlite3.connect(home.ledger)) as db:
             return write_ahead_log.mark_of(db)
 
+    # A new repository is noted as checked once it is 2 s old, which could be at any point of this test.
+    monkeypatch.setattr("burnline.ingest.repositories._SETTLING_NANOSECONDS", 0)
     assert pane.settle().startswith("5h 10%")
     busy = Pane(home, "busy", 100)
     busy.respond()
