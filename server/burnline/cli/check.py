@@ -32,6 +32,5 @@ def run(options: Namespace) -> None:
 def _answer(params: CheckParams, wait: str | None) -> Check:
     patience = 0.0 if wait is None else waiting.seconds_of(wait)
     with indexed_service() as service:
-        for hint in hints.about(service, params):
-            output.warn(hint)
+        hints.tell(service, params)
         return waiting.until_there_is_room(service, params, patience)

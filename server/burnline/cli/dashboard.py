@@ -12,8 +12,7 @@ from burnline.service import dashboard
 def run(options: Namespace) -> None:
     filters = arguments.parameters(options, Filters)
     with indexed_service() as service:
-        for hint in hints.about(service, filters):
-            output.warn(hint)
+        hints.tell(service, filters)
         page = dashboard.html(service, filters)
     if not (options.output or options.format):
         browser.show(page, "dashboard")

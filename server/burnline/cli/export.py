@@ -14,7 +14,6 @@ def run(options: Namespace) -> None:
     gc.enable()
     filters = arguments.parameters(options, Filters)
     with indexed_service() as service, closing(service.events(filters, with_actions=options.tools)) as events:
-        for hint in hints.about(service, filters):
-            output.warn(hint)
+        hints.tell(service, filters)
         for line in csv.events(events) if options.format == "csv" else map(output.json_line, events):
             output.print_text(line)

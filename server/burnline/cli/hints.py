@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 
+from burnline.cli import output
 from burnline.errors import suggestion
 from burnline.ledger.machines import names as stored_machines
 from burnline.ledger.queries import lookups
@@ -15,6 +16,11 @@ from burnline.system import wsl
 from burnline.workspace import name_elsewhere, resolve, to_path
 
 _LISTED = 10
+
+
+def tell(service: Service, params: Params) -> None:
+    for hint in about(service, params):
+        output.warn(hint)
 
 
 def about(service: Service, params: Params) -> list[str]:

@@ -21,8 +21,7 @@ def run(options: Namespace, params: StatusParams) -> None:
         watch.print_lines(params, line_of)
         return
     with indexed_service() as service:
-        for hint in hints.about(service, params):
-            output.warn(hint)
+        hints.tell(service, params)
         output.print_text(line_of(service, service.status(params)))
 
 

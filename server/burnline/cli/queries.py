@@ -25,8 +25,7 @@ def run(options: Namespace) -> None:
         watch.run(params, as_json=options.format == "json")
         return
     with indexed_service() as service:
-        for hint in hints.about(service, params):
-            output.warn(hint)
+        hints.tell(service, params)
         if options.format == "json":
             output.print_json(query.answer(service, params))
         elif isinstance(params, SummaryParams):
