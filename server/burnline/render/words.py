@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
 
 from burnline.domain.model import DAY, HOUR, MINUTE, valid_text
 from burnline.render import currency
@@ -180,6 +180,10 @@ def rough_duration(milliseconds: int) -> str:
 
 def clock(moment: datetime, zone: tzinfo) -> str:
     return f"{moment.astimezone(zone):%H:%M}"
+
+
+def month_and_day(day: date) -> str:
+    return f"{day:%b} {day.day}"
 
 
 def day_and_clock(moment: datetime, zone: tzinfo) -> str:

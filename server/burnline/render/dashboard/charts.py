@@ -124,7 +124,7 @@ def over_time(trend: Trend, link: Callable[[date, date], str]) -> Chart:
             y -= height
             hover = f"{summary} · {model}: {words.cost(Totals.of(models[model]))}"
             bars.append(_centred(position, width, y, height, colours[model], hover, target))
-    names = [f"{first:%b %Y}" if trend.unit == "month" else _day_name(first) for first in sums]
+    names = [f"{first:%b %Y}" if trend.unit == "month" else words.month_and_day(first) for first in sums]
     legend = {colour: _OTHER if colour == COLOURS else model for model, colour in colours.items()}
     return Chart(y_ticks, _ticks_below(names, width), bars, [*legend.items()])
 
@@ -147,11 +147,7 @@ def columns(found: Sequence[Column], y_ticks: list[Tick], legend: list[tuple[int
     for position, each in enumerate(found):
         bars.append(Bar(position * width, 0.0, width, 100.0, None, each.hover, each.link))
         bars.append(_centred(position, width, 100 - each.height, each.height, each.colour, each.hover, each.link))
-    return Chart(y_ticks, _ticks_below([_day_name(each.day) for each in found], width), bars, legend)
-
-
-def _day_name(day: date) -> str:
-    return f"{day:%b} {day.day}"
+    return Chart(y_ticks, _ticks_below([words.month_and_day(each.day) for each in found], width), bars, legend)
 
 
 def _ticks_below(names: Sequence[str], width: float) -> list[Tick]:

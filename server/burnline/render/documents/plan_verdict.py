@@ -32,17 +32,13 @@ class Month(NamedTuple):
     @property
     def bounds(self) -> str:
         """The days that are counted, if the range or the logs cut the month."""
-        start = f"from {_day(self.counted_from)}" if self.counted_from > self.first else ""
-        return f"{start} to {_day(self.counted_to)}".strip() if self.counted_to else start
+        start = f"from {words.month_and_day(self.counted_from)}" if self.counted_from > self.first else ""
+        return f"{start} to {words.month_and_day(self.counted_to)}".strip() if self.counted_to else start
 
     @property
     def part(self) -> str:
         """Which part of the month is counted, unless all of it is."""
         return self.bounds if self.is_over or self.counted_to else f"{self.bounds}, so far".removeprefix(", ")
-
-
-def _day(day: date) -> str:
-    return f"{day:%b} {day.day}"
 
 
 def months_of(plan: Plan, now: int, zone: tzinfo) -> list[Month]:
