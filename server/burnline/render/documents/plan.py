@@ -19,7 +19,6 @@ from burnline.render.documents.plan_verdict import (
     share_of_fee,
     topics,
 )
-from burnline.render.documents.plan_verdict import verdict as verdict
 from burnline.render.limits import agent_name
 from burnline.render.steps import names
 from burnline.render.writers.document import Column, Document, Heading, Paragraph, Part, Table

@@ -91,11 +91,6 @@ def cost_of(window: PlanWindow) -> str:
     return f"{words.dollars(window.cost_usd)} + unpriced" if window.cost_usd else "unpriced"
 
 
-def verdict(plan: Plan, now: int, zone: tzinfo) -> list[str]:
-    """Say what the plan covered beside its fee, how often it stopped the work, and how a smaller one would do."""
-    return [sentence for topic in topics(plan, now, zone) for sentence in topic]
-
-
 def topics(plan: Plan, now: int, zone: tzinfo) -> list[list[str]]:
     """Give the verdict's sentences on the money, on the limits, and on what is not known."""
     found = [*_worth(plan, months_of(plan, now, zone))], [*_stops(plan), *_smaller(plan)], [*_lacking(plan)]
