@@ -214,7 +214,7 @@ def one_round(home, rng):
         "".join(csv.events(service.events(params.Filters(), with_actions=True))).encode()
         for _ in range(5):
             given = from_status_line(mutated(STATUS_LINE, rng))
-            status, session, moment = statusline.report(service, given)
+            (status, session, moment), _ = statusline.catch_up_and_report(service, given)
             usage = statusline_text.usage_part(status, session, "{limit}", moment.now, moment.zone, colour=True)
             statusline_text.line(usage + statusline_text.fallback_part(given), given).encode()
 

@@ -39,7 +39,8 @@ def report(home, clock, log, **windows):
     home.now = at(clock)
     limits = {name: {"used_percentage": percent, "resets_at": seconds(end)} for name, (percent, end) in windows.items()}
     given = {"session_id": log.stem, "transcript_path": str(log), "rate_limits": limits}
-    return statusline.report(home.service(), from_status_line(encode(given)))[0]
+    (status, *_), _ = statusline.catch_up_and_report(home.service(), from_status_line(encode(given)))
+    return status
 
 
 def figures(home, *names):

@@ -32,13 +32,11 @@ _REPORTS_PER_CALL = 16
 _Report = tuple[Status, Totals | None, Moment]
 
 
-def report(service: Service, given: StatusLineInput) -> _Report:
-    """Read a few new megabytes, record the readings, and describe the session's own account as it then is."""
-    return catch_up_and_report(service, given)[0]
-
-
 def catch_up_and_report(service: Service, given: StatusLineInput, *, is_repeat: bool = False) -> tuple[_Report, bool]:
-    """Like `report`, and tell whether that has left nothing to do. `is_repeat` is for a pane's unchanged input."""
+    """Read a few new megabytes, record the readings, and describe the session's own account as it then is.
+
+    It also tells whether that has left nothing to do. `is_repeat` is for a pane's unchanged input.
+    """
     moment = service.moment(Params())
     home = _own_home(service, transcript_of(given))
     if given.session_id:  # or someone is only trying the command

@@ -101,11 +101,6 @@ def _model_colours(days: Mapping[date, Mapping[str, Tally]]) -> dict[str, int]:
     return {model: min(rank, COLOURS) for rank, model in enumerate(ranked)}
 
 
-def daily(days: Mapping[date, Mapping[str, Tally]], link: Callable[[date], str] = lambda day: "") -> Chart:
-    trend = Trend({day: {**models} for day, models in days.items()}, "day", max(days))
-    return over_time(trend, lambda first, last: link(first))
-
-
 def over_time(trend: Trend, link: Callable[[date, date], str]) -> Chart:
     """Draw a bar for each day, week or month, stacked by model. `link` is given its first and last day."""
     sums = _with_spellings_merged(trend.sums)
