@@ -11,11 +11,10 @@ from burnline.claude_code import settings_file, shell
 from burnline.claude_code.settings_file import Values
 from burnline.errors import CommandError
 from burnline.sources.claude import homes
+from burnline.sources.claude.settings import REFRESH, REFRESH_SECONDS
 from burnline.sources.claude.status_command import AFTER, ENCODED_AFTER, runs_burnline, without_burnline
 from burnline.system import running
 
-_REFRESH = "refreshInterval"  # without it, Claude Code runs a status line only when its own session moves
-_REFRESH_SECONDS = 15
 # How `install` starts a command on this system. Git Bash's `/c/` is Windows' own.
 _WRITTEN_HERE = r"(& )?'?([A-Za-z]:/|//)" if sys.platform == "win32" else r"'?/(?![A-Za-z]?/)"
 
@@ -28,8 +27,8 @@ def install() -> str:
     previous = without_burnline(entry.get("command"))
     updated = entry | {"type": "command", "command": previous if runs_burnline(previous) else _command(previous)}
     is_installed = updated == entry
-    if entry.get(_REFRESH) is None:
-        updated[_REFRESH] = _REFRESH_SECONDS
+    if entry.get(REFRESH) is None:
+        updated[REFRESH] = REFRESH_SECONDS
     if updated == entry:
         return f"burnline is already the status line in {file}."
     kept = (
@@ -39,7 +38,7 @@ def install() -> str:
     )
     backup = settings_file.write(file, settings | {"statusLine": updated})
     if is_installed:
-        return f"The status line in {file} is now renewed every {_REFRESH_SECONDS} seconds.{backup}"
+        return f"The status line in {file} is now renewed every {REFRESH_SECONDS} seconds.{backup}"
     return f"Start a new session to see its limits.\nburnline is now the status line in {file}.{kept}{backup}"
 
 
@@ -53,8 +52,8 @@ def remove() -> str:
         return f"burnline is not the status line in {file}."
     if settings_file.is_of_other_side(file) and not re.match(_WRITTEN_HERE, entry["command"]):
         raise settings_file.OtherSideError(file, "install statusline --remove")
-    if entry.get(_REFRESH) == _REFRESH_SECONDS:
-        del entry[_REFRESH]
+    if entry.get(REFRESH) == REFRESH_SECONDS:
+        del entry[REFRESH]
     if previous:
         settings["statusLine"] = entry | {"command": previous}
     else:

@@ -26,7 +26,7 @@ class Focus:
     def __init__(self, state: State = "unfocused") -> None:
         self.wants_another_look = False
         self._state = state
-        self._file = locations.data_dir() / "windows" / f"{os.urandom(8).hex()}.lock"
+        self._file = locations.windows_dir() / f"{os.urandom(8).hex()}.lock"
         self._lock = ExitStack()
         self._focused_ns = 0
         self._due_since: dict[str, int] = {}

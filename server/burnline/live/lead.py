@@ -25,7 +25,7 @@ _FORGOTTEN_AFTER_SECONDS = 86_400.0
 class Lead:
     def __init__(self, work: object) -> None:
         """Windows share a lead if they give the same `work`."""
-        self._folder = locations.data_dir() / "windows"
+        self._folder = locations.windows_dir()
         self._prefix = f"{hashlib.sha256(ascii(work).encode()).hexdigest()[:16]}-"
         self._term: int | None = None
         self._lock = ExitStack()

@@ -81,6 +81,11 @@ def reports_dir() -> Path:
     return data_dir() / "reports"
 
 
+def windows_dir() -> Path:
+    """The editors' windows settle in it which one leads, and which had the focus last."""
+    return data_dir() / "windows"
+
+
 def make_private_folder(path: Path) -> None:
     """On Windows it inherits the profile's rights. Mode 0o700 from an elevated shell would lock the user out there."""
     path.mkdir(mode=0o777 if sys.platform == "win32" else 0o700, parents=True, exist_ok=True)

@@ -69,7 +69,10 @@ class ClaudeConnector(Connector):
         "Likely causes: the session began before the install, Claude Code is older than 2.1.287,"
         " or `disableAllHooks`, safe mode or a managed setting stops plugins."
     )
-    lag_advice = 'Run `burnline install statusline`, or add "refreshInterval": 15 to its "statusLine".'
+    lag_advice = (
+        f'Run `burnline install statusline`, or add "{settings.REFRESH}": {settings.REFRESH_SECONDS}'
+        ' to its "statusLine".'
+    )
 
     def plugin_folder(self) -> Path:
         return settings.plugin_folder()

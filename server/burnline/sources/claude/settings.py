@@ -12,6 +12,8 @@ from burnline.system import locations
 
 FILE = "settings.json"
 PLUGINS_VARIABLE = "CLAUDE_CODE_PLUGIN_DIRS"
+REFRESH = "refreshInterval"  # without it, Claude Code runs a status line only when its own session moves
+REFRESH_SECONDS = 15
 
 
 class _Environment(Struct):
