@@ -4,16 +4,6 @@ local float = require("burnline.float")
 local months = require("burnline.months")
 local server = require("burnline.server")
 
-local ARGUMENTS = {
-  report = {
-    "day", "week", "month", "session", "project", "branch", "model", "source", "tool", "directory", "projectBranch",
-    "billing", "commit", "pullRequest", "machine",
-  },
-  dashboard = { "all" },
-  connect = { "claude" },
-  disconnect = { "claude" },
-}
-local WITH_MONTH = { "report", "blocks", "explain", "dashboard", "plan" }
 local BLOCK_DAYS = 7
 local BY_DATE = { "day", "week", "month" }
 local OF_THIS_PROJECT = { "branch", "commit", "pullRequest" } -- these mean little across projects
@@ -312,7 +302,7 @@ function subcommands.doctor()
 end
 
 ---@return string[]
-local function names()
+function M.names()
   local sorted = vim.tbl_keys(subcommands)
   table.sort(sorted)
   return sorted
@@ -322,35 +312,10 @@ end
 function M.run(arguments)
   local subcommand = subcommands[arguments[1] or "status"]
   if not subcommand then
-    local message = ("burnline: Use one of %s; not %s."):format(table.concat(names(), ", "), arguments[1])
+    local message = ("burnline: Use one of %s; not %s."):format(table.concat(M.names(), ", "), arguments[1])
     return vim.notify(message, vim.log.levels.ERROR)
   end
   subcommand(unpack(arguments, 2))
-end
-
----@param lead string
----@param line string
----@return string[]
-function M.complete(lead, line)
-  local subcommand = line:match("Bu%a*%s+(%S+)%s")
-  if subcommand == "sync" then
-    return vim.tbl_map(function(folder)
-      return vim.fn.escape(folder, " ")
-    end, vim.fn.getcompletion(lead, "dir"))
-  end
-  local choices = not subcommand and names() or ARGUMENTS[subcommand] or {}
-  if subcommand == "explain" then
-    choices = explain.choices(server.status)
-  elseif subcommand == "plan" then
-    choices = explain.accounts(server.status)
-  end
-  -- A report's groupings are a long list already.
-  if vim.list_contains(WITH_MONTH, subcommand) and not line:find("%sreport%s+$") then
-    choices = vim.list_extend(line:find("%sreport%s+%S+%s") and {} or { unpack(choices) }, months.choices())
-  end
-  return vim.tbl_filter(function(choice)
-    return vim.startswith(choice, lead)
-  end, choices)
 end
 
 return M
