@@ -2,9 +2,9 @@
 
 import io
 import sys
-import tarfile
 from importlib.util import find_spec
 from pathlib import Path
+from zipfile import ZipFile
 
 from support import git
 
@@ -31,9 +31,9 @@ class BytesAhoCorasick:
 
 def unpack(folder, commit=FIRST):
     """Returns the command that runs it."""
-    archive = git.run(Path(__file__).parents[2], "archive", commit, "server")
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
+    archive = git.run(Path(__file__).parents[2], "archive", "--format=zip", "-0", commit, "server")
+    with ZipFile(io.BytesIO(archive)) as files:
+        files.extractall(folder)
     for library, source in STAND_INS.items():
         if not find_spec(library):
             (folder / "server" / f"{library}.py").write_text(source)
