@@ -4,7 +4,9 @@ import random
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from burnline.ingest import workers
@@ -36,7 +38,12 @@ def busy(home, backlog, monkeypatch):
 
 
 def workers_of(home):
-    return burnline_processes(home, "-c")
+    """Windows makes a process suspended. If its parent is killed inside that call, it never runs, so this wakes it."""
+    found = burnline_processes(home, "-c")
+    for worker in found:
+        with suppress(psutil.Error, OSError):
+            worker.resume()
+    return found
 
 
 def test_kills_at_any_moment_lose_nothing_and_leave_no_worker(busy):
