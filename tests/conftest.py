@@ -86,11 +86,18 @@ def _system_can_matter(item):
 
 
 def _long_ones_early(items):
-    """Spreads them among the first short ones, so that few run at once, and none keeps the other workers waiting."""
-    is_long = {item: item.get_closest_marker("slow") or hasattr(item.function, "hypothesis") for item in items}
-    long, short = [item for item in items if is_long[item]], [item for item in items if not is_long[item]]
-    places = {item: 0.6 * n / len(long) for n, item in enumerate(long)}
-    places |= {item: n / len(short) for n, item in enumerate(short)}
+    """Spreads each kind among the first short ones, so that none keeps the other workers waiting at the end.
+
+    A browser takes both cores and Neovim mostly waits, so the kinds are mixed, and few of one run at once.
+    """
+    kinds = {"browser": [], "long": [], "short": []}
+    for item in items:
+        is_long = item.get_closest_marker("slow") or hasattr(item.function, "hypothesis")
+        kinds["browser" if item.get_closest_marker("browser") else "long" if is_long else "short"].append(item)
+    places = {}
+    for kind, of_kind in kinds.items():
+        reach = 1 if kind == "short" else 0.8
+        places |= {item: reach * n / len(of_kind) for n, item in enumerate(of_kind)}
     return sorted(items, key=places.get)
 
 

@@ -51,6 +51,7 @@ class EditorRun:
         return message["result"]
 
 
+@pytest.mark.slow
 def test_a_tool_call_a_subagent_a_resume_and_a_fork_equal_the_bill(home, provider, programs):
     configure(home, provider)
     task = {"description": "look", "prompt": "look around", "subagent_type": "explore"}

@@ -19,6 +19,7 @@ def opencode(request, home, provider, programs):
     return partial(programs.run, *COMMANDS[request.param], "--model", "anthropic/claude-sonnet-4-5")
 
 
+@pytest.mark.slow
 def test_a_tool_call_a_resume_and_a_fork_equal_the_bill_but_for_the_title(home, provider, opencode):
     provider.calls.update(READ=ToolCall("read", {"filePath": ".", "path": "."}))
     opencode("READ")
