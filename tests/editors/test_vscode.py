@@ -81,9 +81,17 @@ def test_a_working_day(home, shop, start):
     eventually(lambda: not burnline_processes(home))
 
 
-def test_a_critical_limit_and_the_live_session_show_and_the_alert_leads_to_explain(home, shop, start):
+def test_a_server_that_is_missing_right_newer_older_or_crashing(home, shop, start):
+    """Its parts share a start, which costs more than all of them."""
     home.configure("claudeCommand = '~/nowhere'")
-    code = start(shop, {"burnline.serverPath": SERVER})
+    code = start(shop, {"burnline.serverPath": "~/nowhere"})
+    code.notification("Correct or clear the setting burnline.serverPath")
+    code.configure({"burnline.serverPath": SERVER})
+    a_critical_limit_and_the_live_session_show_and_the_alert_leads_to_explain(home, shop, code)
+    other_servers_are_shown_as_they_are(home, code)
+
+
+def a_critical_limit_and_the_live_session_show_and_the_alert_leads_to_explain(home, shop, code):
     code.shows("⎇ $3.00")
     code.shows("1.0k · cache ")
     home.write(".claude.json", cached_usage(96))
@@ -105,7 +113,7 @@ def test_a_critical_limit_and_the_live_session_show_and_the_alert_leads_to_expla
     expect(code.web_view().locator("body")).to_contain_text("1 request with over 200k tokens of context")
 
 
-def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
+def other_servers_are_shown_as_they_are(home, code):
     def server_sending(name, **more):
         status = {"state": "ready", "severity": "warning", "text": "all in one", "tooltip": "", "folders": [], **more}
         command = shlex.join([sys.executable, str(Path(__file__).with_name("fixed_server.py")), json.dumps(status)])
@@ -113,10 +121,6 @@ def test_a_server_that_is_missing_newer_older_or_crashing(home, shop, start):
 
     names = ["limit", "unheard", "context"]
     items = [{"id": name, "text": f"the {name}", "tooltip": f"About {name}", "severity": "ok"} for name in names]
-    code = start(shop, {"burnline.serverPath": "~/nowhere"})
-    code.notification("Correct or clear the setting burnline.serverPath")
-    code.configure({"burnline.serverPath": SERVER})
-    code.shows("⎇ $3.00")
     code.configure(server_sending("newer", items=items))
     expect(code.items).to_have_text(["the limit", "the unheard", "the context"])
     code.tooltip("unheard", "About unheard")
