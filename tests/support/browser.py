@@ -11,8 +11,9 @@ _THRIFTY = ["--disable-gpu", "--js-flags=--no-maglev --no-turbofan"]  # no page 
 
 @contextmanager
 def chromium_page(**options):
+    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")  # the first is lighter
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE + _THRIFTY)
+        browser = playwright.chromium.launch(executable_path=program, args=_OFFLINE + _THRIFTY)
         try:
             page = browser.new_page(**options)
             page.set_default_timeout(60_000)
