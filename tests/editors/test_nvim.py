@@ -223,6 +223,7 @@ def test_completion_help_health_and_requests(shop, start):
     assert nvim.lua("package.loaded['vim.lsp.client'] == nil")
     assert nvim.api.funcs.getcompletion("Burnline se", "cmdline") == ["session", "sessions"]
     assert nvim.api.funcs.getcompletion("Burnline report mo", "cmdline") == ["month", "model"]
+    assert nvim.lua("require('burnline.commands').complete('con', 'Burnline con')") == ["connect"]  # a released name
     nvim.api.exec_lua("require('burnline').request('burnline/report', {}, function(_, r) usd = r.totals.costUsd end)")
     assert eventually(lambda: nvim.lua("usd")) == 5
     nvim.shows("only $5.00")

@@ -14,7 +14,7 @@ end, {
   nargs = "*",
   desc = "Agent usage and cost",
   complete = function(lead, line)
-    return require("burnline.completion").complete(lead, line)
+    return require("burnline.commands").complete(lead, line)
   end,
 })
 

@@ -1,4 +1,5 @@
 local alerts = require("burnline.alerts")
+local completion = require("burnline.completion")
 local explain = require("burnline.explain")
 local float = require("burnline.float")
 local months = require("burnline.months")
@@ -302,7 +303,7 @@ function subcommands.doctor()
 end
 
 ---@return string[]
-function M.names()
+local function names()
   local sorted = vim.tbl_keys(subcommands)
   table.sort(sorted)
   return sorted
@@ -312,10 +313,17 @@ end
 function M.run(arguments)
   local subcommand = subcommands[arguments[1] or "status"]
   if not subcommand then
-    local message = ("burnline: Use one of %s; not %s."):format(table.concat(M.names(), ", "), arguments[1])
+    local message = ("burnline: Use one of %s; not %s."):format(table.concat(names(), ", "), arguments[1])
     return vim.notify(message, vim.log.levels.ERROR)
   end
   subcommand(unpack(arguments, 2))
+end
+
+---@param lead string
+---@param line string
+---@return string[]
+function M.complete(lead, line)
+  return completion.complete(lead, line, names())
 end
 
 return M

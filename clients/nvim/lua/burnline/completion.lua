@@ -1,6 +1,5 @@
 -- Completes the arguments of :Burnline.
 
-local commands = require("burnline.commands")
 local explain = require("burnline.explain")
 local months = require("burnline.months")
 local server = require("burnline.server")
@@ -20,15 +19,16 @@ local M = {}
 
 ---@param lead string
 ---@param line string
+---@param subcommands string[]
 ---@return string[]
-function M.complete(lead, line)
+function M.complete(lead, line, subcommands)
   local subcommand = line:match("Bu%a*%s+(%S+)%s")
   if subcommand == "sync" then
     return vim.tbl_map(function(folder)
       return vim.fn.escape(folder, " ")
     end, vim.fn.getcompletion(lead, "dir"))
   end
-  local choices = not subcommand and commands.names() or ARGUMENTS[subcommand] or {}
+  local choices = not subcommand and subcommands or ARGUMENTS[subcommand] or {}
   if subcommand == "explain" then
     choices = explain.choices(server.status)
   elseif subcommand == "plan" then
