@@ -6,6 +6,7 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -331,6 +332,18 @@ def test_git_starts_only_after_a_change_and_never_for_the_status_line(home, shop
     before = use_everything(), starts()
     assert starts()
     assert (use_everything(), starts()) == before
+
+
+@pytest.mark.posix("the counting git is a shell script")
+def test_a_git_that_failed_is_not_asked_again_while_the_clock_ticks(home, shop, starts, monkeypatch):
+    shop.two_commits()
+    shop.main_moves_on()
+    shop.rebase("12:00")
+    home.write("fails", b"")
+    monkeypatch.setattr("burnline.ingest.rewrites._now", count().__next__)
+    before = shop.rows(), starts()
+    assert starts()
+    assert (shop.rows(), starts()) == before
 
 
 @pytest.mark.posix("the counting git is a shell script")

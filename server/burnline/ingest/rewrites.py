@@ -28,7 +28,7 @@ def follow(db: Connection, repository: Repository, branches: Mapping[str, Attemp
     if not (program := git_program.find()):
         return
     git, common = digest(ascii([program, signature(program)]).encode()), os.fsdecode(repository.git_dir)
-    due = [name for name, last in branches.items() if last.git != git or (last.again_at or _now() + 1) <= _now()]
+    due = [name for name, last in branches.items() if last.git != git or (last.again_at and last.again_at <= _now())]
     if not due or not patiently(("is there", common), lambda: marks_of(common).match(repository.marks)):
         return
     with snapshot(db):
